@@ -1,0 +1,65 @@
+import { type ChildProcess, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+import type { Readable } from 'node:stream';
+import { fileURLToPath } from 'node:url';
+
+/** Relative to this file once it is compiled, in `bench/dist/harness`. */
+const built = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
+
+const COMMANDS = {
+  rowmark: [built('../../../dist/src/cli/main.js'), 'serve', '--port', '0', '--log-level', 'silent'],
+  udsv: [built('../peers/udsv-server.js')],
+  papa: [built('../peers/papa-server.js')],
+  fastifyPapa: [built('../peers/fastify-papa-server.js')],
+  null: [built('../peers/null-server.js')],
+};
+
+export type ServerName = keyof typeof COMMANDS;
+
+export interface Server {
+  name: ServerName;
+  pid: number;
+  port: number;
+}
+
+/** Runs each server in a fresh process of its own, on a free loopback port, for as long as `use` takes. */
+export async function withServers<Name extends ServerName, Result>(
+  names: Name[],
+  use: (servers: Record<Name, Server>) => Promise<Result>,
+): Promise<Result> {
+  const folder = await mkdtemp(join(tmpdir(), 'rowmark-bench-run-'));
+  // The caller's own settings could point Rowmark at real data, or change what is measured.
+  const env = Object.fromEntries(Object.entries(process.env).filter(([key]) => !key.startsWith('ROWMARK_')));
+  const children: ChildProcess[] = [];
+  try {
+    const servers = {} as Record<Name, Server>;
+    for (const name of names) {
+      const child = spawn(process.execPath, COMMANDS[name], { cwd: folder, env, stdio: ['ignore', 'pipe', 'inherit'] });
+      children.push(child);
+      const port = await announcedPort(child.stdout);
+      if (port === undefined || child.pid === undefined) throw new Error(`The ${name} server did not start.`);
+      child.stdout.resume();
+      servers[name] = { name, pid: child.pid, port };
+    }
+    return await use(servers);
+  } finally {
+    await Promise.all(children.map(stop));
+    await rm(folder, { recursive: true, force: true });
+  }
+}
+
+async function announcedPort(output: Readable): Promise<number | undefined> {
+  for await (const line of createInterface({ input: output })) {
+    const address = /http:\/\/127\.0\.0\.1:(\d+)/.exec(line);
+    if (address) return Number(address[1]);
+  }
+  return undefined;
+}
+
+async function stop(child: ChildProcess): Promise<void> {
+  if (child.kill('SIGKILL')) await once(child, 'exit');
+}

@@ -1,0 +1,11 @@
+export interface Settings {
+  /** The size of each generated file. */
+  fileBytes: number;
+  /** How many timed runs stand behind a median. */
+  runs: number;
+  /** The length of one autocannon run. */
+  seconds: number;
+}
+
+/** Measures one thing and returns a Markdown section. It throws rather than time a wrong answer. */
+export type Suite = (settings: Settings) => Promise<string>;

@@ -1,0 +1,63 @@
+import { parseArgs } from 'node:util';
+import { describeMachine } from './harness/report.js';
+import type { Settings, Suite } from './harness/suite.js';
+import { MiB } from './harness/units.js';
+import { encodings } from './suites/encodings.js';
+import { http } from './suites/http.js';
+import { memory } from './suites/memory.js';
+import { small } from './suites/small.js';
+
+const SUITES = new Map<string, Suite>(Object.entries({ http, memory, small, encodings }));
+
+const USAGE = `Usage: npm run bench -- [SUITE...] [options]
+
+Suites (default: all): ${[...SUITES.keys()].join(', ')}
+
+  --mib N      size of each generated file (default 96)
+  --runs N     timed runs behind each median (default 5)
+  --seconds N  length of each autocannon run (default 2)
+
+Markdown goes to standard output, and progress to standard error.`;
+
+function wholeNumber(flag: string, text: string, most: number): number {
+  const value = Number(text);
+  if (Number.isInteger(value) && value >= 1 && value <= most) return value;
+  throw new Error(`--${flag} takes a whole number from 1 to ${most}, not "${text}".`);
+}
+
+function findSuite(name: string): Suite {
+  const suite = SUITES.get(name);
+  if (!suite) throw new Error(`There is no suite "${name}". Choose from ${[...SUITES.keys()].join(', ')}.`);
+  return suite;
+}
+
+async function main(): Promise<void> {
+  const { values, positionals } = parseArgs({
+    allowPositionals: true,
+    options: {
+      mib: { type: 'string', default: '96' },
+      runs: { type: 'string', default: '5' },
+      seconds: { type: 'string', default: '2' },
+      help: { type: 'boolean', short: 'h' },
+    },
+  });
+  if (values.help) return console.log(USAGE);
+
+  const suites = positionals.length > 0 ? positionals.map(findSuite) : [...SUITES.values()];
+  const settings: Settings = {
+    // A file is held in memory, and so is its UTF-16 copy of twice the size.
+    fileBytes: wholeNumber('mib', values.mib, 1024) * MiB,
+    runs: wholeNumber('runs', values.runs, 100),
+    seconds: wholeNumber('seconds', values.seconds, 600),
+  };
+
+  console.log(describeMachine());
+  for (const suite of suites) console.log(`\n${await suite(settings)}`);
+}
+
+try {
+  await main();
+} catch (error) {
+  console.error(error instanceof Error ? error.message : error);
+  process.exitCode = 1;
+}

@@ -1,0 +1,97 @@
+import { checkRows } from '../harness/agreement.js';
+import { besideUpload } from '../harness/background-upload.js';
+import { applyLoad, type Load } from '../harness/load.js';
+import { figure, progress, section, table, times } from '../harness/report.js';
+import { type Server, withServers } from '../harness/servers.js';
+import { interleave, median } from '../harness/statistics.js';
+import type { Settings } from '../harness/suite.js';
+import { KiB, MiB } from '../harness/units.js';
+import { send, type Upload } from '../harness/upload.js';
+import { assets } from '../workloads/assets.js';
+import { type CsvFile, cachedFile, generateFile } from '../workloads/csv-file.js';
+import { narrow } from '../workloads/narrow.js';
+
+/** autocannon's default, and enough to keep a server busy. */
+const BUSY_CONNECTIONS = 10;
+
+/** Time for the compiler to optimise the request's path before it is measured. */
+const WARM_UP_SECONDS = 1;
+
+type Servers = Record<'rowmark' | 'fastifyPapa', Server>;
+type Query = Upload['query'];
+
+const middle = (loads: Load[], measure: keyof Load): number => median(loads.map((load) => load[measure]));
+
+/** The dialect that Rowmark reports for a file, as the options that state it. */
+async function statedDialect(server: Server, file: CsvFile): Promise<Query> {
+  let response = '';
+  await send({ server, body: [file.bytes] }, (bytes) => {
+    response += bytes.toString();
+  });
+  const { dialect } = JSON.parse(response.slice(0, response.indexOf('\n'))).meta;
+  return Object.fromEntries(Object.entries(dialect).map(([option, value]) => [option, String(value)]));
+}
+
+async function throughput(servers: Servers, file: CsvFile, query: Query, settings: Settings): Promise<string[]> {
+  const uploadTo = (server: Server): Upload => ({ server, body: [file.bytes], query });
+  for (const server of Object.values(servers)) {
+    await checkRows(uploadTo(server), file);
+    await applyLoad(uploadTo(server), BUSY_CONNECTIONS, WARM_UP_SECONDS);
+  }
+  const loads = await interleave(settings.runs, {
+    rowmark: () => applyLoad(uploadTo(servers.rowmark), BUSY_CONNECTIONS, settings.seconds),
+    peer: () => applyLoad(uploadTo(servers.fastifyPapa), BUSY_CONNECTIONS, settings.seconds),
+  });
+  const rowmark = middle(loads.rowmark, 'requestsPerSecond');
+  const peer = middle(loads.peer, 'requestsPerSecond');
+  const tails = [loads.rowmark, loads.peer].map((runs) => figure(middle(runs, 'p99Milliseconds'), 2));
+  return [figure(rowmark), figure(peer), times(rowmark / peer), ...tails];
+}
+
+async function latency(servers: Servers, file: CsvFile, large: CsvFile, settings: Settings): Promise<string[][]> {
+  for (const server of Object.values(servers)) await checkRows({ server, body: [large.bytes] }, large);
+  const alone = (server: Server): Promise<Load> => applyLoad({ server, body: [file.bytes] }, 1, settings.seconds);
+  const beside = (server: Server): Promise<Load> => besideUpload({ server, body: [large.bytes] }, () => alone(server));
+  const loads = await interleave(settings.runs, {
+    'Rowmark, alone': () => alone(servers.rowmark),
+    'Fastify + Papa Parse, alone': () => alone(servers.fastifyPapa),
+    'Rowmark, beside a large upload': () => beside(servers.rowmark),
+    'Fastify + Papa Parse, beside a large upload': () => beside(servers.fastifyPapa),
+  });
+  return Object.entries(loads).map(([name, runs]) => [
+    name,
+    figure(middle(runs, 'requestsPerSecond')),
+    figure(middle(runs, 'p50Milliseconds'), 2),
+    figure(middle(runs, 'p99Milliseconds'), 2),
+  ]);
+}
+
+/** Many 1 KiB uploads: how many a second, and how long one waits while a large upload runs. */
+export async function small(settings: Settings): Promise<string> {
+  const file = generateFile(narrow, KiB);
+  const large = await cachedFile(assets, settings.fileBytes);
+  return withServers(['rowmark', 'fastifyPapa'], async (servers) => {
+    progress('small: requests a second');
+    const stated = await throughput(servers, file, await statedDialect(servers.rowmark, file), settings);
+    const unstated = await throughput(servers, file, undefined, settings);
+    progress('small: latency');
+    const latencies = await latency(servers, file, large, settings);
+    return section(
+      'Small uploads',
+      `Requests a second for 1 KiB of ${narrow.name} (${file.rowCount} rows), from autocannon on ` +
+        `${BUSY_CONNECTIONS} connections; the median of ${settings.runs} interleaved runs of ${settings.seconds} s. ` +
+        'The peer writes values alone, and with nothing stated guesses only the delimiter and the line end. ' +
+        'Neither server logs.',
+      table(
+        ['dialect', 'Rowmark', 'Fastify + Papa Parse', 'ratio', 'Rowmark p99, ms', 'peer p99, ms'],
+        [
+          ['stated', ...stated],
+          ['nothing stated', ...unstated],
+        ],
+      ),
+      'The same file on one connection, with nothing stated. The large upload is ' +
+        `${settings.fileBytes / MiB} MiB of ${assets.name}, sent to the same server again and again.`,
+      table(['server', 'requests a second', 'p50, ms', 'p99, ms'], latencies),
+    );
+  });
+}
