@@ -1,0 +1,47 @@
+// The kernel: AssemblyScript, compiled to WebAssembly with 128-bit SIMD. It does no I/O and allocates nothing. Every
+// thread has an instance of its own over one shared memory, and each range that it touches is given by the host.
+
+import { recordEnd, recordFieldCount, recordLineEnds, recordTextEnd } from './exact';
+
+export { cutAtWidths, rewriteFields } from './cells';
+export { readRecord } from './exact';
+export { defineGrammar } from './grammar';
+export {
+  blankRows,
+  errors,
+  firstBlankRow,
+  firstRepair,
+  line,
+  offset,
+  openChunk,
+  out,
+  parseChunk,
+  position,
+  repairs,
+  roomNeeded,
+  rows,
+  skipped,
+  workspaceBytes,
+} from './parse';
+export { defineColumn, defineOutput, defineRecords } from './plan';
+export { split, splitEnd, splitLineEnds } from './split';
+export { decodeSingleByte, decodeUtf16, listLineEnds, listUtf16LineEnds, swapBytePairs } from './transcode';
+export { isUtf8 } from './utf8';
+
+// What `readRecord` found. Functions, as JavaScript calls one much faster than it reads an exported variable.
+
+export function lastRecordEnd(): usize {
+  return recordEnd;
+}
+
+export function lastRecordTextEnd(): usize {
+  return recordTextEnd;
+}
+
+export function lastRecordLineEnds(): u32 {
+  return recordLineEnds;
+}
+
+export function lastRecordFieldCount(): u32 {
+  return recordFieldCount;
+}

@@ -1,0 +1,273 @@
+// A worker's job: turns one chunk of whole records into output.
+//
+// The chunk's end is taken for the file's. That gives the splitter's verdicts without being told them: a quote that
+// proves bad only past the chunk is still open at the chunk's end, and both make the same bad record.
+
+import { byteAt, CR, DOUBLE_QUOTE, LF, SPACE } from './bytes';
+import { cellEnd, cellStart, cutAtWidths, rewriteFields, setFirstCellStart } from './cells';
+import {
+  BATCH_BYTES,
+  Fault,
+  NO_BYTE,
+  NOT_UTF8,
+  OUTPUT_PER_BYTE,
+  OVERRUN_BYTES,
+  REWRITE_PER_BYTE,
+  Repair,
+  RowFormat,
+  Stop,
+  Verdict,
+} from './codes';
+import { readBlank, readRecord, recordEnd, recordFieldCount, recordLineEnds, recordTextEnd, Span } from './exact';
+import { badRecord } from './host';
+import { writeJsonRow, writePositions } from './json';
+import { Plan } from './plan';
+import { canScan, RecordMark, scanBatch } from './scan';
+import { isUtf8 } from './utf8';
+
+// Where the parse stands: before the first record that it has not consumed.
+export let position: usize = 0;
+export let offset: u64 = 0;
+export let line: u64 = 0;
+export let out: usize = 0;
+
+// What it has met. A `first…` is the offset of the first such record.
+export let rows: u32 = 0;
+export let errors: u32 = 0;
+export let skipped: u32 = 0;
+export let blankRows: u32 = 0;
+export let firstBlankRow: u64 = 0;
+export let repairs: u32 = 0;
+export let firstRepair: u64 = 0;
+/** After `OutputFull`, the room that the next record needs. */
+export let roomNeeded: usize = 0;
+
+let plan = changetype<Plan>(0);
+let chunkEnd: usize = 0;
+let chunkEndOffset: u64 = 0;
+/** For transcoded text, the source offset after each line end still to come, as `f64`. Otherwise 0. */
+let lineOffsets: usize = 0;
+let footerStart: usize = 0;
+let mayBeInvalid = false;
+/** The table for that repair. */
+let windows1252: usize = 0;
+let limit: u32 = 0;
+let outEnd: usize = 0;
+let stop = Stop.ChunkEnd;
+
+// The workspace.
+let fieldEnds: usize = 0;
+let marks: usize = 0;
+let spans: usize = 0;
+let rewrittenCells: usize = 0;
+
+/** A batch overshoots by up to two blocks, and a block has up to 64 fields or records. */
+const BATCH_ENTRIES: u32 = BATCH_BYTES + 256;
+
+function fieldEndsBytes(maxFields: u32): usize {
+  return 4 * <usize>(maxFields + BATCH_ENTRIES);
+}
+
+export function workspaceBytes(maxFields: u32): usize {
+  const batchBytes = fieldEndsBytes(maxFields) + BATCH_ENTRIES * offsetof<RecordMark>();
+  return batchBytes + (maxFields + 1) * (offsetof<Span>() + 4);
+}
+
+export function openChunk(
+  chunkPlan: Plan,
+  start: usize,
+  end: usize,
+  startOffset: f64,
+  endOffset: f64,
+  firstLine: f64,
+  sourceLineOffsets: usize,
+  footer: usize,
+  isValidUtf8: bool,
+  windows1252Table: usize,
+): void {
+  plan = chunkPlan;
+  position = start;
+  chunkEnd = end;
+  offset = <u64>startOffset;
+  chunkEndOffset = <u64>endOffset;
+  line = <u64>firstLine;
+  lineOffsets = sourceLineOffsets;
+  footerStart = footer;
+  mayBeInvalid = !isValidUtf8;
+  windows1252 = windows1252Table;
+  rows = errors = skipped = blankRows = repairs = 0;
+}
+
+/** Parses the open chunk into `[outStart, outLimit)`, up to `recordLimit` rows and bad records. */
+export function parseChunk(workspace: usize, outStart: usize, outLimit: usize, recordLimit: u32): Stop {
+  // Each list of cells has one entry before its first: see cells.ts.
+  fieldEnds = workspace + 4;
+  marks = workspace + fieldEndsBytes(plan.maxFields);
+  spans = marks + BATCH_ENTRIES * offsetof<RecordMark>();
+  rewrittenCells = spans + (plan.maxFields + 1) * offsetof<Span>() + 4;
+  out = outStart;
+  outEnd = outLimit;
+  limit = recordLimit;
+  stop = limit === 0 ? Stop.Limit : Stop.ChunkEnd;
+
+  const scans = canScan(plan.grammar);
+  while (position < chunkEnd && stop === Stop.ChunkEnd) {
+    if (!scans || !takeBatch()) takeIrregularRecord();
+  }
+  return stop;
+}
+
+/** The vector path. Returns false if the next record is one for the exact reader. */
+function takeBatch(): bool {
+  const grammar = plan.grammar;
+  const fieldEndsLimit = fieldEnds + 4 * <usize>(plan.maxFields + <u32>BATCH_BYTES);
+  const marksEnd = scanBatch(grammar, position, min(chunkEnd, footerStart), fieldEnds, fieldEndsLimit, marks);
+  const cellQuote = grammar.quote === DOUBLE_QUOTE ? DOUBLE_QUOTE : <u32>NO_BYTE;
+
+  let cells = fieldEnds;
+  let lineEndsBefore: u32 = 0;
+  for (let at = marks; at < marksEnd && stop === Stop.ChunkEnd; at += offsetof<RecordMark>()) {
+    const mark = changetype<RecordMark>(at);
+    let count = <u32>(mark.fieldEndsEnd - cells) / 4;
+    const start = position;
+    const end = cellEnd(cells, count - 1) + 1;
+    const textEnd = end - (end - start >= 2 && <u32>load<u16>(end - 2) === (CR | (LF << 8)) ? 2 : 1);
+    store<usize>(mark.fieldEndsEnd - 4, textEnd);
+    setFirstCellStart(cells, start);
+    if (grammar.trailingDelimiter && cellStart(cells, count - 1) === textEnd) count--;
+
+    // Its quote closes past the limit, which for the splitter was never.
+    if (end - start > grammar.maxRecordBytes) return false;
+    if (!hasRoomFor(end - start)) break;
+
+    const lineEnds = mark.lineEnds - lineEndsBefore;
+    const firstByte = byteAt(start);
+    const mayBeBlank = firstByte <= SPACE || firstByte === grammar.delimiterByte;
+    const verdict = mayBeBlank ? readBlank(grammar, start, end) : Verdict.Fields;
+    if (verdict !== Verdict.Fields) takeBlank(verdict, end, lineEnds);
+    else if (mayBeInvalid && !isUtf8(start, end)) takeIrregularRecord();
+    else takeFields(cells, count, cellQuote, textEnd, end, lineEnds);
+    cells = mark.fieldEndsEnd;
+    lineEndsBefore = mark.lineEnds;
+  }
+  return marksEnd !== marks;
+}
+
+function takeIrregularRecord(): void {
+  const grammar = plan.grammar;
+  const verdict = readRecord(grammar, position, chunkEnd, true, spans, plan.maxFields);
+  const textEnd = recordTextEnd;
+  const end = recordEnd;
+  const lineEnds = recordLineEnds;
+  let count = recordFieldCount;
+  if (!hasRoomFor(end - position)) return;
+
+  if (verdict === Verdict.Comment) {
+    skip(end, lineEnds);
+  } else if (verdict === Verdict.Empty || verdict === Verdict.Delimiters) {
+    takeBlank(verdict, end, lineEnds);
+  } else if (position >= footerStart) {
+    skip(end, lineEnds);
+  } else if (verdict === Verdict.BadQuote) {
+    reject(Fault.BadQuote, count, textEnd, end, lineEnds);
+  } else {
+    const isInvalid = mayBeInvalid && !isUtf8(position, end);
+    if (isInvalid && plan.repair === Repair.None) {
+      reject(Fault.BadEncoding, 0, textEnd, end, lineEnds);
+      return;
+    }
+    const repair = isInvalid ? plan.repair : Repair.None;
+    if (grammar.widthCount !== 0) count = cutAtWidths(grammar, position, textEnd, repair, spans);
+
+    // The rewritten record borrows the far end of the output's room.
+    const scratch = outEnd - rewriteBytes(end - position);
+    rewriteFields(grammar, spans, min(count, plan.maxFields), repair, windows1252, rewrittenCells, scratch);
+    const start = offset;
+    const rowsBefore = rows;
+    takeFields(rewrittenCells, count, NOT_UTF8, textEnd, end, lineEnds);
+    if (isInvalid && rows > rowsBefore && repairs++ === 0) firstRepair = start;
+  }
+}
+
+/** @inline */
+function rewriteBytes(recordBytes: usize): usize {
+  return <usize>REWRITE_PER_BYTE * recordBytes + plan.grammar.widthCount + <usize>OVERRUN_BYTES;
+}
+
+/**
+ * Room is checked once, for the worst case, so that no emitter has to.
+ * @inline
+ */
+function hasRoomFor(recordBytes: usize): bool {
+  const needed = plan.rowOverhead + <usize>OUTPUT_PER_BYTE * recordBytes + rewriteBytes(recordBytes);
+  if (needed <= outEnd - out) return true;
+  roomNeeded = needed;
+  stop = Stop.OutputFull;
+  return false;
+}
+
+/** @inline */
+function takeFields(cells: usize, count: u32, cellQuote: u32, textEnd: usize, end: usize, lineEnds: u32): void {
+  if (count === plan.fieldCount || (plan.allowsRagged && count <= plan.maxFields)) {
+    takeRow(cells, count, cellQuote, end, lineEnds);
+  } else {
+    reject(Fault.FieldCount, count, textEnd, end, lineEnds);
+  }
+}
+
+/** @inline */
+function takeRow(cells: usize, count: u32, cellQuote: u32, end: usize, lineEnds: u32): void {
+  const endOffset = offsetAt(end, lineEnds);
+  if (plan.format === RowFormat.Json) {
+    out = writeJsonRow(plan, plan.bare ? out : writePositions(out, offset, endOffset, line), cells, count, cellQuote);
+  }
+  advance(end, endOffset, lineEnds);
+  if (++rows + errors === limit) stop = Stop.Limit;
+}
+
+function takeBlank(verdict: Verdict, end: usize, lineEnds: u32): void {
+  if (plan.keepsBlankRows) {
+    // Cells of no length, which may lie anywhere.
+    for (let index: u32 = 0; index <= plan.fieldCount; index++) store<usize>(rewrittenCells + 4 * index - 4, index);
+    takeRow(rewrittenCells, plan.fieldCount, NO_BYTE, end, lineEnds);
+    return;
+  }
+  // Such a record may have been meant as a row of nulls.
+  const isDoubtful = verdict === Verdict.Delimiters || plan.fieldCount === 1;
+  if (isDoubtful && blankRows++ === 0) firstBlankRow = offset;
+  skip(end, lineEnds);
+}
+
+function reject(fault: Fault, field: u32, textEnd: usize, end: usize, lineEnds: u32): void {
+  const endOffset = offsetAt(end, lineEnds);
+  const written = badRecord(fault, field, position, textEnd, <f64>offset, <f64>endOffset, <f64>line, out);
+  if (written === 0) {
+    stop = Stop.BadRecord;
+    return;
+  }
+  out = written;
+  advance(end, endOffset, lineEnds);
+  if (rows + ++errors === limit) stop = Stop.Limit;
+}
+
+function skip(end: usize, lineEnds: u32): void {
+  skipped++;
+  advance(end, offsetAt(end, lineEnds), lineEnds);
+}
+
+/**
+ * The source offset of the current record's end.
+ * @inline
+ */
+function offsetAt(end: usize, lineEnds: u32): u64 {
+  if (lineOffsets === 0) return offset + <u64>(end - position);
+  return end === chunkEnd ? chunkEndOffset : <u64>load<f64>(lineOffsets + 8 * <usize>(lineEnds - 1));
+}
+
+/** @inline */
+function advance(end: usize, endOffset: u64, lineEnds: u32): void {
+  position = end;
+  offset = endOffset;
+  line += lineEnds;
+  if (lineOffsets !== 0) lineOffsets += 8 * <usize>lineEnds;
+}
