@@ -1,0 +1,53 @@
+import { createRequire } from 'node:module';
+import type { Kind } from './kinds.js';
+
+type EncodingLibrary = typeof import('@exodus/bytes/encoding.js');
+
+/** Loaded on first use, which UTF-8 never is. Node 20's own decoder reads windows-1252 wrongly. */
+export function encodingLibrary(): EncodingLibrary {
+  return createRequire(import.meta.url)('@exodus/bytes/encoding.js');
+}
+
+/** Names that Windows, Python and iconv use and WHATWG lacks. */
+const ALIASES = new Map([
+  ['cp874', 'windows-874'],
+  ['cp932', 'shift_jis'],
+  ['cp936', 'gbk'],
+  ['cp949', 'euc-kr'],
+  ['cp950', 'big5'],
+  ['latin-1', 'windows-1252'],
+  ['mac-roman', 'macintosh'],
+  ['macroman', 'macintosh'],
+  ['shiftjis', 'shift_jis'],
+  ['utf-16-be', 'utf-16be'],
+  ['utf-16-le', 'utf-16le'],
+  ['utf-8-sig', 'utf-8'],
+  ['utf16', 'utf-16le'],
+  ['utf16be', 'utf-16be'],
+  ['utf16le', 'utf-16le'],
+]);
+
+/** In a stateful encoding no offset can be resumed from; `replacement` is WHATWG's name for the rest of them. */
+const STATEFUL = ['iso-2022-jp', 'replacement'];
+
+export const encoding: Kind<string> = {
+  expects: 'a WHATWG label other than `iso-2022-jp`, or an alias such as `cp1252`, `cp932` or `cp949`',
+  placeholder: 'label',
+  read(given) {
+    if (given === 'utf-8') return given;
+    const dashed = given.trim().toLowerCase().replaceAll('_', '-');
+    const { normalizeEncoding } = encodingLibrary();
+    const name = normalizeEncoding(given) ?? normalizeEncoding(dashed) ?? ALIASES.get(dashed);
+    return name === undefined || STATEFUL.includes(name) ? undefined : name;
+  },
+};
+
+export type EncodingFamily = 'utf-8' | 'utf-16' | 'multi-byte' | 'single-byte';
+
+const MULTI_BYTE = ['shift_jis', 'euc-jp', 'gbk', 'gb18030', 'euc-kr', 'big5'];
+
+export function familyOf(name: string): EncodingFamily {
+  if (name === 'utf-8') return name;
+  if (name.startsWith('utf-16')) return 'utf-16';
+  return MULTI_BYTE.includes(name) ? 'multi-byte' : 'single-byte';
+}

@@ -1,0 +1,67 @@
+/** Every way in which a request can fail, with its HTTP status. The codes are stable. */
+export const FAILURE_STATUS = {
+  unknown_option: 400,
+  invalid_option: 400,
+  bad_request: 400,
+  truncated: 400,
+  not_found: 404,
+  method_not_allowed: 405,
+  timeout: 408,
+  upload_too_large: 413,
+  record_too_large: 413,
+  footer_too_large: 413,
+  too_many_columns: 413,
+  unsupported_format: 415,
+  bad_gzip: 422,
+  bad_quote: 422,
+  bad_encoding: 422,
+  field_count: 422,
+  too_many_errors: 422,
+  mostly_bad: 422,
+  no_header: 422,
+  unknown_column: 422,
+  not_a_boundary: 422,
+  headers_too_large: 431,
+  /** Whoever asked has gone, so no one sees this status. */
+  cancelled: 499,
+  internal: 500,
+  worker_failed: 500,
+  busy: 503,
+  disk_full: 507,
+} as const;
+
+export type FailureCode = keyof typeof FAILURE_STATUS;
+
+/** A failure that ends a parse. Its message names the place, the cause and the way out; `details` are for programs. */
+export class RowmarkError extends Error {
+  override readonly name = 'RowmarkError';
+  readonly code: FailureCode;
+  readonly details: Record<string, unknown>;
+
+  constructor(code: FailureCode, message: string, details: Record<string, unknown> = {}, options?: ErrorOptions) {
+    super(message, options);
+    this.code = code;
+    this.details = details;
+  }
+}
+
+/** The `code` of one of Node's own errors. */
+export function systemCodeOf(error: unknown): string | undefined {
+  return error instanceof Error && 'code' in error && typeof error.code === 'string' ? error.code : undefined;
+}
+
+export function toFailure(error: unknown): RowmarkError {
+  if (error instanceof RowmarkError) return error;
+  const cause = { cause: error };
+  if (['ENOSPC', 'EDQUOT'].includes(systemCodeOf(error) ?? '')) {
+    return new RowmarkError('disk_full', 'The disk is full. Free some space, then try again.', {}, cause);
+  }
+  return new RowmarkError('internal', 'Rowmark failed for a reason of its own. Its log has the cause.', {}, cause);
+}
+
+const MAX_QUOTED_CHARACTERS = 80;
+
+/** A user's text inside a message: quoted, short, and with no control character left raw. */
+export function quoted(text: string): string {
+  return JSON.stringify(text.length > MAX_QUOTED_CHARACTERS ? `${text.slice(0, MAX_QUOTED_CHARACTERS)}…` : text);
+}

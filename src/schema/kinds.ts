@@ -1,0 +1,71 @@
+// The kinds of value that options and settings take. Every value arrives as text: in a query, a flag or a variable.
+
+export interface Kind<Value> {
+  /** Completes "It must be …". */
+  expects: string;
+  /** Stands for the value in a flag's help. Without one the flag may stand alone, and means `true`. */
+  placeholder?: string;
+  /** Gives `undefined` for a text that is not of this kind. */
+  read(text: string): Value | undefined;
+}
+
+export const flag: Kind<boolean> = {
+  expects: '`true` or `false`',
+  read: (text) => (/^(true|false)$/i.test(text) ? text.toLowerCase() === 'true' : undefined),
+};
+
+export const text: Kind<string> = { expects: 'any text', placeholder: 'text', read: (given) => given };
+
+export function oneOf<const Choice extends string>(...choices: Choice[]): Kind<Choice> {
+  return {
+    expects: `one of ${choices.map((choice) => `\`${choice}\``).join(', ')}`,
+    placeholder: choices.join('|'),
+    read: (given) => choices.find((choice) => choice === given),
+  };
+}
+
+export function wholeNumber(least: number, most = Number.MAX_SAFE_INTEGER): Kind<number> {
+  return {
+    expects: `a whole number from ${least}${most < Number.MAX_SAFE_INTEGER ? ` to ${most}` : ''}`,
+    placeholder: 'n',
+    read: (given) =>
+      /^\d+$/.test(given) && Number(given) >= least && Number(given) <= most ? Number(given) : undefined,
+  };
+}
+
+function fitsOnALine(given: string, maxBytes: number): boolean {
+  return Buffer.byteLength(given) <= maxBytes && !/[\r\n]/.test(given);
+}
+
+export const delimiter: Kind<string> = {
+  expects: '1 to 8 bytes with no line end, or `tab`',
+  placeholder: 'text',
+  read(given) {
+    if (given === 'tab' || given === '\\t') return '\t';
+    return given !== '' && fitsOnALine(given, 8) ? given : undefined;
+  },
+};
+
+export const quote: Kind<string> = {
+  expects: 'one ASCII character other than a space, a backslash or a line end, or `none`',
+  placeholder: 'character',
+  read(given) {
+    const isCharacter = given.length === 1 && fitsOnALine(given, 1) && given !== ' ' && given !== '\\';
+    return isCharacter || given === 'none' ? given : undefined;
+  },
+};
+
+export const linePrefix: Kind<string> = {
+  expects: 'up to 64 bytes with no line end, or empty for none',
+  placeholder: 'prefix',
+  read: (given) => (fitsOnALine(given, 64) ? given : undefined),
+};
+
+export const widths: Kind<string> = {
+  expects: 'positive whole numbers between commas, such as `3,10,8`',
+  placeholder: 'n,n,…',
+  read(given) {
+    const parts = given.split(',').map((part) => part.trim());
+    return parts.every((part) => /^[1-9]\d{0,8}$/.test(part)) ? parts.join(',') : undefined;
+  },
+};

@@ -1,0 +1,26 @@
+import { RowmarkError } from './failure.js';
+import type { Position } from './layout.js';
+import type { Limits } from './settings.js';
+import { describeBytes } from './units.js';
+
+export function uploadTooLarge(maxUploadBytes: number): RowmarkError {
+  return new RowmarkError(
+    'upload_too_large',
+    `The input is larger than the limit of ${describeBytes(maxUploadBytes)}, counted after decompression. Split the file, or raise --max-upload-bytes.`,
+  );
+}
+
+export function recordTooLarge({ offset, line }: Position, { maxRecordBytes }: Limits): RowmarkError {
+  return new RowmarkError(
+    'record_too_large',
+    `Line ${line}: the record at offset ${offset} is larger than the limit of ${describeBytes(maxRecordBytes)}. Check that the file is delimited text, or raise --max-record-bytes.`,
+    { start: offset, line },
+  );
+}
+
+export function tooManyColumns(count: number, { maxColumns }: Limits): RowmarkError {
+  return new RowmarkError(
+    'too_many_columns',
+    `The file has ${count} columns, and the limit is ${maxColumns}. Check the delimiter, or raise --max-columns.`,
+  );
+}
