@@ -1,0 +1,35 @@
+import { Verdict } from '../../workers/kernel/codes.js';
+import { type HeapText, RecordCursor } from '../../workers/record-cursor.js';
+import type { Grammar } from '../schema/layout.js';
+import type { Limits } from '../schema/settings.js';
+
+/** What a grammar makes of some text, leaving out blank records and comments. */
+export interface Census {
+  records: number;
+  badQuotes: number;
+  /** How many records have each width. */
+  widths: Map<number, number>;
+  /** Whether it ended at a record over the limit. */
+  metTooLarge: boolean;
+}
+
+export function takeCensus(text: HeapText, grammar: Grammar, limits: Limits, maxRecords = Infinity): Census {
+  return RecordCursor.over(text, grammar, limits, (cursor) => {
+    const census: Census = { records: 0, badQuotes: 0, widths: new Map(), metTooLarge: false };
+    while (census.records < maxRecords && cursor.next()) {
+      if (!cursor.hasContent) continue;
+      census.records++;
+      if (cursor.verdict === Verdict.BadQuote) census.badQuotes++;
+      else census.widths.set(cursor.fieldCount, (census.widths.get(cursor.fieldCount) ?? 0) + 1);
+    }
+    census.metTooLarge = cursor.verdict === Verdict.TooLarge;
+    return census;
+  });
+}
+
+/** Of equally common widths, the one that came first. */
+export function commonestWidth({ widths }: Census): { width: number; count: number } {
+  let commonest = { width: 0, count: 0 };
+  for (const [width, count] of widths) if (count > commonest.count) commonest = { width, count };
+  return commonest;
+}

@@ -1,0 +1,124 @@
+import { RowmarkError } from '../schema/failure.js';
+import { type Dialect, describeDialect, type Layout, type Position, type Warning } from '../schema/layout.js';
+import { tooManyColumns } from '../schema/limit-failures.js';
+import { nameColumns } from '../schema/names.js';
+import type { Options } from '../schema/options.js';
+import type { Limits } from '../schema/settings.js';
+import { describeBytes, MiB } from '../schema/units.js';
+import { type Census, commonestWidth, takeCensus } from './census.js';
+import { detectDelimiter } from './delimiter.js';
+import { readHead } from './head.js';
+import { type Sample, type SampleText, withText } from './sample-text.js';
+
+export const SAMPLE_BYTES = MiB;
+
+const BYTE_ORDER_MARKS: Record<string, Buffer> = {
+  'utf-8': Buffer.from([0xef, 0xbb, 0xbf]),
+  'utf-16le': Buffer.from([0xff, 0xfe]),
+  'utf-16be': Buffer.from([0xfe, 0xff]),
+};
+
+/** Works out all that `options` leaves unstated. Gives nothing if it needs a longer sample. */
+export function detect(sample: Sample, options: Options, limits: Limits): Layout | undefined {
+  const { encoding = 'utf-8', base = 0, baseLine = 1 } = options;
+  const mark = base ? undefined : BYTE_ORDER_MARKS[encoding];
+  const markBytes = mark?.equals(sample.bytes.subarray(0, mark.length)) ? mark.length : 0;
+  const start = { offset: base + markBytes, line: baseLine };
+  const layout = withText({ ...sample, bytes: sample.bytes.subarray(markBytes) }, encoding, (text) =>
+    layOut(text, start, chooseDialect(text, options, limits), options, limits),
+  );
+  if (layout || sample.bytes.length < 4 * limits.maxRecordBytes) return layout;
+  const message = `No table starts in the first ${describeBytes(sample.bytes.length)} of the file. Check skipLines and comment, or cut off what comes before the table.`;
+  throw new RowmarkError('no_header', message);
+}
+
+function chooseDialect(text: SampleText, options: Options, limits: Limits): Dialect {
+  const isFixedWidth = options.widths !== undefined;
+  const dialect: Dialect = {
+    encoding: options.encoding ?? 'utf-8',
+    invalidBytes: options.invalidBytes ?? 'error',
+    delimiter: options.delimiter ?? (isFixedWidth ? '' : ','),
+    quote: options.quote ?? (isFixedWidth || options.delimiter?.includes('"') ? 'none' : '"'),
+    escape: options.escape ?? 'double',
+    header: options.header ?? true,
+    headerRows: options.headerRows,
+    padded: options.padded ?? false,
+    trailingDelimiter: options.trailingDelimiter ?? false,
+    skipLines: options.skipLines ?? 0,
+    skipFooter: options.skipFooter,
+    comment: options.comment,
+    widths: options.widths,
+    trim: options.trim ?? isFixedWidth,
+    nulls: options.nulls ?? 'unquoted',
+    nullValue: options.nullValue,
+    blankRows: options.blankRows ?? 'skip',
+    ragged: options.ragged ?? 'error',
+  };
+  if (options.delimiter || isFixedWidth || options.base) return dialect;
+  const titles = readHead(text, { offset: 0, line: 1 }, dialect, 0, limits);
+  return { ...dialect, delimiter: detectDelimiter({ ...text, start: titles?.dataAt ?? text.start }, dialect, limits) };
+}
+
+function layOut(
+  text: SampleText,
+  start: Position,
+  chosen: Dialect,
+  options: Options,
+  limits: Limits,
+): Layout | undefined {
+  const found = options.base
+    ? readHead(text, start, { ...chosen, skipLines: 0 }, 0, limits)
+    : readHead(text, start, chosen, chosen.header ? (chosen.headerRows ?? 1) : 0, limits);
+  if (!found) return undefined;
+  const { head, headerRows, dataStart, dataAt } = found;
+  const census = takeCensus({ ...text, start: dataAt }, chosen, limits);
+  if (headerRows.length === 0 && census.records === 0 && !text.endsFile && !census.metTooLarge) return undefined;
+
+  const labels = joinHeaderRows(headerRows);
+  const names = options.column ?? labels;
+  const warnings: Warning[] = [];
+  const fieldCount =
+    options.fieldCount ?? chosen.widths?.split(',').length ?? chooseWidth(names.length, census, warnings);
+  const width = Math.max(fieldCount, names.length);
+  if (width > limits.maxColumns) throw tooManyColumns(width, limits);
+
+  const dialect = { ...chosen, fieldCount: fieldCount || undefined };
+  if (options.onError === undefined && !options.base) refuseMostlyBad(census, dialect);
+  const sourceColumns = nameColumns(names, width);
+  return {
+    dialect,
+    sourceColumns,
+    labels: sourceColumns.map((_, index) => labels[index] ?? null),
+    head,
+    dataStart,
+    warnings,
+  };
+}
+
+function joinHeaderRows(rows: string[][]): string[] {
+  if (rows.length === 1) return rows.flat();
+  const width = Math.max(0, ...rows.map((row) => row.length));
+  return Array.from({ length: width }, (_, index) =>
+    rows
+      .map((row) => row[index]?.trim())
+      .filter(Boolean)
+      .join(' '),
+  );
+}
+
+/** The header's width, unless nine in ten records, and at least three, share another. */
+function chooseWidth(headerWidth: number, census: Census, warnings: Warning[]): number {
+  const { width, count } = commonestWidth(census);
+  if (headerWidth === 0) return width || Math.min(1, census.records);
+  if (width === headerWidth || count < 3 || 10 * count < 9 * census.records) return headerWidth;
+  const message = `The header has ${headerWidth} names, but the records have ${width} fields. Check that names and values line up; pass column to name them, or fieldCount.`;
+  warnings.push({ code: 'header_mismatch', message });
+  return width;
+}
+
+function refuseMostlyBad({ records, badQuotes, widths }: Census, dialect: Dialect): void {
+  const bad = dialect.ragged === 'allow' ? badQuotes : records - (widths.get(dialect.fieldCount ?? 0) ?? 0);
+  if (records < 20 || 2 * bad <= records) return;
+  const message = `${bad} of the first ${records} records are bad in the dialect that was tried. State the right delimiter, quote or skipLines, pass ragged=allow, or pass onError=report to read the file anyway.`;
+  throw new RowmarkError('mostly_bad', message, { dialect: describeDialect(dialect) });
+}

@@ -1,0 +1,69 @@
+import type { Options } from '../schema/options.js';
+import { type Plan, resolveOutput, resolvePlan } from '../schema/plan.js';
+import { defaultsOf, ENGINE_SETTINGS, type EngineSettings } from '../schema/settings.js';
+import { Lease, MemoryBudget } from './lease.js';
+import { Parse } from './parse.js';
+import { Pool } from './pool.js';
+import type { Input } from './run.js';
+import { readSample } from './sample.js';
+import { type ByteSource, limitSize, prepend } from './source.js';
+
+/** The one engine behind every route and command. It knows no HTTP and no storage. */
+export class Engine {
+  readonly settings: EngineSettings;
+  readonly pool: Pool;
+  readonly #budget: MemoryBudget;
+
+  constructor(settings: Partial<EngineSettings> = {}) {
+    this.settings = { ...defaultsOf(ENGINE_SETTINGS), ...settings };
+    this.pool = new Pool(this.settings.workers);
+    this.#budget = new MemoryBudget(this.settings);
+  }
+
+  /**
+   * Opens a file of which nothing is known. Whatever would fail within its sample fails here, before any output.
+   * The source is the engine's to close, even if this throws.
+   */
+  async open(upload: ByteSource, options: Options): Promise<Parse> {
+    try {
+      resolveOutput(options);
+      const source = limitSize(upload, this.settings.maxUploadBytes);
+      const { layout, bytes } = await readSample(source, options, this.settings);
+      const plan = resolvePlan(layout, options);
+      const base = options.base ?? 0;
+      const start = layout.dataStart;
+      const data = bytes.subarray(start.offset - base);
+      if (this.#mayFail(plan, data))
+        await this.#rehearse({ source: prepend(data), start, endsFile: source.ended }, plan, base);
+      return await this.resume({ source: prepend(data, source), start, endsFile: true }, plan, base);
+    } catch (error) {
+      await upload.close();
+      throw error;
+    }
+  }
+
+  /** Opens a file whose layout is known, at any boundary from the data's start to the window's `from`. */
+  resume(input: Input, plan: Plan, base = 0): Promise<Parse> {
+    const { settings, pool } = this;
+    return Parse.open({ ...input, plan, settings, pool, lease: new Lease(this.#budget) }, base);
+  }
+
+  close(): Promise<void> {
+    return this.pool.close();
+  }
+
+  #mayFail({ output }: Plan, data: Buffer): boolean {
+    const mayGrowPastLimit = 3 * data.length > this.settings.maxRecordBytes;
+    return output.onError === 'fail' || output.maxErrors < Infinity || mayGrowPastLimit;
+  }
+
+  /** Parses the sample for its failures alone. Holding its output back instead could take any amount of memory. */
+  async #rehearse(input: Input, plan: Plan, base: number): Promise<void> {
+    const parse = await this.resume(input, plan, base);
+    try {
+      for await (const _ of parse.pieces());
+    } finally {
+      await parse.close();
+    }
+  }
+}

@@ -1,0 +1,25 @@
+import type { FileHandle } from 'node:fs/promises';
+import type { ByteSource } from './source.js';
+
+/** A file from `position` on, read straight into the heap. Closing it closes the file. */
+export class FileSource implements ByteSource {
+  ended = false;
+  readonly #file: FileHandle;
+  #position: number;
+
+  constructor(file: FileHandle, position = 0) {
+    this.#file = file;
+    this.#position = position;
+  }
+
+  async read(into: Buffer): Promise<number> {
+    const { bytesRead } = await this.#file.read(into, 0, into.length, this.#position);
+    this.#position += bytesRead;
+    this.ended = bytesRead === 0;
+    return bytesRead;
+  }
+
+  close(): Promise<void> {
+    return this.#file.close();
+  }
+}

@@ -1,0 +1,144 @@
+import { allocate, free, heapBytesInUse, type Range } from '../../workers/heap.js';
+import type { EngineSettings } from '../schema/settings.js';
+import { GiB, MiB } from '../schema/units.js';
+import { cancelled } from './source.js';
+
+/** Heap memory that stays as long as one of its holders does. */
+export interface Block extends Range {
+  hold(): void;
+  release(): void;
+}
+
+/** Half the heap, for parses that are busy with huge records. */
+const LARGE_BLOCKS_BYTES = GiB;
+
+/** A parse at the record limit holds the record twice while it looks ahead, and room for its worst-case output. */
+const LARGE_BYTES_PER_RECORD_BYTE = 12;
+
+/** How the parses of one engine share the heap. */
+export class MemoryBudget {
+  /** A block above this size needs a turn. */
+  readonly ordinaryBytes: number;
+  readonly #comfortableBytes: number;
+  readonly #maxChunksAhead: number;
+  #freeTurns: number;
+  readonly #waiting = new Set<() => void>();
+
+  constructor({ workers, chunkBytes, maxRecordBytes }: EngineSettings) {
+    this.ordinaryBytes = Math.max(4 * MiB, 8 * chunkBytes);
+    this.#maxChunksAhead = 2 * workers;
+    this.#comfortableBytes = 4 * (this.#maxChunksAhead + 2) * this.ordinaryBytes;
+    this.#freeTurns = Math.max(1, Math.floor(LARGE_BLOCKS_BYTES / (LARGE_BYTES_PER_RECORD_BYTE * maxRecordBytes)));
+  }
+
+  /** Whether a parse may start another chunk. Under pressure each still gets one at a time, so all go on. */
+  readonly hasRoomAhead = (chunksAhead: number): boolean =>
+    chunksAhead < this.#maxChunksAhead && heapBytesInUse() < this.#comfortableBytes;
+
+  /** Calls `begin` when it is the caller's turn to hold large blocks. */
+  askForTurn(begin: () => void): void {
+    if (this.#freeTurns === 0) {
+      this.#waiting.add(begin);
+      return;
+    }
+    this.#freeTurns--;
+    begin();
+  }
+
+  /** Ends a turn, or the wait for one. */
+  endTurn(begin: () => void): void {
+    if (this.#waiting.delete(begin)) return;
+    this.#freeTurns++;
+    const [next] = this.#waiting;
+    if (!next) return;
+    this.#waiting.delete(next);
+    this.askForTurn(next);
+  }
+}
+
+/**
+ * The heap memory of one parse. However the parse ends, `close` frees it all, but only once no worker and no read can
+ * still write to it.
+ */
+export class Lease {
+  readonly budget: MemoryBudget;
+  readonly #blocks = new Set<Range>();
+  readonly #uses = new Set<Promise<unknown>>();
+  #closed = false;
+  /** One turn covers all of a parse's large blocks, so no parse waits while it holds one. */
+  #turn: { begun: Promise<void>; begin: () => void; blocks: number } | undefined;
+
+  constructor(budget: MemoryBudget) {
+    this.budget = budget;
+  }
+
+  async allocate(bytes: number): Promise<Block> {
+    const isLarge = bytes > this.budget.ordinaryBytes;
+    if (isLarge && !this.#closed) await this.#joinTurn();
+    if (this.#closed) throw cancelled();
+
+    const range = this.adopt(allocate(bytes));
+    let holders = 1;
+    return {
+      ...range,
+      hold: () => holders++,
+      release: () => {
+        if (--holders > 0 || !this.#blocks.delete(range)) return;
+        free(range);
+        if (isLarge && this.#turn && --this.#turn.blocks === 0) this.#endTurn();
+      },
+    };
+  }
+
+  /** Makes a block that was allocated elsewhere the lease's to free. */
+  adopt<Owned extends Range>(block: Owned): Owned {
+    this.#blocks.add(block);
+    return block;
+  }
+
+  /** Runs work that touches the lease's memory from another thread or at a later time. */
+  async use<Result>(work: () => Promise<Result>): Promise<Result> {
+    if (this.#closed) throw cancelled();
+    const use = work();
+    this.#uses.add(use);
+    try {
+      const result = await use;
+      if (this.#closed) throw cancelled();
+      return result;
+    } finally {
+      this.#uses.delete(use);
+    }
+  }
+
+  /** Refuses all further work at once. What was handed out stays valid until `close`. */
+  cancel(): void {
+    this.#closed = true;
+    this.#turn?.begin();
+  }
+
+  async close(): Promise<void> {
+    this.cancel();
+    await Promise.allSettled(this.#uses);
+    for (const block of this.#blocks) free(block);
+    this.#blocks.clear();
+    this.#endTurn();
+  }
+
+  #joinTurn(): Promise<void> {
+    if (!this.#turn) {
+      let begin = (): void => {};
+      const begun = new Promise<void>((resolve) => {
+        begin = resolve;
+      });
+      this.#turn = { begun, begin, blocks: 0 };
+      this.budget.askForTurn(begin);
+    }
+    this.#turn.blocks++;
+    return this.#turn.begun;
+  }
+
+  #endTurn(): void {
+    if (this.#turn) this.budget.endTurn(this.#turn.begin);
+    this.#turn = undefined;
+  }
+}

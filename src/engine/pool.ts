@@ -1,0 +1,63 @@
+import { createRequire } from 'node:module';
+import type { Worker } from 'node:worker_threads';
+import type { Piscina } from 'piscina';
+import { kernel, kernelParts } from '../../workers/heap.js';
+import { type ResultOf, runTask, type TaskMessage, type TaskName, type TaskOf } from '../../workers/tasks.js';
+import { RowmarkError } from '../schema/failure.js';
+
+/** A task that outlives this many workers is what kills them. */
+const MAX_ATTEMPTS = 3;
+
+/** The worker threads. They start with the first task that needs one, so a small file never pays for them. */
+export class Pool {
+  readonly size: number;
+  #piscina: Piscina | undefined;
+
+  constructor(size: number) {
+    this.size = size;
+  }
+
+  get threads(): Worker[] {
+    return this.#piscina?.threads ?? [];
+  }
+
+  /** Runs a task on a worker, or `here` on this thread, and again if its worker dies. */
+  async run<Name extends TaskName>(name: Name, task: TaskOf<Name>, here: boolean): Promise<ResultOf<Name>> {
+    const message: TaskMessage<Name> = { name, task, memoryBytes: kernel.bytes.length };
+    if (here) return runTask(kernel, message);
+    for (let attempt = 1; ; attempt++) {
+      try {
+        return await this.start().run(message);
+      } catch (cause) {
+        if (attempt < MAX_ATTEMPTS) continue;
+        const detail = `A worker failed ${MAX_ATTEMPTS} times on one part of the file. Send the rest again.`;
+        throw new RowmarkError('worker_failed', detail, {}, { cause });
+      }
+    }
+  }
+
+  start(): Piscina {
+    if (this.#piscina) return this.#piscina;
+    const require = createRequire(import.meta.url);
+    const library: { Piscina: typeof Piscina } = require('piscina');
+    this.#piscina = new library.Piscina({
+      filename: require.resolve('#worker'),
+      workerData: kernelParts,
+      minThreads: this.size,
+      maxThreads: this.size,
+      // The next task is already there when one ends, so a worker never waits for the main thread.
+      concurrentTasksPerWorker: 2,
+      // The flags of the program that uses Rowmark, such as --input-type, are not meant for these threads.
+      execArgv: [],
+      recordTiming: false,
+    });
+    // An idle worker's death is reported here. Piscina replaces it, and no task is lost.
+    this.#piscina.on('error', () => {});
+    return this.#piscina;
+  }
+
+  async close(): Promise<void> {
+    await this.#piscina?.close();
+    this.#piscina = undefined;
+  }
+}

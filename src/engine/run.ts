@@ -1,0 +1,33 @@
+import type { StoredGrammar } from '../../workers/stored-plan.js';
+import type { Position } from '../schema/layout.js';
+import type { Plan } from '../schema/plan.js';
+import type { EngineSettings } from '../schema/settings.js';
+import { KiB } from '../schema/units.js';
+import type { Lease } from './lease.js';
+import type { Pool } from './pool.js';
+import type { ByteSource } from './source.js';
+
+/** A file's bytes from one of its boundaries on, at or after the head. */
+export interface Input {
+  source: ByteSource;
+  start: Position;
+  /** False if the file goes on after the source. Records that later bytes could change are then left unread. */
+  endsFile: boolean;
+}
+
+/** What the stages of one parse share. */
+export interface Run extends Input {
+  plan: Plan;
+  grammar: StoredGrammar;
+  settings: EngineSettings;
+  pool: Pool;
+  lease: Lease;
+}
+
+/** Work of this size takes less time than the hop to a worker and back. */
+const SMALL_TASK_BYTES = 16 * KiB;
+
+/** Small tasks run on the main thread, where they wait behind no other parse's chunks. */
+export function isSmallTask({ settings }: Run, inputBytes: number): boolean {
+  return inputBytes <= Math.min(SMALL_TASK_BYTES, settings.chunkBytes / 8);
+}

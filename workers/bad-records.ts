@@ -1,0 +1,51 @@
+import { KiB } from '../src/schema/units.js';
+import { Fault } from './kernel/codes.js';
+
+export interface RecordError {
+  code: 'bad_quote' | 'field_count' | 'bad_encoding';
+  message: string;
+  raw: string;
+}
+
+export interface BadRecord {
+  start: number;
+  end: number;
+  line: number;
+  error: RecordError;
+}
+
+/** What a message says about the dialect. */
+export interface Expectations {
+  fieldCount: number;
+  encoding: string;
+}
+
+const MAX_RAW_BYTES = 4 * KiB;
+
+/** `field` is the number of the field at fault, or for a wrong count, the count. */
+export function describeFault(fault: Fault, field: number, expected: Expectations): Omit<RecordError, 'raw'> {
+  switch (fault) {
+    case Fault.BadQuote:
+      return {
+        code: 'bad_quote',
+        message: `Field ${field} opens a quote that does not close at the field's end. Double the quotes inside it, or pass escape=backslash or quote=none if the file is written so.`,
+      };
+    case Fault.FieldCount:
+      return {
+        code: 'field_count',
+        message: `Expected ${expected.fieldCount} ${expected.fieldCount === 1 ? 'field' : 'fields'}, found ${field}.`,
+      };
+    case Fault.BadEncoding:
+      return {
+        code: 'bad_encoding',
+        message: `The record has bytes that are not valid ${expected.encoding}. Pass the file's real encoding, or invalidBytes=replace.`,
+      };
+  }
+}
+
+/** The start of a record's text, cut between characters. */
+export function rawText(bytes: Buffer, start: number, end: number): string {
+  const raw = bytes.toString('utf8', start, Math.min(end, start + MAX_RAW_BYTES + 4));
+  if (raw.length * 3 <= MAX_RAW_BYTES) return raw;
+  return raw.slice(0, new TextEncoder().encodeInto(raw, new Uint8Array(MAX_RAW_BYTES)).read);
+}

@@ -1,0 +1,89 @@
+// The memory that all threads share. A chunk is read into it, split, parsed and sent from it, with no copy between.
+// Only the thread that starts parses allocates; workers are told which ranges to use.
+
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { RowmarkError } from '../src/schema/failure.js';
+import { KiB, MiB } from '../src/schema/units.js';
+import { OVERRUN_BYTES } from './kernel/codes.js';
+import { type Address, Kernel, type KernelParts } from './kernel.js';
+
+const PAGE_BYTES = 64 * KiB;
+/** Just under 2 GiB, so that an address is never negative as a 32-bit number. The same as in asconfig.json. */
+const MAX_PAGES = 32_767;
+/** The kernel's constants live in the first page. */
+const FIRST_ADDRESS = PAGE_BYTES;
+/** Growing interrupts every thread, and pages cost nothing until they are touched. */
+const GROWTH_BYTES = 32 * MiB;
+/** Blocks never share a cache line. */
+const ALIGNMENT = 64;
+
+export interface Range {
+  start: Address;
+  end: Address;
+}
+
+export const kernelParts: KernelParts = {
+  module: new WebAssembly.Module(readFileSync(createRequire(import.meta.url).resolve('#kernel'))),
+  memory: new WebAssembly.Memory({ initial: 1, maximum: MAX_PAGES, shared: true }),
+};
+
+/** This thread's kernel. */
+export const kernel = new Kernel(kernelParts);
+
+/** In order of address. Taking the first that fits keeps the touched part of the memory small. */
+const freeRanges: Range[] = [{ start: FIRST_ADDRESS, end: MAX_PAGES * PAGE_BYTES }];
+let bytesInUse = 0;
+
+export function heapBytesInUse(): number {
+  return bytesInUse;
+}
+
+function footprintOf(bytes: number): number {
+  return Math.ceil((bytes + OVERRUN_BYTES) / ALIGNMENT) * ALIGNMENT;
+}
+
+export function allocate(bytes: number): Range {
+  const footprint = footprintOf(bytes);
+  const index = freeRanges.findIndex(({ start, end }) => end - start >= footprint);
+  const range = freeRanges[index];
+  if (!range) throw new RowmarkError('busy', 'The parses that are running hold all the memory. Try again shortly.');
+
+  const { start } = range;
+  growTo(start + footprint);
+  range.start += footprint;
+  if (range.start === range.end) freeRanges.splice(index, 1);
+  bytesInUse += footprint;
+  return { start, end: start + bytes };
+}
+
+export function free(block: Range): void {
+  const freed = { start: block.start, end: block.start + footprintOf(block.end - block.start) };
+  bytesInUse -= freed.end - freed.start;
+
+  const following = freeRanges.findIndex(({ start }) => start > freed.start);
+  let index = following === -1 ? freeRanges.length : following;
+  let merged = 0;
+  const [before, after] = [freeRanges[index - 1], freeRanges[index]];
+  if (after?.start === freed.end) [freed.end, merged] = [after.end, 1];
+  if (before?.end === freed.start) [freed.start, index, merged] = [before.start, index - 1, merged + 1];
+  freeRanges.splice(index, merged, freed);
+}
+
+/** Runs `work` with a block that is freed when it returns. */
+export function withBlock<Result>(bytes: number, work: (block: Range) => Result): Result {
+  const block = allocate(bytes);
+  try {
+    return work(block);
+  } finally {
+    free(block);
+  }
+}
+
+function growTo(end: Address): void {
+  const size = kernel.bytes.length;
+  if (end <= size) return;
+  const pages = Math.min(MAX_PAGES, Math.ceil((end + GROWTH_BYTES) / PAGE_BYTES));
+  kernelParts.memory.grow(pages - size / PAGE_BYTES);
+  kernel.see(end);
+}

@@ -1,0 +1,166 @@
+import type { Dialect, Grammar } from '../src/schema/layout.js';
+import type { Limits } from '../src/schema/settings.js';
+import { allocate, free, kernel, type Range, withBlock } from './heap.js';
+import { REWRITE_PER_BYTE, Repair, Verdict } from './kernel/codes.js';
+import type { Address } from './kernel.js';
+import { REPAIRS, storeGrammar } from './stored-plan.js';
+import { CR, CTRL_Z, TABLE_BYTES, writeSingleByteTable } from './transcode-task.js';
+
+/** UTF-8 in the heap. Unless the file ends with it, it must not end between a CR and an LF. */
+export interface HeapText extends Range {
+  endsFile: boolean;
+}
+
+/** Leaves out a last CR, which may be half of a CRLF, and a last Ctrl-Z, which may be no part of the file. */
+export function heapText(start: Address, end: Address, endsFile: boolean): HeapText {
+  const last = end > start ? kernel.bytes[end - 1] : undefined;
+  return { start, end: last === CTRL_Z || (last === CR && !endsFile) ? end - 1 : end, endsFile };
+}
+
+type CursorDialect = Grammar & Partial<Pick<Dialect, 'invalidBytes'>>;
+
+/** The kernel's `Span`: start, end, and whether it is quoted. */
+const SPAN_WORDS = 3;
+
+/**
+ * Steps through records with the kernel's exact reader, for the few that JavaScript must look at: the sample, the
+ * header and the footer. It makes no string until it is asked for one.
+ */
+export class RecordCursor {
+  verdict = Verdict.Incomplete;
+  start: Address;
+  /** Where the record's line end starts. */
+  textEnd: Address;
+  end: Address;
+  lineEnds = 0;
+  fieldCount = 0;
+
+  readonly #text: HeapText;
+  readonly #grammar: Range;
+  readonly #spans: Range;
+  readonly #maxSpans: number;
+  readonly #isFixedWidth: boolean;
+  readonly #repair: Repair;
+
+  /** Runs `work` with a cursor before the first record of `text`. */
+  static over<Result>(
+    text: HeapText,
+    dialect: CursorDialect,
+    limits: Limits,
+    work: (cursor: RecordCursor) => Result,
+  ): Result {
+    const cursor = new RecordCursor(text, dialect, limits);
+    try {
+      return work(cursor);
+    } finally {
+      free(cursor.#spans);
+      free(cursor.#grammar);
+    }
+  }
+
+  private constructor(text: HeapText, dialect: CursorDialect, limits: Limits) {
+    this.start = this.textEnd = this.end = text.start;
+    this.#text = text;
+    this.#isFixedWidth = dialect.widths !== undefined;
+    this.#repair = REPAIRS[dialect.invalidBytes ?? 'error'] || Repair.Replace;
+    this.#maxSpans = Math.max(limits.maxColumns, dialect.widths?.length ?? 0) + 1;
+    this.#spans = allocate(4 * SPAN_WORDS * this.#maxSpans);
+    try {
+      this.#grammar = storeGrammar(dialect, limits.maxRecordBytes);
+    } catch (error) {
+      free(this.#spans);
+      throw error;
+    }
+  }
+
+  /** Moves to the next whole record. When there is none, `verdict` is `TooLarge` or `Incomplete`. */
+  next(): boolean {
+    const { exports } = kernel;
+    const { end, endsFile } = this.#text;
+    this.start = this.end;
+    this.verdict =
+      this.start < end
+        ? exports.readRecord(this.#grammar.start, this.start, end, endsFile, this.#spans.start, this.#maxSpans)
+        : Verdict.Incomplete;
+    if (this.verdict === Verdict.Incomplete || this.verdict === Verdict.TooLarge) return false;
+
+    this.end = exports.lastRecordEnd();
+    this.textEnd = exports.lastRecordTextEnd();
+    this.lineEnds = exports.lastRecordLineEnds();
+    this.fieldCount = exports.lastRecordFieldCount();
+    if (this.#isFixedWidth && this.verdict === Verdict.Fields) {
+      this.fieldCount = exports.cutAtWidths(
+        this.#grammar.start,
+        this.start,
+        this.textEnd,
+        this.#repairNeeded(),
+        this.#spans.start,
+      );
+    }
+    return true;
+  }
+
+  /** Whether the record is a row, a header or a bad record: anything but a blank or a comment. */
+  get hasContent(): boolean {
+    return this.verdict === Verdict.Fields || this.verdict === Verdict.BadQuote;
+  }
+
+  get isValidUtf8(): boolean {
+    return kernel.exports.isUtf8(this.start, this.textEnd) !== 0;
+  }
+
+  /** Where a field's text starts in the input, within its quotes. Only the first `maxColumns` fields are known. */
+  fieldStart(index: number): Address {
+    return this.#spanWord(index, 0);
+  }
+
+  fieldEnd(index: number): Address {
+    return this.#spanWord(index, 1);
+  }
+
+  isQuoted(index: number): boolean {
+    return this.#spanWord(index, 2) !== 0;
+  }
+
+  /** The values of a record of `Fields`. Invalid bytes are repaired as the dialect says, or else replaced. */
+  values(): string[] {
+    const count = Math.min(this.fieldCount, this.#maxSpans);
+    const repair = this.#repairNeeded();
+    const cellsBytes = 4 * (count + 1);
+    return withBlock(
+      TABLE_BYTES + cellsBytes + REWRITE_PER_BYTE * (this.end - this.start) + count,
+      ({ start: table }) => {
+        const cells = table + TABLE_BYTES + 4;
+        if (repair === Repair.Windows1252) writeSingleByteTable(kernel, 'windows-1252', table);
+        let cellStart = table + TABLE_BYTES + cellsBytes;
+        kernel.exports.rewriteFields(this.#grammar.start, this.#spans.start, count, repair, table, cells, cellStart);
+
+        const values: string[] = [];
+        for (let index = 0; index < count; index++) {
+          const cellEnd = kernel.words[cells / 4 + index] ?? 0;
+          const quoteBytes = this.isQuoted(index) ? 1 : 0;
+          values.push(kernel.bytes.toString('utf8', cellStart + quoteBytes, cellEnd - quoteBytes));
+          cellStart = cellEnd + 1;
+        }
+        return values;
+      },
+    );
+  }
+
+  #repairNeeded(): Repair {
+    return this.isValidUtf8 ? Repair.None : this.#repair;
+  }
+
+  #spanWord(index: number, word: number): number {
+    return kernel.words[this.#spans.start / 4 + SPAN_WORDS * index + word] ?? 0;
+  }
+}
+
+/** The values of a record with content. One with a bad quote is read with its quotes as text. */
+export function lenientValues(cursor: RecordCursor, dialect: CursorDialect, limits: Limits): string[] {
+  if (cursor.verdict === Verdict.Fields) return cursor.values();
+  const record = { start: cursor.start, end: cursor.end, endsFile: true };
+  return RecordCursor.over(record, { ...dialect, quote: 'none' }, limits, (plain) =>
+    plain.next() ? plain.values() : [],
+  );
+}
