@@ -1,0 +1,78 @@
+// Flags, made from the definitions of options and settings.
+
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import type { Kind } from '../schema/kinds.js';
+import {
+  OPTION_NAMES,
+  OPTIONS,
+  type OptionDefinition,
+  type OptionName,
+  type Options,
+  readOptions,
+} from '../schema/options.js';
+import type { SettingDefinition, SettingsOf } from '../schema/settings.js';
+
+const HEADINGS: Record<OptionDefinition['group'], string> = {
+  input: 'Reading the file:',
+  window: 'Choosing records:',
+  output: 'Output:',
+};
+
+/** `skipLines` is `--skip-lines`. */
+export function flagOf(name: string): string {
+  return `--${name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;
+}
+
+/** `maxParses` is `ROWMARK_MAX_PARSES`. */
+export function variableOf(name: string): string {
+  return `ROWMARK_${name.replace(/[A-Z]/g, '_$&').toUpperCase()}`;
+}
+
+function describe(name: string, kind: Kind<unknown>, summary: string): Option {
+  const value = kind.placeholder ? `<${kind.placeholder}>` : '[true|false]';
+  return new Option(`${flagOf(name)} ${value}`, summary.replaceAll('`', ''));
+}
+
+export function addOptionFlags(command: Command, names: OptionName[] = OPTION_NAMES): void {
+  for (const name of names) {
+    const { kind, summary, otherwise, repeatable, group }: OptionDefinition = OPTIONS[name];
+    const flag = describe(name, kind, `${summary}${repeatable ? ' Repeatable.' : ''} (default: ${otherwise})`);
+    if (repeatable) flag.argParser((value: string, earlier: string[] = []) => [...earlier, value]);
+    command.addOption(flag.helpGroup(HEADINGS[group]));
+  }
+}
+
+export function optionsOf(command: Command): Options {
+  return readOptions(OPTION_NAMES.map((name) => [name, command.getOptionValue(name)]));
+}
+
+export function addSettingFlags(command: Command, definitions: Record<string, SettingDefinition>): void {
+  for (const [name, { kind, summary, default: value, otherwise }] of Object.entries(definitions)) {
+    const read = (text: string): unknown => {
+      const setting = kind.read(text);
+      if (setting === undefined) throw new InvalidArgumentError(`It must be ${kind.expects}.`);
+      return setting;
+    };
+    const flag = describe(name, kind, summary).env(variableOf(name)).default(value, otherwise).argParser(read);
+    command.addOption(flag.helpGroup('Settings:'));
+  }
+}
+
+export function settingsOf<Definitions extends object>(
+  command: Command,
+  definitions: Definitions,
+): SettingsOf<Definitions> {
+  const settings = Object.keys(definitions).map((name) => [name, command.getOptionValue(name)]);
+  return Object.fromEntries(settings);
+}
+
+/**
+ * A flag such as `--bare` takes the next word only if that is `true` or `false`. Commander would take any, and so
+ * swallow the file's name.
+ */
+export function bindLoneFlags(words: string[]): string[] {
+  const lone = new Set(OPTION_NAMES.filter((name) => !OPTIONS[name].kind.placeholder).map(flagOf));
+  return words.map((word, index) =>
+    lone.has(word) && !/^(true|false)$/i.test(words[index + 1] ?? '') ? `${word}=true` : word,
+  );
+}

@@ -1,0 +1,26 @@
+import { RowmarkError } from '../schema/failure.js';
+
+/** Lets a bounded number of parses run, and refuses the rest at once: a queue would only hold their uploads open. */
+export class Admission {
+  readonly #maxParses: number;
+  #running = 0;
+
+  constructor(maxParses: number) {
+    this.#maxParses = maxParses;
+  }
+
+  async run(parse: () => Promise<void>): Promise<void> {
+    if (this.#running >= this.#maxParses) {
+      throw new RowmarkError(
+        'busy',
+        `${this.#maxParses} parses are running, which is the limit. Try again shortly, or raise --max-parses.`,
+      );
+    }
+    this.#running++;
+    try {
+      await parse();
+    } finally {
+      this.#running--;
+    }
+  }
+}

@@ -1,0 +1,90 @@
+import { randomUUID } from 'node:crypto';
+import Fastify, { type FastifyBaseLogger, type FastifyInstance, type FastifyRequest } from 'fastify';
+import { destination, pino } from 'pino';
+import { Engine } from '../engine/engine.js';
+import { quoted, RowmarkError } from '../schema/failure.js';
+import { KiB } from '../schema/units.js';
+import { Admission } from './admission.js';
+import { addHealthRoutes } from './health.js';
+import { addParseRoute } from './parse.js';
+import { answerClientError, sendProblem } from './problems.js';
+import type { ServiceSettings } from './settings.js';
+
+/** Room for a few thousand `column` options in the URL. */
+const MAX_HEADER_BYTES = 64 * KiB;
+
+/** How often a stopping service closes the connections whose requests have finished. */
+const SWEEP_MS = 100;
+
+export interface Service {
+  app: FastifyInstance;
+  engine: Engine;
+}
+
+/** The whole service, not yet listening. Closing the app lets running requests finish, then stops the workers. */
+export function buildService(settings: ServiceSettings): Service {
+  const engine = new Engine(settings);
+  const app = Fastify({
+    loggerInstance: createLogger(settings),
+    genReqId: () => randomUUID(),
+    http: { maxHeaderSize: MAX_HEADER_BYTES },
+    connectionTimeout: settings.idleSeconds * 1000,
+    clientErrorHandler: answerClientError,
+    frameworkErrors: sendProblem,
+    return503OnClosing: false,
+  });
+  // A client may shut its sending side and still read the answer.
+  Object.assign(app.server, { httpAllowHalfOpen: true });
+
+  // Routes read bodies themselves, as streams, whatever type they claim to be.
+  app.removeAllContentTypeParsers();
+  app.addContentTypeParser('*', (_request, _body, done) => done(null));
+  app.setErrorHandler(sendProblem);
+  app.setNotFoundHandler((request, reply) => {
+    const path = pathOf(request);
+    const allowed = (['GET', 'POST', 'PUT', 'DELETE'] as const).filter((method) =>
+      app.findRoute({ method, url: path }),
+    );
+    if (allowed.length === 0)
+      throw new RowmarkError('not_found', `There is no route ${quoted(path)}. To parse a file, POST it to /v1/parse.`);
+    reply.header('allow', allowed.join(', '));
+    throw new RowmarkError(
+      'method_not_allowed',
+      `${quoted(path)} does not take ${request.method}. Use ${allowed.join(' or ')}.`,
+    );
+  });
+
+  let sweep: NodeJS.Timeout | undefined;
+  app.addHook('onRequest', (request, reply, done) => {
+    reply.header('x-request-id', request.id);
+    done(sweep && new RowmarkError('busy', 'The service is stopping. Try again shortly.'));
+  });
+  app.addHook('onReady', async () => {
+    engine.pool.start();
+  });
+  app.addHook('preClose', async () => {
+    sweep = setInterval(() => app.server.closeIdleConnections(), SWEEP_MS);
+  });
+  app.addHook('onClose', async () => {
+    clearInterval(sweep);
+    await engine.close();
+  });
+
+  addHealthRoutes(app);
+  addParseRoute(app, engine, new Admission(settings.maxParses));
+  return { app, engine };
+}
+
+function pathOf({ url }: FastifyRequest): string {
+  return url.split('?', 1)[0] ?? url;
+}
+
+/** The query stays out of the log: column names and null values are the user's data. */
+function createLogger({ logLevel }: ServiceSettings): FastifyBaseLogger {
+  const req = (request: FastifyRequest): object => ({
+    method: request.method,
+    path: pathOf(request),
+    remoteAddress: request.ip,
+  });
+  return pino({ level: logLevel, serializers: { req } }, destination(process.stderr.fd));
+}

@@ -1,0 +1,61 @@
+// How a response ends while its request may still be arriving. Closing a socket with unread bytes resets it, and the
+// client loses whatever it has not read yet, so an early answer first lets the upload run out.
+
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Socket } from 'node:net';
+import { finished } from 'node:stream';
+import type { RowmarkError } from '../schema/failure.js';
+
+/** How long an upload that was refused for its size may go on. */
+const OVERSIZE_GRACE_MS = 10_000;
+
+const CUT = 'rowmark:cut';
+
+/**
+ * Calls `listener` if the request's body breaks off while the client can still read. Node tells only the server about
+ * that, and leaves the request waiting.
+ */
+export function onCut(request: IncomingMessage, listener: () => void): void {
+  const { socket } = request;
+  socket.once(CUT, listener);
+  request.once('end', () => socket.off(CUT, listener));
+}
+
+/** Returns whether a request was being read from the socket, and will answer for it. */
+export function reportCut(socket: Socket): boolean {
+  return socket.emit(CUT);
+}
+
+/** Throws the rest of the upload away, and calls `then` when no more can come. */
+function drain(request: IncomingMessage, failure: RowmarkError | undefined, then: (isCut: boolean) => void): void {
+  if (request.complete || failure?.code === 'truncated' || request.socket.readableEnded) {
+    request.resume();
+    then(!request.complete);
+    return;
+  }
+  const timer =
+    failure?.code === 'upload_too_large' ? setTimeout(() => request.destroy(), OVERSIZE_GRACE_MS) : undefined;
+  const finish = (isCut: boolean): void => {
+    clearTimeout(timer);
+    then(isCut);
+  };
+  onCut(request, () => finish(true));
+  finished(request.resume(), (error) => finish(Boolean(error)));
+}
+
+export function endOnceUploaded(request: IncomingMessage, response: ServerResponse, failure?: RowmarkError): void {
+  const { socket } = request;
+  // Node closes a connection that is not kept alive as soon as its response ends.
+  if (response.shouldKeepAlive) response.end();
+  drain(request, failure, (isCut) => {
+    if (!response.writableEnded) response.end();
+    if (isCut) socket.destroySoon();
+  });
+}
+
+/** Closes the connection without the response's final chunk, which every HTTP client takes for a failure. */
+export function breakOff(request: IncomingMessage, failure: RowmarkError): void {
+  const { socket } = request;
+  socket.end();
+  drain(request, failure, () => socket.destroySoon());
+}

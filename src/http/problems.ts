@@ -1,0 +1,65 @@
+// Failures before a response starts, as RFC 9457 problem details.
+
+import { type OutgoingHttpHeaders, type ServerResponse, STATUS_CODES } from 'node:http';
+import type { Socket } from 'node:net';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { FAILURE_STATUS, RowmarkError, systemCodeOf, toFailure } from '../schema/failure.js';
+import { endOnceUploaded, reportCut } from './connection.js';
+
+const PROBLEM_TYPE = 'application/problem+json';
+const RETRY_AFTER_SECONDS = 1;
+
+function describeProblem({ code, message, details }: RowmarkError): { status: number; body: string } {
+  const status = FAILURE_STATUS[code];
+  const problem = { type: 'about:blank', title: STATUS_CODES[status], status, code, detail: message, ...details };
+  return { status, body: `${JSON.stringify(problem)}\n` };
+}
+
+/** Logs the code alone: a message may quote the user's data. */
+export function logFailure(request: FastifyRequest, failure: RowmarkError): void {
+  const isOurs = FAILURE_STATUS[failure.code] >= 500 && failure.code !== 'busy';
+  if (isOurs) request.log.error({ code: failure.code, err: failure.cause }, 'request failed');
+  else request.log.info({ code: failure.code }, 'request refused');
+}
+
+export function sendProblem(error: unknown, request: FastifyRequest, reply: FastifyReply): void {
+  const failure = isFastifyRefusal(error) ? new RowmarkError('bad_request', error.message) : toFailure(error);
+  logFailure(request, failure);
+  const { status, body } = describeProblem(failure);
+  if (status === FAILURE_STATUS.busy) reply.header('retry-after', RETRY_AFTER_SECONDS);
+  reply.headers({ 'content-type': PROBLEM_TYPE, 'content-length': Buffer.byteLength(body) });
+  startResponse(reply, status).write(body);
+  endOnceUploaded(request.raw, reply.raw, failure);
+}
+
+function isFastifyRefusal(error: unknown): error is Error {
+  return error instanceof Error && 'statusCode' in error && Number(error.statusCode) < 500;
+}
+
+/** Takes the response over from Fastify, with the headers set so far. */
+export function startResponse(reply: FastifyReply, status: number): ServerResponse {
+  reply.hijack();
+  return reply.raw.writeHead(status, reply.getHeaders() as OutgoingHttpHeaders);
+}
+
+/** For bytes that Node's HTTP parser rejects, so that no route sees them. */
+export function answerClientError(error: Error, socket: Socket): void {
+  if (reportCut(socket)) return;
+  if (!socket.writable || systemCodeOf(error) === 'ECONNRESET') {
+    socket.destroy();
+    return;
+  }
+  const { status, body } = describeProblem(
+    systemCodeOf(error) === 'HPE_HEADER_OVERFLOW'
+      ? new RowmarkError(
+          'headers_too_large',
+          'The URL and headers are too long. Send long options as multipart fields.',
+        )
+      : new RowmarkError(
+          'bad_request',
+          'The request is not valid HTTP. Percent-encode spaces and other such characters in the URL.',
+        ),
+  );
+  const headers = `Content-Type: ${PROBLEM_TYPE}\r\nContent-Length: ${Buffer.byteLength(body)}\r\nConnection: close`;
+  socket.end(`HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\n${headers}\r\n\r\n${body}`);
+}

@@ -1,0 +1,80 @@
+import type { ServerResponse } from 'node:http';
+import type { FastifyReply } from 'fastify';
+import { copyOf } from '../../workers/kernel.js';
+import type { Rendering } from '../engine/output.js';
+import { cancelled } from '../engine/source.js';
+import { toFailure } from '../schema/failure.js';
+import { KiB } from '../schema/units.js';
+import { breakOff, endOnceUploaded } from './connection.js';
+import { logFailure, startResponse } from './problems.js';
+import type { Upload } from './upload.js';
+
+/** A response up to this size leaves in one write, if no input is still to come. */
+const ONE_WRITE_BYTES = 64 * KiB;
+
+/** A client that reads takes a piece well within this time. */
+const BLOCKED_AFTER_MS = 50;
+
+/** Sends a rendering at the client's pace. `upload` is its input, if that may still be arriving. */
+export async function sendRows(reply: FastifyReply, rendering: Rendering, upload?: Upload): Promise<void> {
+  const { request } = reply;
+  const { parts, unsaidWarnings } = rendering;
+  const first = await gather(parts, upload && !upload.ended ? 0 : ONE_WRITE_BYTES);
+
+  reply.header('content-type', rendering.contentType);
+  if (unsaidWarnings.length > 0) reply.header('rowmark-warnings', unsaidWarnings.map(({ code }) => code).join(', '));
+  if (first.isAll && request.raw.complete) {
+    startResponse(reply.header('content-length', first.bytes.length), 200).end(first.bytes);
+    return;
+  }
+
+  const response = startResponse(reply, 200);
+  try {
+    await write(response, first.bytes, upload);
+    if (first.next) await write(response, first.next, upload);
+    for await (const part of parts) await write(response, part, upload);
+    endOnceUploaded(request.raw, response);
+  } catch (error) {
+    const failure = toFailure(error);
+    logFailure(request, failure);
+    const lastWords = rendering.fatal(failure);
+    if (lastWords) response.write(lastWords);
+    // The response lets go of what it has written on the next tick.
+    await new Promise(setImmediate);
+    breakOff(request.raw, failure);
+  }
+}
+
+/** Joins the first parts, up to `maxBytes`. `next` is the part that did not fit. */
+async function gather(
+  parts: Rendering['parts'],
+  maxBytes: number,
+): Promise<{ bytes: Buffer; next?: Uint8Array; isAll: boolean }> {
+  const gathered: Buffer[] = [];
+  let room = maxBytes;
+  while (room > 0) {
+    const { value: part } = await parts.next();
+    if (!part || part.length > room) return { bytes: Buffer.concat(gathered), next: part || undefined, isAll: !part };
+    gathered.push(copyOf(part));
+    room -= part.length;
+  }
+  return { bytes: Buffer.concat(gathered), isAll: false };
+}
+
+/** Resolves once the socket no longer needs the bytes, whose memory is then used again. */
+function write(response: ServerResponse, bytes: Uint8Array, upload?: Upload): Promise<void> {
+  return new Promise((resolve, reject) => {
+    if (response.destroyed) return reject(cancelled());
+    let isBlocked = true;
+    const timer = upload && setTimeout(() => upload.spillWhile(() => isBlocked), BLOCKED_AFTER_MS);
+    const settle = (error?: Error | null): void => {
+      isBlocked = false;
+      clearTimeout(timer);
+      response.off('close', onClose);
+      if (error) reject(cancelled());
+      else resolve();
+    };
+    const onClose = (): void => settle(cancelled());
+    response.once('close', onClose).write(bytes, settle);
+  });
+}

@@ -1,0 +1,19 @@
+import { randomUUID } from 'node:crypto';
+import { type FileHandle, open, unlink } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+
+/** A file with no name, so that nothing is left of it once it is closed, even if the process is killed. */
+export async function openTemporaryFile(): Promise<FileHandle> {
+  const path = join(tmpdir(), `rowmark-${randomUUID()}`);
+  const file = await open(path, 'wx+', 0o600);
+  await unlink(path);
+  return file;
+}
+
+/** One write may take only part of the bytes, as on a disk that is nearly full. */
+export async function writeFully(file: FileHandle, bytes: Uint8Array, position: number): Promise<void> {
+  for (let written = 0; written < bytes.length; ) {
+    written += (await file.write(bytes, written, bytes.length - written, position + written)).bytesWritten;
+  }
+}

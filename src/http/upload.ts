@@ -1,0 +1,94 @@
+import type { FileHandle } from 'node:fs/promises';
+import type { IncomingMessage } from 'node:http';
+import { type ByteSource, limitSize } from '../engine/source.js';
+import { StreamSource } from '../engine/stream-source.js';
+import { RowmarkError } from '../schema/failure.js';
+import { MiB } from '../schema/units.js';
+import { onCut } from './connection.js';
+import { openTemporaryFile, writeFully } from './temporary-file.js';
+
+const SPILL_STEP_BYTES = MiB;
+
+export function truncated(): RowmarkError {
+  return new RowmarkError(
+    'truncated',
+    'The upload broke off before its end. Send it again, or the rest of it with base.',
+  );
+}
+
+/**
+ * A request's body. Many clients read nothing until they have sent everything, so while the response is blocked the
+ * body goes to a temporary file: the upload can finish, and memory stays flat.
+ */
+export class Upload implements ByteSource {
+  readonly #request: IncomingMessage;
+  readonly #body: ByteSource;
+  /** The one read of the body that may run at a time. */
+  #reading: Promise<unknown> | undefined;
+  #failure: unknown;
+
+  #spill: { file: FileHandle; buffer: Buffer } | undefined;
+  #spilledBytes = 0;
+  #replayedBytes = 0;
+
+  constructor(request: IncomingMessage, maxUploadBytes: number) {
+    const stream = new StreamSource(request, truncated);
+    onCut(request, () => stream.fail(truncated()));
+    this.#request = request;
+    this.#body = limitSize(stream, maxUploadBytes);
+  }
+
+  get ended(): boolean {
+    return this.#body.ended && !this.#reading && !this.#failure && this.#replayedBytes === this.#spilledBytes;
+  }
+
+  async read(into: Buffer): Promise<number> {
+    while (this.#reading && this.#replayedBytes === this.#spilledBytes) await this.#reading;
+    if (this.#spill && this.#replayedBytes < this.#spilledBytes) {
+      const wanted = Math.min(into.length, this.#spilledBytes - this.#replayedBytes);
+      const { bytesRead } = await this.#spill.file.read(into, 0, wanted, this.#replayedBytes);
+      this.#replayedBytes += bytesRead;
+      return bytesRead;
+    }
+    if (this.#failure) throw this.#failure;
+    this.#replayedBytes = this.#spilledBytes = 0;
+    return this.#alone(this.#body.read(into));
+  }
+
+  /** Takes the body in for as long as `isBlocked` says so. */
+  async spillWhile(isBlocked: () => boolean): Promise<void> {
+    while (isBlocked() && !this.#failure && !this.#body.ended) {
+      if (this.#reading) await this.#reading;
+      else await this.#alone(this.#spillOnce());
+    }
+  }
+
+  async close(): Promise<void> {
+    await this.#body.close();
+    await this.#reading;
+    await this.#spill?.file.close();
+  }
+
+  async #spillOnce(): Promise<void> {
+    try {
+      this.#spill ??= { file: await openTemporaryFile(), buffer: Buffer.allocUnsafe(SPILL_STEP_BYTES) };
+      const { file, buffer } = this.#spill;
+      const count = await this.#body.read(buffer);
+      await writeFully(file, buffer.subarray(0, count), this.#spilledBytes);
+      this.#spilledBytes += count;
+    } catch (error) {
+      // The parse meets it after the bytes that came before. The client hears of it only once it has sent the rest.
+      this.#failure = error;
+      await this.#body.close();
+      this.#request.resume();
+    }
+  }
+
+  #alone<Result>(read: Promise<Result>): Promise<Result> {
+    const finish = (): void => {
+      this.#reading = undefined;
+    };
+    this.#reading = read.then(finish, finish);
+    return read;
+  }
+}
