@@ -8,6 +8,8 @@ const SYSTEM_ADVICE: Record<string, string> = {
   EISDIR: 'Name a file, not a folder.',
   EACCES: 'Check the permissions.',
   EADDRINUSE: 'Stop what is using the port, or pass another with --port.',
+  EADDRNOTAVAIL: 'Pass an address of this machine with --host.',
+  ENOTFOUND: 'Check --host.',
   ENOSPC: 'Free some space on the disk.',
 };
 

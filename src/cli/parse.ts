@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { Engine } from '../engine/engine.js';
 import { render } from '../engine/output.js';
+import type { Parse } from '../engine/parse.js';
 import { ENGINE_SETTINGS } from '../schema/settings.js';
 import { addOptionFlags, addSettingFlags, optionsOf, settingsOf } from './flags.js';
 import { openInput } from './input.js';
@@ -16,15 +17,21 @@ export function addParseCommand(program: Command): void {
   command.action(async (path: string) => {
     const options = optionsOf(command);
     const engine = new Engine(settingsOf(command, ENGINE_SETTINGS));
-    const parse = await engine.open(await openInput(path), options);
     try {
-      const rendering = render(parse);
-      printWarnings(rendering.unsaidWarnings);
-      await printRendering(rendering);
-      if (parse.plan.output.bare) printWarnings(parse.tally.summarize(parse.plan.layout.dialect).warnings);
+      await printParse(await engine.open(await openInput(path), options));
     } finally {
-      await parse.close();
       await engine.close();
     }
   });
+}
+
+async function printParse(parse: Parse): Promise<void> {
+  try {
+    const rendering = render(parse);
+    printWarnings(rendering.unsaidWarnings);
+    await printRendering(rendering);
+    if (parse.plan.output.bare) printWarnings(parse.tally.summarize(parse.plan.layout.dialect).warnings);
+  } finally {
+    await parse.close();
+  }
 }

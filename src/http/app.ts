@@ -6,6 +6,7 @@ import { quoted, RowmarkError } from '../schema/failure.js';
 import { KiB } from '../schema/units.js';
 import { Admission } from './admission.js';
 import { addHealthRoutes } from './health.js';
+import { closeWhenIdle, watchUnused } from './idle.js';
 import { addParseRoute } from './parse.js';
 import { answerClientError, sendProblem } from './problems.js';
 import type { ServiceSettings } from './settings.js';
@@ -29,16 +30,21 @@ export function buildService(settings: ServiceSettings): Service {
     genReqId: () => randomUUID(),
     http: { maxHeaderSize: MAX_HEADER_BYTES },
     connectionTimeout: settings.idleSeconds * 1000,
+    keepAliveTimeout: settings.idleSeconds * 1000,
     clientErrorHandler: answerClientError,
     frameworkErrors: sendProblem,
     return503OnClosing: false,
   });
   // A client may shut its sending side and still read the answer.
   Object.assign(app.server, { httpAllowHalfOpen: true });
+  closeWhenIdle(app.server, settings.idleSeconds);
+  const closeUnused = watchUnused(app.server);
 
   // Routes read bodies themselves, as streams, whatever type they claim to be.
-  app.removeAllContentTypeParsers();
-  app.addContentTypeParser('*', (_request, _body, done) => done(null));
+  // Even with a parser for every type, Fastify would refuse a malformed one.
+  for (const method of ['POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS']) {
+    app.addHttpMethod(method, { hasBody: false, overrideExisting: true });
+  }
   app.setErrorHandler(sendProblem);
   app.setNotFoundHandler((request, reply) => {
     const path = pathOf(request);
@@ -63,7 +69,7 @@ export function buildService(settings: ServiceSettings): Service {
     engine.pool.start();
   });
   app.addHook('preClose', async () => {
-    sweep = setInterval(() => app.server.closeIdleConnections(), SWEEP_MS);
+    sweep = setInterval(closeUnused, SWEEP_MS);
   });
   app.addHook('onClose', async () => {
     clearInterval(sweep);

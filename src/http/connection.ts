@@ -4,7 +4,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import { finished } from 'node:stream';
-import type { RowmarkError } from '../schema/failure.js';
+import { RowmarkError } from '../schema/failure.js';
 
 /** How long an upload that was refused for its size may go on. */
 const OVERSIZE_GRACE_MS = 10_000;
@@ -15,26 +15,38 @@ const CUT = 'rowmark:cut';
  * Calls `listener` if the request's body breaks off while the client can still read. Node tells only the server about
  * that, and leaves the request waiting.
  */
-export function onCut(request: IncomingMessage, listener: () => void): void {
+export function onCut(request: IncomingMessage, listener: (failure: RowmarkError) => void): void {
   const { socket } = request;
   socket.once(CUT, listener);
   request.once('end', () => socket.off(CUT, listener));
 }
 
 /** Returns whether a request was being read from the socket, and will answer for it. */
-export function reportCut(socket: Socket): boolean {
-  return socket.emit(CUT);
+export function reportCut(socket: Socket, failure: RowmarkError): boolean {
+  return socket.emit(CUT, failure);
+}
+
+export function truncated(): RowmarkError {
+  return new RowmarkError(
+    'truncated',
+    'The upload broke off before its end. Send it again, or the rest of it with base.',
+  );
+}
+
+/** Whether no more of the upload is to be waited for after this failure. */
+export function endsUpload(failure: RowmarkError | undefined): boolean {
+  return failure?.code === 'truncated' || failure?.code === 'timeout';
 }
 
 /** Throws the rest of the upload away, and calls `then` when no more can come. */
 function drain(request: IncomingMessage, failure: RowmarkError | undefined, then: (isCut: boolean) => void): void {
-  if (request.complete || failure?.code === 'truncated' || request.socket.readableEnded) {
+  if (request.complete || endsUpload(failure) || request.socket.readableEnded) {
     request.resume();
     then(!request.complete);
     return;
   }
   const timer =
-    failure?.code === 'upload_too_large' ? setTimeout(() => request.destroy(), OVERSIZE_GRACE_MS) : undefined;
+    failure?.code === 'upload_too_large' ? setTimeout(() => request.destroy(), OVERSIZE_GRACE_MS).unref() : undefined;
   const finish = (isCut: boolean): void => {
     clearTimeout(timer);
     then(isCut);

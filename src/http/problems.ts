@@ -4,7 +4,7 @@ import { type OutgoingHttpHeaders, type ServerResponse, STATUS_CODES } from 'nod
 import type { Socket } from 'node:net';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { FAILURE_STATUS, RowmarkError, systemCodeOf, toFailure } from '../schema/failure.js';
-import { endOnceUploaded, reportCut } from './connection.js';
+import { endOnceUploaded, endsUpload, reportCut, truncated } from './connection.js';
 
 const PROBLEM_TYPE = 'application/problem+json';
 const RETRY_AFTER_SECONDS = 1;
@@ -27,6 +27,7 @@ export function sendProblem(error: unknown, request: FastifyRequest, reply: Fast
   logFailure(request, failure);
   const { status, body } = describeProblem(failure);
   if (status === FAILURE_STATUS.busy) reply.header('retry-after', RETRY_AFTER_SECONDS);
+  if (endsUpload(failure)) reply.header('connection', 'close');
   reply.headers({ 'content-type': PROBLEM_TYPE, 'content-length': Buffer.byteLength(body) });
   startResponse(reply, status).write(body);
   endOnceUploaded(request.raw, reply.raw, failure);
@@ -44,22 +45,31 @@ export function startResponse(reply: FastifyReply, status: number): ServerRespon
 
 /** For bytes that Node's HTTP parser rejects, so that no route sees them. */
 export function answerClientError(error: Error, socket: Socket): void {
-  if (reportCut(socket)) return;
+  if (reportCut(socket, truncated())) return;
+  // The parser also rejects each piece that follows. They are dropped, so that a busy sender still gets the answer.
+  if (socket.writableEnded) return;
   if (!socket.writable || systemCodeOf(error) === 'ECONNRESET') {
     socket.destroy();
     return;
   }
-  const { status, body } = describeProblem(
-    systemCodeOf(error) === 'HPE_HEADER_OVERFLOW'
-      ? new RowmarkError(
-          'headers_too_large',
-          'The URL and headers are too long. Send long options as multipart fields.',
-        )
-      : new RowmarkError(
-          'bad_request',
-          'The request is not valid HTTP. Percent-encode spaces and other such characters in the URL.',
-        ),
-  );
+  const { status, body } = describeProblem(explainClientError(error));
   const headers = `Content-Type: ${PROBLEM_TYPE}\r\nContent-Length: ${Buffer.byteLength(body)}\r\nConnection: close`;
   socket.end(`HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\n${headers}\r\n\r\n${body}`);
+}
+
+function explainClientError(error: Error): RowmarkError {
+  switch (systemCodeOf(error)) {
+    case 'HPE_HEADER_OVERFLOW':
+      return new RowmarkError(
+        'headers_too_large',
+        'The URL and headers are too long. Send long options as multipart fields.',
+      );
+    case 'ERR_HTTP_REQUEST_TIMEOUT':
+      return new RowmarkError('timeout', "The request's headers took too long to arrive. Send it again.");
+    default:
+      return new RowmarkError(
+        'bad_request',
+        'The request is not valid HTTP. Percent-encode spaces and other such characters in the URL.',
+      );
+  }
 }

@@ -2,19 +2,11 @@ import type { FileHandle } from 'node:fs/promises';
 import type { IncomingMessage } from 'node:http';
 import { type ByteSource, limitSize } from '../engine/source.js';
 import { StreamSource } from '../engine/stream-source.js';
-import { RowmarkError } from '../schema/failure.js';
 import { MiB } from '../schema/units.js';
-import { onCut } from './connection.js';
+import { onCut, truncated } from './connection.js';
 import { openTemporaryFile, writeFully } from './temporary-file.js';
 
 const SPILL_STEP_BYTES = MiB;
-
-export function truncated(): RowmarkError {
-  return new RowmarkError(
-    'truncated',
-    'The upload broke off before its end. Send it again, or the rest of it with base.',
-  );
-}
 
 /**
  * A request's body. Many clients read nothing until they have sent everything, so while the response is blocked the
@@ -33,7 +25,7 @@ export class Upload implements ByteSource {
 
   constructor(request: IncomingMessage, maxUploadBytes: number) {
     const stream = new StreamSource(request, truncated);
-    onCut(request, () => stream.fail(truncated()));
+    onCut(request, (failure) => stream.fail(failure));
     this.#request = request;
     this.#body = limitSize(stream, maxUploadBytes);
   }
