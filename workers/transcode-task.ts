@@ -114,7 +114,7 @@ const FIRST_TRAIL_BYTE = 0x30;
 
 /**
  * How much of `source` can be transcoded without the bytes that follow: it must not end inside a character or a CRLF,
- * nor in a Ctrl-Z that may turn out to be the file's last.
+ * nor in a Ctrl-Z that may turn out to be the file's last. That leaves out a few bytes at most.
  */
 export function safeCut(source: Buffer, encoding: string): number {
   let length = source.length;
@@ -124,9 +124,33 @@ export function safeCut(source: Buffer, encoding: string): number {
     const last = encoding === 'utf-16be' ? source.readUInt16BE(length - 2) : source.readUInt16LE(length - 2);
     return last === CR || last === CTRL_Z || (last & 0xfc00) === 0xd800 ? length - 2 : length;
   }
-  if (familyOf(encoding) === 'multi-byte') length = source.findLastIndex((byte) => byte < FIRST_TRAIL_BYTE) + 1;
-  const last = source[length - 1];
-  return length === source.length && (last === CR || last === CTRL_Z) ? length - 1 : length;
+  if (source[length - 1] === CR || source[length - 1] === CTRL_Z) length--;
+  return familyOf(encoding) === 'multi-byte' ? lastCharacterEnd(source.subarray(0, length), encoding) : length;
+}
+
+/** A trail byte can look like a lead byte, so this walks forward from the last byte that can be neither. */
+function lastCharacterEnd(source: Buffer, encoding: string): number {
+  const hasFourByteCharacters = encoding === 'gb18030' || encoding === 'gbk';
+  let end = source.findLastIndex((byte) => byte < FIRST_TRAIL_BYTE) + 1;
+  let isHalfway = false;
+  for (let at = end; at < source.length; ) {
+    const second = source[at + 1] ?? 0;
+    const size = sequenceBytes(source[at] ?? 0, second, encoding);
+    // Four-byte characters are two pairs, each of a lead byte and a digit.
+    isHalfway = hasFourByteCharacters && !isHalfway && size === 2 && second >= 0x30 && second <= 0x39;
+    at += size;
+    if (at <= source.length && !isHalfway) end = at;
+  }
+  return end;
+}
+
+/** How many bytes a decoder reads before it is between characters again, whether or not they are valid. */
+function sequenceBytes(first: number, second: number, encoding: string): number {
+  const isIn = (byte: number, least: number, most: number): boolean => byte >= least && byte <= most;
+  if (encoding === 'shift_jis') return isIn(first, 0x81, 0x9f) || isIn(first, 0xe0, 0xfc) ? 2 : 1;
+  if (encoding !== 'euc-jp') return isIn(first, 0x81, 0xfe) ? 2 : 1;
+  if (first === 0x8f && isIn(second, 0xa1, 0xfe)) return 3;
+  return isIn(first, 0x8e, 0x8f) || isIn(first, 0xa1, 0xfe) ? 2 : 1;
 }
 
 /** The size of a Ctrl-Z that ends a source block. In UTF-16 it is a unit, or an odd byte that DOS added. */

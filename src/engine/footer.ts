@@ -53,6 +53,7 @@ export async function* holdBackFooter(
     wanted -= records.length;
     footer.unshift(...records);
   }
+  if ((footer.at(-1)?.end ?? 0) - (footer[0]?.start ?? 0) > run.settings.maxRecordBytes) throw footerTooLarge(run);
   for (const { chunk } of held) yield chunk;
 }
 

@@ -75,7 +75,7 @@ export class Lease {
   async allocate(bytes: number): Promise<Block> {
     const isLarge = bytes > this.budget.ordinaryBytes;
     if (isLarge && !this.#closed) await this.#joinTurn();
-    if (this.#closed) throw cancelled();
+    this.throwIfCancelled();
 
     const range = this.adopt(allocate(bytes));
     let holders = 1;
@@ -98,16 +98,21 @@ export class Lease {
 
   /** Runs work that touches the lease's memory from another thread or at a later time. */
   async use<Result>(work: () => Promise<Result>): Promise<Result> {
-    if (this.#closed) throw cancelled();
+    this.throwIfCancelled();
     const use = work();
     this.#uses.add(use);
     try {
       const result = await use;
-      if (this.#closed) throw cancelled();
+      this.throwIfCancelled();
       return result;
     } finally {
       this.#uses.delete(use);
     }
+  }
+
+  /** For work that goes on after a pause: by then the lease's memory may be another parse's. */
+  throwIfCancelled(): void {
+    if (this.#closed) throw cancelled();
   }
 
   /** Refuses all further work at once. What was handed out stays valid until `close`. */

@@ -51,6 +51,7 @@ export class Merge {
       let parsed = this.#overspends(first.result) ? await this.#parseAgain(first, first.chunk) : first;
       while (true) {
         const { chunk, result } = parsed;
+        this.#run.lease.throwIfCancelled();
         this.#tally.add(result);
         yield kernel.bytes.subarray(parsed.outStart, result.outEnd);
         if (result.refused) throw refusal(result.refused, this.#run.plan.output);

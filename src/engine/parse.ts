@@ -51,6 +51,7 @@ export class Parse {
 
   /** The records as finished output, in order. Each piece is valid until the next is asked for, or the parse closed. */
   async *pieces(): AsyncGenerator<Buffer, void> {
+    this.#run.lease.throwIfCancelled();
     const { tally } = this;
     const { layout, window } = this.plan;
     const start = Math.max(tally.next.offset, this.#run.start.offset);

@@ -11,7 +11,7 @@ import { recordTooLarge } from '../schema/limit-failures.js';
 import { KiB } from '../schema/units.js';
 import type { Block } from './lease.js';
 import type { Run } from './run.js';
-import { type Text, TextTooLong } from './text.js';
+import type { Text } from './text.js';
 
 export interface Chunk extends Records {
   endLine: number;
@@ -54,7 +54,8 @@ export class Splitter {
   }
 
   async #cut(): Promise<Chunk | undefined> {
-    const { grammar, settings, plan } = this.#run;
+    const { grammar, lease, settings, plan } = this.#run;
+    lease.throwIfCancelled();
     const { exports } = kernel;
     const { start, end, endsFile } = heapText(this.#start, this.#end, this.#text.ended && this.#run.endsFile);
     if (end === start) return undefined;
@@ -113,13 +114,9 @@ export class Splitter {
 
     const blockEnd = this.#block.end;
     const wantedEnd = Math.min(blockEnd, this.#end + (unfinished > CHEAP_RESCAN_BYTES ? unfinished / 4 : 1));
-    try {
-      while (this.#end < wantedEnd && !this.#text.ended) {
-        const room = kernel.bytes.subarray(this.#end, blockEnd);
-        this.#end += await lease.use(() => this.#text.read(room));
-      }
-    } catch (error) {
-      throw error instanceof TextTooLong ? recordTooLarge(this.next, settings) : error;
+    while (this.#end < wantedEnd && !this.#text.ended) {
+      const room = kernel.bytes.subarray(this.#end, blockEnd);
+      this.#end += await lease.use(() => this.#text.read(room));
     }
   }
 }

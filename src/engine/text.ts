@@ -23,6 +23,3 @@ export function utf8Text(source: ByteSource, startOffset: number): Text {
     positionFor: (offset) => offset - startOffset,
   };
 }
-
-/** The text cannot go on because a record is over the limit. The splitter knows which. */
-export class TextTooLong extends Error {}

@@ -4,7 +4,7 @@ import { ctrlZBytes, safeCut, type TranscodeResult, transcodeBytes } from '../..
 import type { Block } from './lease.js';
 import { isSmallTask, type Run } from './run.js';
 import { runAhead } from './run-ahead.js';
-import { type Text, TextTooLong } from './text.js';
+import type { Text } from './text.js';
 
 interface SourceBlock {
   block: Block;
@@ -127,9 +127,7 @@ async function* cutSource(
 ): AsyncGenerator<SourceBlock, void> {
   let carried = Buffer.alloc(0);
   while (!source.ended) {
-    // No character shrinks to less than half in UTF-8, and a record has a safe cut at its end.
-    if (carried.length > 2 * settings.maxRecordBytes) throw new TextTooLong();
-    const block = await lease.allocate(Math.max(settings.chunkBytes, 2 * carried.length));
+    const block = await lease.allocate(settings.chunkBytes);
     const bytes = kernel.bytes.subarray(block.start, block.end);
     let filled = copyBytes(carried, bytes, 0);
     let length = 0;

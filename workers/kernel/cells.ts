@@ -59,6 +59,7 @@ export function rewriteFields(
         copied = at + 1;
       }
       at += 1 + plainBytes;
+      end = max(end, at); // An escaped delimiter is text, even one that `trim` took for white space.
     }
     if (copied < end) out = append(out, copied, end, repair, windows1252);
 
