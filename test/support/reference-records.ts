@@ -1,0 +1,144 @@
+// The grammar of docs/grammar.md, a character at a time. It shares no code with the engine.
+
+import { decode, isValid, readText, toBytes } from './reference-text.js';
+
+class RecordReader {
+  constructor(text, options, maxRecordBytes) {
+    this.text = text;
+    this.options = options;
+    this.maxRecordBytes = maxRecordBytes;
+    this.delimiter = toBytes(options.delimiter ?? '');
+    this.comment = toBytes(options.comment ?? '');
+    this.quote = options.quote === 'none' ? '' : options.quote;
+    this.at = 0;
+  }
+
+  sees(literal, ahead = 0) {
+    return literal !== '' && this.text.startsWith(literal, this.at + ahead);
+  }
+
+  take(literal) {
+    const seen = this.sees(literal);
+    if (seen) this.at += literal.length;
+    return seen;
+  }
+
+  get atLineEnd() {
+    return this.at === this.text.length || this.sees('\n') || this.sees('\r');
+  }
+
+  get atFieldEnd() {
+    return this.atLineEnd || this.sees(this.delimiter);
+  }
+
+  /** Reads a record: a `title`, `comment`, `blank`, `bad_quote` or `fields`. `raw` lacks its line end. */
+  record(isTitle) {
+    const start = this.at;
+    const content = isTitle ? { kind: 'title' } : this.content();
+    while (!this.atLineEnd) this.at++;
+    const raw = this.text.slice(start, this.at);
+    if (!this.take('\r\n') && !this.take('\n')) this.take('\r');
+    return { ...content, raw, kind: this.at - start > this.maxRecordBytes ? 'too_large' : content.kind };
+  }
+
+  /** Stops somewhere on the record's last line. */
+  content() {
+    const start = this.at;
+    if (this.sees(this.comment)) return { kind: 'comment' };
+
+    let hasDelimiter = false;
+    while (this.sees(this.delimiter) || this.sees(' ')) {
+      if (this.take(this.delimiter)) hasDelimiter = true;
+      else this.at++;
+    }
+    if (this.atLineEnd) return { kind: 'blank', hasDelimiter };
+
+    this.at = start;
+    const fields = [];
+    do {
+      this.skipPadding();
+      const opening = this.at;
+      const field = this.take(this.quote) ? this.quotedField(start + this.maxRecordBytes) : this.unquotedField();
+      if (!field) {
+        this.at = opening;
+        return { kind: 'bad_quote' };
+      }
+      const isTrailing = this.options.trailingDelimiter && this.at === opening && this.atLineEnd;
+      if (!isTrailing) fields.push(field);
+    } while (this.take(this.delimiter));
+    return { kind: 'fields', fields };
+  }
+
+  skipPadding() {
+    const { padded, trim } = this.options;
+    const spacesMerge = padded && this.delimiter === ' ';
+    while ((padded || trim) && this.sees(' ') && (spacesMerge || !this.sees(this.delimiter))) this.at++;
+  }
+
+  /** What a backslash here makes plain text, if anything. */
+  takeEscaped() {
+    if (this.options.escape !== 'backslash' || !this.sees('\\')) return undefined;
+    const plain = ['\\', this.quote, this.delimiter].find((literal) => this.sees(literal, 1));
+    if (plain) this.at += 1 + plain.length;
+    return plain;
+  }
+
+  unquotedField() {
+    const pieces = [];
+    while (!this.atFieldEnd) {
+      const escaped = this.takeEscaped();
+      const bytes = escaped ?? this.text[this.at++];
+      pieces.push({ bytes, isTrimmed: this.options.trim && !escaped && (bytes === ' ' || bytes === '\t') });
+    }
+    while (pieces[0]?.isTrimmed) pieces.shift();
+    while (pieces.at(-1)?.isTrimmed) pieces.pop();
+    return { bytes: pieces.map(({ bytes }) => bytes).join(''), quoted: false };
+  }
+
+  /** Gives nothing for a bad quote. */
+  quotedField(limit) {
+    let bytes = '';
+    while (this.at < Math.min(limit, this.text.length)) {
+      if (this.take(this.quote + this.quote)) {
+        bytes += this.quote;
+      } else if (this.take(this.quote)) {
+        while (this.at < limit && this.sees(' ') && !this.atFieldEnd) this.at++;
+        return this.atFieldEnd ? { bytes, quoted: true } : undefined;
+      } else {
+        bytes += this.takeEscaped() ?? this.text[this.at++];
+      }
+    }
+    return undefined;
+  }
+}
+
+function cutAtWidths(line, { widths, trim }) {
+  const characters = [...line];
+  const cells = widths.split(',').map((width) => characters.splice(0, Number(width)).join(''));
+  if (characters.some((character) => character !== ' ')) cells.push(characters.join(''));
+  return cells.map((cell) => ({ text: trim ? cell.replace(/^[ \t]+|[ \t]+$/g, '') : cell, quoted: false }));
+}
+
+/** A record's fields as `{text, quoted}`. One with a bad quote is read with its quotes as text. */
+export function fieldsOf(record, options) {
+  const encoding = !record.isValid && options.invalidBytes === 'windows-1252' ? 'windows-1252' : 'utf-8';
+  if (options.widths) return cutAtWidths(decode(record.raw, encoding), options);
+  const { fields } = record.fields
+    ? record
+    : new RecordReader(record.raw, { ...options, quote: 'none' }, Infinity).record();
+  return fields.map(({ bytes, quoted }) => ({ text: decode(bytes, encoding), quoted }));
+}
+
+/** Every record of a file with its position, up to and including the first that is too large. */
+export function readRecords(file, options, maxRecordBytes) {
+  const { text, positions } = readText(file, options);
+  const reader = new RecordReader(text, options, maxRecordBytes);
+  const records = [];
+  while (reader.at < text.length && records.at(-1)?.kind !== 'too_large') {
+    const { offset: start, line } = positions.get(reader.at);
+    const record = reader.record(!options.base && records.length < options.skipLines);
+    const { offset: end, line: nextLine } = positions.get(reader.at);
+    records.push({ ...record, start, end, line, nextLine, isValid: isValid(record.raw) });
+  }
+  return { records, firstOffset: positions.get(0).offset };
+}
