@@ -2,12 +2,13 @@ import { parseArgs } from 'node:util';
 import { describeMachine } from './harness/report.js';
 import type { Settings, Suite } from './harness/suite.js';
 import { MiB } from './harness/units.js';
+import { detection } from './suites/detection.js';
 import { encodings } from './suites/encodings.js';
 import { http } from './suites/http.js';
 import { memory } from './suites/memory.js';
 import { small } from './suites/small.js';
 
-const SUITES = new Map<string, Suite>(Object.entries({ http, memory, small, encodings }));
+const SUITES = new Map<string, Suite>(Object.entries({ http, memory, small, encodings, detection }));
 
 const USAGE = `Usage: npm run bench -- [SUITE...] [options]
 

@@ -6,16 +6,16 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import type { Readable } from 'node:stream';
 import { fileURLToPath } from 'node:url';
+import { productFile } from './product.js';
 
-/** Relative to this file once it is compiled, in `bench/dist/harness`. */
-const built = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
+const peer = (file: string): string => fileURLToPath(new URL(`../peers/${file}`, import.meta.url));
 
 const COMMANDS = {
-  rowmark: [built('../../../dist/src/cli/main.js'), 'serve', '--port', '0', '--log-level', 'silent'],
-  udsv: [built('../peers/udsv-server.js')],
-  papa: [built('../peers/papa-server.js')],
-  fastifyPapa: [built('../peers/fastify-papa-server.js')],
-  null: [built('../peers/null-server.js')],
+  rowmark: [fileURLToPath(productFile('src/cli/main.js')), 'serve', '--port', '0', '--log-level', 'silent'],
+  udsv: [peer('udsv-server.js')],
+  papa: [peer('papa-server.js')],
+  fastifyPapa: [peer('fastify-papa-server.js')],
+  null: [peer('null-server.js')],
 };
 
 export type ServerName = keyof typeof COMMANDS;
