@@ -1,5 +1,7 @@
-import { test } from 'vitest';
-import { expectAgreement } from '../support/engine.js';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { heapBytesInUse } from '../../workers/heap.js';
+import { engineParse, expectAgreement } from '../support/engine.js';
 import {
   anyFile,
   cuts,
@@ -10,6 +12,7 @@ import {
   outputOptions,
   smallLimitSettings,
 } from '../support/generators.js';
+import { referenceParse } from '../support/reference-parser.js';
 
 const agrees = ({ file, output, settings, cuts }) =>
   expectAgreement(Buffer.from(file.hex, 'hex'), { ...file.options, ...output }, settings, cuts).then(() => {});
@@ -26,4 +29,17 @@ test('shapes the output and counts errors as the options say', () =>
 test('applies the record limit to the byte', () => {
   const file = anyFile.map(({ hex, options }) => ({ hex, options: { ...options, skipFooter: undefined } }));
   return holds(200, { file, settings: smallLimitSettings, cuts }, agrees);
+});
+
+test('keeps long parses apart while they share the heap and the workers', () => {
+  const files = fc.array(anyFile, { minLength: 3, maxLength: 3 });
+  const settings = fc.constantFrom({ workers: 2, chunkBytes: 9000 }, { workers: 1 });
+  return holds(6, { files, settings }, async ({ files, settings }) => {
+    const parses = files.map(async ({ hex, options }) => {
+      const file = Buffer.alloc(24_000, hex || '0a', 'hex');
+      expect(await engineParse(file, options, settings)).toEqual(referenceParse(file, options));
+    });
+    await Promise.all(parses);
+    expect(heapBytesInUse()).toBe(0);
+  });
 });
