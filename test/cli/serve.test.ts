@@ -1,6 +1,7 @@
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { connect } from 'node:net';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { expectNumberedRows, numberedFile, startOfRow } from '../support/numbered-file.js';
 import { openParse } from '../support/raw-client.js';
 import {
@@ -79,4 +80,22 @@ test('says what to do when its port is taken', async () => {
   const { code, stderr } = await runCommand(['serve', '--port', new URL(url).port]);
   expect(code).toBe(1);
   expect(stderr).toContain('--port');
+});
+
+test('SIGTERM to npm start reaches the service, which a shell in between would leave running', async () => {
+  // Without its scripts, npm skips the install and the build.
+  const npm = spawn('npm', ['start', '--ignore-scripts', '--', '--host', '127.0.0.1', '--port', '0'], {
+    detached: true,
+  });
+  const closed = once(npm, 'close');
+  onTestFinished(() => {
+    if (npm.exitCode !== 0) process.kill(-npm.pid, 'SIGKILL');
+  });
+  let printed = '';
+  npm.stdout.on('data', (text) => {
+    printed += text;
+  });
+  await eventually(() => expect(printed).toContain('listening'));
+  npm.kill('SIGTERM');
+  expect(await closed).toEqual([0, null]);
 });
