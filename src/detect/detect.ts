@@ -7,26 +7,22 @@ import type { Limits } from '../schema/settings.js';
 import { describeBytes, MiB } from '../schema/units.js';
 import { type Census, commonestWidth, takeCensus } from './census.js';
 import { detectDelimiter } from './delimiter.js';
+import { chooseEncoding } from './encoding.js';
 import { readHead } from './head.js';
 import { type Sample, type SampleText, withText } from './sample-text.js';
 
 export const SAMPLE_BYTES = MiB;
 
-const BYTE_ORDER_MARKS: Record<string, Buffer> = {
-  'utf-8': Buffer.from([0xef, 0xbb, 0xbf]),
-  'utf-16le': Buffer.from([0xff, 0xfe]),
-  'utf-16be': Buffer.from([0xfe, 0xff]),
-};
-
 /** Works out all that `options` leaves unstated. Gives nothing if it needs a longer sample. */
-export function detect(sample: Sample, options: Options, limits: Limits): Layout | undefined {
-  const { encoding = 'utf-8', base = 0, baseLine = 1 } = options;
-  const mark = base ? undefined : BYTE_ORDER_MARKS[encoding];
-  const markBytes = mark?.equals(sample.bytes.subarray(0, mark.length)) ? mark.length : 0;
+export function detect(sample: Sample, stated: Options, limits: Limits): Layout | undefined {
+  const { encoding, invalidBytes, markBytes, warnings } = chooseEncoding(sample, stated);
+  const options = { ...stated, encoding, invalidBytes };
+  const { base = 0, baseLine = 1 } = options;
   const start = { offset: base + markBytes, line: baseLine };
   const layout = withText({ ...sample, bytes: sample.bytes.subarray(markBytes) }, encoding, (text) =>
     layOut(text, start, chooseDialect(text, options, limits), options, limits),
   );
+  layout?.warnings.unshift(...warnings);
   if (layout || sample.bytes.length < 4 * limits.maxRecordBytes) return layout;
   const message = `No table starts in the first ${describeBytes(sample.bytes.length)} of the file. Check skipLines and comment, or cut off what comes before the table.`;
   throw new RowmarkError('no_header', message);

@@ -1,0 +1,3 @@
+export function guessLegacyEncoding(_words: string[]): string {
+  return 'windows-1252';
+}
