@@ -2,6 +2,7 @@
 import { Command } from 'commander';
 import { reportFailure } from './exit.js';
 import { bindLoneFlags } from './flags.js';
+import { addInspectCommand } from './inspect.js';
 import { addParseCommand } from './parse.js';
 import { addServeCommand } from './serve.js';
 
@@ -10,6 +11,7 @@ const program = new Command('rowmark')
   .exitOverride();
 addServeCommand(program);
 addParseCommand(program);
+addInspectCommand(program);
 
 // A failed write also reaches its callback, which is where it is handled.
 process.stdout.on('error', () => {});

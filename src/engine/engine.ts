@@ -1,6 +1,7 @@
 import type { Options } from '../schema/options.js';
 import { type Plan, resolveOutput, resolvePlan } from '../schema/plan.js';
 import { defaultsOf, ENGINE_SETTINGS, type EngineSettings } from '../schema/settings.js';
+import { decompressed } from './gzip-source.js';
 import { Lease, MemoryBudget } from './lease.js';
 import { Parse } from './parse.js';
 import { Pool } from './pool.js';
@@ -24,22 +25,23 @@ export class Engine {
    * Opens a file of which nothing is known. Whatever would fail within its sample fails here, before any output.
    * The source is the engine's to close, even if this throws.
    */
-  async open(upload: ByteSource, options: Options): Promise<Parse> {
-    try {
-      resolveOutput(options);
-      const source = limitSize(upload, this.settings.maxUploadBytes);
-      const { layout, bytes } = await readSample(source, options, this.settings);
-      const plan = resolvePlan(layout, options);
-      const base = options.base ?? 0;
-      const start = layout.dataStart;
-      const data = bytes.subarray(start.offset - base);
-      if (this.#mayFail(plan, data))
-        await this.#rehearse({ source: prepend(data), start, endsFile: source.ended }, plan, base);
-      return await this.resume({ source: prepend(data, source), start, endsFile: true }, plan, base);
-    } catch (error) {
-      await upload.close();
-      throw error;
-    }
+  open(upload: ByteSource, options: Options): Promise<Parse> {
+    return this.#withSample(upload, options, async ({ plan, data, rest }) => {
+      const start = plan.layout.dataStart;
+      if (this.#mayFail(plan, data)) {
+        await this.#rehearse({ source: prepend(data), start, endsFile: rest.ended }, plan, options.base);
+      }
+      return this.resume({ source: prepend(data, rest), start, endsFile: true }, plan, options.base);
+    });
+  }
+
+  /** As `open`, but reads no further than the sample. */
+  openSample(upload: ByteSource, options: Options): Promise<Parse> {
+    return this.#withSample(upload, options, async ({ plan, data, rest }) => {
+      const input = { source: prepend(data), start: plan.layout.dataStart, endsFile: rest.ended };
+      await rest.close();
+      return this.resume(input, plan, options.base);
+    });
   }
 
   /** Opens a file whose layout is known, at any boundary from the data's start to the window's `from`. */
@@ -52,13 +54,31 @@ export class Engine {
     return this.pool.close();
   }
 
+  async #withSample(
+    upload: ByteSource,
+    options: Options,
+    open: (sampled: { plan: Plan; data: Buffer; rest: ByteSource }) => Promise<Parse>,
+  ): Promise<Parse> {
+    let source = upload;
+    try {
+      resolveOutput(options);
+      source = limitSize(await decompressed(upload), this.settings.maxUploadBytes);
+      const { layout, bytes } = await readSample(source, options, this.settings);
+      const data = bytes.subarray(layout.dataStart.offset - (options.base ?? 0));
+      return await open({ plan: resolvePlan(layout, options), data, rest: source });
+    } catch (error) {
+      await source.close();
+      throw error;
+    }
+  }
+
   #mayFail({ output }: Plan, data: Buffer): boolean {
     const mayGrowPastLimit = 3 * data.length > this.settings.maxRecordBytes;
     return output.onError === 'fail' || output.maxErrors < Infinity || mayGrowPastLimit;
   }
 
   /** Parses the sample for its failures alone. Holding its output back instead could take any amount of memory. */
-  async #rehearse(input: Input, plan: Plan, base: number): Promise<void> {
+  async #rehearse(input: Input, plan: Plan, base?: number): Promise<void> {
     const parse = await this.resume(input, plan, base);
     try {
       for await (const _ of parse.pieces());

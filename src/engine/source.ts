@@ -40,6 +40,15 @@ export function prepend(first: Uint8Array, source?: ByteSource): ByteSource {
   };
 }
 
+/** The source in buffers of their own, for code that keeps them. */
+export async function* buffersOf(source: ByteSource, maxBytes: number): AsyncGenerator<Buffer, void> {
+  while (!source.ended) {
+    const buffer = Buffer.allocUnsafe(maxBytes);
+    const count = await source.read(buffer);
+    if (count > 0) yield buffer.subarray(0, count);
+  }
+}
+
 export function limitSize(source: ByteSource, maxUploadBytes: number): ByteSource {
   let total = 0;
   return {

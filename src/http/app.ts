@@ -7,7 +7,7 @@ import { KiB } from '../schema/units.js';
 import { Admission } from './admission.js';
 import { addHealthRoutes } from './health.js';
 import { closeWhenIdle, watchUnused } from './idle.js';
-import { addParseRoute } from './parse.js';
+import { addParseRoutes } from './parse.js';
 import { answerClientError, sendProblem } from './problems.js';
 import type { ServiceSettings } from './settings.js';
 
@@ -77,7 +77,7 @@ export function buildService(settings: ServiceSettings): Service {
   });
 
   addHealthRoutes(app);
-  addParseRoute(app, engine, new Admission(settings.maxParses));
+  addParseRoutes(app, engine, new Admission(settings.maxParses));
   return { app, engine };
 }
 

@@ -1,28 +1,33 @@
 import type { FastifyInstance } from 'fastify';
 import type { Engine } from '../engine/engine.js';
+import { inspect } from '../engine/inspection.js';
 import { render } from '../engine/output.js';
-import { uploadTooLarge } from '../schema/limit-failures.js';
-import { readOptions } from '../schema/options.js';
 import type { Admission } from './admission.js';
-import { queryOf } from './query.js';
+import { sendEarly } from './problems.js';
 import { sendRows } from './send-rows.js';
-import { Upload } from './upload.js';
+import { receive } from './submission.js';
 
-export function addParseRoute(app: FastifyInstance, engine: Engine, admission: Admission): void {
-  app.post('/v1/parse', async (request, reply) => {
-    const options = readOptions(queryOf(request));
-    const { maxUploadBytes } = engine.settings;
-    if (Number(request.headers['content-length']) > maxUploadBytes) throw uploadTooLarge(maxUploadBytes);
+/** The routes that read an upload and keep nothing. */
+export function addParseRoutes(app: FastifyInstance, engine: Engine, admission: Admission): void {
+  const { maxUploadBytes } = engine.settings;
 
-    await admission.run(async () => {
-      const upload = new Upload(request.raw, maxUploadBytes);
-      const parse = await engine.open(upload, options);
+  app.post('/v1/parse', (request, reply) =>
+    admission.run(async () => {
+      const { source, options, upload } = await receive(request, maxUploadBytes);
+      const parse = await engine.open(source, options);
       reply.raw.once('close', () => parse.cancel());
       try {
         await sendRows(reply, render(parse), upload);
       } finally {
         await parse.close();
       }
-    });
-  });
+    }),
+  );
+
+  app.post('/v1/inspect', (request, reply) =>
+    admission.run(async () => {
+      const { source, options } = await receive(request, maxUploadBytes);
+      sendEarly(reply.type('application/json'), 200, await inspect(engine, source, options));
+    }),
+  );
 }

@@ -28,9 +28,13 @@ export function sendProblem(error: unknown, request: FastifyRequest, reply: Fast
   const { status, body } = describeProblem(failure);
   if (status === FAILURE_STATUS.busy) reply.header('retry-after', RETRY_AFTER_SECONDS);
   if (endsUpload(failure)) reply.header('connection', 'close');
-  reply.headers({ 'content-type': PROBLEM_TYPE, 'content-length': Buffer.byteLength(body) });
-  startResponse(reply, status).write(body);
-  endOnceUploaded(request.raw, reply.raw, failure);
+  sendEarly(reply.header('content-type', PROBLEM_TYPE), status, body, failure);
+}
+
+/** Sends a whole answer to a request whose upload may still be running. */
+export function sendEarly(reply: FastifyReply, status: number, body: string, failure?: RowmarkError): void {
+  startResponse(reply.header('content-length', Buffer.byteLength(body)), status).write(body);
+  endOnceUploaded(reply.request.raw, reply.raw, failure);
 }
 
 function isFastifyRefusal(error: unknown): error is Error {

@@ -178,6 +178,13 @@ export function invalidOption(option: OptionName, message: string): RowmarkError
 
 /** Checks options given as pairs of name and value. A repeatable one may come several times, or as an array. */
 export function readOptions(given: Iterable<[string, unknown]>): Options {
+  const options = readEachOption(given);
+  refuseConflicts(options);
+  return options;
+}
+
+/** Checks each option by itself, for when more may follow. */
+export function readEachOption(given: Iterable<[string, unknown]>): Options {
   const options: Partial<Record<OptionName, unknown>> = {};
   for (const [givenName, values] of given) {
     if (values === undefined) continue;
@@ -195,12 +202,15 @@ export function readOptions(given: Iterable<[string, unknown]>): Options {
         throw invalidOption(name, `${name} is given twice, with different values. Give it once.`);
     }
   }
-  refuseConflicts(options as Options);
   return options as Options;
 }
 
+export function isOptionName(name: string): name is OptionName {
+  return Object.hasOwn(OPTIONS, name);
+}
+
 function knownName(name: string): OptionName {
-  if (Object.hasOwn(OPTIONS, name)) return name as OptionName;
+  if (isOptionName(name)) return name;
   const wayOut = didYouMean(name, OPTION_NAMES) || ` The options are: ${OPTION_NAMES.join(', ')}.`;
   throw new RowmarkError('unknown_option', `There is no option ${quoted(name)}.${wayOut}`, { option: name });
 }

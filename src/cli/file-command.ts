@@ -1,0 +1,26 @@
+import type { Command } from 'commander';
+import { Engine } from '../engine/engine.js';
+import type { ByteSource } from '../engine/source.js';
+import type { Options } from '../schema/options.js';
+import { ENGINE_SETTINGS } from '../schema/settings.js';
+import { addOptionFlags, addSettingFlags, optionsOf, settingsOf } from './flags.js';
+import { openInput } from './input.js';
+
+/** Gives a command its file argument, every option and the engine's settings. */
+export function readsFile(
+  command: Command,
+  work: (engine: Engine, source: ByteSource, options: Options) => Promise<void>,
+): void {
+  command.argument('<file>', 'a path, or - for standard input');
+  addOptionFlags(command);
+  addSettingFlags(command, ENGINE_SETTINGS);
+  command.action(async (path: string) => {
+    const options = optionsOf(command);
+    const engine = new Engine(settingsOf(command, ENGINE_SETTINGS));
+    try {
+      await work(engine, await openInput(path), options);
+    } finally {
+      await engine.close();
+    }
+  });
+}

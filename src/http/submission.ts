@@ -1,0 +1,58 @@
+import type { FileHandle } from 'node:fs/promises';
+import type { FastifyRequest } from 'fastify';
+import { FileSource } from '../engine/file-source.js';
+import type { ByteSource } from '../engine/source.js';
+import { quoted, RowmarkError } from '../schema/failure.js';
+import { uploadTooLarge } from '../schema/limit-failures.js';
+import { type Options, readEachOption, readOptions } from '../schema/options.js';
+import { MAX_FORM_OPTION_BYTES, readForm } from './multipart.js';
+import { queryOf } from './query.js';
+import { openTemporaryFile } from './temporary-file.js';
+import { Upload } from './upload.js';
+
+/** A file and its options, however they were sent. */
+export interface Submission {
+  /** The caller's to close. */
+  source: ByteSource;
+  options: Options;
+  filename?: string;
+  /** The request's body, if that is the source and may still be arriving. */
+  upload?: Upload;
+}
+
+/** gzip is known by its first bytes, whatever the header says. */
+const READABLE_ENCODINGS = /^(identity|gzip|x-gzip)?$/i;
+
+export async function receive(request: FastifyRequest, maxUploadBytes: number): Promise<Submission> {
+  const { 'content-type': type = '', 'content-encoding': encoding = '', 'content-length': length } = request.headers;
+  const query = queryOf(request);
+  const isForm = /^\s*multipart\//i.test(type);
+  const maxBodyBytes = maxUploadBytes + (isForm ? 2 * MAX_FORM_OPTION_BYTES : 0);
+  if (Number(length) > maxBodyBytes) throw uploadTooLarge(maxUploadBytes);
+  if (!READABLE_ENCODINGS.test(encoding)) {
+    const message = `The body's Content-Encoding is ${quoted(encoding)}. Send it as it is, or compressed with gzip.`;
+    throw new RowmarkError('unsupported_format', message, { format: encoding });
+  }
+
+  if (!isForm) {
+    const options = readOptions(query);
+    const upload = new Upload(request.raw, maxUploadBytes);
+    return { source: upload, options, upload };
+  }
+
+  // A mistake in the query need not wait for the upload. Conflicts must, as the form may hold the missing option.
+  readEachOption(query);
+  // Made before the first pause, so that it sees a cut.
+  const body = new Upload(request.raw, maxBodyBytes);
+  let spool: FileHandle | undefined;
+  try {
+    spool = await openTemporaryFile();
+    const { fields, filename } = await readForm(body, type, spool, maxUploadBytes);
+    return { source: new FileSource(spool), options: readOptions([...query, ...fields]), filename };
+  } catch (error) {
+    await spool?.close();
+    throw error;
+  } finally {
+    await body.close();
+  }
+}
