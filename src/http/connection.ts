@@ -71,3 +71,9 @@ export function breakOff(request: IncomingMessage, failure: RowmarkError): void 
   socket.end();
   drain(request, failure, () => socket.destroySoon());
 }
+
+/** HTTP/1.0 has no final chunk to leave out: there a closed connection is a whole response, and only a reset is not. */
+export function resetOnceUploaded(request: IncomingMessage, failure: RowmarkError): void {
+  const { socket } = request;
+  drain(request, failure, () => socket.destroyed || socket.resetAndDestroy());
+}

@@ -5,7 +5,7 @@ import type { Rendering } from '../engine/output.js';
 import { cancelled } from '../engine/source.js';
 import { toFailure } from '../schema/failure.js';
 import { KiB } from '../schema/units.js';
-import { breakOff, endOnceUploaded } from './connection.js';
+import { breakOff, endOnceUploaded, resetOnceUploaded } from './connection.js';
 import { logFailure, startResponse } from './problems.js';
 import type { Upload } from './upload.js';
 
@@ -41,7 +41,8 @@ export async function sendRows(reply: FastifyReply, rendering: Rendering, upload
     if (lastWords) response.write(lastWords);
     // The response lets go of what it has written on the next tick.
     await new Promise(setImmediate);
-    breakOff(request.raw, failure);
+    if (lastWords || response.chunkedEncoding) breakOff(request.raw, failure);
+    else resetOnceUploaded(request.raw, failure);
   }
 }
 
