@@ -15,9 +15,12 @@ const LARGE_BLOCKS_BYTES = GiB;
 /** A parse at the record limit holds the record twice while it looks ahead, and room for its worst-case output. */
 const LARGE_BYTES_PER_RECORD_BYTE = 12;
 
+/** While the heap holds less than this, a block of a few times the ordinary size needs no turn. */
+const ROOMY_HEAP_BYTES = 256 * MiB;
+
 /** How the parses of one engine share the heap. */
 export class MemoryBudget {
-  /** A block above this size needs a turn. */
+  /** A block up to this size never needs a turn. */
   readonly ordinaryBytes: number;
   readonly #comfortableBytes: number;
   readonly #maxChunksAhead: number;
@@ -34,6 +37,12 @@ export class MemoryBudget {
   /** Whether a parse may start another chunk. Under pressure each still gets one at a time, so all go on. */
   readonly hasRoomAhead = (chunksAhead: number): boolean =>
     chunksAhead < this.#maxChunksAhead && heapBytesInUse() < this.#comfortableBytes;
+
+  /** A slow upload can hold its turn for long, and a record of a megabyte should not wait for that. */
+  needsTurn(bytes: number): boolean {
+    const isRoomy = heapBytesInUse() + bytes < ROOMY_HEAP_BYTES;
+    return bytes > (isRoomy ? 4 : 1) * this.ordinaryBytes;
+  }
 
   /** Calls `begin` when it is the caller's turn to hold large blocks. */
   askForTurn(begin: () => void): void {
@@ -73,7 +82,7 @@ export class Lease {
   }
 
   async allocate(bytes: number): Promise<Block> {
-    const isLarge = bytes > this.budget.ordinaryBytes;
+    const isLarge = this.budget.needsTurn(bytes);
     if (isLarge && !this.#closed) await this.#joinTurn();
     this.throwIfCancelled();
 

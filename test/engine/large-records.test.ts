@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { Lease, MemoryBudget } from '../../src/engine/lease.js';
 import { KiB, MiB } from '../../src/schema/units.js';
 import { heapBytesInUse } from '../../workers/heap.js';
 import { engineParse, expectAgreement, STATED } from '../support/engine.js';
@@ -30,6 +31,23 @@ test('reads records of more than 4 MiB in more parses at once than may hold them
     });
   });
   await Promise.all(parses);
+  expect(heapBytesInUse()).toBe(0);
+});
+
+test('makes only huge blocks wait while another parse holds the last turn', async () => {
+  const budget = new MemoryBudget({ workers: 2, chunkBytes: 512 * KiB, maxRecordBytes: 80 * MiB });
+  const [slow, modest, huge] = [new Lease(budget), new Lease(budget), new Lease(budget)];
+  await slow.allocate(20 * MiB);
+  const served: string[] = [];
+  const waits = [
+    huge.allocate(20 * MiB).then(() => served.push('huge')),
+    modest.allocate(10 * MiB).then(() => served.push('modest')),
+  ];
+  await new Promise(setImmediate);
+  expect(served).toEqual(['modest']);
+  await slow.close();
+  await Promise.all(waits);
+  await Promise.all([modest.close(), huge.close()]);
   expect(heapBytesInUse()).toBe(0);
 });
 
