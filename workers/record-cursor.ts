@@ -109,6 +109,17 @@ export class RecordCursor {
     return kernel.exports.isUtf8(this.start, this.textEnd) !== 0;
   }
 
+  /** How many of the record's fields have a known place. */
+  get knownFields(): number {
+    return Math.min(this.fieldCount, this.#maxSpans);
+  }
+
+  /** Whether the last field is empty and unquoted. */
+  get endsOpen(): boolean {
+    const last = this.knownFields - 1;
+    return this.fieldStart(last) === this.textEnd && !this.isQuoted(last);
+  }
+
   /** Where a field's text starts in the input, within its quotes. Only the first `maxColumns` fields are known. */
   fieldStart(index: number): Address {
     return this.#spanWord(index, 0);
@@ -124,7 +135,7 @@ export class RecordCursor {
 
   /** The values of a record of `Fields`. Invalid bytes are repaired as the dialect says, or else replaced. */
   values(): string[] {
-    const count = Math.min(this.fieldCount, this.#maxSpans);
+    const count = this.knownFields;
     const repair = this.#repairNeeded();
     const cellsBytes = 4 * (count + 1);
     return withBlock(

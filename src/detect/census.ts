@@ -1,6 +1,7 @@
+import { kernel } from '../../workers/heap.js';
 import { Verdict } from '../../workers/kernel/codes.js';
 import { type HeapText, RecordCursor } from '../../workers/record-cursor.js';
-import type { Grammar } from '../schema/layout.js';
+import type { Dialect, Grammar } from '../schema/layout.js';
 import type { Limits } from '../schema/settings.js';
 
 /** What a grammar makes of some text, leaving out blank records and comments. */
@@ -9,22 +10,38 @@ export interface Census {
   badQuotes: number;
   /** How many records have each width. */
   widths: Map<number, number>;
+  /** How many of those, for each width, are bad for their invalid bytes. */
+  invalid: Map<number, number>;
   /** Whether it ended at a record over the limit. */
   metTooLarge: boolean;
 }
 
-export function takeCensus(text: HeapText, grammar: Grammar, limits: Limits, maxRecords = Infinity): Census {
+export function takeCensus(
+  text: HeapText,
+  grammar: Grammar & Partial<Pick<Dialect, 'invalidBytes'>>,
+  limits: Limits,
+  maxRecords = Infinity,
+): Census {
   return RecordCursor.over(text, grammar, limits, (cursor) => {
-    const census: Census = { records: 0, badQuotes: 0, widths: new Map(), metTooLarge: false };
+    const census: Census = { records: 0, badQuotes: 0, widths: new Map(), invalid: new Map(), metTooLarge: false };
+    const mayBeInvalid =
+      grammar.invalidBytes === 'error' && maxRecords > 1 && !kernel.exports.isUtf8(text.start, text.end);
     while (census.records < maxRecords && cursor.next()) {
       if (!cursor.hasContent) continue;
       census.records++;
       if (cursor.verdict === Verdict.BadQuote) census.badQuotes++;
-      else census.widths.set(cursor.fieldCount, (census.widths.get(cursor.fieldCount) ?? 0) + 1);
+      else {
+        countIn(census.widths, cursor.fieldCount);
+        if (mayBeInvalid && !cursor.isValidUtf8) countIn(census.invalid, cursor.fieldCount);
+      }
     }
     census.metTooLarge = cursor.verdict === Verdict.TooLarge;
     return census;
   });
+}
+
+function countIn(counts: Map<number, number>, width: number): void {
+  counts.set(width, (counts.get(width) ?? 0) + 1);
 }
 
 /** Of equally common widths, the one that came first. */

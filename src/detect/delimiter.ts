@@ -1,21 +1,169 @@
+// Reads the sample's first records under each candidate grammar, and keeps the one that gives the likeliest table.
+
 import type { HeapText } from '../../workers/record-cursor.js';
-import type { Grammar } from '../schema/layout.js';
+import type { Grammar, Warning } from '../schema/layout.js';
+import type { Options } from '../schema/options.js';
 import type { Limits } from '../schema/settings.js';
-import { commonestWidth, takeCensus } from './census.js';
+import { isValue } from './cell-kind.js';
+import { type Excerpt, readExcerpt, tableWidth, withoutRemarks } from './excerpt.js';
+import { isMostlySpaced, scoreColumn, scoreTable } from './plausibility.js';
+import { bytesOf } from './sample-text.js';
+
+interface Candidate {
+  delimiter: string;
+  /** Scales its score, and so is the most that it can score. */
+  prior: number;
+  isCommonInText?: true;
+}
 
 /** In order of preference. */
-const CANDIDATES = [',', ';', '\t', '|'];
+const CANDIDATES: Candidate[] = [
+  { delimiter: ',', prior: 1 },
+  { delimiter: '\t', prior: 1 },
+  { delimiter: ';', prior: 1 },
+  { delimiter: '~|~', prior: 0.95 },
+  { delimiter: '|~|', prior: 0.95 },
+  { delimiter: '||', prior: 0.95 },
+  { delimiter: '|', prior: 0.92 },
+  { delimiter: '\x01', prior: 0.92 },
+  { delimiter: '\x1f', prior: 0.92 },
+  { delimiter: '::', prior: 0.85, isCommonInText: true },
+  { delimiter: ':', prior: 0.8, isCommonInText: true },
+  { delimiter: '#', prior: 0.8, isCommonInText: true },
+  { delimiter: ' ', prior: 0.8, isCommonInText: true },
+];
 
-/** Enough to tell a table from an accident. */
-const SCORED_RECORDS = 200;
+/** A rarer way to quote must do clearly better: one `'word'` in a file does not make the apostrophe its quote. */
+const SINGLE_QUOTE_PRIOR = 0.96;
+const NO_QUOTE_PRIOR = 0.7;
 
-/** The delimiter under which most records share a width of two or more. */
-export function detectDelimiter(text: HeapText, grammar: Grammar, limits: Limits): string {
-  const scored = CANDIDATES.filter((delimiter) => delimiter !== grammar.quote).map((delimiter) => {
-    const census = takeCensus(text, { ...grammar, delimiter }, limits, SCORED_RECORDS);
-    const { width, count } = commonestWidth(census);
-    const [firstWidth] = census.widths.keys();
-    return { delimiter, score: width < 2 ? 0 : count / census.records + (firstWidth === width ? 0.1 : 0) };
-  });
-  return scored.reduce((best, candidate) => (candidate.score > best.score ? candidate : best)).delimiter;
+/** Below this, a table that is split at a character of ordinary text may as well be one column. */
+const SURE_SCORE = 0.6;
+
+export interface Reading {
+  grammar: Grammar;
+  excerpt: Excerpt;
+}
+
+interface ScoredReading extends Reading {
+  score: number;
+  isCommonInText: boolean;
+}
+
+/** What every reading of one sample shares. */
+interface Trial {
+  text: HeapText;
+  /** What is stated, and the defaults for the rest. */
+  grammar: Grammar;
+  options: Options;
+  limits: Limits;
+}
+
+/** Chooses the delimiter, and with it the padding, quote and escape that suit the first records. */
+export function chooseReading(trial: Trial, warnings: Warning[]): Reading {
+  const { text, grammar, options, limits } = trial;
+  if (grammar.widths) return { grammar, excerpt: readExcerpt(text, grammar, limits) };
+  if (options.delimiter) return bestReadingWith({ delimiter: options.delimiter, prior: 1 }, trial);
+
+  const bytes = bytesOf(text);
+  let best: ScoredReading | undefined;
+  for (const candidate of CANDIDATES) {
+    if (best && best.score >= candidate.prior) break;
+    if (candidate.delimiter.includes(grammar.quote) || !bytes.includes(candidate.delimiter)) continue;
+    const reading = bestReadingWith(candidate, trial);
+    if (reading.score > (best?.score ?? 0) && !isHalfOfPair(reading)) best = reading;
+  }
+  if (best && best.score >= 0.9) return best;
+
+  const column = bestReadingWith({ delimiter: '', prior: 1 }, trial);
+  if (!best || best.score <= column.score) return readAsColumn(column, best, trial, warnings);
+  if (best.isCommonInText && best.score < SURE_SCORE) {
+    const message = `The delimiter was guessed to be "${best.grammar.delimiter}". If the file has one column, pass a delimiter that it does not use, such as delimiter=tab.`;
+    warnings.push({ code: 'delimiter_guessed', message });
+  }
+  return best;
+}
+
+/** `a||b|c` has an empty field, not a delimiter of two bytes. */
+function isHalfOfPair({ grammar: { delimiter }, excerpt }: Reading): boolean {
+  if (delimiter !== '||') return false;
+  return withoutRemarks(excerpt)[0]?.cells.some(({ text, isQuoted }) => !isQuoted && text.includes('|')) ?? false;
+}
+
+/** Starts from the plainest grammar, and tries each change for which the records show some sign. */
+function bestReadingWith({ delimiter, prior, isCommonInText }: Candidate, trial: Trial): ScoredReading {
+  const { text, options, limits } = trial;
+  const read = (grammar: Grammar): ScoredReading => {
+    const excerpt = readExcerpt(text, grammar, limits);
+    const records = withoutRemarks(excerpt);
+    const habits = { isCommonInText: isCommonInText ?? false, isSpaced: isMostlySpaced(records) };
+    const score =
+      prior * quotePrior(grammar, options) * (delimiter ? scoreTable(records, habits) : scoreColumn(records));
+    return { grammar, excerpt, score, isCommonInText: habits.isCommonInText };
+  };
+  let best = read({ ...trial.grammar, delimiter });
+  const attempt = (change: Partial<Grammar>): void => {
+    const reading = read({ ...best.grammar, ...change });
+    if (reading.score > best.score) best = reading;
+  };
+  const shows = (sign: string): boolean => best.excerpt.some((record) => record.text.includes(sign));
+  const opensCell = (quote: string): boolean =>
+    best.excerpt.some(({ cells }) => cells.some((cell) => !cell.isQuoted && cell.text.startsWith(quote)));
+
+  if (options.padded === undefined && delimiter === ' ') {
+    const isAligned = best.excerpt.some((record) => /^ | {2}/.test(record.text));
+    if (isAligned) attempt({ padded: true });
+    const endsInSpace = best.grammar.padded && best.excerpt.some(({ endsOpen }) => endsOpen);
+    if (endsInSpace && options.trailingDelimiter === undefined) attempt({ trailingDelimiter: true });
+  } else if (options.padded === undefined && delimiter) {
+    if (isMostlySpaced(withoutRemarks(best.excerpt))) best = read({ ...best.grammar, padded: true });
+    else if (opensCell(best.grammar.quote)) attempt({ padded: true });
+  }
+  if (options.quote === undefined && !delimiter.includes("'") && opensCell("'")) {
+    attempt({ quote: "'" });
+    if (options.escape === undefined && shows("\\'") && !delimiter.includes('\\'))
+      attempt({ quote: "'", escape: 'backslash' });
+  }
+  const hasBadQuote = (): boolean => best.excerpt.some(({ width }) => width === 0);
+  if (options.escape === undefined && !delimiter.includes('\\') && hasBadQuote() && shows(`\\${best.grammar.quote}`)) {
+    attempt({ escape: 'backslash' });
+  }
+  // Broken quotes must not hide the delimiter. Whether the file really has no quote is decided on other evidence.
+  if (options.quote === undefined && best.grammar.quote === '"' && delimiter && hasBadQuote()) {
+    best.score = Math.max(best.score, read({ ...best.grammar, quote: 'none' }).score);
+  }
+  return best;
+}
+
+function quotePrior({ quote }: Grammar, options: Options): number {
+  if (options.quote !== undefined || quote === '"') return 1;
+  return quote === "'" ? SINGLE_QUOTE_PRIOR : NO_QUOTE_PRIOR;
+}
+
+/** One column still needs a delimiter: the comma, unless the values have commas of their own. */
+function readAsColumn(column: Reading, table: ScoredReading | undefined, trial: Trial, warnings: Warning[]): Reading {
+  const { text, limits } = trial;
+  const records = withoutRemarks(column.excerpt);
+  const plainCells = records.flatMap(({ cells }) => cells).filter(({ isQuoted }) => !isQuoted);
+  if (table && !table.isCommonInText && !table.grammar.padded) {
+    // Names with a delimiter between them head a table, however short its records fall.
+    const [first] = withoutRemarks(table.excerpt);
+    const [firstCell] = records[0]?.cells ?? [];
+    if (first?.width === tableWidth(table.excerpt) && !(firstCell && isValue(firstCell.kind))) return table;
+  }
+
+  const withCommas = plainCells.filter((cell) => cell.text.includes(','));
+  const ownsCommas =
+    withCommas.length > 0 && withCommas.every((cell) => isValue(cell.kind) || !/,[^ \d]/.test(cell.text));
+  const unused = ['\t', '|', ';', '\x1f'].find(
+    (other) => other !== column.grammar.quote && !bytesOf(text).includes(other),
+  );
+  const needsOther = ownsCommas || column.grammar.quote === ',';
+  const grammar = { ...column.grammar, delimiter: needsOther ? (unused ?? '\t') : ',' };
+  if (ownsCommas) {
+    const message =
+      'The file was read as one column, with its commas as text. If they part fields, pass delimiter=",".';
+    warnings.push({ code: 'delimiter_guessed', message });
+  }
+  return { grammar, excerpt: readExcerpt(text, grammar, limits) };
 }

@@ -6,7 +6,7 @@ import type { Options } from '../schema/options.js';
 import type { Limits } from '../schema/settings.js';
 import { describeBytes, MiB } from '../schema/units.js';
 import { type Census, commonestWidth, takeCensus } from './census.js';
-import { detectDelimiter } from './delimiter.js';
+import { detectDialect } from './dialect.js';
 import { chooseEncoding } from './encoding.js';
 import { readHead } from './head.js';
 import { type Sample, type SampleText, withText } from './sample-text.js';
@@ -20,7 +20,7 @@ export function detect(sample: Sample, stated: Options, limits: Limits): Layout 
   const { base = 0, baseLine = 1 } = options;
   const start = { offset: base + markBytes, line: baseLine };
   const layout = withText({ ...sample, bytes: sample.bytes.subarray(markBytes) }, encoding, (text) =>
-    layOut(text, start, chooseDialect(text, options, limits), options, limits),
+    layOut(text, start, statedDialect(options), options, limits),
   );
   layout?.warnings.unshift(...warnings);
   if (layout || sample.bytes.length < 4 * limits.maxRecordBytes) return layout;
@@ -28,9 +28,10 @@ export function detect(sample: Sample, stated: Options, limits: Limits): Layout 
   throw new RowmarkError('no_header', message);
 }
 
-function chooseDialect(text: SampleText, options: Options, limits: Limits): Dialect {
+/** The options, with defaults for what detection may yet change. */
+function statedDialect(options: Options): Dialect {
   const isFixedWidth = options.widths !== undefined;
-  const dialect: Dialect = {
+  return {
     encoding: options.encoding ?? 'utf-8',
     invalidBytes: options.invalidBytes ?? 'error',
     delimiter: options.delimiter ?? (isFixedWidth ? '' : ','),
@@ -50,36 +51,36 @@ function chooseDialect(text: SampleText, options: Options, limits: Limits): Dial
     blankRows: options.blankRows ?? 'skip',
     ragged: options.ragged ?? 'error',
   };
-  if (options.delimiter || isFixedWidth || options.base) return dialect;
-  const titles = readHead(text, { offset: 0, line: 1 }, dialect, 0, limits);
-  return { ...dialect, delimiter: detectDelimiter({ ...text, start: titles?.dataAt ?? text.start }, dialect, limits) };
 }
 
 function layOut(
   text: SampleText,
   start: Position,
-  chosen: Dialect,
+  stated: Dialect,
   options: Options,
   limits: Limits,
 ): Layout | undefined {
+  const warnings: Warning[] = [];
+  const chosen = detectDialect(text, stated, options, limits, warnings);
   const found = options.base
     ? readHead(text, start, { ...chosen, skipLines: 0 }, 0, limits)
     : readHead(text, start, chosen, chosen.header ? (chosen.headerRows ?? 1) : 0, limits);
   if (!found) return undefined;
   const { head, headerRows, dataStart, dataAt } = found;
-  const census = takeCensus({ ...text, start: dataAt }, chosen, limits);
+  const mayRefuse = options.onError === undefined && !options.base;
+  const needsWidths = mayRefuse || (options.fieldCount ?? chosen.widths) === undefined;
+  const census = takeCensus({ ...text, start: dataAt }, chosen, limits, needsWidths ? Infinity : 1);
   if (headerRows.length === 0 && census.records === 0 && !text.endsFile && !census.metTooLarge) return undefined;
 
   const labels = joinHeaderRows(headerRows);
   const names = options.column ?? labels;
-  const warnings: Warning[] = [];
   const fieldCount =
     options.fieldCount ?? chosen.widths?.split(',').length ?? chooseWidth(names.length, census, warnings);
   const width = Math.max(fieldCount, names.length);
   if (width > limits.maxColumns) throw tooManyColumns(width, limits);
 
   const dialect = { ...chosen, fieldCount: fieldCount || undefined };
-  if (options.onError === undefined && !options.base) refuseMostlyBad(census, dialect);
+  if (mayRefuse) refuseMostlyBad(census, dialect);
   const sourceColumns = nameColumns(names, width);
   return {
     dialect,
@@ -112,9 +113,17 @@ function chooseWidth(headerWidth: number, census: Census, warnings: Warning[]): 
   return width;
 }
 
-function refuseMostlyBad({ records, badQuotes, widths }: Census, dialect: Dialect): void {
-  const bad = dialect.ragged === 'allow' ? badQuotes : records - (widths.get(dialect.fieldCount ?? 0) ?? 0);
+function refuseMostlyBad({ records, badQuotes, widths, invalid }: Census, dialect: Dialect): void {
+  const { fieldCount = 0 } = dialect;
+  const allowsRagged = dialect.ragged === 'allow';
+  const misshapen = allowsRagged ? badQuotes : records - (widths.get(fieldCount) ?? 0);
+  let bad = misshapen;
+  for (const [width, count] of invalid) if (allowsRagged || width === fieldCount) bad += count;
   if (records < 20 || 2 * bad <= records) return;
-  const message = `${bad} of the first ${records} records are bad in the dialect that was tried. State the right delimiter, quote or skipLines, pass ragged=allow, or pass onError=report to read the file anyway.`;
+  const wayOut =
+    2 * misshapen < bad
+      ? 'State the right encoding, pass invalidBytes=replace'
+      : 'State the right delimiter, quote or skipLines, pass ragged=allow';
+  const message = `${bad} of the first ${records} records are bad in the dialect that was tried. ${wayOut}, or pass onError=report to read the file anyway.`;
   throw new RowmarkError('mostly_bad', message, { dialect: describeDialect(dialect) });
 }

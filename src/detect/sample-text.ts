@@ -42,3 +42,8 @@ export function withText<Result>(
     }
   });
 }
+
+/** A view of the heap, for searching. */
+export function bytesOf({ start, end }: HeapText): Buffer {
+  return kernel.bytes.subarray(start, end);
+}

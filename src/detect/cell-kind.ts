@@ -1,0 +1,46 @@
+/** What a cell looks like. A name is `Text`; every kind after it is a value that a column's name seldom is. */
+export enum Kind {
+  Empty,
+  Text,
+  Number,
+  Moment,
+  Link,
+  Flag,
+  Code,
+}
+
+const NO_VALUE = /^(?:n\/?a|nan|null|none|nil|\\N|#N\/A|[-.?]|--+)$/i;
+const FLAG = /^(?:true|false)$/i;
+const LINK = /^(?:[a-z]{2,8}:\/\/[^\s,;|"]+(?:[,;|](?!\w+:\/\/)[^\s,;|"]+)*|[\w.+-]+@[\w-]+\.[\w.-]+)$/i;
+
+// Cells are UTF-8 read as Latin-1, so the currency signs are spelled in bytes.
+const CURRENCY = '(?:\\$|\xc2?[\xa3\xa5]|\xe2\x82\xac)';
+const DIGITS = String.raw`(?:\d+(?:[.,]\d+|\.)?|\.\d+|\d{1,3}(?:,\d{3})+(?:\.\d+)?|\d{1,3}(?:\.\d{3})+(?:,\d+)?)`;
+const NUMBER = new RegExp(String.raw`^[-+(]?${CURRENCY}?-?${DIGITS}(?:e[-+]?\d+)?(?: ?(?:%|${CURRENCY}))?\)?$`, 'i');
+
+const MONTH = '(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*';
+const DATE = String.raw`(?:\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|\d{4}[-/]\d\d|(?:\d\d?[- /])?${MONTH}[- /](?:\d\d?,? )?\d{2,4})`;
+const TIME = String.raw`\d{1,3}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]m)?(?: ?(?:Z|UTC|GMT|[-+]\d\d:?(?:\d\d)?))?`;
+const MOMENT = new RegExp(`^(?:${DATE}(?:[T ]${TIME})?|${TIME})$`, 'i');
+
+/** Hashes, UUIDs, colours, network addresses and serial numbers such as `MG-8769`. */
+const CODE =
+  /^(?:[\da-f]{8}[\da-f-]{8,}|0x[\da-f]+|#[\da-f]{3,8}|\d+(?:\.\d+){3}(?::\d+)?|[\da-f]{2}(?::[\da-f]{2}){5}|[\da-f]{4}(?:::?[\da-f]{1,4}){2,7}|[a-z]{1,4}-\d{3,})$/i;
+
+/** `text` must be trimmed. */
+export function kindOf(text: string): Kind {
+  if (text === '') return Kind.Empty;
+  if (/^\d+(?:\.\d+)?$/.test(text)) return Kind.Number;
+  if (text.length <= 5 && NO_VALUE.test(text)) return Kind.Empty;
+  if (text.length <= 5 && FLAG.test(text)) return Kind.Flag;
+  if (text.length <= 64 && /\d/.test(text)) {
+    if (NUMBER.test(text)) return Kind.Number;
+    if (MOMENT.test(text)) return Kind.Moment;
+    if (CODE.test(text)) return Kind.Code;
+  }
+  return (text.includes('://') || text.includes('@')) && LINK.test(text) ? Kind.Link : Kind.Text;
+}
+
+export function isValue(kind: Kind): boolean {
+  return kind > Kind.Text;
+}

@@ -1,0 +1,31 @@
+import type { HeapText } from '../../workers/record-cursor.js';
+import type { Limits } from '../schema/settings.js';
+import { takeCensus } from './census.js';
+import type { Reading } from './delimiter.js';
+import { countOf, tableWidth } from './excerpt.js';
+
+/** Spreadsheets write these, and end a record with one only when its last cell is empty. */
+const SPREADSHEET_DELIMITERS = [',', ';', '\t'];
+
+/** Whether the records end in a delimiter that opens no field, rather than in a column that is empty. */
+export function endsInDelimiter(
+  text: HeapText,
+  { grammar, excerpt }: Reading,
+  headerRows: number,
+  limits: Limits,
+): boolean {
+  const header = excerpt[headerRows - 1];
+  const rows = excerpt.length > headerRows ? excerpt.slice(headerRows) : excerpt;
+  const width = tableWidth(rows);
+  const fullWidth = countOf(rows, (row) => row.width === width);
+  const open = countOf(rows, (row) => row.width === width && row.endsOpen);
+  if (open === 0) return false;
+  if (header?.width === width - 1 && !header.endsOpen) return 10 * open >= 9 * fullWidth;
+
+  const isUnnamed = header
+    ? header.width === width && header.endsOpen && header.cells[width - 2]?.text !== ''
+    : !SPREADSHEET_DELIMITERS.includes(grammar.delimiter);
+  if (!isUnnamed || open < fullWidth) return false;
+  // One value anywhere in the sample makes it a column.
+  return !takeCensus(text, { ...grammar, trailingDelimiter: true }, limits).widths.has(width);
+}
