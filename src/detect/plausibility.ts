@@ -7,14 +7,15 @@ import { type Cell, countOf, type Excerpt, type ExcerptRecord, tableWidth } from
 /** What is left of a cell's worth if it has these. The first that it has counts. */
 const BLEMISHES: [pattern: RegExp, worth: number][] = [
   [/\t/, 0.2],
-  [/^"|[,;|]"|"[,;|]| ".*" "/, 0.3],
+  [/^"|""|[,;|#]"|"[,;|#]| ".*" "/, 0.3],
   [/^[^"]*[^"\d]"$/, 0.4],
-  [/^'.*'$|[,;|]'.*'/, 0.5],
-  [/;(?! )/, 0.5],
+  [/^'.*'$|[,;|#] ?'.*'/, 0.5],
+  [/;(?! |$)/, 0.5],
   [/^[-\d.,]+$/, 0.8],
   [/,(?! )/, 0.55],
   [/\|/, 0.6],
-  [/;/, 0.7],
+  [/; /, 0.7],
+  [/;/, 0.8],
   [/,/, 0.9],
 ];
 const MAY_BE_BLEMISHED = /[\t"',;|]/;
@@ -37,14 +38,15 @@ function cleannessAmongWords(cell: Cell, width: number): number {
 }
 
 /** The worst cell weighs as much as all the others, or cutting a record into many pieces would hide it. */
-function recordCleanness({ cells, width }: ExcerptRecord, isCommonInText: boolean): number {
+function recordCleanness({ cells, width, endsOpen }: ExcerptRecord, isCommonInText: boolean): number {
   let [sum, worst] = [0, 1];
   for (const cell of cells) {
     const worth = cleanness(cell);
     sum += isCommonInText ? cleannessAmongWords(cell, width) : worth;
     worst = Math.min(worst, worth);
   }
-  return (sum / cells.length) * ((1 + worst) / 2);
+  const partsNothing = width === 2 && endsOpen;
+  return (partsNothing ? 0.85 : 1) * (sum / cells.length) * ((1 + worst) / 2);
 }
 
 export interface Habits {

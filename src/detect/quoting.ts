@@ -61,7 +61,7 @@ function changesWithSigns(
   if (quotedRecords === 0 && !delimiter.includes("'") && has("'", `${delimiter}'`, `'${delimiter}`)) {
     changes.push({ quote: "'" });
   }
-  const mayLackQuote = delimiter === '\t' || excerpt.some(({ width }) => width === 0);
+  const mayLackQuote = excerpt.some(({ width }) => width === 0);
   if (mayLackQuote && 2 * quotedRecords < excerpt.length && bytes.includes('"')) {
     const unquoted = readExcerpt(text, { ...grammar, quote: 'none' }, limits);
     if (quotesAreText(unquoted, delimiter)) changes.push({ quote: 'none' });
@@ -69,10 +69,10 @@ function changesWithSigns(
   return changes;
 }
 
-/** Whether fields that start with a quote mostly end without one. Tab-separated files seldom quote; others need two. */
+/** Whether fields that start with a quote mostly end without one. One alone is a stray, and costs its record. */
 function quotesAreText(unquoted: Excerpt, delimiter: string): boolean {
   const cells = unquoted.flatMap((record) => record.cells);
   const closing = countOf(cells, ({ text }) => /^".*"$|^[^"]*[^"\d]"$/.test(text));
   const loose = countOf(cells, ({ text }) => text.startsWith('"') && !/."$/.test(text));
-  return delimiter === '\t' ? loose >= closing : loose >= 2 && loose > 2 * closing;
+  return loose >= 2 && (delimiter === '\t' ? loose >= closing : loose > 2 * closing);
 }
