@@ -67,7 +67,7 @@ function followMark({ encoding, bytes }: Mark, sample: Sample, stated: string): 
   const markBytes = bytes.length;
   if (stated === encoding) return { encoding, markBytes };
   // Some scripts put UTF-8's mark before legacy text, in the hope of pleasing Excel.
-  if (encoding === 'utf-8' && familyOf(stated) !== 'utf-16' && !isValidUtf8(sample)) {
+  if (encoding === 'utf-8' && familyOf(stated) !== 'utf-16' && !isUtf8(wholeCharacters(sample))) {
     return { encoding: stated, markBytes };
   }
   const message = `The file starts with the byte order mark of ${encoding}, so it was read as that, not as ${stated}. Leave out encoding, or pass encoding=${encoding}.`;
@@ -76,7 +76,8 @@ function followMark({ encoding, bytes }: Mark, sample: Sample, stated: string): 
 
 /** A stated encoding holds, but most encodings accept any bytes, so a plain mistake would pass in silence. */
 function checkStated(sample: Sample, encoding: string): Finding {
-  const isOtherUtf8 = encoding !== 'utf-8' && !isAscii(sample.bytes) && isValidUtf8(sample);
+  const whole = wholeCharacters(sample);
+  const isOtherUtf8 = ['single-byte', 'multi-byte'].includes(familyOf(encoding)) && !isAscii(whole) && isUtf8(whole);
   const seen = detectWideEncoding(sample.bytes) ?? (isOtherUtf8 ? 'utf-8' : encoding);
   if (seen === encoding) return { encoding };
   const wayOut = seen.startsWith('utf-32') ? 'save the file as UTF-8' : `pass encoding=${seen}`;
@@ -87,34 +88,34 @@ function checkStated(sample: Sample, encoding: string): Finding {
 function detectUnmarked(sample: Sample, options: Options): Finding {
   const wide = detectWideEncoding(sample.bytes);
   if (wide) return { encoding: wide };
-  if (isAscii(sample.bytes)) return { encoding: 'utf-8', invalidBytes: 'windows-1252' };
-  if (isValidUtf8(sample)) return { encoding: 'utf-8' };
+  const whole = wholeCharacters(sample);
+  if (isAscii(whole)) return { encoding: 'utf-8', invalidBytes: 'windows-1252' };
+  if (isUtf8(whole)) return { encoding: 'utf-8' };
 
   const words = nonAsciiWords(sample.bytes);
-  const others = words.filter((word) => !isUtf8Word(word));
-  const utf8Words = words.length - others.length;
-  if (utf8Words >= others.length) return { encoding: 'utf-8' };
+  const others = words.filter((word) => !isUtf8(Buffer.from(word, 'latin1')) && !showsUtf8(word));
+  const utf8Words = words.filter(showsUtf8).length;
+  if (utf8Words >= others.length && utf8Words > 0) return { encoding: 'utf-8' };
 
   // Western text is next to never valid UTF-8 by chance, so such words were added to the file by another program.
   const isMixed = utf8Words > 0 && (10 * utf8Words >= words.length || options.invalidBytes === 'windows-1252');
-  if (isMixed && guessLegacyEncoding(others) === 'windows-1252') {
-    return { encoding: 'utf-8', invalidBytes: 'windows-1252' };
-  }
-  const encoding = guessLegacyEncoding(words);
+  const encoding = guessLegacyEncoding(isMixed ? others : words);
+  if (isMixed && encoding === 'windows-1252') return { encoding: 'utf-8', invalidBytes: 'windows-1252' };
   const message = `The file is not UTF-8, and was read as ${encoding}, which is a guess. If the text is garbled, pass encoding= with the file's real encoding.`;
   return { encoding, warnings: [{ code: 'encoding_guessed', message }] };
 }
 
-function isValidUtf8({ bytes, endsFile }: Sample): boolean {
-  if (endsFile) return isUtf8(bytes);
-  const whole = withoutCutCharacter(bytes);
-  // With nothing but ASCII before it, a last byte that starts a character is as likely to be a legacy one.
-  return isUtf8(whole) && (whole === bytes || !isAscii(whole));
+function wholeCharacters({ bytes, endsFile }: Sample): Buffer {
+  return endsFile ? bytes : withoutCutCharacter(bytes);
 }
 
-/** Legacy text makes a valid character here and there, but hardly five for each fault. */
-function isUtf8Word(word: string): boolean {
+/**
+ * Legacy text makes a valid character here and there, as `É»` does. It seldom makes one of Latin text, or two and
+ * nothing else, or five for each invalid byte.
+ */
+function showsUtf8(word: string): boolean {
   const text = Buffer.from(word, 'latin1').toString();
-  const faults = text.match(/\ufffd+/g)?.length ?? 0;
-  return faults === 0 || (text.match(/[\u0080-\ufffc]/g)?.length ?? 0) >= 5 * (text.split('\ufffd').length - 1);
+  const faults = text.match(/\ufffd/g)?.length ?? 0;
+  const valid = text.match(/[\u0080-\ufffc]/g)?.length ?? 0;
+  return faults > 0 ? valid >= 5 * faults : valid > 1 || /[\u00a0-\u017f\u0800-\ufffc]/.test(text);
 }

@@ -17,8 +17,10 @@ export function detectWideEncoding(sample: Buffer): string | undefined {
   if (isUtf32(bytes, (at) => bytes.readUInt32BE(at))) return 'utf-32be';
   const little = countUnits(bytes, 0);
   const big = countUnits(bytes, 1);
-  if (!isUtf16(little.ascii >= big.ascii ? little : big, bytes)) return undefined;
-  return little.ascii >= big.ascii ? 'utf-16le' : 'utf-16be';
+  // Separators come first, as common characters such as 一 (U+4E00) are ASCII letters in the wrong order.
+  const isLittle = (little.separators - big.separators || little.ascii - big.ascii) >= 0;
+  if (!isUtf16(isLittle ? little : big, bytes)) return undefined;
+  return isLittle ? 'utf-16le' : 'utf-16be';
 }
 
 function isUtf32(bytes: Buffer, unitAt: (at: number) => number): boolean {
@@ -40,11 +42,13 @@ interface UnitCounts {
   straySeparators: number;
   /** Units with a byte that 8-bit text would not hold. */
   withControlByte: number;
+  /** Units of the private use area, where a tenth of random bytes fall. */
+  privateUse: number;
 }
 
 /** `lowAt` is the place of a unit's low byte: 0 in little-endian order. */
 function countUnits(bytes: Buffer, lowAt: number): UnitCounts {
-  const counts = { all: 0, ascii: 0, separators: 0, straySeparators: 0, withControlByte: 0 };
+  const counts = { all: 0, ascii: 0, separators: 0, straySeparators: 0, withControlByte: 0, privateUse: 0 };
   for (let at = 0; at + 2 <= bytes.length; at += 2) {
     const low = bytes[at + lowAt] ?? 0;
     const high = bytes[at + 1 - lowAt] ?? 0;
@@ -57,15 +61,18 @@ function countUnits(bytes: Buffer, lowAt: number): UnitCounts {
       // A tab or a line end as the high byte is an Indic letter.
       if (high >= SPACE && (SEPARATORS.has(low) || SEPARATORS.has(high))) counts.straySeparators++;
       if (isControl(high) || (low > 0 && isControl(low))) counts.withControlByte++;
+      if (high >= 0xe0 && high <= 0xf8) counts.privateUse++;
     }
   }
   return counts;
 }
 
-function isUtf16({ all, ascii, separators, straySeparators, withControlByte }: UnitCounts, bytes: Buffer): boolean {
+function isUtf16(counts: UnitCounts, bytes: Buffer): boolean {
+  const { all, ascii, separators, straySeparators, withControlByte, privateUse } = counts;
   if (ascii >= 2 && 4 * ascii > 3 * all) return true;
   if (separators > 2 * straySeparators + 1) return true;
   if (separators > 0 && straySeparators === 0 && 2 * withControlByte > all - ascii) return true;
+  if (20 * privateUse > all) return false;
   // Long cells of Chinese, Japanese or Korean: few separators, and bytes of every value.
   return separators > 0 && 30 * withControlByte > all - ascii && !isUtf8(withoutCutCharacter(bytes));
 }
