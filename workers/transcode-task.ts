@@ -26,25 +26,31 @@ export const CR = 0x0d;
 
 export const TABLE_BYTES = 512;
 
-/** Room for the text, then a list of line ends of four bytes each. UTF-16 needs half of that, and swaps into the rest. */
-export function transcodeBytes(sourceBytes: number): number {
-  return textBytes(sourceBytes) + 4 * sourceBytes + TABLE_BYTES;
+/** The size of the encoding's smallest character. */
+export function unitBytes(encoding: string): number {
+  return familyOf(encoding) === 'utf-16' ? 2 : 1;
 }
 
-function textBytes(sourceBytes: number): number {
-  return 4 * Math.ceil((REWRITE_PER_BYTE * sourceBytes + OVERRUN_BYTES) / 4);
+/** Room for the text of so many units, then a list of line ends of four bytes each. */
+export function transcodeBytes(units: number): number {
+  return textBytes(units) + 4 * units + TABLE_BYTES;
+}
+
+function textBytes(units: number): number {
+  return 4 * Math.ceil((REWRITE_PER_BYTE * units + OVERRUN_BYTES) / 4);
 }
 
 export function transcode(kernel: Kernel, { encoding, start, end, out }: TranscodeTask): TranscodeResult {
   const { exports, bytes } = kernel;
-  const scratch = out + textBytes(end - start);
+  const scratch = out + textBytes(Math.ceil((end - start) / unitBytes(encoding)));
   const listed = (listEnd: Address): Uint32Array => kernel.words.slice(scratch / 4, listEnd / 4);
 
   let textEnd: Address;
   let sourceLineEnds: Uint32Array;
   if (familyOf(encoding) === 'utf-16') {
     const length = (end - start) & ~1;
-    const units = encoding === 'utf-16be' ? scratch + 2 * length + OVERRUN_BYTES : start;
+    // The swapped copy takes the second half of the list's room. The list grows too slowly to overtake its reader.
+    const units = encoding === 'utf-16be' ? scratch + length + OVERRUN_BYTES : start;
     if (units !== start) exports.swapBytePairs(start, start + length, units);
     textEnd = exports.decodeUtf16(units, units + length, out);
     if (start + length < end) bytes[textEnd++] = bytes[end - 1] === CTRL_Z ? CTRL_Z : NOT_UTF8;

@@ -1,6 +1,6 @@
 import { kernel } from '../../workers/heap.js';
 import { copyBytes } from '../../workers/kernel.js';
-import { ctrlZBytes, safeCut, type TranscodeResult, transcodeBytes } from '../../workers/transcode-task.js';
+import { ctrlZBytes, safeCut, type TranscodeResult, transcodeBytes, unitBytes } from '../../workers/transcode-task.js';
 import type { Block } from './lease.js';
 import { isSmallTask, type Run } from './run.js';
 import { runAhead } from './run-ahead.js';
@@ -40,7 +40,7 @@ export class TranscodedText implements Text {
     this.#encoding = encoding;
     this.#endOffset = run.start.offset;
     const transcode = async ({ block: source, length }: SourceBlock): Promise<TextBlock> => {
-      const block = await run.lease.allocate(transcodeBytes(length));
+      const block = await run.lease.allocate(transcodeBytes(Math.ceil(length / unitBytes(encoding))));
       const task = { encoding, start: source.start, end: source.start + length, out: block.start };
       const result = await run.lease.use(() => run.pool.run('transcode', task, isSmallTask(run, length)));
       source.release();
@@ -127,7 +127,7 @@ async function* cutSource(
 ): AsyncGenerator<SourceBlock, void> {
   let carried = Buffer.alloc(0);
   while (!source.ended) {
-    const block = await lease.allocate(settings.chunkBytes);
+    const block = await lease.allocate(settings.chunkBytes * unitBytes(encoding));
     const bytes = kernel.bytes.subarray(block.start, block.end);
     let filled = copyBytes(carried, bytes, 0);
     let length = 0;
