@@ -69,8 +69,11 @@ function countUnits(bytes: Buffer, lowAt: number): UnitCounts {
 
 function isUtf16(counts: UnitCounts, bytes: Buffer): boolean {
   const { all, ascii, separators, straySeparators, withControlByte, privateUse } = counts;
+  // Latin text: nearly every unit is ASCII.
   if (ascii >= 2 && 4 * ascii > 3 * all) return true;
+  // Any script: the separators are whole units.
   if (separators > 2 * straySeparators + 1) return true;
+  // A tiny file in Cyrillic, Greek or the like, whose high bytes are controls.
   if (separators > 0 && straySeparators === 0 && 2 * withControlByte > all - ascii) return true;
   if (20 * privateUse > all) return false;
   // Long cells of Chinese, Japanese or Korean: few separators, and bytes of every value.
