@@ -5,7 +5,7 @@ import type { Grammar, Warning } from '../schema/layout.js';
 import type { Options } from '../schema/options.js';
 import type { Limits } from '../schema/settings.js';
 import { isValue } from './cell-kind.js';
-import { type Excerpt, readExcerpt, tableWidth, withoutRemarks } from './excerpt.js';
+import { type Excerpt, type ExcerptRecord, readExcerpt, tableWidth, withoutRemarks } from './excerpt.js';
 import { isMostlySpaced, scoreColumn, scoreTable } from './plausibility.js';
 import { bytesOf } from './sample-text.js';
 
@@ -63,7 +63,10 @@ interface Trial {
 export function chooseReading(trial: Trial, warnings: Warning[]): Reading {
   const { text, grammar, options, limits } = trial;
   if (grammar.widths) return { grammar, excerpt: readExcerpt(text, grammar, limits) };
-  if (options.delimiter) return bestReadingWith({ delimiter: options.delimiter, prior: 1 }, trial);
+  if (options.delimiter) {
+    const known = CANDIDATES.find(({ delimiter }) => delimiter === options.delimiter);
+    return bestReadingWith(known ?? { delimiter: options.delimiter, prior: 1 }, trial);
+  }
 
   const bytes = bytesOf(text);
   let best: ScoredReading | undefined;
@@ -102,37 +105,46 @@ function bestReadingWith({ delimiter, prior, isCommonInText }: Candidate, trial:
     return { grammar, excerpt, score, isCommonInText: habits.isCommonInText };
   };
   let best = read({ ...trial.grammar, delimiter });
-  const attempt = (change: Partial<Grammar>): void => {
-    const reading = read({ ...best.grammar, ...change });
+  const attempt = (grammar: Grammar): void => {
+    const reading = read(grammar);
     if (reading.score > best.score) best = reading;
   };
   const shows = (sign: string): boolean => best.excerpt.some((record) => record.text.includes(sign));
   const opensCell = (quote: string): boolean =>
     best.excerpt.some(({ cells }) => cells.some((cell) => !cell.isQuoted && cell.text.startsWith(quote)));
 
-  if (options.padded === undefined && delimiter === ' ') {
-    const isAligned = best.excerpt.some((record) => /^ | {2}/.test(record.text));
-    if (isAligned) attempt({ padded: true });
-    const endsInSpace = best.grammar.padded && best.excerpt.some(({ endsOpen }) => endsOpen);
-    if (endsInSpace && options.trailingDelimiter === undefined) attempt({ trailingDelimiter: true });
-  } else if (options.padded === undefined && delimiter) {
-    if (isMostlySpaced(withoutRemarks(best.excerpt))) best = read({ ...best.grammar, padded: true });
-    else if (opensCell(best.grammar.quote)) attempt({ padded: true });
-  }
-  if (options.quote === undefined && !delimiter.includes("'") && opensCell("'")) {
-    attempt({ quote: "'" });
-    if (options.escape === undefined && shows("\\'") && !delimiter.includes('\\'))
-      attempt({ quote: "'", escape: 'backslash' });
-  }
   const hasBadQuote = (): boolean => best.excerpt.some(({ width }) => width === 0);
-  if (options.escape === undefined && !delimiter.includes('\\') && hasBadQuote() && shows(`\\${best.grammar.quote}`)) {
-    attempt({ escape: 'backslash' });
+  const mayPad = options.padded === undefined && delimiter !== '';
+  const mayEscape = options.escape === undefined && !delimiter.includes('\\');
+
+  // Padding, quote and escape can each hide the others, so they are tried in every mix that shows.
+  const isSpaced = mayPad && (shows(`${delimiter} `) || (delimiter === ' ' && best.excerpt.some(isIndented)));
+  const mayBeSingle = options.quote === undefined && !delimiter.includes("'") && opensCell("'");
+  const changes: Partial<Grammar>[] = [];
+  for (const quote of mayBeSingle ? [best.grammar.quote, "'"] : [best.grammar.quote]) {
+    const paddings = isSpaced && (delimiter === ' ' || opensCell(quote)) ? [{}, { padded: true }] : [{}];
+    for (const padding of paddings) {
+      changes.push({ quote, ...padding });
+      if (mayEscape && shows(`\\${quote}`)) changes.push({ quote, ...padding, escape: 'backslash' });
+    }
   }
+  const plainest = best.grammar;
+  for (const change of changes.slice(1)) attempt({ ...plainest, ...change });
+
+  if (mayPad && delimiter !== ' ' && !best.grammar.padded && isMostlySpaced(withoutRemarks(best.excerpt))) {
+    best = read({ ...best.grammar, padded: true });
+  }
+  const endsInSpace = delimiter === ' ' && best.grammar.padded && best.excerpt.some(({ endsOpen }) => endsOpen);
+  if (endsInSpace && options.trailingDelimiter === undefined) attempt({ ...best.grammar, trailingDelimiter: true });
   // Broken quotes must not hide the delimiter. Whether the file really has no quote is decided on other evidence.
   if (options.quote === undefined && best.grammar.quote === '"' && delimiter && hasBadQuote()) {
     best.score = Math.max(best.score, read({ ...best.grammar, quote: 'none' }).score);
   }
   return best;
+}
+
+function isIndented({ text }: ExcerptRecord): boolean {
+  return text.startsWith(' ');
 }
 
 function quotePrior({ quote }: Grammar, options: Options): number {

@@ -28,7 +28,7 @@ function valueShare(column: Cell[]): number {
   return column.length === 0 ? 0 : countOf(column, ({ kind }) => isValue(kind)) / column.length;
 }
 
-/** Each column votes. Text over nothing but values is a name, whatever the other columns say. */
+/** Each column votes on whether `records[index]` has its name. */
 export function roleOf(records: Excerpt, index: number): Role {
   const { cells = [], width = 0 } = records[index] ?? {};
   const columns = columnsBelow(records, index);
@@ -38,25 +38,34 @@ export function roleOf(records: Excerpt, index: number): Role {
       : 'unsure';
   }
   // Cells that do not line up with the columns say nothing by their place.
-  if (Math.abs(cells.length - columns.length) > 0 && countOf(cells, ({ kind }) => isValue(kind)) > 1) {
+  if (cells.length !== columns.length && countOf(cells, ({ kind }) => isValue(kind)) > 1) {
     return cells.some(({ text }) => YEAR.test(text)) ? 'unsure' : 'data';
   }
   if (numbersColumns(cells, columns)) return 'names';
 
-  let [names, data] = [0, 0];
-  for (const [place, cell] of cells.entries()) {
-    const column = columns[place] ?? [];
-    if (cell.kind === Kind.Empty || column.length === 0) continue;
-    if (cell.kind === Kind.Text) {
-      const share = valueShare(column);
-      if (share === 1) return 'names';
-      if (share >= 0.7) names++;
-      else if (countOf(column, ({ text }) => text === cell.text) > 1) data++;
-    } else if (YEAR.test(cell.text) && !column.some(({ text }) => /^[12]\d{3}$/.test(text))) names += 0.5;
-    else if (2 * countOf(column, ({ kind }) => kind === cell.kind) >= column.length) data++;
-    else if (!column.some(({ kind }) => kind === cell.kind)) names++;
+  // One year over other numbers of four digits is just such a number.
+  const likeYear = countOf(cells, ({ text }) => YEAR.test(text)) > 1 ? YEAR : /^\d{4}$/;
+  const votes: Record<Vote, number> = { name: 0, likelyName: 0, year: 0, number: 0, datum: 0, none: 0 };
+  for (const [place, cell] of cells.entries()) votes[voteOf(cell, columns[place] ?? [], likeYear)]++;
+  // Numbers may name columns, so they never outvote a sure name.
+  if (2 * votes.name > votes.datum) return 'names';
+  const lead = votes.name + votes.likelyName + votes.year / 2 - votes.number - votes.datum;
+  return lead > 0 ? 'names' : lead < 0 ? 'data' : 'unsure';
+}
+
+type Vote = 'name' | 'likelyName' | 'year' | 'number' | 'datum' | 'none';
+
+function voteOf(cell: Cell, column: Cell[], likeYear: RegExp): Vote {
+  if (cell.kind === Kind.Empty || column.length === 0) return 'none';
+  if (cell.kind === Kind.Text) {
+    const share = valueShare(column);
+    if (share >= 0.7) return share === 1 ? 'name' : 'likelyName';
+    return countOf(column, ({ text }) => text === cell.text) > 1 ? 'datum' : 'none';
   }
-  return data > names ? 'data' : names > data ? 'names' : 'unsure';
+  if (YEAR.test(cell.text) && !column.some(({ text }) => likeYear.test(text))) return 'year';
+  const alike = countOf(column, ({ kind }) => kind === cell.kind);
+  if (2 * alike >= column.length) return cell.kind === Kind.Number ? 'number' : 'datum';
+  return alike === 0 ? 'likelyName' : 'none';
 }
 
 /** Columns are often named by a count: `2021,2022`, or `,0,1,2`. */

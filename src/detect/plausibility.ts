@@ -56,9 +56,10 @@ export interface Habits {
   isSpaced: boolean;
 }
 
-export function scoreTable(records: Excerpt, { isCommonInText, isSpaced }: Habits): number {
-  const width = tableWidth(records);
+export function scoreTable(excerpt: Excerpt, { isCommonInText, isSpaced }: Habits): number {
+  const width = tableWidth(excerpt);
   if (width === 1) return 0;
+  const records = belowTitles(excerpt, width);
   const mayBeProse = isCommonInText || isSpaced;
   let sum = 0;
   for (const record of records) {
@@ -69,6 +70,13 @@ export function scoreTable(records: Excerpt, { isCommonInText, isSpaced }: Habit
   }
   const support = isCommonInText ? 1 - 0.4 / records.length : 1;
   return (sum / records.length) * support * openingFit(records, width, mayBeProse);
+}
+
+/** A few lines that a blank one sets off from the table say nothing about its delimiter. */
+function belowTitles(records: Excerpt, width: number): Excerpt {
+  const first = records.findIndex((record) => record.width === width);
+  const isBelowTitles = records[first]?.followsBlank && records[first + 1]?.width === width;
+  return isBelowTitles && 2 * first <= records.length ? records.slice(first) : records;
 }
 
 /** A first record of another width is a title or a damaged header, or else the name of a file's one column. */

@@ -16,16 +16,23 @@ export function endsInDelimiter(
 ): boolean {
   const header = excerpt[headerRows - 1];
   const rows = excerpt.length > headerRows ? excerpt.slice(headerRows) : excerpt;
+  const trailing = { ...grammar, trailingDelimiter: true };
+  if (header && !header.endsOpen) {
+    // Some rows may lack it as the header does, but most must gain by it.
+    if (!rows.some((row) => row.width === header.width + 1 && row.endsOpen)) return false;
+    const { records, widths } = takeCensus(text, grammar, limits);
+    const gain = (takeCensus(text, trailing, limits).widths.get(header.width) ?? 0) - (widths.get(header.width) ?? 0);
+    return 2 * gain > records - headerRows;
+  }
+
   const width = tableWidth(rows);
   const fullWidth = countOf(rows, (row) => row.width === width);
   const open = countOf(rows, (row) => row.width === width && row.endsOpen);
-  if (open === 0) return false;
-  if (header?.width === width - 1 && !header.endsOpen) return 10 * open >= 9 * fullWidth;
 
   const isUnnamed = header
-    ? header.width === width && header.endsOpen && header.cells[width - 2]?.text !== ''
+    ? header.width === width && header.cells[width - 2]?.text !== ''
     : !SPREADSHEET_DELIMITERS.includes(grammar.delimiter);
-  if (!isUnnamed || open < fullWidth) return false;
+  if (!isUnnamed || open === 0 || open < fullWidth) return false;
   // One value anywhere in the sample makes it a column.
-  return !takeCensus(text, { ...grammar, trailingDelimiter: true }, limits).widths.has(width);
+  return !takeCensus(text, trailing, limits).widths.has(width);
 }
