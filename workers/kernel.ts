@@ -75,6 +75,8 @@ export interface KernelExports {
   firstRepair: Variable<bigint>;
   roomNeeded: Variable;
 
+  countRun(grammar: Address, start: Address, end: Address, isFinal: boolean, width: number): number;
+  lastRunEnd(): Address;
   readRecord(
     grammar: Address,
     start: Address,

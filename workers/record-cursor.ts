@@ -100,6 +100,15 @@ export class RecordCursor {
     return true;
   }
 
+  /** Moves `end` past the records that follow with this one's width, and counts them. */
+  passAlike(): number {
+    if (this.#isFixedWidth) return 0;
+    const { end, endsFile } = this.#text;
+    const count = kernel.exports.countRun(this.#grammar.start, this.end, end, endsFile, this.fieldCount);
+    this.end = kernel.exports.lastRunEnd();
+    return count;
+  }
+
   /** Whether the record is a row, a header or a bad record: anything but a blank or a comment. */
   get hasContent(): boolean {
     return this.verdict === Verdict.Fields || this.verdict === Verdict.BadQuote;

@@ -43,12 +43,15 @@ export async function detection(): Promise<string> {
     const sample = { bytes: generateFile(workload, 2 * MiB).bytes.subarray(0, MiB), endsFile: false };
     const smallFile = { bytes: generateFile(workload, KiB).bytes, endsFile: true };
     const medians = [sample, smallFile].map((input) => checkedMedian(workload, () => detect(input, {}, limits)));
-    return [workload.name, ...medians];
+    const stated = detect(sample, {}, limits)?.dialect;
+    const pinned = checkedMedian(workload, () => detect(sample, { ...stated, onError: 'report' }, limits));
+    return [workload.name, ...medians, pinned];
   });
   return section(
     'Detection',
     `Milliseconds for one call of \`detect\` with nothing stated; the median over ${REPEAT_MILLISECONDS} ms of warm ` +
-      'calls, after the delimiter, the quote and the columns were checked. The small file is the whole rows that fit in 1 KiB.',
-    table(['workload', '1 MiB sample', '1 KiB file'], rows),
+      'calls, after the delimiter, the quote and the columns were checked. The small file is the whole rows that fit in 1 KiB. ' +
+      'The last column states the whole dialect and `onError`.',
+    table(['workload', '1 MiB sample', '1 KiB file', '1 MiB, all stated'], rows),
   );
 }

@@ -26,22 +26,29 @@ export function takeCensus(
     const census: Census = { records: 0, badQuotes: 0, widths: new Map(), invalid: new Map(), metTooLarge: false };
     const mayBeInvalid =
       grammar.invalidBytes === 'error' && maxRecords > 1 && !kernel.exports.isUtf8(text.start, text.end);
+    const countsRuns = !mayBeInvalid && maxRecords === Infinity;
+    let lastWidth = 0;
     while (census.records < maxRecords && cursor.next()) {
       if (!cursor.hasContent) continue;
-      census.records++;
-      if (cursor.verdict === Verdict.BadQuote) census.badQuotes++;
-      else {
-        countIn(census.widths, cursor.fieldCount);
-        if (mayBeInvalid && !cursor.isValidUtf8) countIn(census.invalid, cursor.fieldCount);
+      if (cursor.verdict === Verdict.BadQuote) {
+        census.records++;
+        census.badQuotes++;
+        continue;
       }
+      if (mayBeInvalid && !cursor.isValidUtf8) add(census.invalid, cursor.fieldCount, 1);
+      // The record that ends a run is read twice, so a run is looked for only after two alike.
+      const count = 1 + (countsRuns && cursor.fieldCount === lastWidth ? cursor.passAlike() : 0);
+      lastWidth = cursor.fieldCount;
+      census.records += count;
+      add(census.widths, lastWidth, count);
     }
     census.metTooLarge = cursor.verdict === Verdict.TooLarge;
     return census;
   });
 }
 
-function countIn(counts: Map<number, number>, width: number): void {
-  counts.set(width, (counts.get(width) ?? 0) + 1);
+function add(counts: Map<number, number>, width: number, count: number): void {
+  counts.set(width, (counts.get(width) ?? 0) + count);
 }
 
 /** Of equally common widths, the one that came first. */

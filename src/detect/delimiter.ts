@@ -4,9 +4,10 @@ import type { HeapText } from '../../workers/record-cursor.js';
 import type { Grammar, Warning } from '../schema/layout.js';
 import type { Options } from '../schema/options.js';
 import type { Limits } from '../schema/settings.js';
+import { KiB } from '../schema/units.js';
 import { isValue } from './cell-kind.js';
 import { type Excerpt, type ExcerptRecord, readExcerpt, tableWidth, withoutRemarks } from './excerpt.js';
-import { isMostlySpaced, scoreColumn, scoreTable } from './plausibility.js';
+import { isMostlySpaced, LONE_VALUE, scoreColumn, scoreTable } from './plausibility.js';
 import { bytesOf } from './sample-text.js';
 
 interface Candidate {
@@ -40,6 +41,8 @@ const NO_QUOTE_PRIOR = 0.7;
 /** Below this, a table that is split at a character of ordinary text may as well be one column. */
 const SURE_SCORE = 0.6;
 
+const OPENING_BYTES = 32 * KiB;
+
 export interface Reading {
   grammar: Grammar;
   excerpt: Excerpt;
@@ -69,14 +72,17 @@ export function chooseReading(trial: Trial, warnings: Warning[]): Reading {
   }
 
   const bytes = bytesOf(text);
+  // One byte is found at once, but a search for several stops at each of the first.
+  const opening = bytes.subarray(0, OPENING_BYTES);
+  const occurs = (delimiter: string): boolean => (delimiter.length === 1 ? bytes : opening).includes(delimiter);
   let best: ScoredReading | undefined;
   for (const candidate of CANDIDATES) {
     if (best && best.score >= candidate.prior) break;
-    if (candidate.delimiter.includes(grammar.quote) || !bytes.includes(candidate.delimiter)) continue;
+    if (candidate.delimiter.includes(grammar.quote) || !occurs(candidate.delimiter)) continue;
     const reading = bestReadingWith(candidate, trial);
     if (reading.score > (best?.score ?? 0) && !isHalfOfPair(reading)) best = reading;
   }
-  if (best && best.score >= 0.9) return best;
+  if (best && best.score > LONE_VALUE) return best;
 
   const column = bestReadingWith({ delimiter: '', prior: 1 }, trial);
   if (!best || best.score <= column.score) return readAsColumn(column, best, trial, warnings);

@@ -6,6 +6,7 @@ import { type Cell, countOf, type Excerpt, type ExcerptRecord, filledCells, tabl
 const COMPARED_RECORDS = 40;
 const MAX_HEADER_ROWS = 4;
 const YEAR = /^(?:19|20)\d\d$/;
+const UNIT = /^(?:\S{1,4}|[([].*[)\]])$/;
 
 export type Role = 'names' | 'data' | 'unsure';
 
@@ -99,6 +100,9 @@ function continuesHeader(top: ExcerptRecord, row: ExcerptRecord, columns: Cell[]
   const isOverValues = (place: number): boolean => valueShare(columns[place] ?? []) >= 0.95;
   const overValues = row.cells.filter(({ kind }, place) => kind === Kind.Text && isOverValues(place));
   if (overValues.length > 0 && row.cells.every(({ text }, place) => text === top.cells[place]?.text)) return true;
+  // Units stand over values only, where no row would leave its first cell empty.
+  const hasOnlyUnits = overValues.length > 0 && overValues.length === filledCells(row);
+  if (hasOnlyUnits && row.cells[0]?.text === '' && overValues.every(({ text }) => UNIT.test(text))) return true;
   if (overValues.length < 2) return false;
 
   // Names of groups span columns, and leave gaps or repeats.
@@ -107,8 +111,8 @@ function continuesHeader(top: ExcerptRecord, row: ExcerptRecord, columns: Cell[]
     (name, place) => place > 0 && row.cells[place]?.text && [topNames[place - 1], ''].includes(name),
   );
   if (hasGroups) return true;
-  // Units stand over values only. One word all along, such as `missing`, is data.
+  // One word all along, such as `missing`, is data.
   const words = new Set(overValues.map(({ text }) => text));
   const isBracketed = overValues.every(({ text }) => /^[([].*[)\]]$/.test(text));
-  return isBracketed || (overValues.length === filledCells(row) && words.size > 1);
+  return isBracketed || (hasOnlyUnits && words.size > 1);
 }

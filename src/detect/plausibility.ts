@@ -10,6 +10,7 @@ const BLEMISHES: [pattern: RegExp, worth: number][] = [
   [/^"|""|[,;|#]"|"[,;|#]| ".*" "/, 0.3],
   [/^[^"]*[^"\d]"$/, 0.4],
   [/^'.*'$|[,;|#] ?'.*'/, 0.5],
+  [/[ :#]'[^']*$/, 0.5],
   [/;(?! |$)/, 0.5],
   [/^[-\d.,]+$/, 0.8],
   [/,(?! )/, 0.55],
@@ -22,7 +23,7 @@ const MAY_BE_BLEMISHED = /[\t"',;|]/;
 
 /** Any text is one column, so that reading is only what a table has to beat. A column of values is hard to beat. */
 const LONE_TEXT = 0.5;
-const LONE_VALUE = 0.9;
+export const LONE_VALUE = 0.9;
 
 function cleanness({ text, kind, isQuoted }: Cell): number {
   if (isQuoted || (kind !== Kind.Text && kind !== Kind.Link) || !MAY_BE_BLEMISHED.test(text)) return 1;
@@ -30,19 +31,21 @@ function cleanness({ text, kind, isQuoted }: Cell): number {
   return BLEMISHES.find(([pattern]) => pattern.test(text))?.[1] ?? 1;
 }
 
-/** Splitting at a space or a colon makes words of any text, so words prove less than values do. */
-function cleannessAmongWords(cell: Cell, width: number): number {
+/** Splitting at a space or a colon makes words of any text, so words prove less than values do: least beside a space. */
+function cleannessAmongWords(cell: Cell, width: number, isSpaced: boolean): number {
   if (cell.isQuoted || isValue(cell.kind)) return cleanness(cell);
-  if (cell.text === '' || /^\/\/|^\\|[a-z][.,!?:]$/.test(cell.text)) return 0.3;
+  if (/^\/\/|^\\/.test(cell.text)) return 0.3;
+  if (!isSpaced) return cell.text === '' ? (width > 3 ? 0.8 : 0.3) : cleanness(cell) * (width > 2 ? 0.95 : 0.74);
+  if (cell.text === '' || /[a-z][.,!?:]$/.test(cell.text)) return 0.3;
   return cleanness(cell) * (width > 2 ? 0.74 : 0.6);
 }
 
 /** The worst cell weighs as much as all the others, or cutting a record into many pieces would hide it. */
-function recordCleanness({ cells, width, endsOpen }: ExcerptRecord, isCommonInText: boolean): number {
+function recordCleanness({ cells, width, endsOpen }: ExcerptRecord, { isCommonInText, isSpaced }: Habits): number {
   let [sum, worst] = [0, 1];
   for (const cell of cells) {
     const worth = cleanness(cell);
-    sum += isCommonInText ? cleannessAmongWords(cell, width) : worth;
+    sum += isCommonInText ? cleannessAmongWords(cell, width, isSpaced || cell.isSpaced) : worth;
     worst = Math.min(worst, worth);
   }
   const partsNothing = width === 2 && endsOpen;
@@ -56,20 +59,28 @@ export interface Habits {
   isSpaced: boolean;
 }
 
-export function scoreTable(excerpt: Excerpt, { isCommonInText, isSpaced }: Habits): number {
+export function scoreTable(excerpt: Excerpt, habits: Habits): number {
+  const { isCommonInText, isSpaced } = habits;
   const width = tableWidth(excerpt);
   if (width === 1) return 0;
   const records = belowTitles(excerpt, width);
+  if (isCommonInText && width === 2 && startAlike(records)) return 0;
   const mayBeProse = isCommonInText || isSpaced;
   let sum = 0;
   for (const record of records) {
     if (record.width < 2) continue;
     // Prose splits into any number of pieces, but none of them is in quotes.
     const raggedFit = !mayBeProse || record.cells.some(({ isQuoted }) => isQuoted) ? 0.6 : isCommonInText ? 0 : 0.2;
-    sum += (record.width === width ? 1 : raggedFit) * recordCleanness(record, isCommonInText);
+    sum += (record.width === width ? 1 : raggedFit) * recordCleanness(record, habits);
   }
   const support = isCommonInText ? 1 - 0.4 / records.length : 1;
   return (sum / records.length) * support * openingFit(records, width, mayBeProse);
+}
+
+/** `Order #1`, `Order #2`: a word that starts every record is part of the value. */
+function startAlike(records: Excerpt): boolean {
+  const first = records[0]?.cells[0];
+  return first?.kind === Kind.Text && !first.isQuoted && records.every(({ cells }) => cells[0]?.text === first.text);
 }
 
 /** A few lines that a blank one sets off from the table say nothing about its delimiter. */
@@ -81,7 +92,8 @@ function belowTitles(records: Excerpt, width: number): Excerpt {
 
 /** A first record of another width is a title or a damaged header, or else the name of a file's one column. */
 function openingFit(records: Excerpt, width: number, mayBeProse: boolean): number {
-  if (records[0]?.width === width) return 1;
+  const lacksTrailing = records[0]?.width === width - 1 && width > 2 && records[1]?.endsOpen;
+  if (records[0]?.width === width || lacksTrailing) return 1;
   if (!mayBeProse || records[0]?.width !== 1) return 0.85;
   const cells = records.flatMap((record) => record.cells);
   const values = countOf(cells, ({ kind, isQuoted }) => isQuoted || isValue(kind));

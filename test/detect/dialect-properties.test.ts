@@ -11,7 +11,22 @@ const settings = oneOf({ workers: 1 }, { workers: 2, chunkBytes: 64 });
 const number = fc.integer({ min: -5000, max: 900_000 }).map(String);
 const decimal = fc.tuple(fc.nat(999), oneOf('.', ','), fc.nat(99)).map((parts) => parts.join(''));
 const moment = oneOf('2024-02-29', '03/04/2021', '12:30:05', '2020-01-02 08:00');
-const word = oneOf('oak', 'Zoë', '日本', '😗', "it's", 'a, b', 'x;y', 'p|q', 'say "hi"', 'two\nlines', 'C:\\dir', '#7', 'new pine', null);
+const word = oneOf(
+  'oak',
+  'Zoë',
+  '日本',
+  '😗',
+  "it's",
+  'a, b',
+  'x;y',
+  'p|q',
+  'say "hi"',
+  'two\nlines',
+  'C:\\dir',
+  '#7',
+  'new pine',
+  null,
+);
 
 /** The first column is numbers, so that a header shows; the first row has what makes quotes and escapes show. */
 const tables = fc
@@ -31,7 +46,9 @@ const styles = fc.record({
 });
 
 function write(table, { delimiter, quote, backslashes, quotesAll, padded, trailing, hasHeader, opening, lineEnd }) {
-  const needsQuotes = (value) => [delimiter[0], quote, '"', '\n'].some((special) => value.includes(special));
+  // Between spaces, colons or hashes, a bare comma or semicolon makes a file that reads two ways.
+  const rivals = /[ :#]/.test(delimiter) ? [',', ';', '|'] : [];
+  const needsQuotes = (value) => [delimiter[0], quote, '"', '\n', ...rivals].some((special) => value.includes(special));
   const field = (value) => {
     if (value === null) return delimiter === ' ' ? quote + quote : '';
     const text = backslashes ? value.replaceAll('\\', '\\\\') : value;
@@ -65,9 +82,25 @@ test('reads a table back, with exact values and spans, from any dialect that it 
     expect(lines.slice(1, -1), JSON.stringify(text)).toMatchObject(expected);
   }));
 
-const pieces = oneOf(...',,,;\t|: #"\'\\\n\n\n\r', 'sep=', '# ', '//', 'id', 'name', '1', '2.5', '2020', 'é', '\0', '\x1a');
+const pieces = oneOf(
+  ...',,,;\t|: #"\'\\\n\n\n\r',
+  'sep=',
+  '# ',
+  '//',
+  'id',
+  'name',
+  '1',
+  '2.5',
+  '2020',
+  'é',
+  '\0',
+  '\x1a',
+);
 const noise = fc.oneof(
-  { arbitrary: fc.array(pieces, { maxLength: 120, size: 'max' }).map((parts) => Buffer.from(parts.join(''))), weight: 4 },
+  {
+    arbitrary: fc.array(pieces, { maxLength: 120, size: 'max' }).map((parts) => Buffer.from(parts.join(''))),
+    weight: 4,
+  },
   { arbitrary: fc.uint8Array({ maxLength: 600, size: 'max' }).map((bytes) => Buffer.from(bytes)), weight: 1 },
 );
 

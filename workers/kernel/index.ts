@@ -4,6 +4,7 @@
 import { recordEnd, recordFieldCount, recordLineEnds, recordTextEnd } from './exact';
 
 export { cutAtWidths, rewriteFields } from './cells';
+export { countRun, lastRunEnd } from './census';
 export { readRecord } from './exact';
 export { defineGrammar } from './grammar';
 export {
