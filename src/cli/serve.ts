@@ -9,7 +9,7 @@ export function addServeCommand(program: Command): void {
     const settings = settingsOf(command, SERVICE_SETTINGS);
     // Loaded here, so that the other commands start without the web server.
     const { buildService } = await import('../http/app.js');
-    const { app } = buildService(settings);
+    const { app } = await buildService(settings);
     const url = await app.listen({ host: settings.host, port: settings.port }).catch(async (error: unknown) => {
       await app.close();
       throw error;

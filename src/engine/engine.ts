@@ -7,7 +7,8 @@ import { Parse } from './parse.js';
 import { Pool } from './pool.js';
 import type { Input } from './run.js';
 import { readSample } from './sample.js';
-import { type ByteSource, limitSize, prepend } from './source.js';
+import { type ByteSource, limitSize, prepend, skip } from './source.js';
+import { notABoundary } from './window.js';
 
 /** The one engine behind every route and command. It knows no HTTP and no storage. */
 export class Engine {
@@ -28,10 +29,18 @@ export class Engine {
   open(upload: ByteSource, options: Options): Promise<Parse> {
     return this.#withSample(upload, options, async ({ plan, data, rest }) => {
       const start = plan.layout.dataStart;
-      if (this.#mayFail(plan, data)) {
-        await this.#rehearse({ source: prepend(data), start, endsFile: rest.ended }, plan, options.base);
+      const source = prepend(data, rest);
+      const { base, baseLine } = options;
+      if (!base && baseLine && plan.window.from > start.offset) {
+        const trusted = { offset: plan.window.from, line: baseLine };
+        const size = start.offset + (await skip(source, trusted.offset - start.offset));
+        if (size < trusted.offset) throw notABoundary(trusted.offset, size, null);
+        return this.resume({ source, start: trusted, endsFile: true }, plan);
       }
-      return this.resume({ source: prepend(data, rest), start, endsFile: true }, plan, options.base);
+      if (this.#mayFail(plan, data)) {
+        await this.#rehearse({ source: prepend(data), start, endsFile: rest.ended }, plan, base);
+      }
+      return this.resume({ source, start, endsFile: true }, plan, base);
     });
   }
 
@@ -46,8 +55,13 @@ export class Engine {
 
   /** Opens a file whose layout is known, at any boundary from the data's start to the window's `from`. */
   resume(input: Input, plan: Plan, base = 0): Promise<Parse> {
-    const { settings, pool } = this;
-    return Parse.open({ ...input, plan, settings, pool, lease: new Lease(this.#budget) }, base);
+    const settings = input.limits ? { ...this.settings, ...input.limits } : this.settings;
+    return Parse.open({ ...input, plan, settings, pool: this.pool, lease: new Lease(this.#budget) }, base);
+  }
+
+  /** The user's file within an upload. Its reads fail once they pass the size limit. */
+  async unpack(upload: ByteSource): Promise<ByteSource> {
+    return limitSize(await decompressed(upload), this.settings.maxUploadBytes);
   }
 
   close(): Promise<void> {
@@ -62,7 +76,7 @@ export class Engine {
     let source = upload;
     try {
       resolveOutput(options);
-      source = limitSize(await decompressed(upload), this.settings.maxUploadBytes);
+      source = await this.unpack(upload);
       const { layout, bytes } = await readSample(source, options, this.settings);
       const data = bytes.subarray(layout.dataStart.offset - (options.base ?? 0));
       return await open({ plan: resolvePlan(layout, options), data, rest: source });

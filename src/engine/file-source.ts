@@ -19,6 +19,13 @@ export class FileSource implements ByteSource {
     return bytesRead;
   }
 
+  async skip(bytes: number): Promise<number> {
+    const { size } = await this.#file.stat();
+    const count = Math.max(0, Math.min(bytes, size - this.#position));
+    this.#position += count;
+    return count;
+  }
+
   close(): Promise<void> {
     return this.#file.close();
   }

@@ -6,6 +6,7 @@ import { type ByteSource, cancelled, prepend, readFully } from './source.js';
 
 /** The two magic bytes, and deflate as the method. No text begins so. */
 const GZIP_SIGNATURE = Buffer.from([0x1f, 0x8b, 0x08]);
+export const GZIP_SIGNATURE_BYTES = GZIP_SIGNATURE.length;
 
 /** Large enough that the hop to zlib's thread does not count. */
 const STEP_BYTES = 256 * KiB;

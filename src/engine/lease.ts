@@ -1,4 +1,5 @@
 import { allocate, free, heapBytesInUse, type Range } from '../../workers/heap.js';
+import { RowmarkError } from '../schema/failure.js';
 import type { EngineSettings } from '../schema/settings.js';
 import { GiB, MiB } from '../schema/units.js';
 import { cancelled } from './source.js';
@@ -17,6 +18,17 @@ const LARGE_BYTES_PER_RECORD_BYTE = 12;
 
 /** While the heap holds less than this, a block of a few times the ordinary size needs no turn. */
 const ROOMY_HEAP_BYTES = 256 * MiB;
+
+/** Turns can be held by uploads that trickle in. Whoever waits is told so well before its connection counts as idle. */
+const TURN_PATIENCE_MS = 30_000;
+
+function withinPatience(turn: Promise<void>): Promise<void> {
+  return new Promise((resolve, reject) => {
+    const message = 'Other parses of very large records hold the memory that this one needs. Try again shortly.';
+    const timer = setTimeout(() => reject(new RowmarkError('busy', message)), TURN_PATIENCE_MS);
+    void turn.then(resolve).finally(() => clearTimeout(timer));
+  });
+}
 
 /** How the parses of one engine share the heap. */
 export class MemoryBudget {
@@ -144,7 +156,7 @@ export class Lease {
       const begun = new Promise<void>((resolve) => {
         begin = resolve;
       });
-      this.#turn = { begun, begin, blocks: 0 };
+      this.#turn = { begun: withinPatience(begun), begin, blocks: 0 };
       this.budget.askForTurn(begin);
     }
     this.#turn.blocks++;

@@ -54,6 +54,7 @@ export class Merge {
         this.#run.lease.throwIfCancelled();
         this.#tally.add(result);
         yield kernel.bytes.subarray(parsed.outStart, result.outEnd);
+        if (result.refused && this.#tally.errors === this.#run.plan.window.errorLimit) return false;
         if (result.refused) throw refusal(result.refused, this.#run.plan.output);
         if (this.#limitLeft === 0) return result.rest === chunk.end && (await isExhausted(ahead));
         if (result.stop !== Stop.OutputFull) break;
@@ -70,8 +71,9 @@ export class Merge {
   }
 
   get #errorsLeft(): number {
-    const { onError, maxErrors } = this.#run.plan.output;
-    return onError === 'fail' ? 0 : maxErrors - this.#tally.errors;
+    const { output, window } = this.#run.plan;
+    if (output.onError === 'fail') return 0;
+    return Math.min(output.maxErrors, window.errorLimit ?? Infinity) - this.#tally.errors;
   }
 
   #overspends({ rows, errors, stop }: ParseResult): boolean {

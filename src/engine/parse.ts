@@ -52,6 +52,11 @@ export class Parse {
   /** The records as finished output, in order. Each piece is valid until the next is asked for, or the parse closed. */
   async *pieces(): AsyncGenerator<Buffer, void> {
     this.#run.lease.throwIfCancelled();
+    yield* this.#takeWindow();
+    if (this.plan.window.isProvisional) this.tally.done = false;
+  }
+
+  async *#takeWindow(): AsyncGenerator<Buffer, void> {
     const { tally } = this;
     const { layout, window } = this.plan;
     const start = Math.max(tally.next.offset, this.#run.start.offset);

@@ -1,7 +1,7 @@
 import type { StoredGrammar } from '../../workers/stored-plan.js';
 import type { Position } from '../schema/layout.js';
 import type { Plan } from '../schema/plan.js';
-import type { EngineSettings } from '../schema/settings.js';
+import type { EngineSettings, Limits } from '../schema/settings.js';
 import { KiB } from '../schema/units.js';
 import type { Lease } from './lease.js';
 import type { Pool } from './pool.js';
@@ -13,6 +13,8 @@ export interface Input {
   start: Position;
   /** False if the file goes on after the source. Records that later bytes could change are then left unread. */
   endsFile: boolean;
+  /** Those that fixed the file's boundaries, if not the engine's own. */
+  limits?: Limits;
 }
 
 /** What the stages of one parse share. */

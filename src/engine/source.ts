@@ -1,6 +1,7 @@
 import { copyBytes } from '../../workers/kernel.js';
 import { RowmarkError } from '../schema/failure.js';
 import { uploadTooLarge } from '../schema/limit-failures.js';
+import { KiB } from '../schema/units.js';
 
 /** Where the engine's bytes come from. It reads straight into the shared heap, one read at a time. */
 export interface ByteSource {
@@ -8,6 +9,8 @@ export interface ByteSource {
   read(into: Buffer): Promise<number>;
   /** Whether every byte has been read. It may turn true only with a read that gives 0. */
   readonly ended: boolean;
+  /** Passes bytes without reading them, where that can be done. Gives how many there were. */
+  skip?(bytes: number): Promise<number>;
   /** Frees what it holds, and makes a read that is waiting settle. */
   close(): Promise<void>;
 }
@@ -23,6 +26,17 @@ export async function readFully(source: ByteSource, into: Buffer): Promise<numbe
   return filled;
 }
 
+const SKIP_STEP_BYTES = 256 * KiB;
+
+/** Passes `bytes`, or as many as are left, and gives the count. */
+export async function skip(source: ByteSource, bytes: number): Promise<number> {
+  if (source.skip) return source.skip(bytes);
+  const step = Buffer.allocUnsafe(Math.min(bytes, SKIP_STEP_BYTES));
+  let passed = 0;
+  while (passed < bytes && !source.ended) passed += await source.read(step.subarray(0, bytes - passed));
+  return passed;
+}
+
 /** `first`, and then the rest of `source`: how bytes that were looked at are put back. */
 export function prepend(first: Uint8Array, source?: ByteSource): ByteSource {
   let unread = first;
@@ -32,6 +46,11 @@ export function prepend(first: Uint8Array, source?: ByteSource): ByteSource {
       const count = copyBytes(unread.subarray(0, into.length), into, 0);
       unread = count < unread.length ? unread.subarray(count) : new Uint8Array();
       return count;
+    },
+    async skip(bytes) {
+      const count = Math.min(bytes, unread.length);
+      unread = unread.subarray(count);
+      return count + (source && count < bytes ? await skip(source, bytes - count) : 0);
     },
     get ended() {
       return unread.length === 0 && (source?.ended ?? true);
@@ -49,15 +68,16 @@ export async function* buffersOf(source: ByteSource, maxBytes: number): AsyncGen
   }
 }
 
-export function limitSize(source: ByteSource, maxUploadBytes: number): ByteSource {
+export function limitSize(source: ByteSource, maxBytes: number, explain = uploadTooLarge): ByteSource {
   let total = 0;
+  const counted = (count: number): number => {
+    total += count;
+    if (total > maxBytes) throw explain(maxBytes);
+    return count;
+  };
   return {
-    async read(into) {
-      const count = await source.read(into);
-      total += count;
-      if (total > maxUploadBytes) throw uploadTooLarge(maxUploadBytes);
-      return count;
-    },
+    read: (into) => source.read(into).then(counted),
+    skip: (bytes) => skip(source, Math.min(bytes, maxBytes - total + 1)).then(counted),
     get ended() {
       return source.ended;
     },

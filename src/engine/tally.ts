@@ -13,6 +13,9 @@ export interface Summary {
   footer?: FooterRecord[];
 }
 
+/** What a parse that goes on from `next` needs of the records before it. */
+export type RecordCounts = Pick<Tally, 'next' | 'rows' | 'errors' | 'blankRows' | 'repairs'>;
+
 /** What a parse has consumed so far. It moves on just before each piece of output is yielded. */
 export class Tally {
   rows = 0;
@@ -42,17 +45,18 @@ export class Tally {
 
   summarize(dialect: Dialect): Summary {
     const { rows, errors, skipped, next, done } = this;
-    const warnings = [
-      {
-        code: 'blank_rows',
-        message: 'Blank records were skipped. To get them as rows, pass blankRows=keep.',
-        ...this.blankRows,
-      },
-      { code: 'invalid_bytes', message: describeRepair(dialect), ...this.repairs },
-    ].filter(({ count }) => count > 0);
+    const warnings = recordWarnings(this, dialect);
     const footer = dialect.skipFooter ? this.footer.filter(({ end }) => end <= next.offset) : undefined;
     return { rows, errors, skipped, next: next.offset, nextLine: next.line, done, warnings, footer };
   }
+}
+
+export function recordWarnings({ blankRows, repairs }: Partial<RecordCounts>, dialect: Dialect): Warning[] {
+  const message = 'Blank records were skipped. To get them as rows, pass blankRows=keep.';
+  return [
+    { code: 'blank_rows', message, ...blankRows },
+    { code: 'invalid_bytes', message: describeRepair(dialect), ...repairs },
+  ].filter(({ count }) => count);
 }
 
 function describeRepair({ encoding, invalidBytes }: Dialect): string {

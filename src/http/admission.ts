@@ -9,7 +9,7 @@ export class Admission {
     this.#maxParses = maxParses;
   }
 
-  async run(parse: () => Promise<void>): Promise<void> {
+  async run<Result>(parse: () => Promise<Result>): Promise<Result> {
     if (this.#running >= this.#maxParses) {
       throw new RowmarkError(
         'busy',
@@ -18,7 +18,7 @@ export class Admission {
     }
     this.#running++;
     try {
-      await parse();
+      return await parse();
     } finally {
       this.#running--;
     }

@@ -1,12 +1,22 @@
 import { randomUUID } from 'node:crypto';
+import { setMaxListeners } from 'node:events';
 import Fastify, { type FastifyBaseLogger, type FastifyInstance, type FastifyRequest } from 'fastify';
 import { destination, pino } from 'pino';
 import { Engine } from '../engine/engine.js';
+import { Jobs } from '../jobs/jobs.js';
 import { quoted, RowmarkError } from '../schema/failure.js';
 import { KiB } from '../schema/units.js';
+import { openDataFolder } from '../storage/data-folder.js';
+import type { Storage } from '../storage/storage.js';
 import { Admission } from './admission.js';
 import { addHealthRoutes } from './health.js';
 import { closeWhenIdle, watchUnused } from './idle.js';
+import { addCheckpointRoutes } from './jobs/checkpoints.js';
+import { addEventsRoute } from './jobs/events.js';
+import { addLifecycleRoutes } from './jobs/lifecycle.js';
+import { addRowRoutes } from './jobs/rows.js';
+import { addSourceRoute } from './jobs/source.js';
+import { addUploadRoutes } from './jobs/uploads.js';
 import { addParseRoutes } from './parse.js';
 import { answerClientError, sendProblem } from './problems.js';
 import type { ServiceSettings } from './settings.js';
@@ -17,13 +27,26 @@ const MAX_HEADER_BYTES = 64 * KiB;
 /** How often a stopping service closes the connections whose requests have finished. */
 const SWEEP_MS = 100;
 
+const ROUTES = [
+  addParseRoutes,
+  addLifecycleRoutes,
+  addUploadRoutes,
+  addEventsRoute,
+  addRowRoutes,
+  addSourceRoute,
+  addCheckpointRoutes,
+];
+
 export interface Service {
   app: FastifyInstance;
   engine: Engine;
+  jobs: Jobs;
+  storage: Storage;
 }
 
 /** The whole service, not yet listening. Closing the app lets running requests finish, then stops the workers. */
-export function buildService(settings: ServiceSettings): Service {
+export async function buildService(settings: ServiceSettings): Promise<Service> {
+  const storage = await openDataFolder(settings.dataDir, settings.minFreeBytes);
   const engine = new Engine(settings);
   const app = Fastify({
     loggerInstance: createLogger(settings),
@@ -34,7 +57,13 @@ export function buildService(settings: ServiceSettings): Service {
     clientErrorHandler: answerClientError,
     frameworkErrors: sendProblem,
     return503OnClosing: false,
+    // A HEAD of rows would parse them all for nothing.
+    exposeHeadRoutes: false,
+    routerOptions: { maxParamLength: MAX_HEADER_BYTES, ignoreTrailingSlash: true },
   });
+  const jobs = new Jobs(engine, storage, settings, app.log);
+  const stopping = new AbortController();
+  setMaxListeners(0, stopping.signal);
   // A client may shut its sending side and still read the answer.
   Object.assign(app.server, { httpAllowHalfOpen: true });
   closeWhenIdle(app.server, settings.idleSeconds);
@@ -48,7 +77,7 @@ export function buildService(settings: ServiceSettings): Service {
   app.setErrorHandler(sendProblem);
   app.setNotFoundHandler((request, reply) => {
     const path = pathOf(request);
-    const allowed = (['GET', 'POST', 'PUT', 'DELETE'] as const).filter((method) =>
+    const allowed = (['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE'] as const).filter((method) =>
       app.findRoute({ method, url: path }),
     );
     if (allowed.length === 0)
@@ -67,18 +96,22 @@ export function buildService(settings: ServiceSettings): Service {
   });
   app.addHook('onReady', async () => {
     engine.pool.start();
+    await jobs.start();
   });
   app.addHook('preClose', async () => {
+    stopping.abort();
     sweep = setInterval(closeUnused, SWEEP_MS);
   });
   app.addHook('onClose', async () => {
     clearInterval(sweep);
+    await storage.close();
     await engine.close();
   });
 
   addHealthRoutes(app);
-  addParseRoutes(app, engine, new Admission(settings.maxParses));
-  return { app, engine };
+  const context = { engine, jobs, admission: new Admission(settings.maxParses), stopping: stopping.signal };
+  for (const addRoutes of ROUTES) addRoutes(app, context);
+  return { app, engine, jobs, storage };
 }
 
 function pathOf({ url }: FastifyRequest): string {

@@ -26,7 +26,8 @@ export function sendProblem(error: unknown, request: FastifyRequest, reply: Fast
   const failure = isFastifyRefusal(error) ? new RowmarkError('bad_request', error.message) : toFailure(error);
   logFailure(request, failure);
   const { status, body } = describeProblem(failure);
-  if (status === FAILURE_STATUS.busy) reply.header('retry-after', RETRY_AFTER_SECONDS);
+  if (status === FAILURE_STATUS.busy || failure.code === 'not_ready') reply.header('retry-after', RETRY_AFTER_SECONDS);
+  reply.removeHeader('content-disposition');
   if (endsUpload(failure)) reply.header('connection', 'close');
   sendEarly(reply.header('content-type', PROBLEM_TYPE), status, body, failure);
 }

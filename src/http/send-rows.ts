@@ -1,7 +1,8 @@
 import type { ServerResponse } from 'node:http';
 import type { FastifyReply } from 'fastify';
 import { copyOf } from '../../workers/kernel.js';
-import type { Rendering } from '../engine/output.js';
+import { type Rendering, render } from '../engine/output.js';
+import type { Parse } from '../engine/parse.js';
 import { cancelled } from '../engine/source.js';
 import { toFailure } from '../schema/failure.js';
 import { KiB } from '../schema/units.js';
@@ -15,20 +16,38 @@ const ONE_WRITE_BYTES = 64 * KiB;
 /** A client that reads takes a piece well within this time. */
 const BLOCKED_AFTER_MS = 50;
 
-/** Sends a rendering at the client's pace. `upload` is its input, if that may still be arriving. */
-export async function sendRows(reply: FastifyReply, rendering: Rendering, upload?: Upload): Promise<void> {
-  const { request } = reply;
-  const { parts, unsaidWarnings } = rendering;
-  const first = await gather(parts, upload && !upload.ended ? 0 : ONE_WRITE_BYTES);
+/** Sends a parse at the client's pace, and closes it. `upload` is its input, if that may still be arriving. */
+export async function sendParse(reply: FastifyReply, parse: Parse, upload?: Upload): Promise<void> {
+  reply.raw.once('close', () => parse.cancel());
+  try {
+    await sendRendering(reply, render(parse), upload);
+  } finally {
+    await parse.close();
+  }
+}
 
-  reply.header('content-type', rendering.contentType);
+function sendRendering(reply: FastifyReply, rendering: Rendering, upload?: Upload): Promise<void> {
+  const { contentType, unsaidWarnings, parts, fatal } = rendering;
+  reply.header('content-type', contentType);
   if (unsaidWarnings.length > 0) reply.header('rowmark-warnings', unsaidWarnings.map(({ code }) => code).join(', '));
+  return sendParts(reply, 200, parts, fatal, upload);
+}
+
+export async function sendParts(
+  reply: FastifyReply,
+  status: number,
+  parts: Rendering['parts'],
+  fatal?: Rendering['fatal'],
+  upload?: Upload,
+): Promise<void> {
+  const { request } = reply;
+  const first = await gather(parts, upload && !upload.ended ? 0 : ONE_WRITE_BYTES);
   if (first.isAll && request.raw.complete) {
-    startResponse(reply.header('content-length', first.bytes.length), 200).end(first.bytes);
+    startResponse(reply.header('content-length', first.bytes.length), status).end(first.bytes);
     return;
   }
 
-  const response = startResponse(reply, 200);
+  const response = startResponse(reply, status);
   try {
     await write(response, first.bytes, upload);
     if (first.next) await write(response, first.next, upload);
@@ -37,7 +56,7 @@ export async function sendRows(reply: FastifyReply, rendering: Rendering, upload
   } catch (error) {
     const failure = toFailure(error);
     logFailure(request, failure);
-    const lastWords = rendering.fatal(failure);
+    const lastWords = fatal?.(failure);
     if (lastWords) response.write(lastWords);
     // The response lets go of what it has written on the next tick.
     await new Promise(setImmediate);

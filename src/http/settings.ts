@@ -8,10 +8,25 @@ const address: Kind<string> = {
   read: (given) => given.trim() || undefined,
 };
 
+const path: Kind<string> = { expects: 'a path', placeholder: 'path', read: (given) => given || undefined };
+
 export const SERVICE_SETTINGS = {
   host: { kind: address, default: '127.0.0.1', summary: 'The address to listen on.' },
   port: { kind: wholeNumber(0, 65_535), default: 8080, summary: 'The port to listen on; 0 takes any free one.' },
   ...ENGINE_SETTINGS,
+  dataDir: { kind: path, default: 'rowmark-data', summary: 'The folder that holds the jobs.' },
+  retainDays: {
+    kind: wholeNumber(1, 100_000),
+    default: undefined,
+    otherwise: 'until deleted',
+    summary: 'How long a job is kept after its upload has ended.',
+  },
+  minFreeBytes: {
+    kind: wholeNumber(0),
+    default: undefined,
+    otherwise: '64 MiB, or a tenth of a smaller disk',
+    summary: "Space that uploads leave free on the data folder's disk.",
+  },
   maxParses: { kind: wholeNumber(1), default: 128, summary: 'Parses at once. One more gets 503.' },
   idleSeconds: {
     kind: wholeNumber(1, 2_000_000),

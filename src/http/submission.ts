@@ -1,12 +1,14 @@
 import type { FileHandle } from 'node:fs/promises';
+import { parse as parseDisposition } from 'content-disposition';
 import type { FastifyRequest } from 'fastify';
 import { FileSource } from '../engine/file-source.js';
 import type { ByteSource } from '../engine/source.js';
 import { quoted, RowmarkError } from '../schema/failure.js';
+import { text } from '../schema/kinds.js';
 import { uploadTooLarge } from '../schema/limit-failures.js';
 import { type Options, readEachOption, readOptions } from '../schema/options.js';
 import { MAX_FORM_OPTION_BYTES, readForm } from './multipart.js';
-import { queryOf } from './query.js';
+import { queryOf, takeParameters } from './query.js';
 import { openTemporaryFile } from './temporary-file.js';
 import { Upload } from './upload.js';
 
@@ -20,12 +22,14 @@ export interface Submission {
   upload?: Upload;
 }
 
+export const FILE_PARAMETERS = { filename: { kind: text, summary: "The file's name, which a job keeps." } };
+
 /** gzip is known by its first bytes, whatever the header says. */
 const READABLE_ENCODINGS = /^(identity|gzip|x-gzip)?$/i;
 
 export async function receive(request: FastifyRequest, maxUploadBytes: number): Promise<Submission> {
   const { 'content-type': type = '', 'content-encoding': encoding = '', 'content-length': length } = request.headers;
-  const query = queryOf(request);
+  const { values, rest: query } = takeParameters(queryOf(request), FILE_PARAMETERS);
   const isForm = /^\s*multipart\//i.test(type);
   const maxBodyBytes = maxUploadBytes + (isForm ? 2 * MAX_FORM_OPTION_BYTES : 0);
   if (Number(length) > maxBodyBytes) throw uploadTooLarge(maxUploadBytes);
@@ -37,7 +41,7 @@ export async function receive(request: FastifyRequest, maxUploadBytes: number): 
   if (!isForm) {
     const options = readOptions(query);
     const upload = new Upload(request.raw, maxUploadBytes);
-    return { source: upload, options, upload };
+    return { source: upload, options, upload, filename: values.filename ?? dispositionName(request) };
   }
 
   // A mistake in the query need not wait for the upload. Conflicts must, as the form may hold the missing option.
@@ -47,12 +51,19 @@ export async function receive(request: FastifyRequest, maxUploadBytes: number): 
   let spool: FileHandle | undefined;
   try {
     spool = await openTemporaryFile();
-    const { fields, filename } = await readForm(body, type, spool, maxUploadBytes);
-    return { source: new FileSource(spool), options: readOptions([...query, ...fields]), filename };
+    const form = await readForm(body, type, spool, maxUploadBytes);
+    const fields = takeParameters(form.fields, FILE_PARAMETERS);
+    const filename = values.filename ?? fields.values.filename ?? form.filename;
+    return { source: new FileSource(spool), options: readOptions([...query, ...fields.rest]), filename };
   } catch (error) {
     await spool?.close();
     throw error;
   } finally {
     await body.close();
   }
+}
+
+function dispositionName({ headers }: FastifyRequest): string | undefined {
+  const disposition = headers['content-disposition'];
+  return disposition ? parseDisposition(disposition).parameters.filename : undefined;
 }

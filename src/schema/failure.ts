@@ -8,12 +8,18 @@ export const FAILURE_STATUS = {
   not_found: 404,
   method_not_allowed: 405,
   timeout: 408,
+  not_ready: 409,
+  offset_mismatch: 409,
+  checkpoint_conflict: 409,
+  unsupported_version: 412,
   upload_too_large: 413,
   record_too_large: 413,
   footer_too_large: 413,
   too_many_columns: 413,
   options_too_large: 413,
   unsupported_format: 415,
+  bad_range: 416,
+  idempotency_mismatch: 422,
   bad_gzip: 422,
   bad_quote: 422,
   bad_encoding: 422,
@@ -28,6 +34,7 @@ export const FAILURE_STATUS = {
   cancelled: 499,
   internal: 500,
   worker_failed: 500,
+  storage_unusable: 500,
   busy: 503,
   disk_full: 507,
 } as const;
@@ -52,12 +59,19 @@ export function systemCodeOf(error: unknown): string | undefined {
   return error instanceof Error && 'code' in error && typeof error.code === 'string' ? error.code : undefined;
 }
 
+export function diskFull(options?: ErrorOptions): RowmarkError {
+  return new RowmarkError(
+    'disk_full',
+    'The disk is full. Free some space or delete a job, then try again.',
+    {},
+    options,
+  );
+}
+
 export function toFailure(error: unknown): RowmarkError {
   if (error instanceof RowmarkError) return error;
   const cause = { cause: error };
-  if (['ENOSPC', 'EDQUOT'].includes(systemCodeOf(error) ?? '')) {
-    return new RowmarkError('disk_full', 'The disk is full. Free some space, then try again.', {}, cause);
-  }
+  if (['ENOSPC', 'EDQUOT', 'EFBIG', 'SQLITE_FULL'].includes(systemCodeOf(error) ?? '')) return diskFull(cause);
   return new RowmarkError('internal', 'Rowmark failed for a reason of its own. Its log has the cause.', {}, cause);
 }
 

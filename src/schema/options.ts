@@ -123,7 +123,12 @@ export const OPTIONS = {
     otherwise: '0',
     summary: 'The input is the file from this boundary on. Nothing is detected.',
   },
-  baseLine: { group: 'window', kind: wholeNumber(1, 2 ** 52), otherwise: '1', summary: 'The line at `base`.' },
+  baseLine: {
+    group: 'window',
+    kind: wholeNumber(1, 2 ** 52),
+    otherwise: '1',
+    summary: 'The line at `base`. Without `base`, the line at `from`, which is then trusted and gone to at once.',
+  },
 
   onError: {
     group: 'output',
@@ -215,6 +220,12 @@ function knownName(name: string): OptionName {
   throw new RowmarkError('unknown_option', `There is no option ${quoted(name)}.${wayOut}`, { option: name });
 }
 
+/** Refuses options that make no sense where they were given. `wayOut` says where they belong. */
+export function refuseOptions(options: Options, isMisplaced: (name: OptionName) => boolean, wayOut: string): void {
+  const name = OPTION_NAMES.find((each) => options[each] !== undefined && isMisplaced(each));
+  if (name) throw invalidOption(name, `${name} cannot be given here. ${wayOut}`);
+}
+
 function refuseConflicts(options: Options): void {
   const refuse = (conflict: unknown, option: OptionName, message: string): void => {
     if (conflict) throw invalidOption(option, message);
@@ -248,8 +259,8 @@ function refuseConflicts(options: Options): void {
     'invalidBytes=windows-1252 is for UTF-8 files with some legacy records. For other encodings, pass replace.',
   );
   refuse(
-    !options.base && (options.baseLine ?? 1) !== 1,
+    !options.base && !options.from && (options.baseLine ?? 1) !== 1,
     'baseLine',
-    'baseLine is the line at base, and there is no base. Pass both, or neither.',
+    'baseLine is the line at base or at from, and there is neither. Pass one of them, or leave it out.',
   );
 }

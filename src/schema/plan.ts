@@ -16,6 +16,10 @@ export interface Window {
   from: number;
   to: number;
   limit: number;
+  /** Ends the window before one more bad record than this. */
+  errorLimit?: number;
+  /** `to` is only as far as a job is indexed, so the parse is not done when it gets there. */
+  isProvisional?: boolean;
 }
 
 export type Output = Required<Pick<Options, 'format' | 'shape' | 'bare' | 'onError' | 'maxErrors'>>;

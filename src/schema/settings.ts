@@ -5,14 +5,16 @@ import { GiB, KiB, MiB } from './units.js';
 /** A choice of whoever runs Rowmark, as an option is the choice of whoever sends a file. */
 export interface SettingDefinition<Value = unknown> {
   kind: Kind<Value>;
-  default: Value;
-  /** For the docs, where `default` differs between machines. */
+  default: Value | undefined;
+  /** For the docs, where `default` is unset or differs between machines. */
   otherwise?: string;
   summary: string;
 }
 
 export type SettingsOf<Definitions> = {
-  [Name in keyof Definitions]: Definitions[Name] extends { kind: Kind<infer Value> } ? Value : never;
+  [Name in keyof Definitions]: Definitions[Name] extends { kind: Kind<infer Value>; default: infer Default }
+    ? Value | Extract<Default, undefined>
+    : never;
 };
 
 export const ENGINE_SETTINGS = {

@@ -12,6 +12,7 @@ import {
   runCommand,
   startServeCommand,
   startService,
+  temporaryFolder,
 } from '../support/service.js';
 
 test('SIGTERM lets a running parse finish, takes no new one, and exits 0', async () => {
@@ -84,9 +85,13 @@ test('says what to do when its port is taken', async () => {
 
 test('SIGTERM to npm start reaches the service, which a shell in between would leave running', async () => {
   // Without its scripts, npm skips the install and the build.
-  const npm = spawn('npm', ['start', '--ignore-scripts', '--', '--host', '127.0.0.1', '--port', '0'], {
-    detached: true,
-  });
+  const npm = spawn(
+    'npm',
+    ['start', '--ignore-scripts', '--', '--host', '127.0.0.1', '--port', '0', '--data-dir', temporaryFolder()],
+    {
+      detached: true,
+    },
+  );
   const closed = once(npm, 'close');
   onTestFinished(() => {
     if (npm.exitCode !== 0) process.kill(-npm.pid, 'SIGKILL');

@@ -9,12 +9,12 @@ import { eventually, postParse, readRowStream, startService } from '../support/s
 const ROWS = 64 * 1024;
 const FILE = numberedFile(ROWS);
 
-/** The sizes of this process's open files that have no name. */
+/** The sizes of this process's open, private files that have no name. An earlier test's database is not private. */
 function temporaryFileSizes() {
   return readdirSync('/dev/fd').flatMap((descriptor) => {
     try {
       const stats = fstatSync(Number(descriptor));
-      return stats.isFile() && stats.nlink === 0 ? [stats.size] : [];
+      return stats.isFile() && stats.nlink === 0 && (stats.mode & 0o777) === 0o600 ? [stats.size] : [];
     } catch {
       // The listing's own descriptor is closed by now.
       return [];

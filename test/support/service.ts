@@ -2,6 +2,9 @@
 
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { onTestFinished, vi } from 'vitest';
 import { buildService } from '../../src/http/app.js';
@@ -15,9 +18,17 @@ export function eventually<Result>(check: () => Result | Promise<Result>) {
   return vi.waitFor(check, { timeout: 30_000, interval: 10 });
 }
 
+/** Removed when the test ends, after whatever was started later has stopped. */
+export function temporaryFolder() {
+  const folder = mkdtempSync(join(tmpdir(), 'rowmark-test-'));
+  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
 /** The service in this process, on a free loopback port. */
 export async function startService(settings: Partial<ServiceSettings> = {}) {
-  const service = buildService({ ...defaultsOf(SERVICE_SETTINGS), workers: 2, logLevel: 'silent', ...settings });
+  const defaults = { ...defaultsOf(SERVICE_SETTINGS), workers: 2, logLevel: 'silent', dataDir: temporaryFolder() };
+  const service = await buildService({ ...defaults, ...settings });
   const url = await service.app.listen({ host: '127.0.0.1', port: 0 });
   onTestFinished(async () => {
     service.app.server.closeAllConnections();
@@ -29,7 +40,8 @@ export async function startService(settings: Partial<ServiceSettings> = {}) {
 /** The built command as a child. `output` grows as it prints; `exited` gives its exit code. */
 export function startCommand(words: string[], variables: Record<string, string> = {}) {
   const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith('ROWMARK_'));
-  const child = spawn(process.execPath, [MAIN, ...words], { env: { ...Object.fromEntries(inherited), ...variables } });
+  const env = { ...Object.fromEntries(inherited), ROWMARK_DATA_DIR: temporaryFolder(), ...variables };
+  const child = spawn(process.execPath, [MAIN, ...words], { env });
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr'] as const) {
     child[name].setEncoding('utf8').on('data', (text) => {

@@ -1,0 +1,43 @@
+import type { FastifyInstance } from 'fastify';
+import { RowmarkError } from '../../schema/failure.js';
+import { type Kind, wholeNumber } from '../../schema/kinds.js';
+import { KiB } from '../../schema/units.js';
+import type { OfJob, RouteContext } from '../context.js';
+import { readJsonBody } from '../json-body.js';
+import { readParameters, readValue } from '../query.js';
+
+export const consumerName: Kind<string> = {
+  expects: '1 to 200 characters, none of them a control character',
+  read: (given) => (/^\P{Cc}{1,200}$/u.test(given) ? given : undefined),
+};
+
+const MOVE = {
+  offset: { kind: wholeNumber(0), summary: "A boundary: a row's `end` or a summary's `next`." },
+  expected: { kind: wholeNumber(0), summary: 'Where the checkpoint must stand now.' },
+};
+
+const EXAMPLE = '{"offset":1024,"expected":0}';
+
+interface OfConsumer {
+  Params: OfJob['Params'] & { consumer: string };
+}
+
+export function addCheckpointRoutes(app: FastifyInstance, { jobs }: RouteContext): void {
+  const { checkpoints } = jobs;
+
+  app.get<OfJob>('/v1/jobs/:id/checkpoints', async ({ params }) => ({
+    checkpoints: await checkpoints.all(await jobs.get(params.id)),
+  }));
+
+  app.get<OfConsumer>('/v1/jobs/:id/checkpoints/:consumer', async ({ params }) =>
+    checkpoints.get(await jobs.get(params.id), readValue('consumer', consumerName, params.consumer)),
+  );
+
+  app.put<OfConsumer>('/v1/jobs/:id/checkpoints/:consumer', async (request) => {
+    const consumer = readValue('consumer', consumerName, request.params.consumer);
+    const { offset, expected } = readParameters(await readJsonBody(request, 4 * KiB, EXAMPLE), MOVE);
+    const message = `offset is missing. Send a body such as ${EXAMPLE}.`;
+    if (offset === undefined) throw new RowmarkError('invalid_option', message, { option: 'offset' });
+    return checkpoints.set(await jobs.get(request.params.id), consumer, offset, expected);
+  });
+}

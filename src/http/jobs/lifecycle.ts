@@ -1,0 +1,65 @@
+import type { FastifyInstance, FastifyRequest } from 'fastify';
+import { describeJob, isId, noSuchJob } from '../../jobs/job.js';
+import { RowmarkError } from '../../schema/failure.js';
+import { type Kind, wholeNumber } from '../../schema/kinds.js';
+import type { Job } from '../../storage/job-store.js';
+import type { OfJob, RouteContext } from '../context.js';
+import { hold } from '../holding.js';
+import { queryOf, readParameters } from '../query.js';
+import { receive } from '../submission.js';
+
+const cursor: Kind<string> = {
+  expects: "an earlier page's `next`",
+  read: (given) => (isId(given) ? given : undefined),
+};
+
+const LIST_PARAMETERS = {
+  limit: { kind: wholeNumber(1, 1000), summary: 'Jobs on a page; 50 unless stated.' },
+  cursor: { kind: cursor, summary: 'Where the last page ended.' },
+};
+
+export const WAIT_PARAMETERS = {
+  wait: { kind: wholeNumber(0, 3600), summary: 'Seconds to hold the request for the end.' },
+};
+
+const MAX_KEY_CHARACTERS = 255;
+
+export function addLifecycleRoutes(app: FastifyInstance, { engine, jobs, admission, stopping }: RouteContext): void {
+  app.post('/v1/jobs', (request, reply) =>
+    admission.run(async () => {
+      const key = idempotencyKeyOf(request);
+      const { source, options, filename } = await receive(request, engine.settings.maxUploadBytes);
+      const job = await jobs.intake.storeFile(source, { options, filename }, key);
+      reply.code(201).header('location', `/v1/jobs/${job.id}`);
+      return describeJob(job);
+    }),
+  );
+
+  app.get('/v1/jobs', async (request) => {
+    const { limit = 50, cursor } = readParameters(queryOf(request), LIST_PARAMETERS);
+    const found = await jobs.context.store.list(limit + 1, cursor);
+    const page = found.slice(0, limit);
+    return { jobs: page.map(describeJob), next: found.length > limit ? page.at(-1)?.id : null };
+  });
+
+  app.get<OfJob>('/v1/jobs/:id', (request, reply) => {
+    const { wait = 0 } = readParameters(queryOf(request), WAIT_PARAMETERS);
+    const { id } = request.params;
+    return hold(reply, stopping, wait, async (signal) => {
+      let latest: Job | undefined;
+      for await (const job of jobs.follow(id, signal)) latest = job;
+      return describeJob(latest ?? (await jobs.get(id)));
+    });
+  });
+
+  app.delete<OfJob>('/v1/jobs/:id', async ({ params }, reply) => {
+    if (!(await jobs.delete(params.id))) throw noSuchJob(params.id);
+    return reply.code(204).send();
+  });
+}
+
+function idempotencyKeyOf({ headers }: FastifyRequest): string | undefined {
+  const key = headers['idempotency-key']?.toString();
+  if (key === undefined || (key !== '' && key.length <= MAX_KEY_CHARACTERS)) return key;
+  throw new RowmarkError('bad_request', `An Idempotency-Key has 1 to ${MAX_KEY_CHARACTERS} characters. Use a UUID.`);
+}

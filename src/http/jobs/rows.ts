@@ -1,0 +1,42 @@
+import type { FastifyInstance } from 'fastify';
+import { openErrors, openRows, partition } from '../../jobs/reading.js';
+import { RowmarkError } from '../../schema/failure.js';
+import { wholeNumber } from '../../schema/kinds.js';
+import { readOptions } from '../../schema/options.js';
+import type { OfJob, RouteContext } from '../context.js';
+import { queryOf, readParameters, takeParameters } from '../query.js';
+import { sendParse } from '../send-rows.js';
+import { consumerName } from './checkpoints.js';
+
+const ROW_PARAMETERS = {
+  consumer: { kind: consumerName, summary: "Starts at this consumer's checkpoint, unless `from` is given." },
+};
+
+const PARTITION_PARAMETERS = { count: { kind: wholeNumber(1, 10_000), summary: 'How many ranges.' } };
+
+export function addRowRoutes(app: FastifyInstance, { jobs, admission }: RouteContext): void {
+  for (const [resource, open] of Object.entries({ rows: openRows, errors: openErrors })) {
+    app.get<OfJob>(`/v1/jobs/:id/${resource}`, (request, reply) =>
+      admission.run(async () => {
+        const { values, rest } = takeParameters(queryOf(request), ROW_PARAMETERS);
+        const options = readOptions(rest);
+        let job = await jobs.get(request.params.id);
+        if (values.consumer !== undefined && options.from === undefined) {
+          options.from = (await jobs.checkpoints.get(job, values.consumer)).offset;
+          // The index may have moved on since the job was read, and the checkpoint with it.
+          if (options.from > job.indexed) job = await jobs.get(job.id);
+        }
+        await sendParse(reply, await open(jobs.context, job, options));
+      }),
+    );
+  }
+
+  app.get<OfJob>('/v1/jobs/:id/partitions', (request) =>
+    admission.run(async () => {
+      const { count } = readParameters(queryOf(request), PARTITION_PARAMETERS);
+      const message = 'count is missing. Pass the number of workers, as in ?count=4.';
+      if (count === undefined) throw new RowmarkError('invalid_option', message, { option: 'count' });
+      return { partitions: await partition(jobs.context, await jobs.get(request.params.id), count) };
+    }),
+  );
+}

@@ -1,0 +1,68 @@
+import { create as attachment } from 'content-disposition';
+import type { FastifyInstance, FastifyReply } from 'fastify';
+import parseRange from 'range-parser';
+import type { ByteSource } from '../../engine/source.js';
+import { fileOf, notReady } from '../../jobs/job.js';
+import { RowmarkError } from '../../schema/failure.js';
+import { KiB } from '../../schema/units.js';
+import type { Job } from '../../storage/job-store.js';
+import type { OfJob, RouteContext } from '../context.js';
+import { startResponse } from '../problems.js';
+import { sendParts } from '../send-rows.js';
+
+const STEP_BYTES = 256 * KiB;
+
+export function addSourceRoute(app: FastifyInstance, { jobs, admission }: RouteContext): void {
+  app.route<OfJob>({
+    method: ['GET', 'HEAD'],
+    url: '/v1/jobs/:id/source',
+    handler: (request, reply) =>
+      admission.run(async () => {
+        const job = await jobs.get(request.params.id);
+        const { start, end, status } = chooseRange(job, reply);
+        reply.headers({
+          'content-type': 'application/octet-stream',
+          'content-length': end - start,
+          'content-disposition': attachment(downloadName(job)),
+          'accept-ranges': 'bytes',
+          etag: `"${job.id}"`,
+        });
+        if (request.method === 'HEAD') return void startResponse(reply, status).end();
+        const source = jobs.context.streams.read(job.id, fileOf(job).stream, start, end);
+        try {
+          await sendParts(reply, status, partsOf(source));
+        } finally {
+          await source.close();
+        }
+      }),
+  });
+}
+
+/** Of an unfinished file only a range is served, so that a part never passes for the whole. */
+function chooseRange(job: Job, reply: FastifyReply): { start: number; end: number; status: number } {
+  const { size, isWhole } = fileOf(job);
+  const { range = '', 'if-range': version = `"${job.id}"` } = reply.request.headers;
+  const ranges = version === `"${job.id}"` && /^bytes=/i.test(range) ? parseRange(size, range, { combine: true }) : -2;
+  const only = Array.isArray(ranges) && ranges.length === 1 ? ranges[0] : undefined;
+  if (!isWhole && (!only || job.packing === null || !/^bytes=\d+-\d+$/i.test(range))) {
+    throw notReady(job, `Only the file's first ${size} bytes are stored, and only a Range within them is served.`);
+  }
+  if (ranges === -1) {
+    reply.header('content-range', `bytes */${size}`);
+    throw new RowmarkError('bad_range', `The Range lies outside the file's ${size} bytes. Ask for one within it.`);
+  }
+  if (!only) return { start: 0, end: size, status: 200 };
+  reply.header('content-range', `bytes ${only.start}-${only.end}/${isWhole ? size : '*'}`);
+  return { start: only.start, end: only.end + 1, status: 206 };
+}
+
+/** The name without folders or control characters, and without `.gz`, as the bytes are decompressed. */
+function downloadName({ id, request }: Job): string {
+  const name = request.filename?.split(/[/\\]/).at(-1) ?? '';
+  return name.replace(/[\p{Cc}\p{Cs}]/gu, '_').replace(/\.gz$/i, '') || `${id}.csv`;
+}
+
+async function* partsOf(source: ByteSource): AsyncGenerator<Uint8Array, void> {
+  const step = Buffer.allocUnsafe(STEP_BYTES);
+  while (!source.ended) yield step.subarray(0, await source.read(step));
+}

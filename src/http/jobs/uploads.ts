@@ -1,0 +1,112 @@
+// tus 1.0. It needs no lock: a piece counts only once a conditional update has listed it at the upload's end.
+
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import type { DeclaredSizes } from '../../jobs/intake.js';
+import { isUploaded, noSuchJob } from '../../jobs/job.js';
+import { UPLOAD_IDLE_MS } from '../../jobs/jobs.js';
+import { RowmarkError } from '../../schema/failure.js';
+import { wholeNumber } from '../../schema/kinds.js';
+import type { Job } from '../../storage/job-store.js';
+import type { OfJob, RouteContext } from '../context.js';
+import { queryOf, readValue } from '../query.js';
+import { Upload } from '../upload.js';
+import { readOrder } from './upload-metadata.js';
+
+const VERSION = '1.0.0';
+const EXTENSIONS = 'creation,creation-with-upload,creation-defer-length,termination,expiration';
+const PIECE_TYPE = 'application/offset+octet-stream';
+
+type Handler = (request: FastifyRequest<OfJob>, reply: FastifyReply) => Promise<FastifyReply>;
+
+export function addUploadRoutes(app: FastifyInstance, { engine, jobs, admission }: RouteContext): void {
+  const withBody = (request: FastifyRequest, work: (body: Upload) => Promise<Job>): Promise<Job> =>
+    admission.run(async () => {
+      const body = new Upload(request.raw, Infinity);
+      return work(body).finally(() => body.close());
+    });
+
+  const create: Handler = async (request, reply) => {
+    const { uploadLength = null, pieceLength } = declaredSizesOf(request);
+    if ((uploadLength === null) !== (request.headers['upload-defer-length'] === '1')) {
+      throw new RowmarkError('bad_request', 'Send either Upload-Length, or Upload-Defer-Length: 1.');
+    }
+    const order = readOrder(request.headers['upload-metadata']?.toString(), queryOf(request));
+    const job = await withBody(request, async (body) => {
+      const begun = await jobs.intake.begin(order, uploadLength);
+      reply.header('location', `/v1/uploads/${begun.id}`);
+      return isPiece(request) ? jobs.intake.addPiece(begun.id, 0, body, { pieceLength }) : begun;
+    });
+    return describe(reply, job).code(201).send();
+  };
+
+  const head: Handler = async ({ params }, reply) => {
+    const job = await jobs.get(params.id);
+    const { uploadLength, request } = job;
+    reply.headers(uploadLength === null ? { 'upload-defer-length': 1 } : { 'upload-length': uploadLength });
+    if (request.uploadMetadata) reply.header('upload-metadata', request.uploadMetadata);
+    return describe(reply, job).header('cache-control', 'no-store').send();
+  };
+
+  const patch: Handler = async (request, reply) => {
+    if (!isPiece(request))
+      throw new RowmarkError('unsupported_format', `A piece's Content-Type must be ${PIECE_TYPE}.`);
+    const offset = readValue('Upload-Offset', wholeNumber(0), request.headers['upload-offset'] ?? '');
+    const declared = declaredSizesOf(request);
+    const job = await withBody(request, (body) => jobs.intake.addPiece(request.params.id, offset, body, declared));
+    return describe(reply, job).code(204).send();
+  };
+
+  const terminate: Handler = async ({ params }, reply) => {
+    if (!(await jobs.delete(params.id))) throw noSuchJob(params.id);
+    return reply.code(204).send();
+  };
+
+  // For clients behind something that lets only GET and POST through.
+  const overridden: Handler = (request, reply) => {
+    const handlers = new Map(Object.entries({ HEAD: head, PATCH: patch, DELETE: terminate }));
+    const handler = handlers.get(String(request.headers['x-http-method-override']));
+    if (handler) return handler(request, reply);
+    reply.header('allow', [...handlers.keys()].join(', '));
+    throw new RowmarkError('method_not_allowed', 'Send a piece with PATCH, or with X-HTTP-Method-Override: PATCH.');
+  };
+
+  for (const url of ['/v1/uploads', '/v1/uploads/:id']) {
+    app.options(url, (_, reply) => {
+      const maxSize = engine.settings.maxUploadBytes;
+      reply.headers({ 'tus-resumable': VERSION, 'tus-version': VERSION });
+      return reply.headers({ 'tus-extension': EXTENSIONS, 'tus-max-size': maxSize }).code(204).send();
+    });
+  }
+  app.post<OfJob>('/v1/uploads', versioned(create));
+  app.head<OfJob>('/v1/uploads/:id', versioned(head));
+  app.patch<OfJob>('/v1/uploads/:id', versioned(patch));
+  app.delete<OfJob>('/v1/uploads/:id', versioned(terminate));
+  app.post<OfJob>('/v1/uploads/:id', versioned(overridden));
+}
+
+function versioned(handler: Handler): Handler {
+  return async (request, reply) => {
+    reply.header('tus-resumable', VERSION);
+    if (request.headers['tus-resumable'] === VERSION) return handler(request, reply);
+    reply.header('tus-version', VERSION);
+    const message = `This route speaks tus, and needs Tus-Resumable: ${VERSION}. To send a file in one request, POST it to /v1/jobs.`;
+    throw new RowmarkError('unsupported_version', message);
+  };
+}
+
+function isPiece({ headers }: FastifyRequest): boolean {
+  return headers['content-type']?.split(';', 1)[0]?.trim().toLowerCase() === PIECE_TYPE;
+}
+
+function declaredSizesOf({ headers }: FastifyRequest): DeclaredSizes {
+  const size = (name: string): number | undefined => {
+    const given = headers[name.toLowerCase()];
+    return given === undefined ? undefined : readValue(name, wholeNumber(0), given);
+  };
+  return { uploadLength: size('Upload-Length'), pieceLength: size('Content-Length') };
+}
+
+function describe(reply: FastifyReply, job: Job): FastifyReply {
+  if (!isUploaded(job)) reply.header('upload-expires', new Date(job.touchedAt + UPLOAD_IDLE_MS).toUTCString());
+  return reply.header('upload-offset', job.uploaded);
+}

@@ -1,0 +1,32 @@
+import { EventEmitter } from 'node:events';
+import { setTimeout } from 'node:timers/promises';
+
+/** How soon a change that another process made is seen. */
+const POLL_MS = 500;
+
+/** Tells those who follow something in the database when to look again. */
+export class Changes {
+  readonly #emitter = new EventEmitter().setMaxListeners(0);
+
+  announce(id: string): void {
+    this.#emitter.emit(id);
+  }
+
+  /** Yields at once, and then whenever `id` may have changed since the last yield, until `signal` aborts. */
+  async *follow(id: string, signal: AbortSignal): AsyncGenerator<void, void> {
+    let wake = new AbortController();
+    const onChange = (): void => wake.abort();
+    this.#emitter.on(id, onChange);
+    signal.addEventListener('abort', onChange);
+    try {
+      do {
+        wake = new AbortController();
+        yield;
+        if (!signal.aborted) await setTimeout(POLL_MS, undefined, { signal: wake.signal }).catch(() => {});
+      } while (!signal.aborted);
+    } finally {
+      this.#emitter.off(id, onChange);
+      signal.removeEventListener('abort', onChange);
+    }
+  }
+}

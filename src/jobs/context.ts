@@ -1,0 +1,19 @@
+import type { Engine } from '../engine/engine.js';
+import type { Job, JobStore } from '../storage/job-store.js';
+import type { Changes } from './changes.js';
+import { isId, noSuchJob } from './job.js';
+import type { Streams } from './streams.js';
+
+/** What the parts of `Jobs` share. */
+export interface JobContext {
+  engine: Engine;
+  store: JobStore;
+  streams: Streams;
+  changes: Changes;
+}
+
+export async function getJob({ store }: JobContext, id: string): Promise<Job> {
+  const job = isId(id) ? await store.find(id) : undefined;
+  if (!job) throw noSuchJob(id);
+  return job;
+}

@@ -1,0 +1,134 @@
+// Takes a job as far as its stored bytes allow. Every step is saved on condition that no one else has taken it, so a
+// pass can be killed at any moment, or run twice at once.
+
+import { decompressed, GZIP_SIGNATURE_BYTES, isGzip } from '../engine/gzip-source.js';
+import { readSample } from '../engine/sample.js';
+import { type ByteSource, cancelled, limitSize, readFully, skip } from '../engine/source.js';
+import { FAILURE_STATUS, RowmarkError } from '../schema/failure.js';
+import type { Layout } from '../schema/layout.js';
+import { resolvePlan } from '../schema/plan.js';
+import type { Job, Mark } from '../storage/job-store.js';
+import { getJob, type JobContext } from './context.js';
+import { fileOf, isUploaded, notReady } from './job.js';
+import { resumeAt } from './reading.js';
+
+/** What a crash can cost, and how often followers see progress. */
+const SAVE_EVERY_MS = 200;
+
+/** The job is gone, the pass must wait for more bytes, or another has overtaken it. */
+const ORDINARY_STOPS = ['not_found', 'not_ready', 'offset_mismatch', 'cancelled'];
+
+/** A fault of the file fails the job. Any other is thrown, and the next pass goes on from what was saved. */
+export async function advance(context: JobContext, id: string, stopping: AbortSignal): Promise<void> {
+  try {
+    for (let job = await getJob(context, id); job.outcome === null; job = await getJob(context, id)) {
+      if (job.packing === null) await findPacking(context, job);
+      else if (job.packing === 'gzip' && !job.isInflated) await inflate(context, job, stopping);
+      else if (!job.layout) await pinLayout(context, job);
+      else return await index(context, job, job.layout, stopping);
+    }
+  } catch (error) {
+    if (!(error instanceof RowmarkError) || FAILURE_STATUS[error.code] >= 500) throw error;
+    if (ORDINARY_STOPS.includes(error.code)) return;
+    const failure = JSON.stringify({ code: error.code, message: error.message, ...error.details });
+    await context.store.update(id, { outcome: 'failed', failure }, { outcome: null });
+  } finally {
+    context.changes.announce(id);
+  }
+}
+
+/** Runs `work` on what is stored of a stream. Unless that is all of it, reading to its end means `not_ready`. */
+async function withStored<Result>(
+  { streams }: JobContext,
+  job: Job,
+  { stream, size, isWhole }: ReturnType<typeof fileOf>,
+  work: (source: ByteSource) => Promise<Result>,
+): Promise<Result> {
+  const stored = streams.read(job.id, stream, 0, size);
+  const unfinished: ByteSource = {
+    ended: false,
+    read: (into) => (stored.ended ? Promise.reject(notReady(job, 'More bytes are to come.')) : stored.read(into)),
+    close: () => stored.close(),
+  };
+  try {
+    return await work(isWhole ? stored : unfinished);
+  } finally {
+    await stored.close();
+  }
+}
+
+function uploadOf(job: Job): ReturnType<typeof fileOf> {
+  return { stream: 'uploaded', size: job.uploaded, isWhole: isUploaded(job) };
+}
+
+async function findPacking(context: JobContext, job: Job): Promise<void> {
+  const first = Buffer.alloc(GZIP_SIGNATURE_BYTES);
+  await withStored(context, job, uploadOf(job), (source) => readFully(source, first));
+  await context.store.update(job.id, { packing: isGzip(first) ? 'gzip' : 'none' });
+}
+
+/** gzip has no place to resume from, so this starts over, but stores only what an earlier pass has not. */
+async function inflate(context: JobContext, job: Job, stopping: AbortSignal): Promise<void> {
+  if (!isUploaded(job)) throw notReady(job, 'A gzip upload is unpacked once it is complete.');
+  await withStored(context, job, uploadOf(job), async (stored) => {
+    const source = limitSize(await decompressed(stored), context.engine.settings.maxUploadBytes);
+    const stop = (): void => void source.close();
+    stopping.addEventListener('abort', stop);
+    try {
+      if (stopping.aborted) throw cancelled();
+      await skip(source, job.inflated);
+      await context.streams.append(job.id, 'inflated', job.inflated, source, () => context.changes.announce(job.id));
+    } finally {
+      stopping.removeEventListener('abort', stop);
+      await source.close();
+    }
+  });
+  await context.store.update(job.id, { isInflated: 1 });
+}
+
+async function pinLayout(context: JobContext, job: Job): Promise<void> {
+  const { options, limits } = job.request;
+  const { layout } = await withStored(context, job, fileOf(job), (source) => readSample(source, options, limits));
+  // Fails the job if its options do not fit its columns.
+  resolvePlan(layout, options);
+  await context.store.pinLayout(job.id, layout);
+}
+
+async function index(context: JobContext, job: Job, layout: Layout, stopping: AbortSignal): Promise<void> {
+  const { store, streams, changes, engine } = context;
+  const { options } = job.request;
+  const plan = resolvePlan(layout, { ...options, from: job.indexed });
+  const onError = options.onError === 'fail' ? 'fail' : 'skip';
+  const output = { ...plan.output, format: 'report', bare: false, onError } as const;
+  const parse = await resumeAt(context, job, { offset: job.indexed, line: job.line }, { ...plan, output });
+  const tally = Object.assign(parse.tally, { rows: job.rows, errors: job.errors }, job.occurrences);
+
+  let saved = { offset: job.indexed, time: Date.now() };
+  const marks: Mark[] = [];
+  const save = async (): Promise<void> => {
+    if (tally.next.offset === saved.offset) return;
+    if (!(await store.saveProgress(job.id, saved.offset, tally, marks.splice(0)))) throw cancelled();
+    saved = { offset: tally.next.offset, time: Date.now() };
+    changes.announce(job.id);
+  };
+
+  // One for each chunk of the usual size, however small the pieces are in which the file arrives.
+  const markBytes = engine.settings.chunkBytes / 2;
+  let reached = job.indexed;
+  try {
+    for await (const _ of parse.pieces()) {
+      const { next, rows, errors } = tally;
+      if (Math.floor(next.offset / markBytes) > Math.floor(reached / markBytes)) marks.push({ ...next, rows, errors });
+      reached = next.offset;
+      if (stopping.aborted) return;
+      if (Date.now() - saved.time >= SAVE_EVERY_MS) await save();
+    }
+  } finally {
+    await parse.close();
+    await save();
+  }
+
+  if (!tally.done) return;
+  await streams.keepOnly(job.id, fileOf(job).stream);
+  await store.update(job.id, { outcome: 'ready' }, { outcome: null });
+}

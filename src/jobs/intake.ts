@@ -1,0 +1,174 @@
+// How a file becomes a job: whole in one request, or piece by piece.
+
+import { createHash } from 'node:crypto';
+import { crc32 } from 'node:zlib';
+import { readSample } from '../engine/sample.js';
+import { type ByteSource, limitSize, prepend, skip } from '../engine/source.js';
+import { RowmarkError } from '../schema/failure.js';
+import { uploadTooLarge } from '../schema/limit-failures.js';
+import { OPTIONS, refuseOptions } from '../schema/options.js';
+import { resolveOutput, resolvePlan } from '../schema/plan.js';
+import type { Job, JobRequest } from '../storage/job-store.js';
+import { getJob, type JobContext } from './context.js';
+import { newId, noSuchJob, notReady } from './job.js';
+import { offsetMismatch } from './streams.js';
+
+export type Order = Omit<JobRequest, 'limits'>;
+
+export interface Lifecycle {
+  /** Has the job's new bytes indexed. */
+  wake(id: string): void;
+  delete(id: string): Promise<boolean>;
+}
+
+export class Intake {
+  readonly #context: JobContext;
+  readonly #lifecycle: Lifecycle;
+
+  constructor(context: JobContext, lifecycle: Lifecycle) {
+    this.#context = context;
+    this.#lifecycle = lifecycle;
+  }
+
+  /** Stores a whole file, and closes `upload`. If anything fails, there is no job. */
+  async storeFile(upload: ByteSource, order: Order, idempotencyKey?: string): Promise<Job> {
+    let source = upload;
+    try {
+      const request = this.#requestOf(order);
+      source = await this.#context.engine.unpack(upload);
+      if (idempotencyKey === undefined) return await this.#store(source, request);
+      return await this.#storeOnce(source, request, idempotencyKey);
+    } finally {
+      await source.close();
+    }
+  }
+
+  /** Begins a resumable upload. Its length may be told later. */
+  async begin(order: Order, uploadLength: number | null): Promise<Job> {
+    const request = this.#requestOf(order);
+    this.#checkLength(uploadLength ?? 0);
+    const id = newId();
+    await this.#context.store.create({ id, isAcknowledged: 1, uploadLength, packing: null, request });
+    if (uploadLength === 0) this.#lifecycle.wake(id);
+    return getJob(this.#context, id);
+  }
+
+  /** Adds a piece that starts at `offset`. What arrives before a failure is kept. Gives the job after it. */
+  async addPiece(id: string, offset: number, piece: ByteSource, declared: DeclaredSizes): Promise<Job> {
+    const { engine, store, streams } = this.#context;
+    const job = await getJob(this.#context, id);
+    // No part of such a job can ever be read, so its client is spared the rest of the upload.
+    if (job.failure && !job.layout) throw notReady(job, '');
+    if (offset !== job.uploaded) throw offsetMismatch(job.uploaded);
+
+    const uploadLength = declared.uploadLength ?? job.uploadLength;
+    if (uploadLength !== null && uploadLength !== job.uploadLength) {
+      this.#checkLength(uploadLength);
+      const isFirst = uploadLength >= offset && job.uploadLength === null;
+      if (!isFirst || !(await store.update(id, { uploadLength }, { uploadLength: null, uploaded: offset }))) {
+        throw new RowmarkError('bad_request', 'Upload-Length can be set once, and not below the offset. Leave it out.');
+      }
+      this.#lifecycle.wake(id);
+    }
+
+    const { maxUploadBytes } = engine.settings;
+    const room = (uploadLength ?? maxUploadBytes) - offset;
+    const overflow = (): RowmarkError => (uploadLength === null ? uploadTooLarge(maxUploadBytes) : pastLength(room));
+    if ((declared.pieceLength ?? 0) > room) throw overflow();
+    const wake = (): void => this.#lifecycle.wake(id);
+    const uploaded = await streams.append(id, 'uploaded', offset, limitSize(piece, room, overflow), wake);
+    return { ...job, uploadLength, uploaded, touchedAt: uploaded > offset ? Date.now() : job.touchedAt };
+  }
+
+  async #store(source: ByteSource, request: JobRequest, key?: Key): Promise<Job> {
+    const { store, streams } = this.#context;
+    const { layout, bytes } = await readSample(source, request.options, request.limits);
+    resolvePlan(layout, request.options);
+
+    const id = newId();
+    const wake = (): void => this.#lifecycle.wake(id);
+    await store.create({ id, isAcknowledged: 0, uploadLength: null, packing: 'none', request });
+    try {
+      await store.pinLayout(id, layout);
+      const uploadLength = await streams.append(id, 'uploaded', 0, prepend(bytes, source), wake);
+      const identity = key && { idempotencyKey: key.text, fingerprint: key.fingerprint() };
+      if (!(await store.update(id, { ...identity, uploadLength, isAcknowledged: 1 }))) throw noSuchJob(id);
+    } catch (error) {
+      // If this fails too, the sweep takes the job.
+      await this.#lifecycle.delete(id).catch(() => {});
+      throw error;
+    }
+    wake();
+    return getJob(this.#context, id);
+  }
+
+  /** A repeat is read to its end, as a key that is used again for another file must not pass for stored. */
+  async #storeOnce(source: ByteSource, request: JobRequest, text: string): Promise<Job> {
+    const { store } = this.#context;
+    const { watched, fingerprint } = fingerprinted(source, request);
+    let earlier = await store.findByKey(text);
+    if (earlier) {
+      await skip(watched, Infinity);
+    } else {
+      try {
+        return await this.#store(watched, request, { text, fingerprint });
+      } catch (error) {
+        // A twin that ran at the same time has taken the key.
+        earlier = watched.ended ? await store.findByKey(text) : undefined;
+        if (!earlier) throw error;
+      }
+    }
+    if (earlier.fingerprint === fingerprint()) return earlier;
+    const message = `The Idempotency-Key was used for job ${earlier.id}, with another file or other options. Use a new key.`;
+    throw new RowmarkError('idempotency_mismatch', message, { id: earlier.id });
+  }
+
+  #requestOf(order: Order): JobRequest {
+    const wayOut = 'A job holds a whole file. Pass it when you read the rows.';
+    refuseOptions(order.options, (name) => OPTIONS[name].group === 'window', wayOut);
+    resolveOutput(order.options);
+    const { maxRecordBytes, maxColumns } = this.#context.engine.settings;
+    return { ...order, limits: { maxRecordBytes, maxColumns } };
+  }
+
+  #checkLength(uploadLength: number): void {
+    const { maxUploadBytes } = this.#context.engine.settings;
+    if (uploadLength > maxUploadBytes) throw uploadTooLarge(maxUploadBytes);
+  }
+}
+
+export interface DeclaredSizes {
+  uploadLength?: number;
+  pieceLength?: number;
+}
+
+interface Key {
+  text: string;
+  /** Known once the file has been read. */
+  fingerprint(): string;
+}
+
+/** A CRC is enough to catch a mistake, and unlike a hash of the file it costs next to nothing. */
+function fingerprinted(source: ByteSource, { options }: JobRequest): { watched: ByteSource; fingerprint(): string } {
+  let [size, crc] = [0, 0];
+  const watched: ByteSource = {
+    async read(into) {
+      const count = await source.read(into);
+      if (count > 0) crc = crc32(into.subarray(0, count), crc);
+      size += count;
+      return count;
+    },
+    get ended() {
+      return source.ended;
+    },
+    close: () => source.close(),
+  };
+  const sorted = Object.entries(options).sort(([one], [other]) => (one < other ? -1 : 1));
+  const optionsHash = createHash('sha256').update(JSON.stringify(sorted)).digest('base64url');
+  return { watched, fingerprint: () => `${size}-${crc}-${optionsHash}` };
+}
+
+function pastLength(room: number): RowmarkError {
+  const message = `The piece runs past the upload's length, which leaves ${room} bytes. Send no more than that, or begin a new upload.`;
+  return new RowmarkError('upload_too_large', message);
+}

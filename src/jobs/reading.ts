@@ -1,0 +1,95 @@
+// Reads a job at any offset: one look-up in the index, then at most a chunk of splitting. Rows are never stored, as
+// parsing again is cheaper than reading them back.
+
+import type { Parse } from '../engine/parse.js';
+import { notABoundary } from '../engine/window.js';
+import { RowmarkError } from '../schema/failure.js';
+import type { Layout, Position } from '../schema/layout.js';
+import { OPTIONS, type Options, refuseOptions } from '../schema/options.js';
+import { type Plan, resolvePlan } from '../schema/plan.js';
+import type { Job } from '../storage/job-store.js';
+import type { JobContext } from './context.js';
+import { fileOf, notReady } from './job.js';
+
+export interface Partition {
+  from: number;
+  to: number;
+}
+
+/** Opens the stored file at a boundary that is known. */
+export function resumeAt({ engine, streams }: JobContext, job: Job, start: Position, plan: Plan): Promise<Parse> {
+  const { stream, size, isWhole } = fileOf(job);
+  const source = streams.read(job.id, stream, start.offset, size);
+  return engine.resume({ source, start, endsFile: isWhole, limits: job.request.limits }, plan);
+}
+
+/** The job's rows under its own options, and then `options`. Before it is ready, they end where the index does. */
+export async function openRows(context: JobContext, job: Job, options: Options): Promise<Parse> {
+  return openWindow(context, job, planRows(job, options));
+}
+
+/** The same without rows. `limit` counts only the bad records, since a page of them is what is wanted. */
+export async function openErrors(context: JobContext, job: Job, { limit, ...options }: Options): Promise<Parse> {
+  refuseOptions(options, (name) => ['format', 'bare', 'onError'].includes(name), 'Ask the rows route for that.');
+  const plan = planRows(job, { ...options, format: 'report', bare: false, onError: 'report' });
+  const { maxErrors = Infinity } = options;
+  const window = { ...plan.window, errorLimit: limit };
+  return openWindow(context, job, { ...plan, window, output: { ...plan.output, maxErrors } });
+}
+
+function planRows(job: Job, options: Options): Plan {
+  refuseOptions(options, (name) => OPTIONS[name].group === 'input', 'It is fixed when the file is uploaded.');
+  refuseOptions(options, (name) => name === 'base' || name === 'baseLine', 'A job has the whole file, so pass from.');
+  const { onError, ...uploaded } = job.request.options;
+  // `report` is the default wherever it is possible, and must not get in the way of a bare format.
+  const inherited = onError === 'report' ? uploaded : job.request.options;
+  const layout = layoutUpTo(job, options.from ?? 0);
+  // Its consumer would otherwise wait for more for ever.
+  if (job.failure && (options.from ?? 0) === job.indexed) throw notReady(job, '');
+  return resolvePlan(layout, { ...inherited, ...options });
+}
+
+function layoutUpTo(job: Job, offset: number): Layout {
+  if (!job.layout) throw notReady(job, "The job's first 1 MiB has not been read yet.");
+  if (offset <= job.indexed) return job.layout;
+  if (job.outcome === 'ready') throw notABoundary(offset, job.indexed, null);
+  throw notReady(job, `Offset ${offset} is past ${job.indexed}, up to which the job is indexed.`);
+}
+
+async function openWindow(context: JobContext, job: Job, plan: Plan): Promise<Parse> {
+  const isProvisional = job.outcome !== 'ready' && plan.window.to > job.indexed;
+  const window = isProvisional ? { ...plan.window, to: job.indexed, isProvisional } : plan.window;
+  const mark = await context.store.lastMarkUpTo(job.id, window.from);
+  const start = mark ? { offset: mark.offset, line: mark.line } : plan.layout.dataStart;
+  return resumeAt(context, job, start, { ...plan, window });
+}
+
+/** Throws unless a read could start at `offset`. */
+export async function checkBoundary(context: JobContext, job: Job, offset: number): Promise<void> {
+  const parse = await openWindow(context, job, resolvePlan(layoutUpTo(job, offset), { from: offset }));
+  await parse.close();
+}
+
+/** Exactly `count` ranges, each ending at the first boundary at or after its even share. Some may be empty. */
+export async function partition(context: JobContext, job: Job, count: number): Promise<Partition[]> {
+  if (job.outcome !== 'ready') throw notReady(job, 'Partitions need the whole index.');
+  const dataStart = job.layout?.dataStart.offset ?? 0;
+  const partitions: Partition[] = [];
+  for (let from = 0; partitions.length < count; ) {
+    const share = dataStart + Math.round(((job.indexed - dataStart) * (partitions.length + 1)) / count);
+    const to = share <= from ? from : await boundaryFrom(context, job, share);
+    partitions.push({ from, to });
+    from = to;
+  }
+  return partitions;
+}
+
+async function boundaryFrom(context: JobContext, job: Job, offset: number): Promise<number> {
+  try {
+    await checkBoundary(context, job, offset);
+    return offset;
+  } catch (error) {
+    if (error instanceof RowmarkError && error.code === 'not_a_boundary') return Number(error.details.next);
+    throw error;
+  }
+}

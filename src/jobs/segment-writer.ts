@@ -1,0 +1,61 @@
+// Cuts a stream into segments, and stores one while it gathers the next.
+
+import type { ByteSource } from '../engine/source.js';
+import { MiB } from '../schema/units.js';
+
+/** Large enough that a sync and a commit for each do not count. */
+const SEGMENT_BYTES = 8 * MiB;
+
+/** What the whole process may hold of those. More uploads than that go on in small segments. */
+const MAX_LARGE_BUFFERS = 8;
+const SMALL_SEGMENT_BYTES = MiB;
+
+/** The bytes of a slow upload are stored, and can be read as rows, at most this late. */
+const MAX_WAIT_MS = 1000;
+
+const idleBuffers: Buffer[] = [];
+let largeBuffers = 0;
+
+function takeBuffer(): Buffer {
+  const idle = idleBuffers.pop();
+  if (idle) return idle;
+  if (largeBuffers === MAX_LARGE_BUFFERS) return Buffer.allocUnsafe(SMALL_SEGMENT_BYTES);
+  largeBuffers++;
+  return Buffer.allocUnsafe(SEGMENT_BYTES);
+}
+
+function giveBack(buffer: Buffer): void {
+  if (buffer.length === SEGMENT_BYTES) idleBuffers.push(buffer);
+}
+
+/** Passes all of `source` to `store`, in order. If the source fails, what came before that is stored first. */
+export async function writeSegments(source: ByteSource, store: (bytes: Buffer) => Promise<void>): Promise<void> {
+  let storing = Promise.resolve();
+  try {
+    while (!source.ended) {
+      const earlier = storing;
+      const buffer = takeBuffer();
+      let [flushed, filled] = [0, 0];
+      const flush = (): void => {
+        const bytes = buffer.subarray(flushed, filled);
+        flushed = filled;
+        if (bytes.length === 0) return;
+        storing = storing.then(() => store(bytes));
+        // The read that is waiting may never end by itself.
+        storing.catch(() => source.close());
+      };
+
+      const timer = setInterval(flush, MAX_WAIT_MS);
+      try {
+        while (filled < buffer.length && !source.ended) filled += await source.read(buffer.subarray(filled));
+      } finally {
+        clearInterval(timer);
+        flush();
+        storing.finally(() => giveBack(buffer)).catch(() => {});
+      }
+      await earlier;
+    }
+  } finally {
+    await storing;
+  }
+}

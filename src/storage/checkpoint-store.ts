@@ -1,0 +1,51 @@
+import type { Database } from './database.js';
+import type { CheckpointsTable } from './tables.js';
+
+export type Checkpoint = Omit<CheckpointsTable, 'jobId'>;
+
+const COLUMNS = ['consumer', 'offset', 'updatedAt'] as const;
+
+export class CheckpointStore {
+  readonly #database: Database;
+
+  constructor(database: Database) {
+    this.#database = database;
+  }
+
+  all(jobId: string): Promise<Checkpoint[]> {
+    const ofJob = this.#database.selectFrom('checkpoints').select(COLUMNS).where('jobId', '=', jobId);
+    return ofJob.orderBy('consumer').execute();
+  }
+
+  find(jobId: string, consumer: string): Promise<Checkpoint | undefined> {
+    const ofJob = this.#database.selectFrom('checkpoints').select(COLUMNS).where('jobId', '=', jobId);
+    return ofJob.where('consumer', '=', consumer).executeTakeFirst();
+  }
+
+  /**
+   * Sets a checkpoint in one statement, if it stands at `expected`, or without that, if this is no move backwards.
+   * One that was never set stands at 0.
+   */
+  async set(jobId: string, checkpoint: Checkpoint, expected: number | undefined): Promise<boolean> {
+    const { consumer, offset, updatedAt } = checkpoint;
+    if (expected) {
+      const { numUpdatedRows } = await this.#database
+        .updateTable('checkpoints')
+        .set({ offset, updatedAt })
+        .where((is) => is.and({ jobId, consumer, offset: expected }))
+        .executeTakeFirstOrThrow();
+      return numUpdatedRows > 0;
+    }
+    const { numInsertedOrUpdatedRows = 0n } = await this.#database
+      .insertInto('checkpoints')
+      .values({ jobId, ...checkpoint })
+      .onConflict((conflict) =>
+        conflict
+          .columns(['jobId', 'consumer'])
+          .doUpdateSet({ offset, updatedAt })
+          .where('checkpoints.offset', '<=', expected ?? offset),
+      )
+      .executeTakeFirstOrThrow();
+    return numInsertedOrUpdatedRows > 0;
+  }
+}

@@ -1,0 +1,42 @@
+import { CamelCasePlugin, type Dialect, Kysely, type Migration, Migrator } from 'kysely';
+import { RowmarkError } from '../schema/failure.js';
+import * as jobs from './migrations/0001-jobs.js';
+import type { Tables } from './tables.js';
+
+export type Database = Kysely<Tables>;
+
+/** The format's version is the number of the last one. A released migration never changes. */
+const MIGRATIONS: Record<string, Migration> = { '0001-jobs': jobs };
+
+export const FORMAT_VERSION = Object.keys(MIGRATIONS).length;
+
+/** Opens a database and brings it to the current format. `place` names it in a refusal. */
+export async function openDatabase(dialect: Dialect, place: string): Promise<Database> {
+  const database = new Kysely<Tables>({ dialect });
+  try {
+    await refuseNewerFormat(database, place);
+    const migrator = new Migrator({ db: database, provider: { getMigrations: async () => MIGRATIONS } });
+    const { error } = await migrator.migrateToLatest();
+    if (error) throw error;
+    return database.withPlugin(new CamelCasePlugin());
+  } catch (error) {
+    await database.destroy();
+    throw error;
+  }
+}
+
+async function refuseNewerFormat(database: Database, place: string): Promise<void> {
+  const applied = await database
+    .withTables<{ kysely_migration: { name: string } }>()
+    .selectFrom('kysely_migration')
+    .select('name')
+    .execute()
+    // A new database has no such table. Any other failure meets the migrator too.
+    .catch(() => []);
+  const version = Math.max(0, ...applied.map(({ name }) => Number.parseInt(name, 10)));
+  if (version <= FORMAT_VERSION) return;
+  throw new RowmarkError(
+    'storage_unusable',
+    `${place} has format ${version}, and this Rowmark reads up to format ${FORMAT_VERSION}. Nothing was changed. Run a newer Rowmark, or point this one elsewhere.`,
+  );
+}

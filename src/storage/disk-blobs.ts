@@ -1,0 +1,90 @@
+import { mkdir, open, readdir, rm, statfs } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { FileSource } from '../engine/file-source.js';
+import type { ByteSource } from '../engine/source.js';
+import { diskFull, systemCodeOf } from '../schema/failure.js';
+import { MiB } from '../schema/units.js';
+import type { Blobs } from './blobs.js';
+
+/** Enough for the database to go on, so that other jobs work and any job can still be deleted. */
+const RESERVE_BYTES = 64 * MiB;
+
+/** A folder for each job, and a file for each blob. */
+export class DiskBlobs implements Blobs {
+  readonly #folder: string;
+  readonly #minFreeBytes: number | undefined;
+  #bytesBeingWritten = 0;
+
+  constructor(folder: string, minFreeBytes?: number) {
+    this.#folder = folder;
+    this.#minFreeBytes = minFreeBytes;
+  }
+
+  async put(jobId: string, name: string, bytes: Uint8Array): Promise<void> {
+    const path = join(this.#folder, jobId, name);
+    this.#bytesBeingWritten += bytes.length;
+    try {
+      await this.#keepReserve();
+      await mkdir(dirname(path), { recursive: true, mode: 0o700 });
+      const file = await open(path, 'wx', 0o600);
+      try {
+        await file.writeFile(bytes);
+        await file.datasync();
+      } finally {
+        await file.close();
+      }
+      // A new file, or folder, is durable only with the folder that names it.
+      await Promise.all([syncFolder(dirname(path)), syncFolder(this.#folder)]);
+    } catch (error) {
+      await rm(path, { force: true });
+      throw error;
+    } finally {
+      this.#bytesBeingWritten -= bytes.length;
+    }
+  }
+
+  async open(jobId: string, name: string, start: number): Promise<ByteSource | undefined> {
+    const file = await unlessMissing(open(join(this.#folder, jobId, name)));
+    return file && new FileSource(file, start);
+  }
+
+  async names(jobId: string): Promise<string[]> {
+    return (await unlessMissing(readdir(join(this.#folder, jobId)))) ?? [];
+  }
+
+  remove(jobId: string, name: string): Promise<void> {
+    return rm(join(this.#folder, jobId, name), { force: true });
+  }
+
+  removeAll(jobId: string): Promise<void> {
+    // A writer may add a file while the folder is being emptied.
+    return rm(join(this.#folder, jobId), { recursive: true, force: true, maxRetries: 3 });
+  }
+
+  async #keepReserve(): Promise<void> {
+    const { bavail, blocks, bsize } = await statfs(this.#folder);
+    const reserve = this.#minFreeBytes ?? Math.min(RESERVE_BYTES, (blocks * bsize) / 10);
+    // Some network file systems report no size at all.
+    if (blocks > 0 && bavail * bsize - this.#bytesBeingWritten < reserve) throw diskFull();
+  }
+}
+
+export async function syncFolder(path: string): Promise<void> {
+  // Windows cannot open a folder, and keeps its names durable by itself.
+  if (process.platform === 'win32') return;
+  const folder = await open(path);
+  try {
+    await folder.sync();
+  } finally {
+    await folder.close();
+  }
+}
+
+async function unlessMissing<Result>(work: Promise<Result>): Promise<Result | undefined> {
+  try {
+    return await work;
+  } catch (error) {
+    if (systemCodeOf(error) === 'ENOENT') return undefined;
+    throw error;
+  }
+}

@@ -1,0 +1,12 @@
+import type { Blobs } from './blobs.js';
+import type { Database } from './database.js';
+import type { Queue } from './queue.js';
+
+/** All that jobs stand on. */
+export interface Storage {
+  database: Database;
+  blobs: Blobs;
+  queue: Queue;
+  /** Stops the queue, and then lets go of the rest. */
+  close(): Promise<void>;
+}

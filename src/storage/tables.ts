@@ -1,0 +1,81 @@
+// The stored format, as it stands after every migration. Times are Unix milliseconds, and flags 0 or 1. Whatever a
+// user wrote is kept as JSON, which has no NUL for a database to refuse or to cut at.
+
+export type Flag = 0 | 1;
+
+/** `uploaded` is what the client sent. If that is gzip, `inflated` is what it holds. */
+export type Stream = 'uploaded' | 'inflated';
+
+/** What changes as a job goes on. Each change is conditional on the value that it replaces. */
+export interface JobsTable {
+  id: string;
+  /** 0 while the request that sends the whole file is unanswered. No client knows of the job until then. */
+  isAcknowledged: Flag;
+  idempotencyKey: string | null;
+  /** With a key, what tells the same request from another. */
+  fingerprint: string | null;
+  createdAt: number;
+  /** When bytes last arrived. */
+  touchedAt: number;
+  uploadLength: number | null;
+  uploaded: number;
+  /** Null until the first bytes have been looked at. */
+  packing: 'none' | 'gzip' | null;
+  inflated: number;
+  isInflated: Flag;
+  indexed: number;
+  line: number;
+  rows: number;
+  errors: number;
+  /** JSON: the counts behind the warnings about records. */
+  occurrences: string;
+  outcome: 'ready' | 'failed' | null;
+  failure: string | null;
+}
+
+/** What is set once. It can be large, so it stands apart from what is rewritten. */
+export interface JobInputsTable {
+  jobId: string;
+  request: string;
+  layout: string | null;
+}
+
+export interface SegmentsTable {
+  jobId: string;
+  stream: Stream;
+  start: number;
+  length: number;
+  /** The blob's name within the job. */
+  name: string;
+}
+
+/** The sparse index: a boundary, and the counts before it. */
+export interface MarksTable {
+  jobId: string;
+  offset: number;
+  line: number;
+  rows: number;
+  errors: number;
+}
+
+export interface CheckpointsTable {
+  jobId: string;
+  consumer: string;
+  offset: number;
+  updatedAt: number;
+}
+
+/** Jobs whose blobs may still be there. Only these are ever swept, so a lost database cannot cost a bucket. */
+export interface DeletedJobsTable {
+  id: string;
+  deletedAt: number;
+}
+
+export interface Tables {
+  jobs: JobsTable;
+  jobInputs: JobInputsTable;
+  segments: SegmentsTable;
+  marks: MarksTable;
+  checkpoints: CheckpointsTable;
+  deletedJobs: DeletedJobsTable;
+}
