@@ -8,6 +8,8 @@ import type { Limits } from '../schema/settings.js';
 export interface Census {
   records: number;
   badQuotes: number;
+  /** The blank records and comments before the first of `records`. */
+  leading: number;
   /** How many records have each width. */
   widths: Map<number, number>;
   /** How many of those, for each width, are bad for their invalid bytes. */
@@ -23,13 +25,23 @@ export function takeCensus(
   maxRecords = Infinity,
 ): Census {
   return RecordCursor.over(text, grammar, limits, (cursor) => {
-    const census: Census = { records: 0, badQuotes: 0, widths: new Map(), invalid: new Map(), metTooLarge: false };
+    const census: Census = {
+      records: 0,
+      badQuotes: 0,
+      leading: 0,
+      widths: new Map(),
+      invalid: new Map(),
+      metTooLarge: false,
+    };
     const mayBeInvalid =
       grammar.invalidBytes === 'error' && maxRecords > 1 && !kernel.exports.isUtf8(text.start, text.end);
     const countsRuns = !mayBeInvalid && maxRecords === Infinity;
     let lastWidth = 0;
     while (census.records < maxRecords && cursor.next()) {
-      if (!cursor.hasContent) continue;
+      if (!cursor.hasContent) {
+        if (census.records === 0) census.leading++;
+        continue;
+      }
       if (cursor.verdict === Verdict.BadQuote) {
         census.records++;
         census.badQuotes++;

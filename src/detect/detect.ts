@@ -1,5 +1,5 @@
 import { RowmarkError } from '../schema/failure.js';
-import { type Dialect, describeDialect, type Layout, type Position, type Warning } from '../schema/layout.js';
+import type { Dialect, Layout, Position, Warning } from '../schema/layout.js';
 import { tooManyColumns } from '../schema/limit-failures.js';
 import { nameColumns } from '../schema/names.js';
 import type { Options } from '../schema/options.js';
@@ -8,8 +8,11 @@ import { describeBytes, MiB } from '../schema/units.js';
 import { type Census, commonestWidth, takeCensus } from './census.js';
 import { detectDialect } from './dialect.js';
 import { chooseEncoding } from './encoding.js';
-import { readHead } from './head.js';
+import { readExcerpt } from './excerpt.js';
+import { MAX_LEADING_RECORDS, readHead, refuseEndlessLead, tableStartsTooLate } from './head.js';
+import { isMostlyBad, mostlyBad } from './mostly-bad.js';
 import { type Sample, type SampleText, withText } from './sample-text.js';
+import { omitsLastFields } from './short-records.js';
 
 export const SAMPLE_BYTES = MiB;
 
@@ -61,16 +64,23 @@ function layOut(
   limits: Limits,
 ): Layout | undefined {
   const warnings: Warning[] = [];
+  if (!options.base) refuseEndlessLead(text, stated, limits);
   const chosen = detectDialect(text, stated, options, limits, warnings);
   const found = options.base
     ? readHead(text, start, { ...chosen, skipLines: 0 }, 0, limits)
     : readHead(text, start, chosen, chosen.header ? (chosen.headerRows ?? 1) : 0, limits);
   if (!found) return undefined;
-  const { head, headerRows, dataStart, dataAt } = found;
+  const { head, headerRows, headerAt, dataStart, dataAt } = found;
   const mayRefuse = options.onError === undefined && !options.base;
   const needsWidths = mayRefuse || (options.fieldCount ?? chosen.widths) === undefined;
   const census = takeCensus({ ...text, start: dataAt }, chosen, limits, needsWidths ? Infinity : 1);
-  if (headerRows.length === 0 && census.records === 0 && !text.endsFile && !census.metTooLarge) return undefined;
+  if (headerRows.length === 0) {
+    // A client that resumes says how wide the table is, so it may do so in any run of blank records.
+    const knowsTable = options.base && (options.fieldCount ?? chosen.widths ?? options.column) !== undefined;
+    if (!knowsTable && census.leading > MAX_LEADING_RECORDS) throw tableStartsTooLate();
+    const hasSeenEnough = census.records > 0 || census.metTooLarge || (knowsTable && census.leading > 0);
+    if (!hasSeenEnough && !text.endsFile) return undefined;
+  }
 
   const labels = joinHeaderRows(headerRows);
   const names = options.column ?? labels;
@@ -80,7 +90,16 @@ function layOut(
   if (width > limits.maxColumns) throw tooManyColumns(width, limits);
 
   const dialect = { ...chosen, fieldCount: fieldCount || undefined };
-  if (mayRefuse) refuseMostlyBad(census, dialect);
+  const mayBeRagged = options.ragged === undefined && headerRows.length === 1 && fieldCount === labels.length;
+  if (mayRefuse && mayBeRagged && isMostlyBad(census, dialect)) {
+    const table = readExcerpt({ ...text, start: headerAt }, dialect, limits);
+    if (omitsLastFields(table, census)) {
+      dialect.ragged = 'allow';
+      const message = `Most records end before the last of the ${fieldCount} columns, and were filled out with nulls. If they are damaged, pass ragged=error and onError=report to list them.`;
+      warnings.push({ code: 'short_rows_filled', message });
+    }
+  }
+  if (mayRefuse && isMostlyBad(census, dialect)) throw mostlyBad(census, dialect);
   const sourceColumns = nameColumns(names, width);
   return {
     dialect,
@@ -111,19 +130,4 @@ function chooseWidth(headerWidth: number, census: Census, warnings: Warning[]): 
   const message = `The header has ${headerWidth} names, but the records have ${width} fields. Check that names and values line up; pass column to name them, or fieldCount.`;
   warnings.push({ code: 'header_mismatch', message });
   return width;
-}
-
-function refuseMostlyBad({ records, badQuotes, widths, invalid }: Census, dialect: Dialect): void {
-  const { fieldCount = 0 } = dialect;
-  const allowsRagged = dialect.ragged === 'allow';
-  const misshapen = allowsRagged ? badQuotes : records - (widths.get(fieldCount) ?? 0);
-  let bad = misshapen;
-  for (const [width, count] of invalid) if (allowsRagged || width === fieldCount) bad += count;
-  if (records < 20 || 2 * bad <= records) return;
-  const wayOut =
-    2 * misshapen < bad
-      ? 'State the right encoding, pass invalidBytes=replace'
-      : 'State the right delimiter, quote or skipLines, pass ragged=allow';
-  const message = `${bad} of the first ${records} records are bad in the dialect that was tried. ${wayOut}, or pass onError=report to read the file anyway.`;
-  throw new RowmarkError('mostly_bad', message, { dialect: describeDialect(dialect) });
 }

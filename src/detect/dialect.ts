@@ -60,12 +60,16 @@ export function detectDialect(
   }
 
   const mayTrail = options.trailingDelimiter === undefined && !stated.widths;
+  const trails = mayTrail && endsInDelimiter(afterLines(text, foundLines, limits), table, headerRows, limits);
+  if (trails && table.excerpt[headerRows - 1]?.endsOpen === false) {
+    const message =
+      'The records end in a delimiter and the header does not, so it was taken to open no field. If the header has lost a delimiter or a name, pass trailingDelimiter=false, and column to name the columns.';
+    warnings.push({ code: 'trailing_delimiter_guessed', message });
+  }
   return {
     ...stated,
     ...table.grammar,
-    trailingDelimiter:
-      table.grammar.trailingDelimiter ||
-      (mayTrail && endsInDelimiter(afterLines(text, foundLines, limits), table, headerRows, limits)),
+    trailingDelimiter: table.grammar.trailingDelimiter || trails,
     skipLines,
     header: headerRows > 0,
     headerRows: headerRows > 1 ? headerRows : options.headerRows,

@@ -7,6 +7,7 @@ import type { Grammar } from '../schema/layout.js';
 import type { Limits } from '../schema/settings.js';
 import { KiB } from '../schema/units.js';
 import { type Kind, kindOf } from './cell-kind.js';
+import { MAX_LEADING_RECORDS } from './head.js';
 
 /** Enough to see the table behind a long preamble. */
 const MAX_RECORDS = 200;
@@ -48,7 +49,10 @@ export function readExcerpt(text: HeapText, grammar: Grammar, limits: Limits): E
   return RecordCursor.over(text, grammar, limits, (cursor) => {
     const records: Excerpt = [];
     let [lines, counted, bytes, followsBlank] = [0, 0, 0, false];
+    let blanksLeft = MAX_LEADING_RECORDS;
     while (counted < MAX_RECORDS && (bytes < ENOUGH_BYTES || counted < MIN_RECORDS) && cursor.next()) {
+      // Each candidate reads the excerpt anew, so a file that is nearly all blank must not be read to its end.
+      if (!cursor.hasContent && blanksLeft-- === 0) break;
       if (cursor.hasContent) {
         const record = readRecord(cursor, lines, followsBlank);
         records.push(record);

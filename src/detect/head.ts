@@ -1,6 +1,7 @@
 import { Verdict } from '../../workers/kernel/codes.js';
 import type { Address } from '../../workers/kernel.js';
-import { lenientValues, RecordCursor } from '../../workers/record-cursor.js';
+import { type HeapText, lenientValues, RecordCursor } from '../../workers/record-cursor.js';
+import { RowmarkError } from '../schema/failure.js';
 import type { Dialect, Grammar, Head, Position } from '../schema/layout.js';
 import { recordTooLarge, tooManyColumns } from '../schema/limit-failures.js';
 import type { Limits } from '../schema/settings.js';
@@ -16,13 +17,32 @@ export const PLAIN_LINES: Grammar = {
   trim: false,
 };
 
+/** Each record above the table is listed in the layout, which a job stores. */
+export const MAX_LEADING_RECORDS = 100_000;
+
+export function tableStartsTooLate(): RowmarkError {
+  const message = `No table starts in the first ${MAX_LEADING_RECORDS} records of the file: they are all blank, comments or skipped. Check skipLines and comment, or cut off what comes before the table.`;
+  return new RowmarkError('no_header', message);
+}
+
 export interface SampleHead {
   head: Head;
   /** The cells of each of the header's records. */
   headerRows: string[][];
+  /** Where the header's last record starts in the sample's text. */
+  headerAt: Address;
   dataStart: Position;
   /** Where the data starts in the sample's text. */
   dataAt: Address;
+}
+
+/** Refuses a run of blank records that is too long before each candidate dialect has had to pass over it. */
+export function refuseEndlessLead(text: HeapText, dialect: Dialect, limits: Limits): void {
+  RecordCursor.over(text, dialect, limits, (cursor) => {
+    for (let count = 1; cursor.next() && !cursor.hasContent; count++) {
+      if (count > MAX_LEADING_RECORDS) throw tableStartsTooLate();
+    }
+  });
 }
 
 /** Reads `skipLines` lines and then `headerRows` records. Gives nothing if the sample ends before they do. */
@@ -36,6 +56,7 @@ export function readHead(
   const head: Head = { offsets: [], lines: [], headerIndexes: [] };
   const headerRows: string[][] = [];
   let at = text.start;
+  let headerAt = at;
   let position = start;
 
   const pass = (cursor: RecordCursor): boolean => {
@@ -43,6 +64,7 @@ export function readHead(
       if (cursor.verdict === Verdict.TooLarge) throw recordTooLarge(position, limits);
       return false;
     }
+    if (head.offsets.length - headerRows.length > MAX_LEADING_RECORDS) throw tableStartsTooLate();
     head.offsets.push(position.offset);
     head.lines.push(position.line);
     at = cursor.end;
@@ -60,9 +82,10 @@ export function readHead(
       if (!cursor.hasContent) continue;
       if (cursor.fieldCount > limits.maxColumns) throw tooManyColumns(cursor.fieldCount, limits);
       head.headerIndexes.push(head.offsets.length - 1);
+      headerAt = cursor.start;
       headerRows.push(lenientValues(cursor, dialect, limits));
     }
   });
   const isWhole = hasSkippedAll && headerRows.length === headerRowCount;
-  return isWhole || text.endsFile ? { head, headerRows, dataStart: position, dataAt: at } : undefined;
+  return isWhole || text.endsFile ? { head, headerRows, headerAt, dataStart: position, dataAt: at } : undefined;
 }

@@ -18,6 +18,7 @@ const PLAIN = {
   comment: undefined,
   header: true,
   headerRows: undefined,
+  ragged: 'error',
 };
 const HEADERLESS = { header: false, warns: ['header_not_found'] };
 const titled = (skipLines) => ({ skipLines, warns: ['titles_skipped'] });
@@ -174,15 +175,68 @@ describe('the header', () => {
 });
 
 describe('a trailing delimiter', () => {
+  const guessed = { trailingDelimiter: true, warns: ['trailing_delimiter_guessed'] };
   reads([
     ['on every record', 'a,b,\n1,2,\n3,4,\n', { trailingDelimiter: true, names: ['a', 'b'] }],
-    ['on all but the header', 'a,b\n1,2,\n3,4,\n', { trailingDelimiter: true, names: ['a', 'b'] }],
-    ['on most rows', 'a,b\n1,2,\n3,4\n5,6,\n', { trailingDelimiter: true }],
+    ['on all but the header', 'a,b\n1,2,\n3,4,\n', { ...guessed, names: ['a', 'b'] }],
+    ['on most rows', 'a,b\n1,2,\n3,4\n5,6,\n', guessed],
+    ['or a header that lost a delimiter', 'idname,note\n1,Jo,\n2,Al,\n3,Cy,\n', guessed],
     ['not on one row', 'a,b\n1,2,\n3,4\n5,6\n'],
     ['with no header', '1|x|\n2|y|\n', { delimiter: '|', trailingDelimiter: true, ...HEADERLESS }],
     ['not an empty column with a name', 'a,b,c\n1,2,\n3,4,\n'],
     ['not a column that is filled late', `a,b,\n${lines(900, (n) => `${n},2,`)}1,2,3\n`],
   ]);
+});
+
+describe('records that leave out their last fields', () => {
+  const HEADER = 'id,name,born,note\n';
+  const uneven = (...forms) => lines(30, (n) => `${n},${forms[n % forms.length]}`);
+  const short = uneven('Jo', 'Al,1990-01-02', 'Cy,1985-03-04,left');
+  const filled = { ragged: 'allow', fieldCount: 4, warns: ['short_rows_filled'] };
+  reads([
+    ['most of them', HEADER + short, filled],
+    ['with tabs', (HEADER + short).replaceAll(',', '\t'), { ...filled, delimiter: '\t' }],
+    ['a few of them, which are bad', HEADER + uneven('Jo', 'Al,1990-01-02,new', 'Cy,1985-03-04,left')],
+  ]);
+
+  test.each([
+    ['a stated ragged=error', HEADER + short, { ragged: 'error' }],
+    ['a record that is too wide', `${HEADER}${short}7,Di,1970-01-01,a,b\n`],
+    ['fields missing from the middle', HEADER + uneven('Jo,new', '1990-01-02', 'Cy,1985-03-04,left')],
+    ['no record that is whole', HEADER + uneven('Jo', 'Al,1990-01-02')],
+    ['one table after another', `${HEADER}1,Cy,1985-03-04,left\n${uneven('Jo')}${uneven('Al,1990-01-02')}`],
+    ['lines with another delimiter', HEADER + lines(30, (n) => (n % 3 ? 'a;b;c;d' : 'a,b,c,d')), { delimiter: ',' }],
+  ])('are still mostly_bad with %s', (_, text, options) => {
+    expect(() => layoutOf(text, options)).toThrow(expect.objectContaining({ code: 'mostly_bad' }));
+  });
+});
+
+describe('what stands above the table', () => {
+  const LIMIT = 100_000;
+  const TABLE = 'id;name\n1;Jo\n';
+
+  test.each([
+    ['blank lines', '\n', () => ({})],
+    ['blank lines and no header', '\r\n', () => ({ header: false })],
+    ['empty rows', ';\n', () => ({ delimiter: ';' })],
+    ['comments', '# x\n', () => ({ comment: '#' })],
+    ['skipped lines', 'x\n', (count) => ({ skipLines: count })],
+  ])('may be 100,000 records of %s, and no more', (_, line, optionsFor) => {
+    const read = (count) => layoutOf(line.repeat(count) + TABLE, optionsFor(count));
+    expect(read(LIMIT).dialect).toMatchObject({ delimiter: ';', fieldCount: 2 });
+    expect(() => read(LIMIT + 1)).toThrow(expect.objectContaining({ code: 'no_header' }));
+  });
+
+  const blankSample = (options) =>
+    detect({ bytes: Buffer.alloc(1 << 20, '\n'), endsFile: false }, checked(options), limits);
+
+  test('is refused from the first sample', () => {
+    expect(() => blankSample({})).toThrow(/first 100000 records/);
+  });
+
+  test('does not limit a client that resumes among blank lines', () => {
+    expect(blankSample({ base: 10, column: ['a', 'b'], fieldCount: 2 }).sourceColumns).toEqual(['a', 'b']);
+  });
 });
 
 test('detects nothing from base on', () => {
