@@ -31,6 +31,8 @@ const MARKS: Mark[] = [
   { encoding: 'utf-16be', bytes: Buffer.from([0xfe, 0xff]) },
 ];
 
+const TWO_PAIRS = /^(?:[\xc2-\xdf][\x80-\xbf]){2}$/;
+
 /** How to read the sample's bytes as text. Refuses a file that is not text that Rowmark can read. */
 export function chooseEncoding(sample: Sample, options: Options): EncodingChoice {
   const found: Finding = options.base ? { encoding: options.encoding ?? 'utf-8' } : examine(sample, options);
@@ -95,7 +97,9 @@ function detectUnmarked(sample: Sample, options: Options): Finding {
   const words = nonAsciiWords(sample.bytes);
   const others = words.filter((word) => !isUtf8(Buffer.from(word, 'latin1')) && !showsUtf8(word));
   const utf8Words = words.filter(showsUtf8).length;
-  if (utf8Words >= others.length && utf8Words > 0) return { encoding: 'utf-8' };
+  // Two Chinese characters can be two Cyrillic letters too, as `谢谢` is `лл`, so such a word never settles a tie.
+  const winsTie = words.some((word) => showsUtf8(word) && !TWO_PAIRS.test(word));
+  if (utf8Words > others.length || (utf8Words === others.length && winsTie)) return { encoding: 'utf-8' };
 
   // Western text is next to never valid UTF-8 by chance, so such words were added to the file by another program.
   const isMixed = utf8Words > 0 && (10 * utf8Words >= words.length || options.invalidBytes === 'windows-1252');

@@ -14,6 +14,7 @@ const MAX_RECORDS = 200;
 /** Long records end the excerpt early, though never before there are a few to compare. */
 const ENOUGH_BYTES = 32 * KiB;
 const MIN_RECORDS = 12;
+const MAX_BLANKS_WITHIN = 10_000;
 /** What lies further on in a record, or in a cell, adds cost and little evidence. */
 export const MAX_CELLS = 100;
 const MAX_CELL_BYTES = 200;
@@ -56,6 +57,7 @@ export function readExcerpt(text: HeapText, grammar: Grammar, limits: Limits): E
       if (cursor.hasContent) {
         const record = readRecord(cursor, lines, followsBlank);
         records.push(record);
+        blanksLeft = Math.min(blanksLeft, MAX_BLANKS_WITHIN);
         const weight = record.text.startsWith('#') ? 0.1 : 1;
         counted += weight;
         bytes += weight * record.text.length;

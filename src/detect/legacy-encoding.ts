@@ -16,7 +16,7 @@ const CAPITAL_BITS = 0.5;
 const BORROWED_LETTER_BITS = 9.5;
 const FOREIGN_LETTER_BITS = 13.5;
 
-const CJK_BITS = { kana: 6.5, halfWidthKana: 7, commonest: 8, everyday: 12.5, rare: 18 };
+const CJK_BITS = { kana: 6.5, halfWidthKana: 7, commonest: 8, common: 10, everyday: 12.5, rare: 18 };
 
 /** The words in one encoding, taken for one language. */
 interface Reading {
@@ -33,7 +33,7 @@ export function guessLegacyEncoding(words: string[]): string {
   const readings = CANDIDATES.flatMap((candidate) => readingsOf(bytes, candidate));
 
   // Patterns cost far more time than characters and only add bits, so most readings are never matched against them.
-  let best = { text: '', bits: Infinity };
+  let best: { text: string; bits: number; candidate?: Candidate } = { text: '', bits: Infinity };
   const shapes = new Map<Candidate, number>();
   for (const { candidate, language, text, characterBits } of readings.toSorted(
     (a, b) => a.characterBits - b.characterBits,
@@ -43,8 +43,10 @@ export function guessLegacyEncoding(words: string[]): string {
     shapes.set(candidate, shape);
     const unlikely = language.unlikely ? countMatches(text.toLowerCase(), language.unlikely) : 0;
     const bits = characterBits + shape + UNLIKELY_SPELLING_BITS * unlikely;
-    if (bits < best.bits) best = { text, bits };
+    if (bits < best.bits) best = { text, bits, candidate };
   }
+  // GB18030 has kana where EUC-JP has them, but would garble the kanji that come later.
+  if (best.candidate?.script === 'cjk') return best.candidate.encoding;
   // Of candidates that give the same text, the first is the commoner.
   return readings.find(({ text }) => text === best.text)?.candidate.encoding ?? 'windows-1252';
 }
@@ -104,7 +106,7 @@ function alphabetCosts({ script, borrowed = '' }: Candidate, { letters }: Langua
   };
 }
 
-function cjkCosts({ encoding, everyday: [first, last] = [0, 0] }: Candidate, { letters }: Language): CostOf {
+function cjkCosts({ encoding, everyday: [first, last] = [0, 0] }: Candidate, { letters, common }: Language): CostOf {
   const pairs: number[] = [];
   // In the EUC encodings both bytes are high; the pairs between are later, rarer additions.
   const leastTrail = encoding === 'shift_jis' || encoding === 'big5' ? 0x40 : 0xa1;
@@ -115,6 +117,7 @@ function cjkCosts({ encoding, everyday: [first, last] = [0, 0] }: Candidate, { l
     if (isJapanese && /[ぁ-ヶー々]/.test(letter)) return CJK_BITS.kana;
     if (/[ｦ-ﾟ]/.test(letter)) return encoding === 'shift_jis' ? CJK_BITS.halfWidthKana : CJK_BITS.everyday;
     if (letters.includes(letter)) return CJK_BITS.commonest;
+    if (common?.includes(letter)) return CJK_BITS.common;
     return everyday.has(letter) ? CJK_BITS.everyday : CJK_BITS.rare;
   };
 }

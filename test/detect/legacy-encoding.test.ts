@@ -31,6 +31,16 @@ test('takes names from all over western Europe in one table for windows-1252', (
   }
 });
 
+test.each([
+  ['gb18030', ['客户', '快递']],
+  ['gb18030', ['谢谢', '重庆']],
+  ['euc-kr', ['완료', '택배']],
+  ['euc-kr', ['송장', '커피']],
+  ['euc-jp', ['フランス', 'イタリア']],
+])('tells %s from the two words %j', (encoding, cells) => {
+  expect(guess(tableOf(cells), encoding)).toBe(encoding);
+});
+
 test('finds the only legacy words at the end of a long sample', () => {
   expect(guess(`${'1,plain\n'.repeat(130_000)}2,Иван Петров\n`, 'windows-1251')).toBe('windows-1251');
 });
