@@ -14,6 +14,10 @@ export class ResponseReader {
 
   constructor(private readonly onBody: (bytes: Buffer) => void) {}
 
+  get ok(): boolean {
+    return this.status === 200 || this.status === 201;
+  }
+
   get done(): boolean {
     return this.state === 'done';
   }

@@ -16,6 +16,7 @@ const COMMANDS = {
   papa: [peer('papa-server.js')],
   fastifyPapa: [peer('fastify-papa-server.js')],
   null: [peer('null-server.js')],
+  store: [peer('store-server.js')],
 };
 
 export type ServerName = keyof typeof COMMANDS;
@@ -24,6 +25,10 @@ export interface Server {
   name: ServerName;
   pid: number;
   port: number;
+  /** Its working folder, which is removed with it. */
+  folder: string;
+  /** Lets it finish its work and exit. */
+  shutDown(): Promise<void>;
 }
 
 /** Runs each server in a fresh process of its own, on a free loopback port, for as long as `use` takes. */
@@ -43,11 +48,11 @@ export async function withServers<Name extends ServerName, Result>(
       const port = await announcedPort(child.stdout);
       if (port === undefined || child.pid === undefined) throw new Error(`The ${name} server did not start.`);
       child.stdout.resume();
-      servers[name] = { name, pid: child.pid, port };
+      servers[name] = { name, pid: child.pid, port, folder, shutDown: () => stop(child, 'SIGTERM') };
     }
     return await use(servers);
   } finally {
-    await Promise.all(children.map(stop));
+    await Promise.all(children.map((child) => stop(child, 'SIGKILL')));
     await rm(folder, { recursive: true, force: true });
   }
 }
@@ -60,6 +65,6 @@ async function announcedPort(output: Readable): Promise<number | undefined> {
   return undefined;
 }
 
-async function stop(child: ChildProcess): Promise<void> {
-  if (child.kill('SIGKILL')) await once(child, 'exit');
+async function stop(child: ChildProcess, signal: NodeJS.Signals): Promise<void> {
+  if (child.kill(signal)) await once(child, 'exit');
 }

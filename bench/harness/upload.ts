@@ -17,6 +17,8 @@ export interface Upload {
   /** Sent one after another, so that a large upload can repeat one buffer. */
   body: Uint8Array[];
   query?: Record<string, string>;
+  /** `/v1/parse` unless stated. */
+  route?: string;
 }
 
 export interface Transfer {
@@ -25,8 +27,8 @@ export interface Transfer {
   responseBytes: number;
 }
 
-export function parsePath({ query }: Upload): string {
-  return query ? `/v1/parse?${new URLSearchParams(query)}` : '/v1/parse';
+export function parsePath({ query, route = '/v1/parse' }: Upload): string {
+  return query ? `${route}?${new URLSearchParams(query)}` : route;
 }
 
 export function uploadBytes({ body }: Upload): number {
@@ -41,7 +43,7 @@ export function send(upload: Upload, onBody?: (bytes: Buffer) => void): Promise<
     const buffer = Buffer.allocUnsafe(READ_BYTES);
     let refusal = '';
     const response = new ResponseReader((bytes) => {
-      if (response.status === 200) onBody?.(bytes);
+      if (response.ok) onBody?.(bytes);
       else refusal += bytes.toString();
     });
 
@@ -51,7 +53,7 @@ export function send(upload: Upload, onBody?: (bytes: Buffer) => void): Promise<
     }
 
     function finish(): void {
-      if (response.status !== 200) throw new Error(`answered ${response.status}. ${refusal}`);
+      if (!response.ok) throw new Error(`answered ${response.status}. ${refusal}`);
       resolve({ seconds: (performance.now() - began) / 1000, responseBytes: response.bodyBytes });
       socket.destroy();
     }

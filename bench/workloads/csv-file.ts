@@ -18,7 +18,7 @@ export interface CsvFile {
   rowCount: number;
 }
 
-function toRecord(cells: string[]): string {
+export function toRecord(cells: string[]): string {
   return `${cells.map((cell) => (/[",\r\n]/.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell)).join(',')}\n`;
 }
 
