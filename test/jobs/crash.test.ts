@@ -22,6 +22,8 @@ const WAYS = [
 ];
 const PHASES = [...WAYS.map(({ name }) => name), 'indexing', 'consuming'];
 
+const FIRST_SPANS_MS = { 'tus upload': 250, POST: 350, 'gzip POST': 350, indexing: 600 };
+
 /** A kill can miss its phase. Then the test goes on until each was hit, for at most this many more rounds. */
 const SPARE_ROUNDS = 60;
 
@@ -63,7 +65,7 @@ test(`loses nothing that it acknowledged in ${ROUNDS} kills, with seed ${SEED}`,
   let round = 0;
 
   // For each phase, the span in which the moment is drawn. It follows how long the phase takes on this machine.
-  const spansMs = Object.fromEntries(PHASES.map((phase) => [phase, phase === 'indexing' ? 600 : 100]));
+  const spansMs = Object.fromEntries(PHASES.map((phase) => [phase, FIRST_SPANS_MS[phase] ?? 100]));
 
   /** Kills the service at a random moment of `work`, or else the instant that it is done. */
   async function killDuring(phase: string, work: () => Promise<void>) {
@@ -75,7 +77,7 @@ test(`loses nothing that it acknowledged in ${ROUNDS} kills, with seed ${SEED}`,
     });
     const isDone = await Promise.race([working.then(() => true), sleep(timing.fraction() * spansMs[phase], false)]);
     expect(child.kill('SIGKILL'), `The service died by itself. ${service.output.stderr}`).toBe(true);
-    spansMs[phase] = isDone ? performance.now() - began : Math.min(spansMs[phase] * 1.1, 800);
+    spansMs[phase] = isDone ? performance.now() - began : Math.min(spansMs[phase] * 1.2, 800);
     await Promise.all([exited, working]);
   }
 

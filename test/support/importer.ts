@@ -14,6 +14,9 @@ import { readRowStream } from './service.js';
 const TUS = { 'tus-resumable': '1.0.0' };
 const CONSUMER = 'importer';
 
+/** A POST has no job until its sample is read, so it must last well beyond that. */
+const POST_PAUSE_MS = 40;
+
 /** At least `size` bytes with quoted line ends, mixed line ends, emoji and bad records, and what they must be read as. */
 export function messyFile(random: Random, size: number) {
   const texts = ['id,note\n'];
@@ -75,7 +78,7 @@ export class Importer {
 
   async upload(url: string) {
     while (this.#uploaded < this.#body.length) {
-      if (!this.#isResumable) await this.#post(url);
+      if (!this.#isResumable) await this.#post(url, POST_PAUSE_MS);
       else if (this.id) await this.#sendPiece(url);
       else await this.#begin(url);
     }
@@ -130,7 +133,7 @@ export class Importer {
     const errors = records.filter((record) => 'error' in record).length;
     expect(this.#consumed).toBe(records.length);
     // The key must outlive the process that took it.
-    if (!this.#isResumable) await this.#post(url);
+    if (!this.#isResumable) await this.#post(url, 0);
 
     const { jobs } = await getJson(`${url}/v1/jobs?limit=1000`);
     // A tus client that never heard of its upload leaves an empty one behind.
@@ -141,8 +144,8 @@ export class Importer {
     expect(bytes.equals(Buffer.from(source)), 'the stored bytes are the file').toBe(true);
   }
 
-  async #post(url: string) {
-    const request = { method: 'POST', headers: { 'idempotency-key': this.filename }, ...slowly(this.#body, 12) };
+  async #post(url: string, pauseMs: number) {
+    const request = { method: 'POST', headers: { 'idempotency-key': this.filename }, ...slowly(this.#body, pauseMs) };
     const response = await fetch(`${url}/v1/jobs?filename=${this.filename}`, request);
     this.#takeId(response);
     this.#uploaded = this.#body.length;
