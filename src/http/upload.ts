@@ -3,8 +3,9 @@ import type { IncomingMessage } from 'node:http';
 import { type ByteSource, limitSize } from '../engine/source.js';
 import { StreamSource } from '../engine/stream-source.js';
 import { MiB } from '../schema/units.js';
+import { writeFully } from '../storage/write-fully.js';
 import { onCut, truncated } from './connection.js';
-import { openTemporaryFile, writeFully } from './temporary-file.js';
+import { openTemporaryFile } from './temporary-file.js';
 
 const SPILL_STEP_BYTES = MiB;
 

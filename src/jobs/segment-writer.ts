@@ -1,4 +1,4 @@
-// Cuts a stream into segments, and stores one while it gathers the next.
+// Cuts a stream into segments, and stores some while it gathers the next.
 
 import type { ByteSource } from '../engine/source.js';
 import { MiB } from '../schema/units.js';
@@ -9,6 +9,9 @@ const SEGMENT_BYTES = 8 * MiB;
 /** What the whole process may hold of those. More uploads than that go on in small segments. */
 const MAX_LARGE_BUFFERS = 8;
 const SMALL_SEGMENT_BYTES = MiB;
+
+/** One is gathered, one written and one synced. */
+const BUFFERS_PER_STREAM = 3;
 
 /** The bytes of a slow upload are stored, and can be read as rows, at most this late. */
 const MAX_WAIT_MS = 1000;
@@ -28,19 +31,22 @@ function giveBack(buffer: Buffer): void {
   if (buffer.length === SEGMENT_BYTES) idleBuffers.push(buffer);
 }
 
-/** Passes all of `source` to `store`, in order. If the source fails, what came before that is stored first. */
-export async function writeSegments(source: ByteSource, store: (bytes: Buffer) => Promise<void>): Promise<void> {
+/** Called in order, while earlier calls still run. It must wait for `earlier`, and fail if that does. */
+type Store = (bytes: Buffer, earlier: Promise<void>) => Promise<void>;
+
+/** Passes all of `source` to `store`. If the source fails, what came before that is stored first. */
+export async function writeSegments(source: ByteSource, store: Store): Promise<void> {
   let storing = Promise.resolve();
+  const buffersInUse: Promise<void>[] = [];
   try {
     while (!source.ended) {
-      const earlier = storing;
       const buffer = takeBuffer();
       let [flushed, filled] = [0, 0];
       const flush = (): void => {
         const bytes = buffer.subarray(flushed, filled);
         flushed = filled;
         if (bytes.length === 0) return;
-        storing = storing.then(() => store(bytes));
+        storing = store(bytes, storing);
         // The read that is waiting may never end by itself.
         storing.catch(() => source.close());
       };
@@ -53,7 +59,7 @@ export async function writeSegments(source: ByteSource, store: (bytes: Buffer) =
         flush();
         storing.finally(() => giveBack(buffer)).catch(() => {});
       }
-      await earlier;
+      if (buffersInUse.push(storing) === BUFFERS_PER_STREAM) await buffersInUse.shift();
     }
   } finally {
     await storing;

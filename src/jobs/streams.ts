@@ -28,9 +28,10 @@ export class Streams {
   /** Adds `source` to a stream that ends at `start`, and gives its new end. `onGrowth` follows each durable step. */
   async append(id: string, stream: Stream, start: number, source: ByteSource, onGrowth: () => void): Promise<number> {
     let end = start;
-    await writeSegments(source, async (bytes) => {
-      await this.#addSegment(id, stream, { start: end, length: bytes.length, name: randomUUID() }, bytes);
+    await writeSegments(source, async (bytes, earlier) => {
+      const segment = { start: end, length: bytes.length, name: randomUUID() };
       end += bytes.length;
+      await this.#addSegment(id, stream, segment, bytes, earlier);
       onGrowth();
     });
     return end;
@@ -85,8 +86,15 @@ export class Streams {
   }
 
   /** The blob is durable before it is listed, so a crash between the two leaves only a blob that nothing names. */
-  async #addSegment(id: string, stream: Stream, segment: Segment, bytes: Buffer): Promise<void> {
-    const failure = await this.#blobs.put(id, segment.name, bytes).catch((error: unknown) => error);
+  async #addSegment(
+    id: string,
+    stream: Stream,
+    segment: Segment,
+    bytes: Buffer,
+    earlier: Promise<void>,
+  ): Promise<void> {
+    const outcomes = await Promise.allSettled([earlier, this.#blobs.put(id, segment.name, bytes)]);
+    const failure: unknown = outcomes.find((outcome) => outcome.status === 'rejected')?.reason;
     // If this throws, the segment may be listed all the same, so its blob must stay.
     if (!failure && (await this.#store.append(id, stream, segment))) return;
 

@@ -5,6 +5,7 @@ import type { ByteSource } from '../engine/source.js';
 import { diskFull, systemCodeOf } from '../schema/failure.js';
 import { MiB } from '../schema/units.js';
 import type { Blobs } from './blobs.js';
+import { writeFully } from './write-fully.js';
 
 /** Enough for the database to go on, so that other jobs work and any job can still be deleted. */
 const RESERVE_BYTES = 64 * MiB;
@@ -28,7 +29,8 @@ export class DiskBlobs implements Blobs {
       await mkdir(dirname(path), { recursive: true, mode: 0o700 });
       const file = await open(path, 'wx', 0o600);
       try {
-        await file.writeFile(bytes);
+        // `writeFile` would come back to this busy thread after every 512 KiB.
+        await writeFully(file, bytes, 0);
         await file.datasync();
       } finally {
         await file.close();
