@@ -15,7 +15,7 @@ export async function hold<Result>(
   const { socket } = reply.request.raw;
   const idleMs = socket.timeout ?? 0;
   const timer = seconds < Infinity ? setTimeout(end, 1000 * seconds) : undefined;
-  if (seconds === 0 || stopping.aborted) end();
+  if (seconds === 0 || stopping.aborted || socket.destroyed) end();
   stopping.addEventListener('abort', end);
   reply.raw.once('close', end);
   socket.setTimeout(0);

@@ -80,10 +80,11 @@ export function noSuchJob(id: string): RowmarkError {
 
 /** Why a job cannot give what is asked yet, or if it has failed, ever. */
 export function notReady(job: Job, cause: string): RowmarkError {
+  const progress = { state: stateOf(job), indexed: job.indexed };
   if (job.failure) {
     const { code, message, ...details } = job.failure;
-    return new RowmarkError(code, `The job has failed. ${message}`, details);
+    return new RowmarkError(code, `The job has failed. ${message}`, { ...details, ...progress });
   }
   const wayOut = `Try again shortly, or wait with GET /v1/jobs/${job.id}?wait=60.`;
-  return new RowmarkError('not_ready', `${cause} ${wayOut}`, { state: stateOf(job), indexed: job.indexed });
+  return new RowmarkError('not_ready', `${cause} ${wayOut}`, progress);
 }

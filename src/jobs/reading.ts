@@ -25,7 +25,11 @@ export function resumeAt({ engine, streams }: JobContext, job: Job, start: Posit
 
 /** The job's rows under its own options, and then `options`. Before it is ready, they end where the index does. */
 export async function openRows(context: JobContext, job: Job, options: Options): Promise<Parse> {
-  return openWindow(context, job, planRows(job, options));
+  const plan = planRows(job, options);
+  if (plan.output.bare && endsAtIndex(job, plan)) {
+    throw notReady(job, `Bare output cannot say that more is to come, so for now it needs to=${job.indexed} or less.`);
+  }
+  return openWindow(context, job, plan);
 }
 
 /** The same without rows. `limit` counts only the bad records, since a page of them is what is wanted. */
@@ -43,10 +47,10 @@ function planRows(job: Job, options: Options): Plan {
   const { onError, ...uploaded } = job.request.options;
   // `report` is the default wherever it is possible, and must not get in the way of a bare format.
   const inherited = onError === 'report' ? uploaded : job.request.options;
-  const layout = layoutUpTo(job, options.from ?? 0);
+  const plan = resolvePlan(layoutUpTo(job, options.from ?? 0), { ...inherited, ...options });
   // Its consumer would otherwise wait for more for ever.
-  if (job.failure && (options.from ?? 0) === job.indexed) throw notReady(job, '');
-  return resolvePlan(layout, { ...inherited, ...options });
+  if (job.failure && plan.window.from === job.indexed && endsAtIndex(job, plan)) throw notReady(job, '');
+  return plan;
 }
 
 function layoutUpTo(job: Job, offset: number): Layout {
@@ -56,8 +60,12 @@ function layoutUpTo(job: Job, offset: number): Layout {
   throw notReady(job, `Offset ${offset} is past ${job.indexed}, up to which the job is indexed.`);
 }
 
+function endsAtIndex(job: Job, { window }: Plan): boolean {
+  return job.outcome !== 'ready' && window.to > job.indexed;
+}
+
 async function openWindow(context: JobContext, job: Job, plan: Plan): Promise<Parse> {
-  const isProvisional = job.outcome !== 'ready' && plan.window.to > job.indexed;
+  const isProvisional = endsAtIndex(job, plan);
   const window = isProvisional ? { ...plan.window, to: job.indexed, isProvisional } : plan.window;
   const mark = await context.store.lastMarkUpTo(job.id, window.from);
   const start = mark ? { offset: mark.offset, line: mark.line } : plan.layout.dataStart;

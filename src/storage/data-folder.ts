@@ -9,8 +9,17 @@ import type { Storage } from './storage.js';
 
 /** Storage for one machine, which needs no set-up: SQLite and files, in a folder that one process has to itself. */
 export async function openDataFolder(path: string, minFreeBytes?: number): Promise<Storage> {
-  const folder = resolve(path);
   const place = `The data folder ${quoted(path)}`;
+  try {
+    return await open(resolve(path), place, minFreeBytes);
+  } catch (cause) {
+    if (cause instanceof RowmarkError || !(cause instanceof Error)) throw cause;
+    const message = `${place} cannot be opened: ${cause.message}. Put that right, or pass another folder with --data-dir.`;
+    throw new RowmarkError('storage_unusable', message, {}, { cause });
+  }
+}
+
+async function open(folder: string, place: string, minFreeBytes?: number): Promise<Storage> {
   const blobsFolder = join(folder, 'blobs');
   await mkdir(blobsFolder, { recursive: true, mode: 0o700 });
   const unlock = lockFile(join(folder, 'lock'));

@@ -95,11 +95,22 @@ export class JobStore {
     });
   }
 
-  /** Lists a segment, unless the stream no longer ends where it starts. Of two writers, only one can win each place. */
+  /**
+   * Lists a segment, unless the stream no longer ends where it starts: of two writers, only one can win each place.
+   * Nor may it pass the upload's length, which another request can have set since this one began.
+   */
   append(id: string, stream: Stream, segment: Segment): Promise<boolean> {
+    const end = segment.start + segment.length;
     return this.#database.transaction().execute(async (database) => {
-      const change = { [stream]: segment.start + segment.length, touchedAt: Date.now() };
-      if (!(await updateJob(database, id, change, { [stream]: segment.start }))) return false;
+      const { numUpdatedRows } = await database
+        .updateTable('jobs')
+        .set({ [stream]: end, touchedAt: Date.now() })
+        .where((is) => is.and({ id, [stream]: segment.start }))
+        .$if(stream === 'uploaded', (update) =>
+          update.where((is) => is('uploadLength', 'is', null).or('uploadLength', '>=', end)),
+        )
+        .executeTakeFirstOrThrow();
+      if (numUpdatedRows === 0n) return false;
       await database
         .insertInto('segments')
         .values({ jobId: id, stream, ...segment })

@@ -24,6 +24,7 @@ export function addSourceRoute(app: FastifyInstance, { jobs, admission }: RouteC
           'content-type': 'application/octet-stream',
           'content-length': end - start,
           'content-disposition': attachment(downloadName(job)),
+          'x-content-type-options': 'nosniff',
           'accept-ranges': 'bytes',
           etag: `"${job.id}"`,
         });

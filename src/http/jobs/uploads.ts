@@ -33,10 +33,14 @@ export function addUploadRoutes(app: FastifyInstance, { engine, jobs, admission 
     const order = readOrder(request.headers['upload-metadata']?.toString(), queryOf(request));
     const job = await withBody(request, async (body) => {
       const begun = await jobs.intake.begin(order, uploadLength);
-      reply.header('location', `/v1/uploads/${begun.id}`);
-      return isPiece(request) ? jobs.intake.addPiece(begun.id, 0, body, { pieceLength }) : begun;
+      if (!isPiece(request)) return begun;
+      return jobs.intake.addPiece(begun.id, 0, body, { pieceLength }).catch(async (error: unknown) => {
+        // Without a 201 its client begins anew, so no one would ever finish this one.
+        await jobs.delete(begun.id).catch(() => {});
+        throw error;
+      });
     });
-    return describe(reply, job).code(201).send();
+    return describe(reply, job).header('location', `/v1/uploads/${job.id}`).code(201).send();
   };
 
   const head: Handler = async ({ params }, reply) => {
