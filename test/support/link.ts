@@ -1,0 +1,58 @@
+import { once } from 'node:events';
+import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
+import { onTestFinished } from 'vitest';
+
+/** The network between Rowmark and a loopback server, for a test to break. `url` is `serverUrl` by way of it. */
+export async function startLink(serverUrl: string) {
+  const url = new URL(serverUrl);
+  const serverPort = Number(url.port);
+  const sockets = new Set<Socket>();
+  let state: 'open' | 'cut' | 'frozen' = 'open';
+
+  function forward(from: Socket, to: Socket) {
+    sockets.add(from);
+    from.on('data', (bytes) => {
+      if (state === 'open' && !to.write(bytes)) from.pause();
+    });
+    to.on('drain', () => from.resume());
+    from.on('error', () => {});
+    from.on('close', () => {
+      sockets.delete(from);
+      if (state !== 'frozen') to.end();
+    });
+  }
+
+  const proxy = createServer({ noDelay: true }, (near) => {
+    if (state === 'cut') return void near.resetAndDestroy();
+    const far = connect({ host: '127.0.0.1', port: serverPort, noDelay: true });
+    forward(near, far);
+    forward(far, near);
+  });
+  await once(proxy.listen(0, '127.0.0.1'), 'listening');
+  url.port = String((proxy.address() as AddressInfo).port);
+
+  function dropConnections() {
+    for (const socket of sockets) socket.destroy();
+  }
+  onTestFinished(() => {
+    proxy.close();
+    dropConnections();
+  });
+
+  return {
+    url: url.href,
+    /** Drops every connection and refuses new ones, as when the server stops. */
+    cut() {
+      state = 'cut';
+      dropConnections();
+    },
+    /** Loses every byte and says nothing, as when a cable is pulled. */
+    freeze() {
+      state = 'frozen';
+    },
+    restore() {
+      if (state === 'frozen') dropConnections();
+      state = 'open';
+    },
+  };
+}
