@@ -21,7 +21,8 @@ export function detect(sample: Sample, stated: Options, limits: Limits): Layout 
   const { encoding, invalidBytes, markBytes, warnings } = chooseEncoding(sample, stated);
   const options = { ...stated, encoding, invalidBytes };
   const { base = 0, baseLine = 1 } = options;
-  const start = { offset: base + markBytes, line: baseLine };
+  // Without `base` the sample is the file's start, and `baseLine` speaks of `from`.
+  const start = { offset: base + markBytes, line: base ? baseLine : 1 };
   const layout = withText({ ...sample, bytes: sample.bytes.subarray(markBytes) }, encoding, (text) =>
     layOut(text, start, statedDialect(options), options, limits),
   );

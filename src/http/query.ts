@@ -50,3 +50,8 @@ export function readParameters<Known extends Parameters>(given: Pairs, known: Kn
   const wayOut = didYouMean(name, names) || ` It takes ${names.join(', ') || 'none'}.`;
   throw new RowmarkError('unknown_option', `This route has no parameter ${quoted(name)}.${wayOut}`, { option: name });
 }
+
+/** Route options that refuse a query. Were it ignored, `?expected=0` or `?from=8` would seem to have been obeyed. */
+export const NO_QUERY = {
+  onRequest: async (request: FastifyRequest): Promise<void> => void readParameters(queryOf(request), {}),
+};

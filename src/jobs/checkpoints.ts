@@ -44,7 +44,7 @@ export class Checkpoints {
     const place = `The checkpoint of ${quoted(consumer)} stands at ${stored}`;
     const message =
       expected === undefined
-        ? `${place}, and ${offset} is before that. To move it back, pass expected=${stored}.`
+        ? `${place}, and ${offset} is before that. To move it back, add "expected":${stored} to the body.`
         : `${place}, not at ${expected}: another worker has moved it. Read on from ${stored}.`;
     throw new RowmarkError('checkpoint_conflict', message, { offset: stored });
   }

@@ -40,3 +40,13 @@ test('refuses a --from inside a record, and one past the end even with --base-li
     expect(result).toEqual({ code: 1, stdout: '', stderr: expect.stringContaining('not_a_boundary') });
   }
 });
+
+test('--base-line counts from --from alone, at the first row and in the header too', async () => {
+  const file = 'Orders\nid,note\n1,a\n2,b\n';
+  const resumeAt = async ([from, line]) => {
+    const { stdout } = await parse(file, '--skip-lines', 1, '--from', from, '--base-line', line);
+    return readRowStream(stdout).records.map(({ line }) => line);
+  };
+  const places = Object.entries({ 7: 2, 15: 3, 19: 4 });
+  expect(await Promise.all(places.map(resumeAt))).toEqual([[3, 4], [3, 4], [4]]);
+});

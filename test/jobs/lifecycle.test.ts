@@ -173,3 +173,21 @@ test('SIGTERM answers waits, ends events and exits with 0', async () => {
   expect(dataOf(await events.text())).toMatchObject([{ state: 'uploading' }]);
   expect(await exited).toBe(0);
 });
+
+test('refuses a query that a route would otherwise ignore', async () => {
+  const { url } = await startService();
+  const jobUrl = await createJob(url, 'id\n1\n');
+  const requests = [
+    ['PUT', '/checkpoints/a', '{"offset":5}'],
+    ['GET', '/checkpoints/a'],
+    ['GET', '/checkpoints'],
+    ['GET', '/source'],
+    ['GET', '/events'],
+    ['DELETE', ''],
+  ];
+  for (const [method, path, body] of requests) {
+    const problem = await problemOf(fetch(`${jobUrl}${path}?expected=3`, { method, body }));
+    expect(problem, `${method} ${path}`).toMatchObject({ status: 400, code: 'unknown_option', option: 'expected' });
+  }
+  expect(await getJson(`${jobUrl}/checkpoints`)).toEqual({ checkpoints: [] });
+});

@@ -4,7 +4,7 @@ import { type Kind, wholeNumber } from '../../schema/kinds.js';
 import { KiB } from '../../schema/units.js';
 import type { OfJob, RouteContext } from '../context.js';
 import { readJsonBody } from '../json-body.js';
-import { readParameters, readValue } from '../query.js';
+import { NO_QUERY, readParameters, readValue } from '../query.js';
 
 export const consumerName: Kind<string> = {
   expects: '1 to 200 characters, none of them a control character',
@@ -25,15 +25,15 @@ interface OfConsumer {
 export function addCheckpointRoutes(app: FastifyInstance, { jobs }: RouteContext): void {
   const { checkpoints } = jobs;
 
-  app.get<OfJob>('/v1/jobs/:id/checkpoints', async ({ params }) => ({
+  app.get<OfJob>('/v1/jobs/:id/checkpoints', NO_QUERY, async ({ params }) => ({
     checkpoints: await checkpoints.all(await jobs.get(params.id)),
   }));
 
-  app.get<OfConsumer>('/v1/jobs/:id/checkpoints/:consumer', async ({ params }) =>
+  app.get<OfConsumer>('/v1/jobs/:id/checkpoints/:consumer', NO_QUERY, async ({ params }) =>
     checkpoints.get(await jobs.get(params.id), readValue('consumer', consumerName, params.consumer)),
   );
 
-  app.put<OfConsumer>('/v1/jobs/:id/checkpoints/:consumer', async (request) => {
+  app.put<OfConsumer>('/v1/jobs/:id/checkpoints/:consumer', NO_QUERY, async (request) => {
     const consumer = readValue('consumer', consumerName, request.params.consumer);
     const { offset, expected } = readParameters(await readJsonBody(request, 4 * KiB, EXAMPLE), MOVE);
     const message = `offset is missing. Send a body such as ${EXAMPLE}.`;

@@ -5,6 +5,7 @@ import { toFailure } from '../../schema/failure.js';
 import type { OfJob, RouteContext } from '../context.js';
 import { hold } from '../holding.js';
 import { logFailure, startResponse } from '../problems.js';
+import { NO_QUERY } from '../query.js';
 
 /** No one reads progress faster. */
 const MIN_GAP_MS = 100;
@@ -14,7 +15,7 @@ const HEARTBEAT_MS = 15_000;
 
 /** Each event is the whole job, so a client that reconnects or falls behind has missed nothing. */
 export function addEventsRoute(app: FastifyInstance, { jobs, stopping }: RouteContext): void {
-  app.get<OfJob>('/v1/jobs/:id/events', async (request, reply) => {
+  app.get<OfJob>('/v1/jobs/:id/events', NO_QUERY, async (request, reply) => {
     const { id } = await jobs.get(request.params.id);
     reply.headers({ 'content-type': 'text/event-stream', 'cache-control': 'no-store', 'x-accel-buffering': 'no' });
     const response = startResponse(reply, 200);

@@ -5,7 +5,7 @@ import { type Kind, wholeNumber } from '../../schema/kinds.js';
 import type { Job } from '../../storage/job-store.js';
 import type { OfJob, RouteContext } from '../context.js';
 import { hold } from '../holding.js';
-import { queryOf, readParameters } from '../query.js';
+import { NO_QUERY, queryOf, readParameters } from '../query.js';
 import { receive } from '../submission.js';
 
 const cursor: Kind<string> = {
@@ -52,7 +52,7 @@ export function addLifecycleRoutes(app: FastifyInstance, { engine, jobs, admissi
     });
   });
 
-  app.delete<OfJob>('/v1/jobs/:id', async ({ params }, reply) => {
+  app.delete<OfJob>('/v1/jobs/:id', NO_QUERY, async ({ params }, reply) => {
     if (!(await jobs.delete(params.id))) throw noSuchJob(params.id);
     return reply.code(204).send();
   });

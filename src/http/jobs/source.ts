@@ -8,6 +8,7 @@ import { KiB } from '../../schema/units.js';
 import type { Job } from '../../storage/job-store.js';
 import type { OfJob, RouteContext } from '../context.js';
 import { startResponse } from '../problems.js';
+import { NO_QUERY } from '../query.js';
 import { sendParts } from '../send-rows.js';
 
 const STEP_BYTES = 256 * KiB;
@@ -16,6 +17,7 @@ export function addSourceRoute(app: FastifyInstance, { jobs, admission }: RouteC
   app.route<OfJob>({
     method: ['GET', 'HEAD'],
     url: '/v1/jobs/:id/source',
+    ...NO_QUERY,
     handler: (request, reply) =>
       admission.run(async () => {
         const job = await jobs.get(request.params.id);
