@@ -1,6 +1,6 @@
 // The real service and the real command, for tests. Whatever is started here stops when its test ends.
 
-import { spawn } from 'node:child_process';
+import { type SpawnOptionsWithoutStdio, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -37,11 +37,16 @@ export async function startService(settings: Partial<ServiceSettings> = {}) {
   return { ...service, url };
 }
 
-/** The built command as a child. `output` grows as it prints; `exited` gives its exit code. */
+/** The built command as a child. */
 export function startCommand(words: string[], variables: Record<string, string> = {}) {
   const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith('ROWMARK_'));
   const env = { ...Object.fromEntries(inherited), ROWMARK_DATA_DIR: temporaryFolder(), ...variables };
-  const child = spawn(process.execPath, [MAIN, ...words], { env });
+  return startProcess(process.execPath, [MAIN, ...words], { env });
+}
+
+/** `output` grows as it prints; `exited` gives its exit code. */
+export function startProcess(program: string, words: string[], options: SpawnOptionsWithoutStdio = {}) {
+  const child = spawn(program, words, options);
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr'] as const) {
     child[name].setEncoding('utf8').on('data', (text) => {
