@@ -2,9 +2,12 @@ import { KiB } from '../src/schema/units.js';
 import { Fault } from './kernel/codes.js';
 
 export interface RecordError {
-  code: 'bad_quote' | 'field_count' | 'bad_encoding';
+  code: 'bad_quote' | 'field_count' | 'bad_encoding' | 'bad_value';
   message: string;
   raw: string;
+  /** For an error about one value. */
+  column?: string;
+  value?: string | null;
 }
 
 export interface BadRecord {
@@ -22,8 +25,12 @@ export interface Expectations {
 
 const MAX_RAW_BYTES = 4 * KiB;
 
-/** `field` is the number of the field at fault, or for a wrong count, the count. */
-export function describeFault(fault: Fault, field: number, expected: Expectations): Omit<RecordError, 'raw'> {
+/** A fault of the record as a whole. `field` is the number of the field at fault, or for a wrong count, the count. */
+export function describeFault(
+  fault: Exclude<Fault, Fault.BadValue | Fault.NeedsQuotes>,
+  field: number,
+  expected: Expectations,
+): Omit<RecordError, 'raw'> {
   switch (fault) {
     case Fault.BadQuote:
       return {

@@ -1,9 +1,15 @@
 import { isUtf8 } from 'node:buffer';
+import { encoderOf } from '../src/schema/encodings.js';
 import type { Position } from '../src/schema/layout.js';
+import { writeBatch } from './arrow-batch.js';
 import { type BadRecord, describeFault, type Expectations, rawText } from './bad-records.js';
-import { Repair, type Stop } from './kernel/codes.js';
+import type { Conversions } from './conversions.js';
+import type { Range } from './heap.js';
+import { Fault, Repair, type Stop } from './kernel/codes.js';
 import type { Address, Kernel } from './kernel.js';
+import type { TaskMemory } from './task-memory.js';
 import { TABLE_BYTES, writeSingleByteTable } from './transcode-task.js';
+import { type StoredConversions, ValueHost } from './value-host.js';
 
 /** Whole records in the heap, and where they stand in the user's file. */
 export interface Records {
@@ -18,18 +24,17 @@ export interface Records {
   footerStart: Address;
 }
 
-export interface ParseTask extends Records, Expectations {
+export interface ParseTask extends Records, Expectations, TaskMemory {
   plan: Address;
+  conversions?: StoredConversions;
   repair: Repair;
-  /** `workspaceBytes` for the task's own use, then its output up to `outEnd`. */
-  workspace: Address;
-  outStart: Address;
-  outEnd: Address;
   /** The most rows and bad records to take. */
   limit: number;
   /** The most bad records to pass. */
   maxErrors: number;
-  writesErrors: boolean;
+  /** What follows a bad record in the output, if they are written there. */
+  errorEnd?: string;
+  collectsErrors?: boolean;
 }
 
 /** How many records of some kind, and where the first starts. */
@@ -43,12 +48,15 @@ export interface ParseResult {
   /** The first record that was not consumed: in the heap, and in the file. */
   rest: Address;
   next: Position;
+  outStart: Address;
   outEnd: Address;
   rows: number;
   errors: number;
   skipped: number;
   blankRows: Occurrences;
   repairs: Occurrences;
+  formulas: number;
+  collected?: BadRecord[];
   /** With `Stop.OutputFull`, the output room that the next record needs. */
   roomNeeded: number;
   /** With `Stop.BadRecord`, the one past `maxErrors`. */
@@ -57,24 +65,32 @@ export interface ParseResult {
 
 const NO_LIMIT = 0x7fffffff;
 
-export function workspaceBytes(kernel: Kernel, maxFields: number): number {
-  return TABLE_BYTES + kernel.exports.workspaceBytes(maxFields);
-}
-
 /** Writes nothing but its own workspace and output, so it can be run again after a worker died in it. */
 export function parse(kernel: Kernel, task: ParseTask): ParseResult {
   const { exports, bytes } = kernel;
   let errors = 0;
   let refused: BadRecord | undefined;
+  const collected: BadRecord[] | undefined = task.collectsErrors ? [] : undefined;
+  let host: ValueHost | undefined;
+  const values = (): ValueHost => {
+    if (!task.conversions) throw new Error('An untyped plan has no values to convert.');
+    host ??= ValueHost.of(kernel, task.conversions);
+    return host;
+  };
   kernel.host = {
+    convertCell: (...cell) => values().convertCell(...cell),
     badRecord(fault, field, text, textEnd, start, end, line, out) {
       const isRefused = ++errors > task.maxErrors;
-      if (!isRefused && !task.writesErrors) return out;
-      const { code, message } = describeFault(fault, field, task);
-      const record = { start, end, line, error: { code, message, raw: rawText(bytes, text, textEnd) } };
-      if (!isRefused) return out + bytes.write(`${JSON.stringify(record)}\n`, out);
-      refused = record;
-      return 0;
+      if (!isRefused && !task.errorEnd && !collected) return out;
+      const isOfValue = fault === Fault.BadValue || fault === Fault.NeedsQuotes;
+      const cause = isOfValue ? values().describe(fault, field) : describeFault(fault, field, task);
+      const record = { start, end, line, error: { ...cause, raw: rawText(bytes, text, textEnd) } };
+      if (isRefused) {
+        refused = record;
+        return 0;
+      }
+      collected?.push(record);
+      return task.errorEnd ? out + bytes.write(JSON.stringify(record) + task.errorEnd, out) : out;
     },
   };
 
@@ -93,18 +109,33 @@ export function parse(kernel: Kernel, task: ParseTask): ParseResult {
     isValid,
     table,
   );
+  exports.openSlots(task.slots, task.outStart);
   const stop = exports.parseChunk(table + TABLE_BYTES, task.outStart, task.outEnd, Math.min(task.limit, NO_LIMIT));
+  const emitted = { start: task.outStart, end: exports.out.value };
+  const output = task.finished ? finish(kernel, values().plan, task, emitted) : emitted;
   return {
     stop,
     rest: exports.position.value,
     next: { offset: Number(exports.offset.value), line: Number(exports.line.value) },
-    outEnd: exports.out.value,
+    outStart: output.start,
+    outEnd: output.end,
     rows: exports.rows.value,
     errors: exports.errors.value,
     skipped: exports.skipped.value,
     blankRows: { count: exports.blankRows.value, start: Number(exports.firstBlankRow.value) },
     repairs: { count: exports.repairs.value, start: Number(exports.firstRepair.value) },
+    formulas: exports.formulas.value,
+    collected,
     roomNeeded: exports.roomNeeded.value,
     refused,
   };
+}
+
+/** The second step: from staged rows to Arrow, or from UTF-8 to the encoding that was asked for. */
+function finish(kernel: Kernel, plan: Conversions, task: ParseTask, { start, end }: Range): Range {
+  const { writing } = plan.output;
+  if (!writing) return writeBatch(kernel, plan, task.slots, kernel.exports.rows.value, task.finished);
+  const encoded = encoderOf(writing.encoding)(kernel.bytes.toString('utf8', start, end));
+  if (!encoded) throw new Error(`A value that ${writing.encoding} lacks has passed the converters.`);
+  return { start: task.finished, end: kernel.write(encoded, task.finished) };
 }

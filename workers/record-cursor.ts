@@ -3,7 +3,7 @@ import type { Limits } from '../src/schema/settings.js';
 import { allocate, free, kernel, type Range, withBlock } from './heap.js';
 import { REWRITE_PER_BYTE, Repair, Verdict } from './kernel/codes.js';
 import type { Address } from './kernel.js';
-import { REPAIRS, storeGrammar } from './stored-plan.js';
+import { REPAIRS, storeGrammar } from './stored-grammar.js';
 import { CR, CTRL_Z, TABLE_BYTES, writeSingleByteTable } from './transcode-task.js';
 
 /** UTF-8 in the heap. Unless the file ends with it, it must not end between a CR and an LF. */

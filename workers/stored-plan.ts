@@ -1,117 +1,135 @@
-// Writes a grammar or a plan into the heap, where every thread's kernel can read it.
+// Writes a plan into the heap, where every thread's kernel can read it.
 
-import type { Dialect, Grammar } from '../src/schema/layout.js';
+import type { Dialect } from '../src/schema/layout.js';
 import { NameGiver } from '../src/schema/names.js';
+import type { Format } from '../src/schema/output.js';
 import type { Plan } from '../src/schema/plan.js';
 import type { Limits } from '../src/schema/settings.js';
-import { allocate, kernel, type Range } from './heap.js';
-import { COLUMN_BYTES, GRAMMAR_BYTES, NO_BYTE, Nulls, PLAN_BYTES, Repair, RowFormat } from './kernel/codes.js';
-import type { Address } from './kernel.js';
-
-export const REPAIRS: Record<Dialect['invalidBytes'], Repair> = {
-  error: Repair.None,
-  replace: Repair.Replace,
-  'windows-1252': Repair.Windows1252,
-};
+import { KiB } from '../src/schema/units.js';
+import { conversionsOf, elementBytesOf } from './conversions.js';
+import { kernel, type Range } from './heap.js';
+import { COLUMN_BYTES, Nulls, PLAN_BYTES, RowFormat } from './kernel/codes.js';
+import { REPAIRS, type StoredGrammar } from './stored-grammar.js';
+import { layOutRule } from './stored-rule.js';
+import { layOutWriter } from './stored-writer.js';
+import { BlockLayout } from './structures.js';
+import type { StoredConversions } from './value-host.js';
 
 const NULLS: Record<Dialect['nulls'], Nulls> = { unquoted: Nulls.Unquoted, empty: Nulls.Empty, none: Nulls.None };
+
+const ROW_FORMATS: Record<Format, RowFormat> = {
+  ndjson: RowFormat.Json,
+  json: RowFormat.Json,
+  report: RowFormat.None,
+  csv: RowFormat.Csv,
+  tsv: RowFormat.Csv,
+  arrow: RowFormat.Staged,
+  npy: RowFormat.Npy,
+};
 
 /** The keys and punctuation around three offsets of up to 16 digits. */
 const POSITIONS_BYTES = 88;
 /** A bad record's code and message. */
-const ERROR_BYTES = 1024;
-/** `null`, or two quotes. */
+const ERROR_BYTES = KiB;
+/** What an error about one value adds, escaped, but for the column's name: the value, and lists of what was allowed. */
+const MISFIT_BYTES = 32 * KiB;
+/** `null`, or two quotes and an escaped apostrophe. */
 const EMPTY_VALUE_BYTES = 4;
+/** The longest text that the kernel makes, a time with nine decimals, if each of its bytes needs an escape. */
+const MADE_VALUE_BYTES = 64;
 
-/** A block that begins with the kernel's structure. The caller frees it. */
-export type StoredGrammar = Range;
-
+/** A block that begins with the kernel's `Plan`. The caller frees it. */
 export interface StoredPlan extends Range {
   maxFields: number;
-  /** What a row's output takes beside its values, at most. */
+  columnCount: number;
+  /** What a row's output takes beside its values, as a rule. */
   rowBytes: number;
+  /** Unset if no cell can need the host. */
+  conversions?: StoredConversions;
 }
 
-/** Allocates `structureBytes` followed by the texts, each as the kernel's `Literal`. */
-function storeWithLiterals(structureBytes: number, texts: string[]): { block: Range; literals: Address[] } {
-  const block = allocate(texts.reduce((sum, text) => sum + 4 + Buffer.byteLength(text), structureBytes));
-  let at = block.start + structureBytes;
-  const literals = texts.map((text) => {
-    const literal = at;
-    at = kernel.bytes.writeUInt32LE(kernel.bytes.write(text, literal + 4), literal) + Buffer.byteLength(text);
-    return literal;
-  });
-  return { block, literals };
-}
-
-export function storeGrammar(grammar: Grammar, maxRecordBytes: number): StoredGrammar {
-  const widths = grammar.widths?.split(',').map(Number) ?? [];
-  const { block, literals } = storeWithLiterals(GRAMMAR_BYTES + 4 * widths.length, [
-    grammar.delimiter,
-    grammar.comment ?? '',
-  ]);
-  const [delimiter = 0, comment = 0] = literals;
-  const widthsAt = block.start + GRAMMAR_BYTES;
-  kernel.words.set(widths, widthsAt / 4);
-  kernel.exports.defineGrammar(
-    block.start,
-    delimiter,
-    grammar.quote === 'none' ? NO_BYTE : grammar.quote.charCodeAt(0),
-    comment,
-    grammar.escape === 'backslash',
-    grammar.padded,
-    grammar.trim,
-    grammar.trailingDelimiter,
-    widthsAt,
-    widths.length,
-    maxRecordBytes,
-  );
-  return block;
-}
+let lastPlanId = 0;
 
 export function storePlan(plan: Plan, grammar: StoredGrammar, limits: Limits): StoredPlan {
   const { dialect, sourceColumns } = plan.layout;
+  const { format, bare, writing, dtype } = plan.output;
   const { fieldCount = 1, nullValue = [] } = dialect;
   const allowsRagged = dialect.ragged === 'allow';
-  const maxFields = allowsRagged ? Math.max(limits.maxColumns, fieldCount) : fieldCount;
+  const namedFields = Math.max(sourceColumns.length, fieldCount);
+  // Where a surplus has no place, its record is bad rather than cut short.
+  const refusesSurplus = plan.keepsSurplus && (format === 'arrow' || format === 'npy');
+  const maxFields = !allowsRagged ? fieldCount : refusesSurplus ? namedFields : Math.max(limits.maxColumns, fieldCount);
 
-  const { prefixes, extraPrefix, extraSuffix, rowSuffix } = jsonPunctuation(plan);
-  const punctuation = [extraPrefix, extraSuffix, rowSuffix, ...prefixes];
-  const rowBytes = Buffer.byteLength(punctuation.join('')) + EMPTY_VALUE_BYTES * prefixes.length + POSITIONS_BYTES;
-  const { block, literals } = storeWithLiterals(PLAN_BYTES + COLUMN_BYTES * prefixes.length, [
-    ...punctuation,
-    ...nullValue,
-  ]);
-  const literal = (index: number): Address => literals[index] ?? 0;
+  const all = conversionsOf(plan);
+  const { columns, conversions } = all;
+  const rowFormat = ROW_FORMATS[format];
+  const isPlainText = conversions.length === 1 && !plan.hasJsonValues;
+  const isTyped = !isPlainText || (rowFormat !== RowFormat.Json && rowFormat !== RowFormat.None);
 
-  kernel.exports.defineRecords(
+  const layout = new BlockLayout();
+  layout.room(PLAN_BYTES);
+  const columnsPlace = layout.room(COLUMN_BYTES * (columns.length + 1));
+  const punctuation = rowFormat === RowFormat.Json ? jsonPunctuation(plan) : undefined;
+  const prefixes = punctuation?.prefixes.map((prefix) => layout.literal(prefix)) ?? [];
+  const endings = [punctuation?.extraPrefix, punctuation?.extraSuffix, punctuation?.rowSuffix];
+  const [extraPrefix = 0, extraSuffix = 0, rowSuffix = 0] = endings.map((text = '') => layout.literal(text));
+  const nullValues = layout.literals(nullValue);
+  const defineRules = isTyped ? conversions.map((each, id) => layOutRule(layout, id, each, all.output)) : [];
+  const defineWriter = writing && layOutWriter(layout, writing);
+  const json = isTyped ? layout.literal(JSON.stringify(all)) : undefined;
+
+  const aroundValue =
+    format === 'npy' ? elementBytesOf(dtype) : EMPTY_VALUE_BYTES + bytesOf([writing?.delimiter, writing?.nullText]);
+  const rowBytes =
+    bytesOf(endings) + bytesOf(punctuation?.prefixes ?? []) + aroundValue * columns.length + POSITIONS_BYTES;
+  const longestName = isTyped ? columns.reduce((most, { name }) => Math.max(most, name.length), 0) : 0;
+  const typedBytes = isTyped
+    ? MISFIT_BYTES + 6 * longestName + (isPlainText ? 0 : MADE_VALUE_BYTES * columns.length)
+    : 0;
+
+  const { block, at } = layout.store();
+  const { exports } = kernel;
+  exports.defineRecords(
     block.start,
     grammar.start,
     fieldCount,
     maxFields,
-    Math.max(sourceColumns.length, fieldCount),
+    plan.keepsSurplus ? namedFields : maxFields,
     allowsRagged,
     dialect.blankRows === 'keep' && sourceColumns.length > 0,
     REPAIRS[dialect.invalidBytes],
     NULLS[dialect.nulls],
-    literal(punctuation.length),
-    nullValue.length,
+    at(nullValues),
   );
-  kernel.exports.defineOutput(
+  exports.defineOutput(
     block.start,
-    plan.output.format === 'report' ? RowFormat.None : RowFormat.Json,
-    plan.output.bare,
-    block.start + PLAN_BYTES,
-    prefixes.length,
-    literal(0),
-    literal(1),
-    literal(2),
-    rowBytes + ERROR_BYTES,
+    rowFormat,
+    bare,
+    isTyped,
+    defineWriter?.(at) ?? 0,
+    elementBytesOf(dtype),
+    at(columnsPlace),
+    columns.length,
+    at(extraPrefix),
+    at(extraSuffix),
+    at(rowSuffix),
+    rowBytes + ERROR_BYTES + typedBytes,
   );
-  for (const [index, { field }] of plan.columns.entries()) {
-    kernel.exports.defineColumn(block.start, index, field, literal(3 + index));
+  const rules = defineRules.map((define) => define(at));
+  for (const [index, { field, conversion }] of [...columns, { field: 0, conversion: 0 }].entries()) {
+    exports.defineColumn(block.start, index, field, at(prefixes[index] ?? 0), rules[conversion] ?? 0);
   }
-  return { ...block, maxFields, rowBytes };
+  const stored = json && { id: ++lastPlanId, start: at(json) + 4, end: block.end };
+  return { ...block, maxFields, columnCount: columns.length, rowBytes, conversions: stored || undefined };
+}
+
+function bytesOf(texts: (string | undefined)[]): number {
+  return Buffer.byteLength(texts.join(''));
+}
+
+/** What follows each record in the JSON formats. The last comma of `json` is taken off again. */
+export function recordEndOf(format: Format): string {
+  return format === 'json' ? ',\n' : '\n';
 }
 
 interface Punctuation {
@@ -126,13 +144,15 @@ interface Punctuation {
 function jsonPunctuation({ columns, output }: Plan): Punctuation {
   const isObject = output.shape === 'object';
   const [open, close] = isObject ? ['{', '}'] : ['[', ']'];
+  const end = recordEndOf(output.format);
   const prefixes = columns.map(
     ({ name }, index) => (index ? ',' : open) + (isObject ? `${JSON.stringify(name)}:` : ''),
   );
-  if (!output.bare)
-    return { prefixes, rowSuffix: `${close}}\n`, extraPrefix: `${close},"extra":[`, extraSuffix: ']}\n' };
+  if (!output.bare) {
+    return { prefixes, rowSuffix: `${close}}${end}`, extraPrefix: `${close},"extra":[`, extraSuffix: `]}${end}` };
+  }
   // A bare row has nothing around its values, so the surplus joins them.
-  if (!isObject) return { prefixes, rowSuffix: ']\n', extraPrefix: ',', extraSuffix: ']\n' };
+  if (!isObject) return { prefixes, rowSuffix: `]${end}`, extraPrefix: ',', extraSuffix: `]${end}` };
   const extraName = new NameGiver(columns.map(({ name }) => name)).give('extra');
-  return { prefixes, rowSuffix: '}\n', extraPrefix: `,"${extraName}":[`, extraSuffix: ']}\n' };
+  return { prefixes, rowSuffix: `}${end}`, extraPrefix: `,"${extraName}":[`, extraSuffix: `]}${end}` };
 }

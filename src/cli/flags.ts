@@ -1,21 +1,17 @@
 // Flags, made from the definitions of options and settings.
 
+import { readFileSync } from 'node:fs';
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import type { Kind } from '../schema/kinds.js';
-import {
-  OPTION_NAMES,
-  OPTIONS,
-  type OptionDefinition,
-  type OptionName,
-  type Options,
-  readOptions,
-} from '../schema/options.js';
+import type { Kind, OptionDefinition } from '../schema/kinds.js';
+import { OPTION_NAMES, OPTIONS, type OptionName, type Options, readOptions } from '../schema/options.js';
 import type { SettingDefinition, SettingsOf } from '../schema/settings.js';
 
 const HEADINGS: Record<OptionDefinition['group'], string> = {
   input: 'Reading the file:',
   window: 'Choosing records:',
+  types: 'Types:',
   output: 'Output:',
+  writing: 'Writing CSV and TSV:',
 };
 
 /** `skipLines` is `--skip-lines`. */
@@ -43,7 +39,14 @@ export function addOptionFlags(command: Command, names: OptionName[] = OPTION_NA
 }
 
 export function optionsOf(command: Command): Options {
-  return readOptions(OPTION_NAMES.map((name) => [name, command.getOptionValue(name)]));
+  return readOptions(OPTION_NAMES.map((name) => [name, givenFor(command, name)]));
+}
+
+/** A schema may be given by its path. */
+function givenFor(command: Command, name: OptionName): unknown {
+  const given: unknown = command.getOptionValue(name);
+  const isPath = name === 'schema' && typeof given === 'string' && !/^\s*[{[]/.test(given);
+  return isPath ? readFileSync(given.replace(/^@/, ''), 'utf8').replace(/^\ufeff/, '') : given;
 }
 
 export function addSettingFlags(command: Command, definitions: Record<string, SettingDefinition>): void {

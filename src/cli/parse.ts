@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { render } from '../engine/output.js';
+import { render } from '../engine/formats/render.js';
 import type { Parse } from '../engine/parse.js';
 import { readsFile } from './file-command.js';
 import { printRendering, printWarnings } from './print.js';
@@ -14,7 +14,7 @@ async function printParse(parse: Parse): Promise<void> {
     const rendering = render(parse);
     printWarnings(rendering.unsaidWarnings);
     await printRendering(rendering);
-    if (parse.plan.output.bare) printWarnings(parse.tally.summarize(parse.plan.layout.dialect).warnings);
+    printWarnings(rendering.lateWarnings());
   } finally {
     await parse.close();
   }

@@ -1,4 +1,4 @@
-import type { Rendering } from '../engine/output.js';
+import type { Rendering } from '../engine/formats/render.js';
 import { RowmarkError } from '../schema/failure.js';
 import type { Warning } from '../schema/layout.js';
 

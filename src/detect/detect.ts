@@ -11,10 +11,12 @@ import { chooseEncoding } from './encoding.js';
 import { readExcerpt } from './excerpt.js';
 import { MAX_LEADING_RECORDS, readHead, refuseEndlessLead, tableStartsTooLate } from './head.js';
 import { isMostlyBad, mostlyBad } from './mostly-bad.js';
-import { type Sample, type SampleText, withText } from './sample-text.js';
+import { bytesOf, type Sample, type SampleText, withText } from './sample-text.js';
 import { omitsLastFields } from './short-records.js';
 
 export const SAMPLE_BYTES = MiB;
+
+const [LF, CR] = [0x0a, 0x0d];
 
 /** Works out all that `options` leaves unstated. Gives nothing if it needs a longer sample. */
 export function detect(sample: Sample, stated: Options, limits: Limits): Layout | undefined {
@@ -26,8 +28,11 @@ export function detect(sample: Sample, stated: Options, limits: Limits): Layout 
   const layout = withText({ ...sample, bytes: sample.bytes.subarray(markBytes) }, encoding, (text) =>
     layOut(text, start, statedDialect(options), options, limits),
   );
-  layout?.warnings.unshift(...warnings);
-  if (layout || sample.bytes.length < 4 * limits.maxRecordBytes) return layout;
+  if (layout) {
+    const sampleBytes = Math.max(SAMPLE_BYTES, sample.bytes.length);
+    return { ...layout, sampleBytes, hasBom: markBytes > 0, warnings: [...warnings, ...layout.warnings] };
+  }
+  if (sample.bytes.length < 4 * limits.maxRecordBytes) return undefined;
   const message = `No table starts in the first ${describeBytes(sample.bytes.length)} of the file. Check skipLines and comment, or cut off what comes before the table.`;
   throw new RowmarkError('no_header', message);
 }
@@ -108,8 +113,14 @@ function layOut(
     labels: sourceColumns.map((_, index) => labels[index] ?? null),
     head,
     dataStart,
+    lineEnd: firstLineEnd(text),
     warnings,
   };
+}
+
+function firstLineEnd(text: SampleText): Layout['lineEnd'] {
+  const bytes = bytesOf(text);
+  return bytes[bytes.indexOf(LF) - 1] === CR ? 'crlf' : 'lf';
 }
 
 function joinHeaderRows(rows: string[][]): string[] {

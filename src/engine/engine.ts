@@ -1,12 +1,13 @@
 import type { Options } from '../schema/options.js';
-import { type Plan, resolveOutput, resolvePlan } from '../schema/plan.js';
+import { resolveOutput } from '../schema/output.js';
+import { type Plan, resolvePlan } from '../schema/plan.js';
 import { defaultsOf, ENGINE_SETTINGS, type EngineSettings } from '../schema/settings.js';
 import { decompressed } from './gzip-source.js';
 import { Lease, MemoryBudget } from './lease.js';
 import { Parse } from './parse.js';
 import { Pool } from './pool.js';
 import type { Input } from './run.js';
-import { readSample } from './sample.js';
+import { readSample, withTypes } from './sample.js';
 import { type ByteSource, limitSize, prepend, skip } from './source.js';
 import { notABoundary } from './window.js';
 
@@ -44,12 +45,14 @@ export class Engine {
     });
   }
 
-  /** As `open`, but reads no further than the sample. */
+  /** As `open`, but reads no further than the sample. Without a schema, its layout always has the inferred types. */
   openSample(upload: ByteSource, options: Options): Promise<Parse> {
-    return this.#withSample(upload, options, async ({ plan, data, rest }) => {
+    return this.#withSample(upload, options, async ({ plan, bytes, data, rest }) => {
       const input = { source: prepend(data), start: plan.layout.dataStart, endsFile: rest.ended };
       await rest.close();
-      return this.resume(input, plan, options.base);
+      const isTyped = options.schema ?? plan.layout.inferred;
+      const layout = isTyped ? plan.layout : await withTypes(plan.layout, bytes, options, this.settings);
+      return this.resume(input, { ...plan, layout }, options.base);
     });
   }
 
@@ -71,7 +74,7 @@ export class Engine {
   async #withSample(
     upload: ByteSource,
     options: Options,
-    open: (sampled: { plan: Plan; data: Buffer; rest: ByteSource }) => Promise<Parse>,
+    open: (sampled: { plan: Plan; bytes: Buffer; data: Buffer; rest: ByteSource }) => Promise<Parse>,
   ): Promise<Parse> {
     let source = upload;
     try {
@@ -79,7 +82,7 @@ export class Engine {
       source = await this.unpack(upload);
       const { layout, bytes } = await readSample(source, options, this.settings);
       const data = bytes.subarray(layout.dataStart.offset - (options.base ?? 0));
-      return await open({ plan: resolvePlan(layout, options), data, rest: source });
+      return await open({ plan: resolvePlan(layout, options), bytes, data, rest: source });
     } catch (error) {
       await source.close();
       throw error;

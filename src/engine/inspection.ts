@@ -1,8 +1,9 @@
 import { copyOf } from '../../workers/kernel.js';
 import type { Options } from '../schema/options.js';
+import { inFormat } from '../schema/output.js';
 import { MiB } from '../schema/units.js';
 import type { Engine } from './engine.js';
-import { metaOf } from './output.js';
+import { metaOf } from './meta.js';
 import type { ByteSource } from './source.js';
 
 const PREVIEW_RECORDS = 20;
@@ -12,7 +13,11 @@ const MAX_PREVIEW_BYTES = 8 * MiB;
 
 /** What the sample says about a file, as JSON text: the preview's numbers may have more digits than JavaScript's. */
 export async function inspect(engine: Engine, source: ByteSource, options: Options): Promise<string> {
-  const parse = await engine.openSample(source, { limit: PREVIEW_RECORDS, ...options, format: 'ndjson' });
+  const parse = await engine.openSample(source, {
+    limit: PREVIEW_RECORDS,
+    ...inFormat(options, 'ndjson'),
+    bare: false,
+  });
   try {
     const pieces: Buffer[] = [];
     let bytes = 0;
@@ -24,8 +29,10 @@ export async function inspect(engine: Engine, source: ByteSource, options: Optio
     const preview = Buffer.concat(pieces).toString().trimEnd().replaceAll('\n', ',');
 
     const { dialect, columns, sourceColumns, warnings } = metaOf(parse.plan);
-    const schema = { fields: columns.map(({ name, type }) => ({ name, type })) };
-    const allWarnings = [...warnings, ...parse.tally.summarize(parse.plan.layout.dialect).warnings];
+    const { inferred } = parse.plan.layout;
+    const schema = options.schema ?? inferred?.schema;
+    const recordWarnings = parse.tally.summarize(parse.plan.layout.dialect).warnings;
+    const allWarnings = [...new Set([...warnings, ...(inferred?.warnings ?? []), ...recordWarnings])];
     const findings = JSON.stringify({ dialect, columns, sourceColumns, schema, warnings: allWarnings });
     return `${findings.slice(0, -1)},"preview":[${preview}]}\n`;
   } finally {

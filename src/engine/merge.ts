@@ -3,10 +3,12 @@
 import type { BadRecord } from '../../workers/bad-records.js';
 import { kernel } from '../../workers/heap.js';
 import { Stop } from '../../workers/kernel/codes.js';
-import { type ParseResult, type ParseTask, workspaceBytes } from '../../workers/parse-task.js';
-import { REPAIRS, type StoredPlan, storePlan } from '../../workers/stored-plan.js';
+import type { ParseResult, ParseTask } from '../../workers/parse-task.js';
+import { REPAIRS } from '../../workers/stored-grammar.js';
+import { recordEndOf, type StoredPlan, storePlan } from '../../workers/stored-plan.js';
+import { divideBlock, SPARE_BYTES } from '../../workers/task-memory.js';
 import { RowmarkError } from '../schema/failure.js';
-import type { Output } from '../schema/plan.js';
+import type { Output } from '../schema/output.js';
 import { KiB } from '../schema/units.js';
 import type { Block } from './lease.js';
 import { isSmallTask, type Run } from './run.js';
@@ -17,14 +19,9 @@ import type { Tally } from './tally.js';
 interface Parsed {
   chunk: Chunk;
   block: Block;
-  outStart: number;
   result: ParseResult;
 }
 
-/** Escapes make values longer. When that or the spare room is not enough, the rest of the chunk is a second task. */
-const ESCAPE_ALLOWANCE = 1.25;
-/** The kernel wants room for its next record's worst case, nine times its size. */
-const SPARE_BYTES = 256 * KiB;
 /** Few bytes can make much output when names are long. More than this is no small task. */
 const MAX_SMALL_OUTPUT_BYTES = SPARE_BYTES + 256 * KiB;
 
@@ -32,13 +29,11 @@ export class Merge {
   readonly #run: Run;
   readonly #tally: Tally;
   readonly #plan: StoredPlan;
-  readonly #workspaceBytes: number;
 
   constructor(run: Run, tally: Tally) {
     this.#run = run;
     this.#tally = tally;
     this.#plan = run.lease.adopt(storePlan(run.plan, run.grammar, run.settings));
-    this.#workspaceBytes = workspaceBytes(kernel, this.#plan.maxFields);
   }
 
   /** Each piece is valid until the next is asked for. Returns whether it consumed every chunk. */
@@ -53,7 +48,7 @@ export class Merge {
         const { chunk, result } = parsed;
         this.#run.lease.throwIfCancelled();
         this.#tally.add(result);
-        yield kernel.bytes.subarray(parsed.outStart, result.outEnd);
+        yield kernel.bytes.subarray(result.outStart, result.outEnd);
         if (result.refused && this.#tally.errors === this.#run.plan.window.errorLimit) return false;
         if (result.refused) throw refusal(result.refused, this.#run.plan.output);
         if (this.#limitLeft === 0) return result.rest === chunk.end && (await isExhausted(ahead));
@@ -93,11 +88,11 @@ export class Merge {
     const { lease, pool, plan } = this.#run;
     const { dialect } = plan.layout;
     const inputBytes = chunk.end - chunk.start;
-    const likelyBytes =
-      Math.ceil(ESCAPE_ALLOWANCE * inputBytes) + (chunk.endLine - chunk.line + 1) * this.#plan.rowBytes + SPARE_BYTES;
-    const ordinaryRoom = Math.min(likelyBytes, lease.budget.ordinaryBytes - this.#workspaceBytes);
-    const room = Math.max(ordinaryRoom, roomNeeded + SPARE_BYTES);
-    const block = await lease.allocate(this.#workspaceBytes + room);
+    const { ordinaryBytes } = lease.budget;
+    const maxRows = chunk.endLine - chunk.line + 1;
+    const division = divideBlock(this.#plan, plan.output, { inputBytes, maxRows, roomNeeded, ordinaryBytes });
+    const block = await lease.allocate(division.bytes);
+    const memory = division.at(block.start);
 
     const task: ParseTask = {
       start: chunk.start,
@@ -108,18 +103,18 @@ export class Merge {
       lineOffsets: chunk.lineOffsets,
       footerStart: chunk.footerStart,
       plan: this.#plan.start,
+      conversions: this.#plan.conversions,
       fieldCount: dialect.fieldCount ?? 1,
       encoding: dialect.encoding,
       repair: REPAIRS[dialect.invalidBytes],
-      workspace: block.start,
-      outStart: block.end - room,
-      outEnd: block.end,
+      ...memory,
       limit: this.#limitLeft,
       maxErrors: this.#errorsLeft,
-      writesErrors: plan.output.onError === 'report',
+      errorEnd: plan.output.onError === 'report' ? recordEndOf(plan.output.format) : undefined,
+      collectsErrors: plan.output.collectsErrors,
     };
-    const here = isSmallTask(this.#run, inputBytes) && room <= MAX_SMALL_OUTPUT_BYTES;
-    return { chunk, block, outStart: task.outStart, result: await lease.use(() => pool.run('parse', task, here)) };
+    const here = isSmallTask(this.#run, inputBytes) && memory.outEnd - memory.outStart <= MAX_SMALL_OUTPUT_BYTES;
+    return { chunk, block, result: await lease.use(() => pool.run('parse', task, here)) };
   }
 }
 
@@ -136,9 +131,10 @@ function restOf(chunk: Chunk, { rest, next }: ParseResult): Chunk {
 }
 
 function refusal({ start, end, line, error }: BadRecord, { onError, maxErrors }: Output): RowmarkError {
-  const place = { start, end, line, raw: error.raw };
+  const place = { start, end, line, raw: error.raw, column: error.column, value: error.value };
   if (onError === 'fail') {
-    const wayOut = 'To read on past bad records, pass onError=skip, or onError=report where the output is not bare.';
+    const wayOut =
+      'To read on past bad records, pass onError=skip, or onError=report where the format has a place for them.';
     return new RowmarkError(error.code, `Line ${line}: ${error.message} ${wayOut}`, place);
   }
   const message = `Line ${line}: ${error.message} That is one more bad record than maxErrors=${maxErrors} allows. Check the dialect, or raise maxErrors.`;

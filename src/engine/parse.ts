@@ -1,4 +1,4 @@
-import { storeGrammar } from '../../workers/stored-plan.js';
+import { storeGrammar } from '../../workers/stored-grammar.js';
 import type { Plan } from '../schema/plan.js';
 import { holdBackFooter } from './footer.js';
 import { Merge } from './merge.js';
@@ -54,6 +54,11 @@ export class Parse {
     this.#run.lease.throwIfCancelled();
     yield* this.#takeWindow();
     if (this.plan.window.isProvisional) this.tally.done = false;
+  }
+
+  /** The same without empty pieces. */
+  async *filledPieces(): AsyncGenerator<Buffer, void> {
+    for await (const piece of this.pieces()) if (piece.length > 0) yield piece;
   }
 
   async *#takeWindow(): AsyncGenerator<Buffer, void> {

@@ -1,4 +1,4 @@
-import type { StoredGrammar } from '../../workers/stored-plan.js';
+import type { StoredGrammar } from '../../workers/stored-grammar.js';
 import type { Position } from '../schema/layout.js';
 import type { Plan } from '../schema/plan.js';
 import type { EngineSettings, Limits } from '../schema/settings.js';

@@ -22,8 +22,31 @@ export async function readSample(source: ByteSource, options: Options, limits: L
     // One byte more tells a file of exactly this size from a longer one.
     bytes = await readMore(source, bytes, size + 1);
     const layout = detect({ bytes: bytes.subarray(0, size), endsFile: bytes.length <= size }, options, limits);
-    if (layout) return { layout, bytes };
+    if (layout)
+      return { layout: infersTypes(options) ? await withTypes(layout, bytes, options, limits) : layout, bytes };
   }
+}
+
+export function infersTypes({ types, schema }: Options): boolean {
+  return types === 'infer' && !schema;
+}
+
+/** Infers the types of a file whose layout is known, from the same sample as when it was detected. */
+export async function readTypes(source: ByteSource, layout: Layout, options: Options, limits: Limits): Promise<Layout> {
+  const bytes = await readMore(source, Buffer.alloc(0), (layout.sampleBytes ?? SAMPLE_BYTES) + 1);
+  return withTypes(layout, bytes, options, limits);
+}
+
+/** `bytes` is the input from its start, and longer than the sample unless that is all of it. */
+export async function withTypes(layout: Layout, bytes: Buffer, options: Options, limits: Limits): Promise<Layout> {
+  // Loaded here, so that a command that needs no types starts sooner.
+  const { inferTypes } = await import('../detect/types.js');
+  const { sampleBytes = SAMPLE_BYTES, dataStart } = layout;
+  const data = bytes.subarray(dataStart.offset - (options.base ?? 0), sampleBytes);
+  return {
+    ...layout,
+    inferred: inferTypes({ bytes: data, endsFile: bytes.length <= sampleBytes }, layout, options, limits),
+  };
 }
 
 async function readMore(source: ByteSource, bytes: Buffer, total: number): Promise<Buffer> {

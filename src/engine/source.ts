@@ -26,12 +26,12 @@ export async function readFully(source: ByteSource, into: Buffer): Promise<numbe
   return filled;
 }
 
-const SKIP_STEP_BYTES = 256 * KiB;
+const STEP_BYTES = 256 * KiB;
 
 /** Passes `bytes`, or as many as are left, and gives the count. */
 export async function skip(source: ByteSource, bytes: number): Promise<number> {
   if (source.skip) return source.skip(bytes);
-  const step = Buffer.allocUnsafe(Math.min(bytes, SKIP_STEP_BYTES));
+  const step = Buffer.allocUnsafe(Math.min(bytes, STEP_BYTES));
   let passed = 0;
   while (passed < bytes && !source.ended) passed += await source.read(step.subarray(0, bytes - passed));
   return passed;
@@ -57,6 +57,12 @@ export function prepend(first: Uint8Array, source?: ByteSource): ByteSource {
     },
     close: async () => source?.close(),
   };
+}
+
+/** The source in parts, each valid until the next is asked for. */
+export async function* partsOf(source: ByteSource): AsyncGenerator<Uint8Array, void> {
+  const step = Buffer.allocUnsafe(STEP_BYTES);
+  while (!source.ended) yield step.subarray(0, await source.read(step));
 }
 
 /** The source in buffers of their own, for code that keeps them. */

@@ -1,3 +1,4 @@
+import type { BadRecord } from '../../workers/bad-records.js';
 import type { Occurrences, ParseResult } from '../../workers/parse-task.js';
 import type { Dialect, Position, Warning } from '../schema/layout.js';
 import type { FooterRecord } from './footer.js';
@@ -28,6 +29,11 @@ export class Tally {
   /** The file's footer, once its end has been seen. */
   readonly footer: FooterRecord[] = [];
 
+  /** Texts that were written with a `'` before them. */
+  formulas = 0;
+  /** Under `collectsErrors`, the bad records that no one has taken out yet. */
+  readonly collected: BadRecord[] = [];
+
   constructor(start: Position) {
     this.next = start;
   }
@@ -36,6 +42,8 @@ export class Tally {
     this.rows += result.rows;
     this.errors += result.errors;
     this.skipped += result.skipped;
+    this.formulas += result.formulas;
+    for (const record of result.collected ?? []) this.collected.push(record);
     this.next = result.next;
     for (const kind of ['blankRows', 'repairs'] as const) {
       if (this[kind].count === 0) this[kind].start = result[kind].start;

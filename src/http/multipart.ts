@@ -5,11 +5,11 @@ import type { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { Busboy } from '@fastify/busboy';
 import { type ByteSource, buffersOf } from '../engine/source.js';
+import { writeFully } from '../engine/write-fully.js';
 import { RowmarkError } from '../schema/failure.js';
 import { uploadTooLarge } from '../schema/limit-failures.js';
 import { isOptionName } from '../schema/options.js';
 import { describeBytes, KiB, MiB } from '../schema/units.js';
-import { writeFully } from '../storage/write-fully.js';
 
 /** Room for a name and a schema field for each of 100,000 columns. */
 export const MAX_FORM_OPTION_BYTES = 32 * MiB;

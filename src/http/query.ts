@@ -1,6 +1,6 @@
 import type { FastifyRequest } from 'fastify';
 import { quoted, RowmarkError } from '../schema/failure.js';
-import type { Kind } from '../schema/kinds.js';
+import { type Kind, textOf } from '../schema/kinds.js';
 import { didYouMean } from '../schema/suggestion.js';
 
 export type Pairs = [string, unknown][];
@@ -19,7 +19,7 @@ export function queryOf({ url }: FastifyRequest): Pairs {
 }
 
 export function readValue<Value>(name: string, kind: Kind<Value>, given: unknown): Value {
-  const text = typeof given === 'string' ? given : JSON.stringify(given);
+  const text = textOf(given);
   const value = kind.read(text);
   if (value !== undefined) return value;
   const message = `${name} cannot be ${quoted(text)}. It must be ${kind.expects}.`;

@@ -1,7 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import type { FastifyReply } from 'fastify';
 import { copyOf } from '../../workers/kernel.js';
-import { type Rendering, render } from '../engine/output.js';
+import { type Rendering, render } from '../engine/formats/render.js';
 import type { Parse } from '../engine/parse.js';
 import { cancelled } from '../engine/source.js';
 import { toFailure } from '../schema/failure.js';
@@ -26,22 +26,30 @@ export async function sendParse(reply: FastifyReply, parse: Parse, upload?: Uplo
   }
 }
 
-function sendRendering(reply: FastifyReply, rendering: Rendering, upload?: Upload): Promise<void> {
-  const { contentType, unsaidWarnings, parts, fatal } = rendering;
-  reply.header('content-type', contentType);
-  if (unsaidWarnings.length > 0) reply.header('rowmark-warnings', unsaidWarnings.map(({ code }) => code).join(', '));
-  return sendParts(reply, 200, parts, fatal, upload);
+async function sendRendering(reply: FastifyReply, rendering: Rendering, upload?: Upload): Promise<void> {
+  const { contentType, contentEncoding, unsaidWarnings, parts, fatal } = rendering;
+  const headers: Record<string, string> = { 'content-type': contentType };
+  if (contentEncoding) headers['content-encoding'] = contentEncoding;
+  if (unsaidWarnings.length > 0)
+    headers['rowmark-warnings'] = [...new Set(unsaidWarnings.map(({ code }) => code))].join(', ');
+  try {
+    await sendParts(reply, { status: 200, headers, parts, fatal }, upload);
+  } finally {
+    await parts.return();
+  }
 }
 
-export async function sendParts(
-  reply: FastifyReply,
-  status: number,
-  parts: Rendering['parts'],
-  fatal?: Rendering['fatal'],
-  upload?: Upload,
-): Promise<void> {
+interface Answer extends Pick<Rendering, 'parts'>, Partial<Pick<Rendering, 'fatal'>> {
+  status: number;
+  headers: Record<string, string | number>;
+}
+
+/** The response starts with the first part, so a failure before that still has a status and headers of its own. */
+export async function sendParts(reply: FastifyReply, answer: Answer, upload?: Upload): Promise<void> {
   const { request } = reply;
+  const { status, headers, parts, fatal } = answer;
   const first = await gather(parts, upload && !upload.ended ? 0 : ONE_WRITE_BYTES);
+  reply.headers(headers);
   if (first.isAll && request.raw.complete) {
     startResponse(reply.header('content-length', first.bytes.length), status).end(first.bytes);
     return;
@@ -49,7 +57,7 @@ export async function sendParts(
 
   const response = startResponse(reply, status);
   try {
-    await write(response, first.bytes, upload);
+    if (first.bytes.length > 0 || !first.next) await write(response, first.bytes, upload);
     if (first.next) await write(response, first.next, upload);
     for await (const part of parts) await write(response, part, upload);
     endOnceUploaded(request.raw, response);
@@ -72,13 +80,12 @@ async function gather(
 ): Promise<{ bytes: Buffer; next?: Uint8Array; isAll: boolean }> {
   const gathered: Buffer[] = [];
   let room = maxBytes;
-  while (room > 0) {
+  while (true) {
     const { value: part } = await parts.next();
     if (!part || part.length > room) return { bytes: Buffer.concat(gathered), next: part || undefined, isAll: !part };
     gathered.push(copyOf(part));
     room -= part.length;
   }
-  return { bytes: Buffer.concat(gathered), isAll: false };
 }
 
 /** Resolves once the socket no longer needs the bytes, whose memory is then used again. */

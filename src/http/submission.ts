@@ -3,13 +3,13 @@ import { parse as parseDisposition } from 'content-disposition';
 import type { FastifyRequest } from 'fastify';
 import { FileSource } from '../engine/file-source.js';
 import type { ByteSource } from '../engine/source.js';
+import { openTemporaryFile } from '../engine/temporary-file.js';
 import { quoted, RowmarkError } from '../schema/failure.js';
 import { text } from '../schema/kinds.js';
 import { uploadTooLarge } from '../schema/limit-failures.js';
 import { type Options, readEachOption, readOptions } from '../schema/options.js';
 import { MAX_FORM_OPTION_BYTES, readForm } from './multipart.js';
 import { queryOf, takeParameters } from './query.js';
-import { openTemporaryFile } from './temporary-file.js';
 import { Upload } from './upload.js';
 
 /** A file and its options, however they were sent. */

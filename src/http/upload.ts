@@ -2,10 +2,10 @@ import type { FileHandle } from 'node:fs/promises';
 import type { IncomingMessage } from 'node:http';
 import { type ByteSource, limitSize } from '../engine/source.js';
 import { StreamSource } from '../engine/stream-source.js';
+import { openTemporaryFile } from '../engine/temporary-file.js';
+import { writeFully } from '../engine/write-fully.js';
 import { MiB } from '../schema/units.js';
-import { writeFully } from '../storage/write-fully.js';
 import { onCut, truncated } from './connection.js';
-import { openTemporaryFile } from './temporary-file.js';
 
 const SPILL_STEP_BYTES = MiB;
 

@@ -6,6 +6,7 @@ import { readSample } from '../engine/sample.js';
 import { type ByteSource, cancelled, limitSize, readFully, skip } from '../engine/source.js';
 import { FAILURE_STATUS, RowmarkError } from '../schema/failure.js';
 import type { Layout } from '../schema/layout.js';
+import { inFormat } from '../schema/output.js';
 import { resolvePlan } from '../schema/plan.js';
 import type { Job, Mark } from '../storage/job-store.js';
 import { getJob, type JobContext } from './context.js';
@@ -97,10 +98,9 @@ async function pinLayout(context: JobContext, job: Job): Promise<void> {
 async function index(context: JobContext, job: Job, layout: Layout, stopping: AbortSignal): Promise<void> {
   const { store, streams, changes, engine } = context;
   const { options } = job.request;
-  const plan = resolvePlan(layout, { ...options, from: job.indexed });
   const onError = options.onError === 'fail' ? 'fail' : 'skip';
-  const output = { ...plan.output, format: 'report', bare: false, onError } as const;
-  const parse = await resumeAt(context, job, { offset: job.indexed, line: job.line }, { ...plan, output });
+  const plan = resolvePlan(layout, { ...inFormat(options, 'report'), bare: false, onError, from: job.indexed });
+  const parse = await resumeAt(context, job, { offset: job.indexed, line: job.line }, plan);
   const tally = Object.assign(parse.tally, { rows: job.rows, errors: job.errors }, job.occurrences);
 
   let saved = { offset: job.indexed, time: Date.now() };

@@ -1,7 +1,7 @@
 // What follows from a job's stored row.
 
 import { randomBytes } from 'node:crypto';
-import { type Meta, metaOf } from '../engine/output.js';
+import { type Meta, metaOf } from '../engine/meta.js';
 import { recordWarnings } from '../engine/tally.js';
 import { quoted, RowmarkError } from '../schema/failure.js';
 import { resolvePlan } from '../schema/plan.js';

@@ -2,10 +2,12 @@
 // parsing again is cheaper than reading them back.
 
 import type { Parse } from '../engine/parse.js';
+import { infersTypes, readTypes } from '../engine/sample.js';
 import { notABoundary } from '../engine/window.js';
 import { RowmarkError } from '../schema/failure.js';
 import type { Layout, Position } from '../schema/layout.js';
 import { OPTIONS, type Options, refuseOptions } from '../schema/options.js';
+import { inFormat } from '../schema/output.js';
 import { type Plan, resolvePlan } from '../schema/plan.js';
 import type { Job } from '../storage/job-store.js';
 import type { JobContext } from './context.js';
@@ -25,7 +27,7 @@ export function resumeAt({ engine, streams }: JobContext, job: Job, start: Posit
 
 /** The job's rows under its own options, and then `options`. Before it is ready, they end where the index does. */
 export async function openRows(context: JobContext, job: Job, options: Options): Promise<Parse> {
-  const plan = planRows(job, options);
+  const plan = await planRows(context, job, options);
   if (plan.output.bare && endsAtIndex(job, plan)) {
     throw notReady(job, `Bare output cannot say that more is to come, so for now it needs to=${job.indexed} or less.`);
   }
@@ -35,22 +37,39 @@ export async function openRows(context: JobContext, job: Job, options: Options):
 /** The same without rows. `limit` counts only the bad records, since a page of them is what is wanted. */
 export async function openErrors(context: JobContext, job: Job, { limit, ...options }: Options): Promise<Parse> {
   refuseOptions(options, (name) => ['format', 'bare', 'onError'].includes(name), 'Ask the rows route for that.');
-  const plan = planRows(job, { ...options, format: 'report', bare: false, onError: 'report' });
+  const plan = await planRows(context, job, { ...options, format: 'report', bare: false, onError: 'report' });
   const { maxErrors = Infinity } = options;
   const window = { ...plan.window, errorLimit: limit };
   return openWindow(context, job, { ...plan, window, output: { ...plan.output, maxErrors } });
 }
 
-function planRows(job: Job, options: Options): Plan {
+export async function planRows(context: JobContext, job: Job, options: Options): Promise<Plan> {
   refuseOptions(options, (name) => OPTIONS[name].group === 'input', 'It is fixed when the file is uploaded.');
   refuseOptions(options, (name) => name === 'base' || name === 'baseLine', 'A job has the whole file, so pass from.');
   const { onError, ...uploaded } = job.request.options;
   // `report` is the default wherever it is possible, and must not get in the way of a bare format.
   const inherited = onError === 'report' ? uploaded : job.request.options;
-  const plan = resolvePlan(layoutUpTo(job, options.from ?? 0), { ...inherited, ...options });
+  const layout = layoutUpTo(job, options.from ?? 0);
+  const all = { ...inFormat(inherited, options.format ?? inherited.format ?? 'ndjson'), ...options };
+  if (options.types && !options.schema) all.schema = undefined;
+  const hasTypes = layout.inferred && (options.locale ?? options.dateOrder) === undefined;
+  const plan = resolvePlan(
+    infersTypes(all) && !hasTypes ? await withStoredTypes(context, job, layout, all) : layout,
+    all,
+  );
   // Its consumer would otherwise wait for more for ever.
   if (job.failure && plan.window.from === job.indexed && endsAtIndex(job, plan)) throw notReady(job, '');
   return plan;
+}
+
+async function withStoredTypes({ streams }: JobContext, job: Job, layout: Layout, options: Options): Promise<Layout> {
+  const { stream, size } = fileOf(job);
+  const source = streams.read(job.id, stream, 0, size);
+  try {
+    return await readTypes(source, layout, options, job.request.limits);
+  } finally {
+    await source.close();
+  }
 }
 
 function layoutUpTo(job: Job, offset: number): Layout {

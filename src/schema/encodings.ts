@@ -51,3 +51,21 @@ export function familyOf(name: string): EncodingFamily {
   if (name.startsWith('utf-16')) return 'utf-16';
   return MULTI_BYTE.includes(name) ? 'multi-byte' : 'single-byte';
 }
+
+/** Gives a function that encodes a text, or gives nothing if the encoding lacks one of its characters. */
+export function encoderOf(name: string): (text: string) => Uint8Array | undefined {
+  if (name === 'utf-8' || name === 'utf-16le') return (text) => Buffer.from(text, name);
+  if (name === 'utf-16be') return (text) => Buffer.from(text, 'utf16le').swap16();
+  const require = createRequire(import.meta.url);
+  const encode: (text: string) => Uint8Array =
+    familyOf(name) === 'multi-byte'
+      ? require('@exodus/bytes/multi-byte.js').createMultibyteEncoder(name)
+      : require('@exodus/bytes/single-byte.js').createSinglebyteEncoder(name);
+  return (text) => {
+    try {
+      return encode(text);
+    } catch {
+      return undefined;
+    }
+  };
+}

@@ -24,10 +24,12 @@ export const FAILURE_STATUS = {
   bad_quote: 422,
   bad_encoding: 422,
   field_count: 422,
+  bad_value: 422,
   too_many_errors: 422,
   mostly_bad: 422,
   no_header: 422,
   unknown_column: 422,
+  missing_column: 422,
   not_a_boundary: 422,
   headers_too_large: 431,
   /** Whoever asked has gone, so no one sees this status. */

@@ -9,6 +9,21 @@ export interface Kind<Value> {
   read(text: string): Value | undefined;
 }
 
+export interface OptionDefinition {
+  /** `input` options say how the file is read, `window` which records are wanted, the rest what comes out. */
+  group: 'input' | 'window' | 'types' | 'output' | 'writing';
+  kind: Kind<unknown>;
+  repeatable?: true;
+  /** What holds when it is not stated. */
+  otherwise: string;
+  summary: string;
+}
+
+/** A value as a kind reads it. One from a program or a JSON body may be no text yet. */
+export function textOf(given: unknown): string {
+  return typeof given === 'object' ? JSON.stringify(given) : String(given);
+}
+
 export const flag: Kind<boolean> = {
   expects: '`true` or `false`',
   read: (text) => (/^(true|false)$/i.test(text) ? text.toLowerCase() === 'true' : undefined),

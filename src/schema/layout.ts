@@ -1,4 +1,5 @@
 import type { Options } from './options.js';
+import type { TableSchema } from './values/field.js';
 
 type Stated<Name extends keyof Options> = Required<Pick<Options, Name>>;
 
@@ -42,6 +43,13 @@ export interface Layout {
   labels: (string | null)[];
   head: Head;
   dataStart: Position;
+  /** The size of the sample, unless the file is shorter. */
+  sampleBytes?: number;
+  hasBom?: boolean;
+  /** The first in the file. */
+  lineEnd?: 'lf' | 'crlf';
+  /** The types that the sample suggests, where they were asked for. */
+  inferred?: { schema: TableSchema; warnings: Warning[] };
   warnings: Warning[];
 }
 

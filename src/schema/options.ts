@@ -2,18 +2,21 @@
 
 import { encoding } from './encodings.js';
 import { quoted, RowmarkError } from './failure.js';
-import { delimiter, flag, type Kind, linePrefix, oneOf, quote, text, wholeNumber, widths } from './kinds.js';
+import {
+  delimiter,
+  flag,
+  type Kind,
+  linePrefix,
+  type OptionDefinition,
+  oneOf,
+  quote,
+  text,
+  textOf,
+  wholeNumber,
+  widths,
+} from './kinds.js';
+import { TYPE_OPTIONS, WRITING_OPTIONS } from './output-options.js';
 import { didYouMean } from './suggestion.js';
-
-export interface OptionDefinition {
-  /** `input` options say how the file is read, `window` which records are wanted, `output` how they are returned. */
-  group: 'input' | 'window' | 'output';
-  kind: Kind<unknown>;
-  repeatable?: true;
-  /** What holds when it is not stated. */
-  otherwise: string;
-  summary: string;
-}
 
 export const OPTIONS = {
   encoding: { group: 'input', kind: encoding, otherwise: 'detected', summary: "The file's encoding." },
@@ -130,6 +133,8 @@ export const OPTIONS = {
     summary: 'The line at `base`. Without `base`, the line at `from`, which is then trusted and gone to at once.',
   },
 
+  ...TYPE_OPTIONS,
+
   onError: {
     group: 'output',
     kind: oneOf('report', 'fail', 'skip'),
@@ -151,17 +156,26 @@ export const OPTIONS = {
   },
   format: {
     group: 'output',
-    kind: oneOf('ndjson', 'report'),
+    kind: oneOf('ndjson', 'report', 'json', 'csv', 'tsv', 'arrow', 'npy'),
     otherwise: '`ndjson`',
-    summary: 'The row stream, or the same without rows.',
+    summary: '`ndjson` is the row stream, and `report` the same without rows.',
+  },
+  dtype: {
+    group: 'output',
+    kind: oneOf('uint8', 'int8', 'uint16', 'int16', 'uint32', 'int32', 'uint64', 'int64', 'float32', 'float64'),
+    otherwise: '`float64`',
+    summary: 'The type of the values in `npy`.',
   },
   shape: { group: 'output', kind: oneOf('object', 'array'), otherwise: '`object`', summary: 'The form of `data`.' },
   bare: {
     group: 'output',
     kind: flag,
-    otherwise: '`false`',
+    otherwise: '`true` for `csv`, `tsv` and `npy`, else `false`',
     summary: 'Values alone: no positions, errors, `meta` or `summary`.',
   },
+  compress: { group: 'output', kind: oneOf('gzip'), otherwise: 'none', summary: 'Compresses the output.' },
+
+  ...WRITING_OPTIONS,
 } as const satisfies Record<string, OptionDefinition>;
 
 export type OptionName = keyof typeof OPTIONS;
@@ -196,14 +210,14 @@ export function readEachOption(given: Iterable<[string, unknown]>): Options {
     const name = knownName(givenName);
     const { kind, repeatable }: OptionDefinition = OPTIONS[name];
     for (const givenValue of Array.isArray(values) && repeatable ? values : [values]) {
-      const value = kind.read(String(givenValue));
+      const value = kind.read(textOf(givenValue));
       if (value === undefined) {
-        throw invalidOption(name, `${name} cannot be ${quoted(String(givenValue))}. It must be ${kind.expects}.`);
+        throw invalidOption(name, `${name} cannot be ${quoted(textOf(givenValue))}. It must be ${kind.expects}.`);
       }
       const earlier = options[name];
       if (Array.isArray(earlier) && repeatable) earlier.push(value);
       else if (earlier === undefined) options[name] = repeatable ? [value] : value;
-      else if (earlier !== value)
+      else if (textOf(earlier) !== textOf(value))
         throw invalidOption(name, `${name} is given twice, with different values. Give it once.`);
     }
   }
@@ -257,6 +271,11 @@ function refuseConflicts(options: Options): void {
     options.invalidBytes === 'windows-1252' && (options.encoding ?? 'utf-8') !== 'utf-8',
     'invalidBytes',
     'invalidBytes=windows-1252 is for UTF-8 files with some legacy records. For other encodings, pass replace.',
+  );
+  refuse(
+    options.base && options.types === 'infer' && !options.schema,
+    'types',
+    'With base nothing is detected, so types cannot be inferred. Pass the schema that /v1/inspect gives for the file.',
   );
   refuse(
     !options.base && !options.from && (options.baseLine ?? 1) !== 1,

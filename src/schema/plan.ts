@@ -1,15 +1,9 @@
-import { quoted, RowmarkError } from './failure.js';
-import type { Layout } from './layout.js';
+import { type Column, chooseColumns } from './columns.js';
+import { quoted } from './failure.js';
+import type { Layout, Warning } from './layout.js';
+import { NameGiver } from './names.js';
 import { invalidOption, type Options } from './options.js';
-import { didYouMean } from './suggestion.js';
-
-export interface Column {
-  name: string;
-  label: string | null;
-  type: 'string';
-  /** Which of the file's columns it shows. */
-  field: number;
-}
+import { isTable, type Output, resolveOutput } from './output.js';
 
 /** The records that start in `[from, to)`, up to `limit` rows and bad records. */
 export interface Window {
@@ -22,56 +16,49 @@ export interface Window {
   isProvisional?: boolean;
 }
 
-export type Output = Required<Pick<Options, 'format' | 'shape' | 'bare' | 'onError' | 'maxErrors'>>;
-
 /** A parse with nothing left to decide. */
 export interface Plan {
   layout: Layout;
   columns: Column[];
+  /** Whether values past the last named column come out. A schema leaves out all that it does not name. */
+  keepsSurplus: boolean;
+  /** The input was JSON, so an unquoted field is a number or a boolean. */
+  hasJsonValues?: boolean;
   window: Window;
   output: Output;
+  /** Detection's, and those about the columns. */
+  warnings: Warning[];
 }
 
 export function resolvePlan(layout: Layout, options: Options): Plan {
   const { from = options.base ?? 0, to = Infinity, limit = Infinity } = options;
+  const output = resolveOutput(options, layout);
+  const { columns, warnings } = chooseColumns(layout, options);
+  if (output.format === 'npy' && options.schema) refuseUnlessNumeric(columns);
   return {
     layout,
-    columns: chooseColumns(layout, options),
+    columns,
+    keepsSurplus: !options.schema,
     window: { from, to, limit },
-    output: resolveOutput(options),
+    output,
+    warnings: [...layout.warnings, ...warnings],
   };
 }
 
-/** Needs no file, so a request can be refused before any of it is read. */
-export function resolveOutput(options: Options): Output {
-  const { format = 'ndjson', shape = 'object', bare = false, maxErrors = Infinity } = options;
-  const { onError = bare ? 'fail' : 'report' } = options;
-  if (bare && format === 'report') {
-    throw invalidOption('bare', 'A report has no values, and bare leaves nothing else. Leave out one of the two.');
-  }
-  if (bare && onError === 'report') {
-    throw invalidOption('onError', 'Bare output has no place for errors. Pass onError=fail or skip, or bare=false.');
-  }
-  return { format, shape, bare, onError, maxErrors };
+/** The columns that hold the positions in a table that is not bare. They come first. */
+export function positionNames({ columns, output }: Plan): string[] {
+  if (output.bare || !isTable(output.format)) return [];
+  const names = new NameGiver(columns.map(({ name }) => name));
+  return ['_start', '_end', '_line'].map((name) => names.give(name));
 }
 
-const MAX_LISTED_COLUMNS = 20;
+export function isNumeric({ type }: Pick<Column, 'type'>): boolean {
+  return ['integer', 'number', 'year', 'boolean'].includes(type);
+}
 
-function chooseColumns({ sourceColumns, labels }: Layout, { select }: Options): Column[] {
-  const columns = sourceColumns.map(
-    (name, field): Column => ({ name, label: labels[field] ?? null, type: 'string', field }),
-  );
-  if (select === undefined || columns.length === 0) return columns;
-
-  const unchosen = new Map(columns.map((column) => [column.name, column]));
-  return select.map((name) => {
-    const column = unchosen.get(name);
-    unchosen.delete(name);
-    if (column) return column;
-    if (sourceColumns.includes(name))
-      throw invalidOption('select', `select names ${quoted(name)} twice. Name it once.`);
-    const listed = sourceColumns.slice(0, MAX_LISTED_COLUMNS).map(quoted).join(', ');
-    const wayOut = didYouMean(name, sourceColumns) || ` Pass select once for each column. The file's begin: ${listed}.`;
-    throw new RowmarkError('unknown_column', `The file has no column ${quoted(name)}.${wayOut}`, { column: name });
-  });
+function refuseUnlessNumeric(columns: Column[]): void {
+  const other = columns.find((column) => !isNumeric(column));
+  if (!other) return;
+  const message = `npy holds only numbers, and ${quoted(other.name)} is a ${other.type}. Change its type, or leave it out.`;
+  throw invalidOption('schema', message);
 }

@@ -2,10 +2,10 @@ import { mkdir, open, readdir, rm, statfs } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { FileSource } from '../engine/file-source.js';
 import type { ByteSource } from '../engine/source.js';
+import { writeFully } from '../engine/write-fully.js';
 import { diskFull, systemCodeOf } from '../schema/failure.js';
 import { MiB } from '../schema/units.js';
 import type { Blobs } from './blobs.js';
-import { writeFully } from './write-fully.js';
 
 /** Enough for the database to go on, so that other jobs work and any job can still be deleted. */
 const RESERVE_BYTES = 64 * MiB;

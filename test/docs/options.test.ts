@@ -46,9 +46,17 @@ ${optionTable('input')}
 
 ${optionTable('window')}
 
+## Types
+
+${optionTable('types')}
+
 ## Output
 
 ${optionTable('output')}
+
+## Writing CSV and TSV
+
+${optionTable('writing')}
 
 ## Settings
 

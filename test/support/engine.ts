@@ -2,7 +2,7 @@
 
 import { afterAll, expect } from 'vitest';
 import { Engine } from '../../src/engine/engine.js';
-import { render } from '../../src/engine/output.js';
+import { render } from '../../src/engine/formats/render.js';
 import { RowmarkError } from '../../src/schema/failure.js';
 import { readOptions } from '../../src/schema/options.js';
 import { heapBytesInUse } from '../../workers/heap.js';

@@ -3,11 +3,25 @@ export const LF: u32 = 0x0a;
 export const CR: u32 = 0x0d;
 export const SPACE: u32 = 0x20;
 export const DOUBLE_QUOTE: u32 = 0x22;
+export const PLUS: u32 = 0x2b;
 export const COMMA: u32 = 0x2c;
+export const MINUS: u32 = 0x2d;
+export const DOT: u32 = 0x2e;
+export const ZERO: u32 = 0x30;
+export const COLON: u32 = 0x3a;
 export const BACKSLASH: u32 = 0x5c;
+
+// Short texts as little-endian numbers, so that each is one store.
+export const TRUE: u64 = 0x65757274;
+export const FALSE: u64 = 0x65736c6166;
 
 export function byteAt(at: usize): u32 {
   return <u32>load<u8>(at);
+}
+
+/** @inline */
+export function isDigit(byte: u32): bool {
+  return byte - ZERO < 10;
 }
 
 export function isLineEnd(byte: u32): bool {
@@ -62,5 +76,22 @@ export class Literal {
     let matched: usize = 0;
     while (matched < length && load<u8>(at + matched) === load<u8>(this.start + matched)) matched++;
     return matched === length;
+  }
+
+  @inline
+  equals(start: usize, end: usize): bool {
+    return <usize>this.length === end - start && (start === end || this.standsAt(start, end));
+  }
+}
+
+/** A list that the host stored: its length in four bytes, then that many `Literal`s. */
+@unmanaged
+export class Literals {
+  count: u32;
+
+  has(start: usize, end: usize): bool {
+    let literal = changetype<Literal>(changetype<usize>(this) + 4);
+    for (let left = this.count; left > 0; left--, literal = literal.next) if (literal.equals(start, end)) return true;
+    return false;
   }
 }

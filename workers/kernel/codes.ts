@@ -19,6 +19,9 @@ export enum Fault {
   BadQuote,
   FieldCount,
   BadEncoding,
+  BadValue,
+  /** A value cannot be written without quotes, and they are turned off. */
+  NeedsQuotes,
 }
 
 /** Why the kernel stopped parsing a chunk. */
@@ -47,7 +50,84 @@ export enum RowFormat {
   /** Rows are counted and not written. */
   None,
   Json,
+  Csv,
+  Npy,
+  Staged,
 }
+
+export enum Quoting {
+  Needed,
+  All,
+  None,
+}
+
+/** What a value is. Those from `Integer` on have bits, and the others but `Null` text. */
+export enum Kind {
+  Null,
+  Text,
+  /** Text in which each double quote stands twice. */
+  DoubledText,
+  /** A number or a boolean, as JSON writes it. */
+  Token,
+  /** Text that Rowmark made, such as a date. It is never a formula. */
+  Phrase,
+  Integer,
+  Float,
+}
+
+/** Which cells of a column the kernel converts by itself. */
+export enum Form {
+  None,
+  Text,
+  Integer,
+  Number,
+  Boolean,
+  Moment,
+  Count,
+  /** Text if it is quoted, and otherwise a number or a boolean. */
+  JsonValue,
+}
+
+/** What an emitter wants of a column in place of text. */
+export enum Bits {
+  None,
+  Integer,
+  Float,
+}
+
+export enum MomentType {
+  Date,
+  Time,
+  DateTime,
+}
+
+/** A part of a date pattern. All are below the bytes that stand for themselves. */
+export enum Step {
+  Year = 1,
+  Month,
+  Day,
+  Hour,
+  Minute,
+  Second,
+  Fraction,
+  /** A point and a fraction, or nothing. */
+  OptionalFraction,
+  Zone,
+  OptionalZone,
+  /** `T` or a space. */
+  DateTimeGap,
+}
+
+/** In place of a field's number, for a column that shows none. No record has that many. */
+export enum Field {
+  Missing = 0x7ffffff0,
+  Start,
+  End,
+  Line,
+}
+
+/** What the host answers for a cell that is no value of its column. */
+export const MISFIT = -1;
 
 /** Stands for an unset byte, such as the quote under `quote=none`. No real byte equals it. */
 export const NO_BYTE = 256;
@@ -61,10 +141,22 @@ export const OVERRUN_BYTES = 128;
 /** Input that stage one scans before stage two takes over, so that both work within the first-level cache. */
 export const BATCH_BYTES = 4096;
 
-/** Room for the kernel's `Grammar`, `Plan` or `Column`. */
+/** Room for each of the kernel's structures. */
 export const GRAMMAR_BYTES = 64;
 export const PLAN_BYTES = 128;
 export const COLUMN_BYTES = 16;
+export const RULE_BYTES = 128;
+export const WRITER_BYTES = 32;
+/** With its value, and that value's scratch. */
+export const ROW_BYTES = 256;
+
+/** Where the members of the kernel's `Value` lie. */
+export enum ValueAt {
+  Kind = 0,
+  Start = 4,
+  End = 8,
+  Bits = 16,
+}
 
 /** The most output that one input byte can become: a control character is `\u001f` in JSON. */
 export const OUTPUT_PER_BYTE = 6;

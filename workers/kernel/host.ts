@@ -1,6 +1,9 @@
 // What the kernel hands to JavaScript. None of it is called for an ordinary row.
 
-/** Reports a bad record at `out`. Returns the end of what it wrote, or 0 if the parse must stop before the record. */
+/**
+ * Reports a bad record at `out`. `field` is the field or column at fault, or for a wrong count, the count. Returns the
+ * end of what it wrote, or 0 if the parse must stop before the record.
+ */
 export declare function badRecord(
   fault: i32,
   field: u32,
@@ -11,3 +14,17 @@ export declare function badRecord(
   line: f64,
   out: usize,
 ): usize;
+
+/**
+ * Converts a cell into `value`, with any text ending at `textEnd`. Returns 0 if it did, MISFIT, or the text's length
+ * if that is more than `maxBytes`.
+ */
+export declare function convertCell(
+  rule: u32,
+  kind: i32,
+  start: usize,
+  end: usize,
+  value: usize,
+  textEnd: usize,
+  maxBytes: usize,
+): i32;

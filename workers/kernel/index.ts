@@ -5,6 +5,7 @@ import { recordEnd, recordFieldCount, recordLineEnds, recordTextEnd } from './ex
 
 export { cutAtWidths, rewriteFields } from './cells';
 export { countRun, lastRunEnd } from './census';
+export { defineWriter, formulasIn, writeCsvText } from './csv';
 export { readRecord } from './exact';
 export { defineGrammar } from './grammar';
 export {
@@ -12,9 +13,11 @@ export {
   errors,
   firstBlankRow,
   firstRepair,
+  formulas,
   line,
   offset,
   openChunk,
+  openSlots,
   out,
   parseChunk,
   position,
@@ -25,7 +28,9 @@ export {
   workspaceBytes,
 } from './parse';
 export { defineColumn, defineOutput, defineRecords } from './plan';
+export { defineMoments, defineRule } from './rule';
 export { split, splitEnd, splitLineEnds } from './split';
+export { gatherBits, gatherNumbers, gatherTexts, stagedRowBytes } from './staging';
 export { decodeSingleByte, decodeUtf16, listLineEnds, listUtf16LineEnds, swapBytePairs } from './transcode';
 export { isUtf8 } from './utf8';
 

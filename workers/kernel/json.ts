@@ -1,8 +1,9 @@
 // Stage two for JSON: writes a row's final bytes straight from its cells.
 
-import { BACKSLASH, byteAt, COMMA, DOUBLE_QUOTE, put, SPACE } from './bytes';
+import { BACKSLASH, byteAt, COLON, COMMA, copy, DOUBLE_QUOTE, put, SPACE } from './bytes';
 import { cellEnd, cellStart } from './cells';
-import { Nulls } from './codes';
+import { Kind, Nulls } from './codes';
+import { Row, readValue } from './convert';
 import { writeUnsigned } from './digits';
 import { Plan } from './plan';
 
@@ -13,7 +14,6 @@ const END_KEY: u64 = 0x3a22646e65222c; // ,"end":
 const LINE_KEY: u64 = 0x3a22656e696c222c; // ,"line":
 const DATA_KEY: u64 = 0x3a2261746164222c; // ,"data":
 const UNICODE_ESCAPE: u32 = 0x3030755c; // \u00
-const COLON: u32 = 0x3a;
 
 /** For each control character, the letter of its short escape, or 0: `\b`, `\t`, `\n`, `\f`, `\r`. */
 const ESCAPE_LETTERS = memory.data<u8>([0, 0, 0, 0, 0, 0, 0, 0, 0x62, 0x74, 0x6e, 0, 0x66, 0x72, 0, 0]);
@@ -33,6 +33,7 @@ export function writePositions(out: usize, start: u64, end: u64, line: u64): usi
   return out + 8;
 }
 
+/** For columns with nothing to convert. */
 export function writeJsonRow(plan: Plan, out: usize, cells: usize, count: u32, cellQuote: u32): usize {
   const quotes = v128.load8_splat(VECTOR_SEEDS);
   const backslashes = v128.load8_splat(VECTOR_SEEDS, 1);
@@ -40,7 +41,7 @@ export function writeJsonRow(plan: Plan, out: usize, cells: usize, count: u32, c
 
   const columnCount = plan.columnCount;
   const extraCount = count > plan.namedFields ? count - plan.namedFields : 0;
-  const hasNullValues = plan.nullValueCount !== 0;
+  const hasNullValues = plan.nullValues.count !== 0;
   for (let index: u32 = 0; index < columnCount + extraCount; index++) {
     let field: u32;
     if (index < columnCount) {
@@ -61,7 +62,7 @@ export function writeJsonRow(plan: Plan, out: usize, cells: usize, count: u32, c
     if (quoted) {
       start++;
       end--;
-    } else if (hasNullValues && plan.isNullValue(start, end)) {
+    } else if (hasNullValues && plan.nullValues.has(start, end)) {
       out = writeNull(out);
       continue;
     }
@@ -72,6 +73,27 @@ export function writeJsonRow(plan: Plan, out: usize, cells: usize, count: u32, c
     out = writeString(out, start, end, cellQuote === DOUBLE_QUOTE, quotes, backslashes, lastControls);
   }
   return (extraCount === 0 ? plan.rowSuffix : plan.extraSuffix).writeTo(out);
+}
+
+export function writeTypedJsonRow(plan: Plan, row: Row, out: usize): usize {
+  const quotes = v128.load8_splat(VECTOR_SEEDS);
+  const backslashes = v128.load8_splat(VECTOR_SEEDS, 1);
+  const lastControls = v128.load8_splat(VECTOR_SEEDS, 2);
+
+  const value = row.value;
+  const columnCount = plan.columnCount;
+  const width = row.width(plan);
+  for (let index: u32 = 0; index < width; index++) {
+    if (index < columnCount) out = plan.column(index).prefix.writeTo(out);
+    else out = index === columnCount ? plan.extraPrefix.writeTo(out) : put(out, COMMA);
+    if (!readValue(plan, row, index, out)) return 0;
+
+    const kind = value.kind;
+    if (kind === Kind.Token) out = copy(out, value.start, value.end - value.start);
+    else if (kind === Kind.Null) out = writeNull(out);
+    else out = writeString(out, value.start, value.end, kind === Kind.DoubledText, quotes, backslashes, lastControls);
+  }
+  return (width === columnCount ? plan.rowSuffix : plan.extraSuffix).writeTo(out);
 }
 
 function writeNull(out: usize): usize {

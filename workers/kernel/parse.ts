@@ -14,15 +14,19 @@ import {
   OVERRUN_BYTES,
   REWRITE_PER_BYTE,
   Repair,
+  ROW_BYTES,
   RowFormat,
   Stop,
   Verdict,
 } from './codes';
+import { Row } from './convert';
+import { emitRow } from './emit';
 import { readBlank, readRecord, recordEnd, recordFieldCount, recordLineEnds, recordTextEnd, Span } from './exact';
 import { badRecord } from './host';
 import { writeJsonRow, writePositions } from './json';
 import { Plan } from './plan';
 import { canScan, RecordMark, scanBatch } from './scan';
+import { stagedRowBytes } from './staging';
 import { isUtf8 } from './utf8';
 
 // Where the parse stands: before the first record that it has not consumed.
@@ -39,6 +43,7 @@ export let blankRows: u32 = 0;
 export let firstBlankRow: u64 = 0;
 export let repairs: u32 = 0;
 export let firstRepair: u64 = 0;
+export let formulas: u32 = 0;
 /** After `OutputFull`, the room that the next record needs. */
 export let roomNeeded: usize = 0;
 
@@ -54,8 +59,12 @@ let windows1252: usize = 0;
 let limit: u32 = 0;
 let outEnd: usize = 0;
 let stop = Stop.ChunkEnd;
+/** For `RowFormat.Staged`: the next row's slots, and the end of their room. */
+let slots: usize = 0;
+let slotsEnd: usize = 0;
 
 // The workspace.
+let row = changetype<Row>(0);
 let fieldEnds: usize = 0;
 let marks: usize = 0;
 let spans: usize = 0;
@@ -70,7 +79,7 @@ function fieldEndsBytes(maxFields: u32): usize {
 
 export function workspaceBytes(maxFields: u32): usize {
   const batchBytes = fieldEndsBytes(maxFields) + BATCH_ENTRIES * offsetof<RecordMark>();
-  return batchBytes + (maxFields + 1) * (offsetof<Span>() + 4);
+  return <usize>ROW_BYTES + batchBytes + (maxFields + 1) * (offsetof<Span>() + 4);
 }
 
 export function openChunk(
@@ -95,11 +104,19 @@ export function openChunk(
   footerStart = footer;
   mayBeInvalid = !isValidUtf8;
   windows1252 = windows1252Table;
-  rows = errors = skipped = blankRows = repairs = 0;
+  rows = errors = skipped = blankRows = repairs = formulas = 0;
+  roomNeeded = 0;
+}
+
+export function openSlots(start: usize, end: usize): void {
+  slots = start;
+  slotsEnd = end;
 }
 
 /** Parses the open chunk into `[outStart, outLimit)`, up to `recordLimit` rows and bad records. */
 export function parseChunk(workspace: usize, outStart: usize, outLimit: usize, recordLimit: u32): Stop {
+  row = changetype<Row>(workspace);
+  workspace += <usize>ROW_BYTES;
   // Each list of cells has one entry before its first: see cells.ts.
   fieldEnds = workspace + 4;
   marks = workspace + fieldEndsBytes(plan.maxFields);
@@ -144,7 +161,7 @@ function takeBatch(): bool {
     const firstByte = byteAt(start);
     const mayBeBlank = firstByte <= SPACE || firstByte === grammar.delimiterByte;
     const verdict = mayBeBlank ? readBlank(grammar, start, end) : Verdict.Fields;
-    if (verdict !== Verdict.Fields) takeBlank(verdict, end, lineEnds);
+    if (verdict !== Verdict.Fields) takeBlank(verdict, textEnd, end, lineEnds);
     else if (mayBeInvalid && !isUtf8(start, end)) takeIrregularRecord();
     else takeFields(cells, count, cellQuote, textEnd, end, lineEnds);
     cells = mark.fieldEndsEnd;
@@ -165,7 +182,7 @@ function takeIrregularRecord(): void {
   if (verdict === Verdict.Comment) {
     skip(end, lineEnds);
   } else if (verdict === Verdict.Empty || verdict === Verdict.Delimiters) {
-    takeBlank(verdict, end, lineEnds);
+    takeBlank(verdict, textEnd, end, lineEnds);
   } else if (position >= footerStart) {
     skip(end, lineEnds);
   } else if (verdict === Verdict.BadQuote) {
@@ -194,12 +211,17 @@ function rewriteBytes(recordBytes: usize): usize {
   return <usize>REWRITE_PER_BYTE * recordBytes + plan.grammar.widthCount + <usize>OVERRUN_BYTES;
 }
 
+/** @inline */
+function worstCaseBytes(recordBytes: usize): usize {
+  return plan.rowOverhead + <usize>OUTPUT_PER_BYTE * recordBytes + rewriteBytes(recordBytes);
+}
+
 /**
  * Room is checked once, for the worst case, so that no emitter has to.
  * @inline
  */
 function hasRoomFor(recordBytes: usize): bool {
-  const needed = plan.rowOverhead + <usize>OUTPUT_PER_BYTE * recordBytes + rewriteBytes(recordBytes);
+  const needed = worstCaseBytes(recordBytes);
   if (needed <= outEnd - out) return true;
   roomNeeded = needed;
   stop = Stop.OutputFull;
@@ -209,27 +231,60 @@ function hasRoomFor(recordBytes: usize): bool {
 /** @inline */
 function takeFields(cells: usize, count: u32, cellQuote: u32, textEnd: usize, end: usize, lineEnds: u32): void {
   if (count === plan.fieldCount || (plan.allowsRagged && count <= plan.maxFields)) {
-    takeRow(cells, count, cellQuote, end, lineEnds);
+    takeRow(cells, count, cellQuote, textEnd, end, lineEnds);
   } else {
     reject(Fault.FieldCount, count, textEnd, end, lineEnds);
   }
 }
 
 /** @inline */
-function takeRow(cells: usize, count: u32, cellQuote: u32, end: usize, lineEnds: u32): void {
+function takeRow(cells: usize, count: u32, cellQuote: u32, textEnd: usize, end: usize, lineEnds: u32): void {
   const endOffset = offsetAt(end, lineEnds);
-  if (plan.format === RowFormat.Json) {
+  if (plan.isTyped) {
+    if (!writeTypedRow(cells, count, cellQuote, textEnd, end, lineEnds)) return;
+  } else if (plan.format === RowFormat.Json) {
     out = writeJsonRow(plan, plan.bare ? out : writePositions(out, offset, endOffset, line), cells, count, cellQuote);
   }
   advance(end, endOffset, lineEnds);
   if (++rows + errors === limit) stop = Stop.Limit;
 }
 
-function takeBlank(verdict: Verdict, end: usize, lineEnds: u32): void {
+/** A row that is given up halfway is taken back by leaving `out` where it was. */
+function writeTypedRow(cells: usize, count: u32, cellQuote: u32, textEnd: usize, end: usize, lineEnds: u32): bool {
+  const needed = worstCaseBytes(end - position);
+  row.cells = cells;
+  row.count = count;
+  row.cellQuote = cellQuote;
+  row.start = offset;
+  row.end = offsetAt(end, lineEnds);
+  row.line = line;
+  row.spareEnd = outEnd - needed;
+  row.formulas = 0;
+  const written = emitRow(plan, row, slots, out);
+  if (written === 0) {
+    if (row.stop === Stop.BadRecord) {
+      reject(row.fault, row.column, textEnd, end, lineEnds);
+    } else {
+      // Twice what the row has come to, so that one with many long texts is not begun again for each.
+      roomNeeded = 2 * (row.wantedEnd - out) + needed;
+      stop = Stop.OutputFull;
+    }
+    return false;
+  }
+  out = written;
+  formulas += row.formulas;
+  if (plan.format === RowFormat.Staged) {
+    slots += stagedRowBytes(plan.columnCount);
+    if (slots === slotsEnd) stop = Stop.OutputFull;
+  }
+  return true;
+}
+
+function takeBlank(verdict: Verdict, textEnd: usize, end: usize, lineEnds: u32): void {
   if (plan.keepsBlankRows) {
     // Cells of no length, which may lie anywhere.
     for (let index: u32 = 0; index <= plan.fieldCount; index++) store<usize>(rewrittenCells + 4 * index - 4, index);
-    takeRow(rewrittenCells, plan.fieldCount, NO_BYTE, end, lineEnds);
+    takeRow(rewrittenCells, plan.fieldCount, NO_BYTE, textEnd, end, lineEnds);
     return;
   }
   // Such a record may have been meant as a row of nulls.

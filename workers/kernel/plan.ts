@@ -1,14 +1,16 @@
-import { Literal } from './bytes';
+import { Literal, Literals } from './bytes';
 import { COLUMN_BYTES, Nulls, Repair, RowFormat } from './codes';
 import { Grammar } from './grammar';
+import { Rule } from './rule';
 
 /** One column of the output. */
 @unmanaged
 export class Column {
-  /** Which of the record's fields it shows. */
+  /** Which of the record's fields it shows, or a `Field`. */
   field: u32;
   /** What is written before its value, such as `,"name":`. */
   prefix: Literal;
+  rule: Rule;
 }
 
 /** All that the kernel knows about one parse. The host defines it once, and every worker reads it. */
@@ -24,11 +26,17 @@ export class Plan {
   keepsBlankRows: bool;
   repair: Repair;
   nulls: Nulls;
-  nullValues: Literal;
-  nullValueCount: u32;
+  nullValues: Literals;
 
   format: RowFormat;
   bare: bool;
+  /** Whether a column has anything to convert or to check. */
+  isTyped: bool;
+  /** For `Csv`, its `Writer`. */
+  writer: usize;
+  /** For `Npy`. */
+  elementBytes: usize;
+  /** One more follows them, with the rule for surplus values. */
   columns: usize;
   columnCount: u32;
   /** What stands before and after a row's surplus values. */
@@ -42,15 +50,6 @@ export class Plan {
   column(index: u32): Column {
     return changetype<Column>(this.columns + <usize>index * <usize>COLUMN_BYTES);
   }
-
-  /** Whether an unquoted cell is one of the `nullValue`s. */
-  isNullValue(start: usize, end: usize): bool {
-    let value = this.nullValues;
-    for (let left = this.nullValueCount; left > 0; left--, value = value.next) {
-      if (<usize>value.length === end - start && (start === end || value.standsAt(start, end))) return true;
-    }
-    return false;
-  }
 }
 
 export function defineRecords(
@@ -63,8 +62,7 @@ export function defineRecords(
   keepsBlankRows: bool,
   repair: Repair,
   nulls: Nulls,
-  nullValues: Literal,
-  nullValueCount: u32,
+  nullValues: Literals,
 ): void {
   plan.grammar = grammar;
   plan.fieldCount = fieldCount;
@@ -75,13 +73,15 @@ export function defineRecords(
   plan.repair = repair;
   plan.nulls = nulls;
   plan.nullValues = nullValues;
-  plan.nullValueCount = nullValueCount;
 }
 
 export function defineOutput(
   plan: Plan,
   format: RowFormat,
   bare: bool,
+  isTyped: bool,
+  writer: usize,
+  elementBytes: usize,
   columns: usize,
   columnCount: u32,
   extraPrefix: Literal,
@@ -91,6 +91,9 @@ export function defineOutput(
 ): void {
   plan.format = format;
   plan.bare = bare;
+  plan.isTyped = isTyped;
+  plan.writer = writer;
+  plan.elementBytes = elementBytes;
   plan.columns = columns;
   plan.columnCount = columnCount;
   plan.extraPrefix = extraPrefix;
@@ -99,8 +102,9 @@ export function defineOutput(
   plan.rowOverhead = rowOverhead;
 }
 
-export function defineColumn(plan: Plan, index: u32, field: u32, prefix: Literal): void {
+export function defineColumn(plan: Plan, index: u32, field: u32, prefix: Literal, rule: Rule): void {
   const column = plan.column(index);
   column.field = field;
   column.prefix = prefix;
+  column.rule = rule;
 }

@@ -1,17 +1,14 @@
 import { create as attachment } from 'content-disposition';
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import parseRange from 'range-parser';
-import type { ByteSource } from '../../engine/source.js';
+import { partsOf } from '../../engine/source.js';
 import { fileOf, notReady } from '../../jobs/job.js';
 import { RowmarkError } from '../../schema/failure.js';
-import { KiB } from '../../schema/units.js';
 import type { Job } from '../../storage/job-store.js';
 import type { OfJob, RouteContext } from '../context.js';
 import { startResponse } from '../problems.js';
 import { NO_QUERY } from '../query.js';
 import { sendParts } from '../send-rows.js';
-
-const STEP_BYTES = 256 * KiB;
 
 export function addSourceRoute(app: FastifyInstance, { jobs, admission }: RouteContext): void {
   app.route<OfJob>({
@@ -22,18 +19,18 @@ export function addSourceRoute(app: FastifyInstance, { jobs, admission }: RouteC
       admission.run(async () => {
         const job = await jobs.get(request.params.id);
         const { start, end, status } = chooseRange(job, reply);
-        reply.headers({
+        const headers = {
           'content-type': 'application/octet-stream',
           'content-length': end - start,
           'content-disposition': attachment(downloadName(job)),
           'x-content-type-options': 'nosniff',
           'accept-ranges': 'bytes',
           etag: `"${job.id}"`,
-        });
-        if (request.method === 'HEAD') return void startResponse(reply, status).end();
+        };
+        if (request.method === 'HEAD') return void startResponse(reply.headers(headers), status).end();
         const source = jobs.context.streams.read(job.id, fileOf(job).stream, start, end);
         try {
-          await sendParts(reply, status, partsOf(source));
+          await sendParts(reply, { status, headers, parts: partsOf(source) });
         } finally {
           await source.close();
         }
@@ -63,9 +60,4 @@ function chooseRange(job: Job, reply: FastifyReply): { start: number; end: numbe
 function downloadName({ id, request }: Job): string {
   const name = request.filename?.split(/[/\\]/).at(-1) ?? '';
   return name.replace(/[\p{Cc}\p{Cs}]/gu, '_').replace(/\.gz$/i, '') || `${id}.csv`;
-}
-
-async function* partsOf(source: ByteSource): AsyncGenerator<Uint8Array, void> {
-  const step = Buffer.allocUnsafe(STEP_BYTES);
-  while (!source.ended) yield step.subarray(0, await source.read(step));
 }

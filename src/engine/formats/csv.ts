@@ -1,0 +1,23 @@
+import { writeHeader } from '../../../workers/stored-writer.js';
+import { encoderOf } from '../../schema/encodings.js';
+import { invalidOption } from '../../schema/options.js';
+import { positionNames } from '../../schema/plan.js';
+import type { Parse } from '../parse.js';
+
+export async function* csvParts(parse: Parse): AsyncGenerator<Uint8Array, void> {
+  const { plan, tally } = parse;
+  const { writing } = plan.output;
+  if (!writing) throw new Error('A plan for CSV says how to write it.');
+  const names = [...positionNames(plan), ...plan.columns.map(({ name }) => name)];
+  const header = writing.header && plan.columns.length > 0 ? writeHeader(names, writing) : undefined;
+  tally.formulas += header?.formulas ?? 0;
+
+  const encode = encoderOf(writing.encoding);
+  const opening = encode(`${writing.bom ? '\ufeff' : ''}${header?.bytes ?? ''}`);
+  if (!opening || !encode(writing.delimiter + writing.nullText)) {
+    const message = `A column's name, outDelimiter or outNull has a character that ${writing.encoding} lacks. Change it, or write UTF-8.`;
+    throw invalidOption('outEncoding', message);
+  }
+  if (opening.length > 0) yield opening;
+  yield* parse.filledPieces();
+}

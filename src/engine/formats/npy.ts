@@ -1,0 +1,55 @@
+// NumPy's format begins with the number of rows, so the rows wait until the last has come.
+
+import type { FileHandle } from 'node:fs/promises';
+import { elementBytesOf } from '../../../workers/conversions.js';
+import { copyOf } from '../../../workers/kernel.js';
+import type { Dtype } from '../../schema/output.js';
+import { positionNames } from '../../schema/plan.js';
+import { MiB } from '../../schema/units.js';
+import { FileSource } from '../file-source.js';
+import type { Parse } from '../parse.js';
+import { partsOf } from '../source.js';
+import { openTemporaryFile } from '../temporary-file.js';
+import { writeFully } from '../write-fully.js';
+
+/** So much waits in memory, and the rest in a temporary file. */
+const MEMORY_BYTES = 8 * MiB;
+
+/** The magic string, and version 1.0. */
+const SIGNATURE = Buffer.from('\x93NUMPY\x01\x00', 'latin1');
+const HEADER_BYTES = 128;
+
+export async function* npyParts(parse: Parse): AsyncGenerator<Uint8Array, void> {
+  const { plan, tally } = parse;
+  const first: Buffer[] = [];
+  let spool: FileHandle | undefined;
+  let [heldBytes, spooledBytes] = [0, 0];
+  try {
+    for await (const piece of parse.filledPieces()) {
+      heldBytes += piece.length;
+      if (heldBytes <= MEMORY_BYTES) {
+        first.push(copyOf(piece));
+        continue;
+      }
+      spool ??= await openTemporaryFile();
+      await writeFully(spool, piece, spooledBytes);
+      spooledBytes += piece.length;
+    }
+    yield headerOf(plan.output.dtype, tally.rows, positionNames(plan).length + plan.columns.length);
+    yield* first;
+    if (spool) yield* partsOf(new FileSource(spool));
+  } finally {
+    await spool?.close();
+  }
+}
+
+function headerOf(dtype: Dtype, rows: number, columns: number): Buffer {
+  const bytes = elementBytesOf(dtype);
+  const description = `{'descr': '${bytes === 1 ? '|' : '<'}${dtype[0]}${bytes}', 'fortran_order': False, 'shape': (${rows}, ${columns}), }`;
+  const header = Buffer.alloc(HEADER_BYTES, ' ');
+  SIGNATURE.copy(header);
+  const textAt = header.writeUInt16LE(HEADER_BYTES - SIGNATURE.length - 2, SIGNATURE.length);
+  header.write(description, textAt);
+  header.write('\n', HEADER_BYTES - 1);
+  return header;
+}

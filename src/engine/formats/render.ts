@@ -1,0 +1,99 @@
+// Puts what each format has around the workers' finished bytes.
+
+import { END_OF_STREAM, schemaMessage } from '../../../workers/arrow-messages.js';
+import { conversionsOf } from '../../../workers/conversions.js';
+import type { RowmarkError } from '../../schema/failure.js';
+import type { Warning } from '../../schema/layout.js';
+import { type Format, isTable } from '../../schema/output.js';
+import { metaOf } from '../meta.js';
+import type { Parse } from '../parse.js';
+import { csvParts } from './csv.js';
+import { deflateLastWords, gzipParts } from './gzip.js';
+import { npyParts } from './npy.js';
+
+/** Each is valid until the next is asked for. */
+export type Parts = AsyncGenerator<Uint8Array, void>;
+
+/** A parse as the bytes that its user gets. */
+export interface Rendering {
+  contentType: string;
+  contentEncoding?: 'gzip';
+  /** Warnings that the format has no place for. */
+  unsaidWarnings: Warning[];
+  parts: Parts;
+  /** The same, of what is known only once `parts` has ended. */
+  lateWarnings(): Warning[];
+  /** What to send last if `parts` fails, where the format has a way to say so. */
+  fatal(failure: RowmarkError): Uint8Array | undefined;
+}
+
+const FORMATS: Record<Format, { contentType: string; parts(parse: Parse): Parts }> = {
+  ndjson: { contentType: 'application/x-ndjson', parts: ndjsonParts },
+  report: { contentType: 'application/x-ndjson', parts: ndjsonParts },
+  json: { contentType: 'application/json', parts: jsonParts },
+  csv: { contentType: 'text/csv', parts: csvParts },
+  tsv: { contentType: 'text/tab-separated-values', parts: csvParts },
+  arrow: { contentType: 'application/vnd.apache.arrow.stream', parts: arrowParts },
+  npy: { contentType: 'application/octet-stream', parts: npyParts },
+};
+
+export function render(parse: Parse): Rendering {
+  const { plan, tally } = parse;
+  const { format, bare, writing, compress } = plan.output;
+  const { contentType, parts } = FORMATS[format];
+  const hasSummary = !bare && !isTable(format);
+  return {
+    contentType: writing ? `${contentType}; charset=${writing.encoding}` : contentType,
+    contentEncoding: compress,
+    unsaidWarnings: hasSummary ? [] : plan.warnings,
+    parts: compress ? gzipParts(parts(parse)) : parts(parse),
+    lateWarnings: () => (hasSummary ? [] : unsummarized(parse)),
+    fatal({ code, message }) {
+      if (bare || parts !== ndjsonParts) return undefined;
+      const line = jsonLine({ fatal: { code, message, next: tally.next.offset, nextLine: tally.next.line } });
+      return compress ? deflateLastWords(line) : line;
+    },
+  };
+}
+
+function unsummarized({ plan, tally }: Parse): Warning[] {
+  const skipped = 'Bad records were left out. To see them, pass format=report.';
+  const escaped =
+    "Values that a spreadsheet would run were written with a ' before them. To keep them as they are, pass outFormulas=keep.";
+  return [
+    ...tally.summarize(plan.layout.dialect).warnings,
+    { code: 'bad_records_skipped', message: skipped, count: tally.errors },
+    { code: 'formulas_escaped', message: escaped, count: tally.formulas },
+  ].filter(({ count }) => count);
+}
+
+function jsonLine(value: unknown): Buffer {
+  return Buffer.from(`${JSON.stringify(value)}\n`);
+}
+
+async function* ndjsonParts(parse: Parse): Parts {
+  const { plan, tally } = parse;
+  if (!plan.output.bare) yield jsonLine({ meta: metaOf(plan) });
+  yield* parse.filledPieces();
+  if (!plan.output.bare) yield jsonLine({ summary: tally.summarize(plan.layout.dialect) });
+}
+
+async function* jsonParts(parse: Parse): Parts {
+  const { plan, tally } = parse;
+  const { bare } = plan.output;
+  yield Buffer.from(bare ? '[' : `{"meta":${JSON.stringify(metaOf(plan))},"records":[`);
+  // Each record ends in a comma and a line end, which must wait until another record has come.
+  let separator = '\n';
+  for await (const piece of parse.filledPieces()) {
+    yield Buffer.from(separator);
+    yield piece.subarray(0, -2);
+    separator = ',\n';
+  }
+  yield Buffer.from(bare ? '\n]\n' : `\n],"summary":${JSON.stringify(tally.summarize(plan.layout.dialect))}}\n`);
+}
+
+async function* arrowParts(parse: Parse): Parts {
+  yield schemaMessage(conversionsOf(parse.plan));
+  yield* parse.filledPieces();
+  yield END_OF_STREAM;
+}

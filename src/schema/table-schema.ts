@@ -1,0 +1,193 @@
+// Checks a Frictionless Table Schema, and keeps the part that Rowmark applies. What it cannot apply is refused by name,
+// unless it only describes, as a title does.
+
+import { quoted, RowmarkError } from './failure.js';
+import type { Kind } from './kinds.js';
+import { didYouMean } from './suggestion.js';
+import { COUNTS } from './values/calendar.js';
+import { compilePattern } from './values/constraints.js';
+import { patternFault } from './values/date-pattern.js';
+import type { Field, Given, TableSchema } from './values/field.js';
+import { readGiven, STRING_FORMATS } from './values/readers.js';
+import { type FieldType, Misfit } from './values/value.js';
+
+const TYPES: FieldType[] = ['string', 'integer', 'number', 'boolean', 'date', 'time', 'datetime', 'year'];
+
+/** Matching is linear in the text, but each character may visit every step of the pattern. */
+const MAX_PATTERN_STEPS = 5000;
+
+type Shape = [expects: string, fits: (value: unknown) => boolean];
+
+const isText = (value: unknown): value is string => typeof value === 'string';
+const isGiven = (value: unknown): boolean => ['string', 'number', 'boolean'].includes(typeof value);
+const isObject = (value: unknown): value is Record<string, unknown> =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+
+const TEXT: Shape = ['a string', isText];
+const TEXTS: Shape = ['a list of strings', (value) => Array.isArray(value) && value.every(isText)];
+const GIVEN: Shape = ['a string, a number or a boolean', isGiven];
+const LENGTH: Shape = ['a whole number', (value) => Number.isSafeInteger(value) && Number(value) >= 0];
+const SEPARATOR: Shape = ['one character, no digit or sign', (value) => isText(value) && /^[^\d+eE-]$/u.test(value)];
+
+const SCHEMA_KEYS: Record<string, Shape> = { fields: ['a list', Array.isArray], missingValues: TEXTS };
+
+const FIELD_KEYS: Record<string, Shape> = {
+  name: ['a string that is not empty', (value) => isText(value) && value.trim() !== ''],
+  aliases: TEXTS,
+  type: [`one of ${TYPES.join(', ')}`, (value) => value === 'any' || TYPES.some((type) => type === value)],
+  format: TEXT,
+  decimalChar: SEPARATOR,
+  groupChar: [SEPARATOR[0], (value) => value === '' || SEPARATOR[1](value)],
+  trueValues: TEXTS,
+  falseValues: TEXTS,
+  missingValues: TEXTS,
+  constraints: ['an object', isObject],
+  default: GIVEN,
+  unit: ['"us" or "ns"', (value) => value === 'us' || value === 'ns'],
+};
+
+const CONSTRAINT_KEYS: Record<string, Shape> = {
+  required: ['true or false', (value) => typeof value === 'boolean'],
+  enum: ['a list of values', (value) => Array.isArray(value) && value.every(isGiven)],
+  minimum: GIVEN,
+  maximum: GIVEN,
+  minLength: LENGTH,
+  maxLength: LENGTH,
+  pattern: TEXT,
+};
+
+/** Table Schema's other keys that would change the result, each with the JSON of the value under which it does not. */
+const UNSUPPORTED = new Map(
+  Object.entries({
+    ...{ primaryKey: '[]', foreignKeys: '[]', uniqueKeys: '[]', fieldsMatch: '"partial"' },
+    ...{ bareNumber: 'true', categories: '', unique: 'false' },
+  }),
+);
+
+export const tableSchema: Kind<TableSchema> = {
+  expects: 'a Frictionless Table Schema as JSON',
+  placeholder: 'json|path',
+  read(text) {
+    let given: unknown;
+    try {
+      given = JSON.parse(text);
+    } catch (error) {
+      throw refusal(`It is not JSON: ${error instanceof Error ? error.message : error}.`);
+    }
+    const { fields, missingValues } = pick<{ fields: unknown[] } & TableSchema>(given, SCHEMA_KEYS, 'It');
+    if (!fields?.length) throw refusal('It has no fields. Write it as {"fields":[{"name":"id","type":"integer"}]}.');
+    const schema = { fields: fields.map(readField), missingValues };
+    refuseSharedNames(schema.fields);
+    return schema;
+  },
+};
+
+/** How names and aliases are compared with a header. */
+export function foldName(name: string): string {
+  return name.trim().toLowerCase();
+}
+
+function refusal(cause: string): RowmarkError {
+  return new RowmarkError('invalid_option', `The schema cannot be used. ${cause}`, { option: 'schema' });
+}
+
+function pick<Known>(given: unknown, shapes: Record<string, Shape>, place: string): Partial<Known> {
+  if (!isObject(given)) throw refusal(`${place} must be an object.`);
+  const known: Record<string, unknown> = {};
+  for (const [key, value] of Object.entries(given)) {
+    const shape = Object.hasOwn(shapes, key) ? shapes[key] : undefined;
+    if (value === null || UNSUPPORTED.get(key) === JSON.stringify(value)) continue;
+    if (shape?.[1](value)) known[key] = value;
+    else if (shape)
+      throw refusal(`${place} has the ${key} ${JSON.stringify(value).slice(0, 80)}. It must be ${shape[0]}.`);
+    else refuseUnlessDescriptive(key, shapes, place);
+  }
+  return known as Partial<Known>;
+}
+
+function refuseUnlessDescriptive(key: string, shapes: Record<string, Shape>, place: string): void {
+  const isMisplaced = shapes === FIELD_KEYS && Object.hasOwn(CONSTRAINT_KEYS, key);
+  const hint = isMisplaced ? ' Put it under "constraints".' : didYouMean(key, Object.keys(shapes));
+  if (!hint && !UNSUPPORTED.has(key) && shapes !== CONSTRAINT_KEYS) return;
+  throw refusal(`${place} has ${quoted(key)}, which Rowmark does not apply.${hint || ' Leave it out.'}`);
+}
+
+function readField(given: unknown, index: number): Field {
+  const place = `The field ${isObject(given) && isText(given.name) ? quoted(given.name) : index + 1}`;
+  const {
+    name,
+    type = 'any',
+    ...rest
+  } = pick<Omit<Field, 'type'> & { type: FieldType | 'any' }>(given, FIELD_KEYS, place);
+  if (name === undefined) throw refusal(`${place} has no name. Give it one.`);
+  const field: Field = { name, type: type === 'any' ? 'string' : type, ...rest };
+  if (field.constraints) field.constraints = pick(field.constraints, CONSTRAINT_KEYS, place);
+  if (field.format?.startsWith('fmt:')) field.format = field.format.slice('fmt:'.length);
+
+  const fault = formatFault(field) ?? givenFault(field) ?? patternConstraintFault(field);
+  if (fault) throw refusal(`${place} ${fault}`);
+  return field;
+}
+
+function formatFault({ type, format = 'default', decimalChar, groupChar }: Field): string | undefined {
+  if (decimalChar && decimalChar === groupChar) return 'has the same decimalChar and groupChar. Change one.';
+  if (format === 'default') return undefined;
+  const opening = `has the format ${quoted(format)}, which`;
+  if (type === 'date' || type === 'time' || type === 'datetime') {
+    const fault = format === 'any' || COUNTS.has(format) ? undefined : patternFault(format, type);
+    return fault && `${opening} ${fault}. Write it like "%d.%m.%Y", or use one of ${[...COUNTS.keys()].join(', ')}.`;
+  }
+  return type === 'string' && STRING_FORMATS.has(format) ? undefined : `${opening} no ${type} has. Leave it out.`;
+}
+
+function givenFault(field: Field): string | undefined {
+  const { enum: members = [], minimum, maximum } = field.constraints ?? {};
+  if ((minimum ?? maximum) !== undefined && ['string', 'boolean'].includes(field.type)) {
+    return `has a minimum or maximum, which no ${field.type} has. Give it another type, or use minLength and maxLength.`;
+  }
+  const givens: [string, Given | undefined][] = Object.entries({ default: field.default, minimum, maximum });
+  if (field.type !== 'string') for (const member of members) givens.push(['enum member', member]);
+  for (const [key, given] of givens) {
+    if (typeof given === 'number' && field.type === 'integer' && Math.abs(given) > Number.MAX_SAFE_INTEGER) {
+      return `has a ${key} past 2^53, which JSON readers round. Write it as a string.`;
+    }
+    const value = given === undefined ? undefined : readGiven(field, given);
+    if (value instanceof Misfit) return `has the ${key} ${quoted(String(given))}, which ${value.reason}`;
+  }
+  return undefined;
+}
+
+function patternConstraintFault({ constraints }: Field): string | undefined {
+  if (constraints?.pattern === undefined) return undefined;
+  try {
+    const { pattern } = constraints;
+    if (pattern.length <= MAX_PATTERN_STEPS && compilePattern(pattern).programSize() <= MAX_PATTERN_STEPS)
+      return undefined;
+    return 'has a pattern that is too large. Shorten its repeats, and use maxLength for length.';
+  } catch (error) {
+    const cause = error instanceof Error ? error.message.slice(0, 200) : error;
+    return `has a pattern that RE2 refuses (${cause}). Write it without look-around and back-references.`;
+  }
+}
+
+/** Names may differ in case alone, as a header's may. An alias must point to one field. */
+function refuseSharedNames(fields: Field[]): void {
+  const names = new Set<string>();
+  const owners = new Map<string, Field>();
+  for (const field of fields) {
+    if (names.has(field.name)) throw refusal(`Two fields are named ${quoted(field.name)}. Rename one.`);
+    names.add(field.name);
+    owners.set(foldName(field.name), field);
+  }
+  for (const field of fields) {
+    for (const alias of field.aliases ?? []) {
+      const owner = owners.get(foldName(alias)) ?? field;
+      if (owner !== field) {
+        throw refusal(
+          `The alias ${quoted(alias)} stands for both ${quoted(owner.name)} and ${quoted(field.name)}. Keep one.`,
+        );
+      }
+      owners.set(foldName(alias), field);
+    }
+  }
+}

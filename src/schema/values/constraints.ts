@@ -1,0 +1,79 @@
+import { createRequire } from 'node:module';
+import { quoted } from '../failure.js';
+import { compareDecimals } from './decimal.js';
+import type { FieldRule, Given } from './field.js';
+import { listed, type Reader, readGiven, typeReader } from './readers.js';
+import { isMoment, Misfit, type Value } from './value.js';
+
+type Check = (value: Value, text: string) => Misfit | false;
+
+/** On RE2, whose time is linear in the text, so that no pattern can stall a worker. Throws for one that it refuses. */
+export function compilePattern(pattern: string): { matches(text: string): boolean; programSize(): number } {
+  const { RE2JS }: typeof import('re2js') = createRequire(import.meta.url)('re2js');
+  return RE2JS.compile(pattern);
+}
+
+/** Reads a cell's text by its type, and then holds it to the constraints. */
+export function fieldReader(rule: FieldRule): Reader {
+  const read = typeReader(rule);
+  const checks = checksOf(rule);
+  return (text) => {
+    const value = read(text);
+    if (value instanceof Misfit) return value;
+    for (const check of checks) {
+      const misfit = check(value, text);
+      if (misfit) return misfit;
+    }
+    return value;
+  };
+}
+
+function checksOf(rule: FieldRule): Check[] {
+  const { enum: members, minimum, maximum, minLength, maxLength, pattern } = rule.constraints ?? {};
+  const checks: Check[] = [];
+  const demand = (breach: string, holds: (value: Value, text: string) => boolean): void => {
+    const misfit = new Misfit(`${breach}. Correct it, or loosen the field's constraints.`);
+    checks.push((value, text) => !holds(value, text) && misfit);
+  };
+  // The schema has been checked, so each of these reads.
+  const known = (given: Given): Value => readGiven(rule, given) as Value;
+
+  if (members && rule.type === 'string') {
+    const folded = new Set(members.map((member) => String(member).toLowerCase()));
+    demand(`is not one of ${listed(members)}`, (_, text) => folded.has(text.toLowerCase()));
+  } else if (members) {
+    const values = members.map(known);
+    demand(`is not one of ${listed(members)}`, (value) => values.some((member) => compare(value, member) === 0));
+  }
+  if (minimum !== undefined) {
+    const least = known(minimum);
+    demand(`is below the minimum of ${quoted(String(minimum))}`, (value) => compare(value, least) >= 0);
+  }
+  if (maximum !== undefined) {
+    const most = known(maximum);
+    demand(`is above the maximum of ${quoted(String(maximum))}`, (value) => compare(value, most) <= 0);
+  }
+  if (minLength !== undefined) {
+    demand(`is shorter than the minLength of ${minLength}`, (_, text) => charactersIn(text) >= minLength);
+  }
+  if (maxLength !== undefined) {
+    demand(`is longer than the maxLength of ${maxLength}`, (_, text) => charactersIn(text) <= maxLength);
+  }
+  if (pattern !== undefined) {
+    const compiled = compilePattern(pattern);
+    demand(`does not match the pattern ${quoted(pattern)}`, (_, text) => compiled.matches(text));
+  }
+  return checks;
+}
+
+function compare(one: Value, other: Value): number {
+  if (isMoment(one) && isMoment(other)) return Number(one.nanos - other.nanos);
+  if ('text' in one && 'text' in other) return compareDecimals(one.text, other.text);
+  return Number('isTrue' in one && one.isTrue) - Number('isTrue' in other && other.isTrue);
+}
+
+function charactersIn(text: string): number {
+  let count = 0;
+  for (const _ of text) count++;
+  return count;
+}

@@ -1,0 +1,45 @@
+import type { DateOrder } from './common-dates.js';
+import type { FieldType } from './value.js';
+
+/** A value within a schema: as the column would write it, or in JSON's or ISO's own form. */
+export type Given = string | number | boolean;
+
+export interface Constraints {
+  required?: boolean;
+  enum?: Given[];
+  minimum?: Given;
+  maximum?: Given;
+  minLength?: number;
+  maxLength?: number;
+  pattern?: string;
+}
+
+/** How a column's cells are read: a Table Schema field without its names. */
+export interface FieldRule {
+  type: FieldType;
+  format?: string;
+  decimalChar?: string;
+  groupChar?: string;
+  trueValues?: string[];
+  falseValues?: string[];
+  missingValues?: string[];
+  constraints?: Constraints;
+  default?: Given;
+  /** The precision of a time in Arrow. */
+  unit?: 'us' | 'ns';
+  /** For `format: "any"`. It comes from the options. */
+  dateOrder?: DateOrder;
+}
+
+export interface Field extends FieldRule {
+  name: string;
+  aliases?: string[];
+}
+
+export interface TableSchema {
+  fields: Field[];
+  missingValues?: string[];
+}
+
+export const TRUE_VALUES = ['true', 'True', 'TRUE', '1'];
+export const FALSE_VALUES = ['false', 'False', 'FALSE', '0'];

@@ -1,0 +1,102 @@
+// From a cell's text to a value of its type.
+
+import { quoted } from '../failure.js';
+import { COUNTS, readCount } from './calendar.js';
+import { commonPatterns } from './common-dates.js';
+import { ISO_PATTERNS, patternReader } from './date-pattern.js';
+import { decimalReader } from './decimal.js';
+import { FALSE_VALUES, type FieldRule, type Given, TRUE_VALUES } from './field.js';
+import { Misfit, type Moment, type Value } from './value.js';
+
+export type Reader = (text: string) => Value | Misfit;
+
+export const STRING_FORMATS = new Map<string, (text: string) => boolean>([
+  ['default', () => true],
+  ['email', (text) => /^[^\s@]+@[^\s@.]+\.[^\s@]+$/.test(text)],
+  ['uri', (text) => /^[a-z][a-z\d+.-]*:\S+$/i.test(text)],
+  ['uuid', (text) => /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i.test(text)],
+  ['binary', (text) => text.length % 4 === 0 && /^[a-z\d+/]*={0,2}$/i.test(text)],
+]);
+
+const MAX_LISTED_VALUES = 10;
+
+export function listed(values: Given[]): string {
+  const shown = values.slice(0, MAX_LISTED_VALUES).map((value) => quoted(String(value)));
+  return shown.join(', ') + (values.length > MAX_LISTED_VALUES ? '…' : '');
+}
+
+/** Spaces around a value count only in a string. */
+export function typeReader(rule: FieldRule): Reader {
+  const { type, format = 'default' } = rule;
+  switch (type) {
+    case 'string': {
+      const fits = STRING_FORMATS.get(format);
+      const misfit = new Misfit(`is not of the format ${format}. Correct it, or leave the format out.`);
+      return (text) => (fits?.(text) ? { type, text } : misfit);
+    }
+    case 'boolean':
+      return booleanReader(rule);
+    case 'year': {
+      const misfit = new Misfit('is not a year of four digits. For other numbers, use the type integer.');
+      return (text) => (/^\d{4}$/.test(text.trim()) ? { type, text: String(Number(text)) } : misfit);
+    }
+    case 'integer':
+    case 'number':
+      return numberReader(type, rule);
+    default:
+      return momentReader(type, rule);
+  }
+}
+
+/** Reads a default, a bound or an enum's member. A number or boolean is what it is in JSON, whatever the column's form. */
+export function readGiven(rule: FieldRule, given: Given): Value | Misfit {
+  const asWritten = typeReader(rule)(String(given));
+  const plain = typeReader({ type: rule.type })(String(given));
+  const [first, second] = typeof given === 'string' ? [asWritten, plain] : [plain, asWritten];
+  return first instanceof Misfit && !(second instanceof Misfit) ? second : first;
+}
+
+function booleanReader({ trueValues = TRUE_VALUES, falseValues = FALSE_VALUES }: FieldRule): Reader {
+  const values = new Map<string, Value>();
+  for (const text of falseValues) values.set(text, { type: 'boolean', isTrue: false });
+  for (const text of trueValues) values.set(text, { type: 'boolean', isTrue: true });
+  const known = listed([...trueValues, ...falseValues]);
+  const misfit = new Misfit(`is not one of ${known}. List it in the field's trueValues or falseValues.`);
+  return (text) => values.get(text) ?? values.get(text.trim()) ?? misfit;
+}
+
+function numberReader(type: 'integer' | 'number', { decimalChar, groupChar }: FieldRule): Reader {
+  const read = decimalReader({ decimalChar: decimalChar ?? (groupChar === '.' ? ',' : '.'), groupChar });
+  const notWhole = new Misfit('is not an integer. For fractions, use the type number.');
+  const opening = `is not ${type === 'integer' ? 'an integer' : 'a number'}.`;
+  const punctuated = new Misfit(
+    `${opening} If the file writes numbers its own way, pass a locale such as de or en, or give the field a decimalChar and a groupChar.`,
+  );
+  const other = new Misfit(`${opening} If it stands for no value, list it in missingValues or pass it as nullValue.`);
+  return (written) => {
+    const text = read(written.trim());
+    if (text === undefined) return /\d[.,' ]\d/.test(written) ? punctuated : other;
+    return type === 'number' || /^-?\d+$/.test(text) ? { type, text } : notWhole;
+  };
+}
+
+function momentReader(type: Moment['type'], { format = 'default', dateOrder }: FieldRule): Reader {
+  const count = COUNTS.get(format);
+  if (count) {
+    const misfit = new Misfit(`is no ${format} count within the years 1 to 9999. Check the field's format.`);
+    return (text) => readCount(type, text.trim(), count) ?? misfit;
+  }
+
+  const patterns =
+    format === 'default' ? ISO_PATTERNS[type] : format === 'any' ? commonPatterns(type, dateOrder) : [format];
+  const readers = patterns.map((pattern) => patternReader(pattern, type));
+  const form =
+    format === 'default' ? 'ISO 8601 form' : format === 'any' ? 'any known form' : `the form ${quoted(format)}`;
+  const misfit = new Misfit(`is not a real ${type} in ${form}. Correct it, or give the field the format that it has.`);
+  const ambiguous = new Misfit('reads two ways. Pass dateOrder=dmy or mdy, or a locale.');
+  return (written) => {
+    const text = written.trim();
+    const [first, ...others] = readers.flatMap((read) => read(text) ?? []);
+    return others.some(({ nanos }) => nanos !== first?.nanos) ? ambiguous : (first ?? misfit);
+  };
+}

@@ -1,0 +1,68 @@
+// What becomes of each output column's cells. The kernel's rules, the host's converters and Arrow's schema all follow
+// from this, which is plain data so that it can cross to the workers.
+
+import type { Dtype, Output } from '../src/schema/output.js';
+import { isNumeric, type Plan, positionNames } from '../src/schema/plan.js';
+import type { FieldRule } from '../src/schema/values/field.js';
+import { Bits, Field } from './kernel/codes.js';
+
+export interface Conversion extends FieldRule {
+  /** An unquoted cell is a JSON number or boolean. */
+  isJson?: boolean;
+}
+
+export interface Conversions {
+  /** Each once, however many columns share it. The first is for surplus values. */
+  conversions: Conversion[];
+  columns: { name: string; field: number; conversion: number }[];
+  output: Pick<Output, 'format' | 'dtype' | 'dates' | 'writing'>;
+}
+
+const TEXT: Conversion = { type: 'string' };
+const JSON_VALUE: Conversion = { type: 'string', isJson: true };
+const NUMBER: Conversion = { type: 'number' };
+const POSITION: Conversion = { type: 'integer' };
+
+export function conversionsOf(plan: Plan): Conversions {
+  const { format, dtype, dates, writing } = plan.output;
+  const untyped = format === 'npy' ? NUMBER : plan.hasJsonValues ? JSON_VALUE : TEXT;
+  const conversions = [untyped];
+  const numbers = new Map([[JSON.stringify(untyped), 0]]);
+  const numberOf = (conversion: Conversion | undefined): number => {
+    if (!conversion || (format === 'npy' && !isNumeric(conversion))) return 0;
+    const key = JSON.stringify(conversion);
+    if (!numbers.has(key)) numbers.set(key, conversions.push(conversion) - 1);
+    return numbers.get(key) ?? 0;
+  };
+  const columns = [
+    ...positionNames(plan).map((name, index) => ({ name, field: Field.Start + index, conversion: numberOf(POSITION) })),
+    ...plan.columns.map(({ name, field = Field.Missing, rule }) => ({ name, field, conversion: numberOf(rule) })),
+  ];
+  return { conversions, columns, output: { format, dtype, dates, writing } };
+}
+
+export function bitsOf({ type }: Conversion, { format, dtype }: Conversions['output']): Bits {
+  if (format === 'npy') return dtype.startsWith('float') ? Bits.Float : Bits.Integer;
+  if (format !== 'arrow' || type === 'string') return Bits.None;
+  return type === 'number' ? Bits.Float : Bits.Integer;
+}
+
+export function elementBytesOf(dtype: Dtype): number {
+  return Number(dtype.replace(/\D+/, '')) / 8;
+}
+
+/** The type that a column's bits must fit. */
+export function storageOf(bits: Bits, { format, dtype }: Conversions['output']): Dtype {
+  return format === 'npy' ? dtype : bits === Bits.Float ? 'float64' : 'int64';
+}
+
+export function integerRange(dtype: Dtype): { least: bigint; most: bigint } {
+  const values = 1n << BigInt(8 * elementBytesOf(dtype));
+  const least = dtype.startsWith('u') ? 0n : -values / 2n;
+  return { least, most: least + values - 1n };
+}
+
+/** .NET's ticks are tenths of a microsecond. */
+export function nanosPerUnit({ unit, format }: Conversion): number {
+  return (unit ?? (format === 'ticks' ? 'ns' : 'us')) === 'ns' ? 1 : 1000;
+}

@@ -1,0 +1,28 @@
+import { RowFormat } from './codes';
+import { Row, readValue } from './convert';
+import { writeCsvRow } from './csv';
+import { writePositions, writeTypedJsonRow } from './json';
+import { writeNpyRow } from './npy';
+import { Plan } from './plan';
+import { stageRow } from './staging';
+
+/** Converts and writes a row, and returns its output's end, or 0 if `row` says why not. `slots` is for staging. */
+export function emitRow(plan: Plan, row: Row, slots: usize, out: usize): usize {
+  switch (plan.format) {
+    case RowFormat.Json:
+      return writeTypedJsonRow(plan, row, plan.bare ? out : writePositions(out, row.start, row.end, row.line));
+    case RowFormat.Csv:
+      return writeCsvRow(plan, row, out);
+    case RowFormat.Npy:
+      return writeNpyRow(plan, row, out);
+    case RowFormat.Staged:
+      return stageRow(plan, row, slots, out);
+    default:
+      return checkRow(plan, row, out);
+  }
+}
+
+function checkRow(plan: Plan, row: Row, out: usize): usize {
+  for (let index: u32 = 0; index < plan.columnCount; index++) if (!readValue(plan, row, index, out)) return 0;
+  return out;
+}

@@ -1,0 +1,59 @@
+import { invalidOption } from '../src/schema/options.js';
+import type { Writing } from '../src/schema/output.js';
+import { free, kernel } from './heap.js';
+import { Quoting, ROW_BYTES, WRITER_BYTES } from './kernel/codes.js';
+import { copyOf } from './kernel.js';
+import { BlockLayout, type Define } from './structures.js';
+
+const QUOTINGS = { needed: Quoting.Needed, all: Quoting.All, none: Quoting.None };
+
+export function layOutWriter(layout: BlockLayout, writing: Writing): Define {
+  const writer = layout.room(WRITER_BYTES);
+  const [delimiter = 0, nullText = 0, lineEnd = 0] = [writing.delimiter, writing.nullText, writing.lineEnd].map(
+    (text) => layout.literal(text),
+  );
+  return (at) => {
+    kernel.exports.defineWriter(
+      at(writer),
+      at(delimiter),
+      writing.quote.charCodeAt(0),
+      writing.escape === 'backslash',
+      QUOTINGS[writing.quoting],
+      at(nullText),
+      at(lineEnd),
+      writing.escapesFormulas,
+    );
+    return at(writer);
+  };
+}
+
+/** The names as a record in UTF-8, by the same code that writes the values. */
+export function writeHeader(names: string[], writing: Writing): { bytes: Buffer; formulas: number } {
+  const layout = new BlockLayout();
+  const defineWriter = layOutWriter(layout, writing);
+  const literals = names.map((name) => layout.literal(name));
+  const row = layout.room(ROW_BYTES);
+  // Each byte may be escaped, and each name get two quotes, an escaped apostrophe and a delimiter.
+  const room = layout.room(2 * Buffer.byteLength(names.join('')) + 12 * names.length);
+  const { block, at } = layout.store();
+  try {
+    const { bytes, exports } = kernel;
+    const writer = defineWriter(at);
+    bytes.fill(0, at(row), at(row) + ROW_BYTES);
+    let out = at(room);
+    for (const [index, literal] of literals.entries()) {
+      const start = at(literal) + 4;
+      out = exports.writeCsvText(writer, at(row), start, start + bytes.readUInt32LE(at(literal)), out);
+      if (out === 0) {
+        throw invalidOption(
+          'outQuoting',
+          `The name of column ${index + 1} needs quotes. Rename it with column, or allow them.`,
+        );
+      }
+      out += bytes.write(index < names.length - 1 ? writing.delimiter : writing.lineEnd, out);
+    }
+    return { bytes: copyOf(bytes.subarray(at(room), out)), formulas: exports.formulasIn(at(row)) };
+  } finally {
+    free(block);
+  }
+}

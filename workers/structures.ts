@@ -1,0 +1,51 @@
+import { allocate, kernel, type Range } from './heap.js';
+import type { Address } from './kernel.js';
+
+/** Where something will lie, counted from its block's start. */
+export type Place = number;
+
+/** Lays the kernel's structures and their texts out in one block, whose size is known only once all are listed. */
+export class BlockLayout {
+  #size = 0;
+  readonly #counts: [Place, number][] = [];
+  readonly #texts: [Place, string][] = [];
+
+  room(bytes: number): Place {
+    const place = Math.ceil(this.#size / 8) * 8;
+    this.#size = place + bytes;
+    return place;
+  }
+
+  /** The kernel's `Literal`. */
+  literal(text: string): Place {
+    const length = Buffer.byteLength(text);
+    const place = this.#count(length);
+    this.#texts.push([this.#size, text]);
+    this.#size += length;
+    return place;
+  }
+
+  /** The kernel's `Literals`. */
+  literals(texts: string[]): Place {
+    const place = this.#count(texts.length);
+    for (const text of texts) this.literal(text);
+    return place;
+  }
+
+  /** The caller frees the block. `at` gives a place's address. */
+  store(): { block: Range; at(place: Place): Address } {
+    const block = allocate(this.#size);
+    for (const [place, count] of this.#counts) kernel.bytes.writeUInt32LE(count, block.start + place);
+    for (const [place, text] of this.#texts) kernel.bytes.write(text, block.start + place);
+    return { block, at: (place) => block.start + place };
+  }
+
+  #count(count: number): Place {
+    this.#counts.push([this.#size, count]);
+    this.#size += 4;
+    return this.#size - 4;
+  }
+}
+
+/** Tells the kernel about something that was laid out, once its block is stored. */
+export type Define = (at: (place: Place) => Address) => Address;

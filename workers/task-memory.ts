@@ -1,0 +1,77 @@
+// How a parse task's one block is divided:
+//
+//     workspace | slots, if rows are staged | the emitter's room | the finished output, if that is a second step
+
+import type { Output } from '../src/schema/output.js';
+import { KiB, MiB } from '../src/schema/units.js';
+import { batchOverhead } from './arrow-batch.js';
+import { kernel } from './heap.js';
+import { OVERRUN_BYTES } from './kernel/codes.js';
+import type { Address } from './kernel.js';
+import type { StoredPlan } from './stored-plan.js';
+import { TABLE_BYTES } from './transcode-task.js';
+
+export interface TaskMemory {
+  workspace: Address;
+  slots: Address;
+  outStart: Address;
+  outEnd: Address;
+  /** What follows the emitter, if anything does, writes from here. */
+  finished: Address;
+}
+
+/** Escapes make values longer. When that or the spare room is not enough, the rest of the chunk is a second task. */
+const ESCAPE_ALLOWANCE = 1.25;
+
+/** The kernel wants room for its next record's worst case, nine times its size. */
+export const SPARE_BYTES = 256 * KiB;
+
+/** A chunk of the usual size has more cells only if nearly all are of one character. */
+const MAX_SLOTS_BYTES = 2 * MiB;
+
+/** UTF-16 doubles ASCII, and gb18030 some characters of two bytes. No encoding does worse. */
+const ENCODED_PER_BYTE = 2;
+
+export interface Demand {
+  inputBytes: number;
+  maxRows: number;
+  /** What the next record has asked for. */
+  roomNeeded: number;
+  /** The block stays below this unless that record needs more. */
+  ordinaryBytes: number;
+}
+
+export function divideBlock(
+  plan: StoredPlan,
+  output: Output,
+  demand: Demand,
+): { bytes: number; at(start: Address): TaskMemory } {
+  const { exports } = kernel;
+  const aligned = (bytes: number): number => 8 * Math.ceil(bytes / 8);
+  const workspace = aligned(TABLE_BYTES + exports.workspaceBytes(plan.maxFields));
+  const isStaged = output.format === 'arrow';
+  const stride = exports.stagedRowBytes(plan.columnCount);
+  const slots = isStaged ? stride * Math.min(demand.maxRows, Math.ceil(MAX_SLOTS_BYTES / stride)) : 0;
+
+  const likely = ESCAPE_ALLOWANCE * demand.inputBytes + (isStaged ? 0 : demand.maxRows * plan.rowBytes) + SPARE_BYTES;
+  const room = aligned(
+    Math.max(Math.min(likely, demand.ordinaryBytes - workspace - 8), demand.roomNeeded + SPARE_BYTES),
+  );
+  const isEncoded = output.writing !== undefined && output.writing.encoding !== 'utf-8';
+  const finished = isStaged ? slots + room + batchOverhead(plan.columnCount) : isEncoded ? ENCODED_PER_BYTE * room : 0;
+
+  return {
+    bytes: workspace + slots + room + (finished && OVERRUN_BYTES + finished),
+    at(start) {
+      const outStart = start + workspace + slots;
+      const outEnd = outStart + room;
+      return {
+        workspace: start,
+        slots: start + workspace,
+        outStart,
+        outEnd,
+        finished: finished && outEnd + OVERRUN_BYTES,
+      };
+    },
+  };
+}
