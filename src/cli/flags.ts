@@ -26,7 +26,10 @@ export function variableOf(name: string): string {
 
 function describe(name: string, kind: Kind<unknown>, summary: string): Option {
   const value = kind.placeholder ? `<${kind.placeholder}>` : '[true|false]';
-  return new Option(`${flagOf(name)} ${value}`, summary.replaceAll('`', ''));
+  const flag = new Option(`${flagOf(name)} ${value}`, summary.replaceAll('`', ''));
+  // Commander would take --no-auth for the opposite of a flag --auth.
+  flag.negate = false;
+  return flag;
 }
 
 export function addOptionFlags(command: Command, names: OptionName[] = OPTION_NAMES): void {
@@ -51,10 +54,10 @@ function givenFor(command: Command, name: OptionName): unknown {
 
 export function addSettingFlags(command: Command, definitions: Record<string, SettingDefinition>): void {
   for (const [name, { kind, summary, default: value, otherwise }] of Object.entries(definitions)) {
-    const read = (text: string): unknown => {
+    const read = (text: string, earlier: unknown): unknown => {
       const setting = kind.read(text);
       if (setting === undefined) throw new InvalidArgumentError(`It must be ${kind.expects}.`);
-      return setting;
+      return Array.isArray(setting) && Array.isArray(earlier) ? [...earlier, ...setting] : setting;
     };
     const flag = describe(name, kind, summary).env(variableOf(name)).default(value, otherwise).argParser(read);
     command.addOption(flag.helpGroup('Settings:'));

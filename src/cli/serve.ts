@@ -5,11 +5,14 @@ import { addSettingFlags, settingsOf } from './flags.js';
 export function addServeCommand(program: Command): void {
   const command = program.command('serve').description('Run the HTTP service.');
   addSettingFlags(command, SERVICE_SETTINGS);
+  command.addHelpText('after', '\nWith ROWMARK_TOKEN set, every request under /v1 needs it as a bearer token.');
   command.action(async () => {
-    const settings = settingsOf(command, SERVICE_SETTINGS);
+    const token = process.env.ROWMARK_TOKEN?.trim();
+    const settings = { ...settingsOf(command, SERVICE_SETTINGS), token: token || undefined };
     // Loaded here, so that the other commands start without the web server.
     const { buildService } = await import('../http/app.js');
     const { app } = await buildService(settings);
+    if (token === '') app.log.warn('ROWMARK_TOKEN is blank, so no token is asked for');
     const url = await app.listen({ host: settings.host, port: settings.port }).catch(async (error: unknown) => {
       await app.close();
       throw error;
@@ -22,8 +25,9 @@ export function addServeCommand(program: Command): void {
         void app.close();
       });
     }
+    const curl = token ? 'curl -H "Authorization: Bearer $ROWMARK_TOKEN"' : 'curl';
     process.stdout.write(
-      `Rowmark is listening on ${url}. Try:\n\n  printf 'id,note\\n1,hello\\n' | curl --data-binary @- ${url}/v1/parse\n\n`,
+      `Rowmark is listening on ${url}. Try:\n\n  printf 'id,note\\n1,hello\\n' | ${curl} --data-binary @- ${url}/v1/parse\n\n`,
     );
   });
 }

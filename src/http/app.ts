@@ -8,6 +8,7 @@ import { quoted, RowmarkError } from '../schema/failure.js';
 import { KiB } from '../schema/units.js';
 import { openDataFolder } from '../storage/data-folder.js';
 import type { Storage } from '../storage/storage.js';
+import { checkExposure, guardAccess } from './access.js';
 import { Admission } from './admission.js';
 import { addHealthRoutes } from './health.js';
 import { closeWhenIdle, watchUnused } from './idle.js';
@@ -17,6 +18,8 @@ import { addLifecycleRoutes } from './jobs/lifecycle.js';
 import { addRowRoutes } from './jobs/rows.js';
 import { addSourceRoute } from './jobs/source.js';
 import { addUploadRoutes } from './jobs/uploads.js';
+import type { Route } from './openapi/document.js';
+import { addOpenApiRoutes, watchRoutes } from './openapi/routes.js';
 import { addParseRoutes } from './parse.js';
 import { answerClientError, sendProblem } from './problems.js';
 import type { ServiceSettings } from './settings.js';
@@ -42,10 +45,12 @@ export interface Service {
   engine: Engine;
   jobs: Jobs;
   storage: Storage;
+  routes: Route[];
 }
 
 /** The whole service, not yet listening. Closing the app lets running requests finish, then stops the workers. */
 export async function buildService(settings: ServiceSettings): Promise<Service> {
+  checkExposure(settings);
   const storage = await openDataFolder(settings.dataDir, settings.minFreeBytes);
   const engine = new Engine(settings);
   const app = Fastify({
@@ -89,9 +94,13 @@ export async function buildService(settings: ServiceSettings): Promise<Service> 
     );
   });
 
-  let sweep: NodeJS.Timeout | undefined;
   app.addHook('onRequest', (request, reply, done) => {
     reply.header('x-request-id', request.id);
+    done();
+  });
+  guardAccess(app, settings);
+  let sweep: NodeJS.Timeout | undefined;
+  app.addHook('onRequest', (_request, _reply, done) => {
     done(sweep && new RowmarkError('busy', 'The service is stopping. Try again shortly.'));
   });
   app.addHook('onReady', async () => {
@@ -108,10 +117,12 @@ export async function buildService(settings: ServiceSettings): Promise<Service> 
     await engine.close();
   });
 
+  const routes = watchRoutes(app);
   addHealthRoutes(app);
   const context = { engine, jobs, admission: new Admission(settings.maxParses), stopping: stopping.signal };
   for (const addRoutes of ROUTES) addRoutes(app, context);
-  return { app, engine, jobs, storage };
+  addOpenApiRoutes(app, routes, settings.token !== undefined);
+  return { app, engine, jobs, storage, routes };
 }
 
 function pathOf({ url }: FastifyRequest): string {

@@ -1,9 +1,14 @@
 import type { FastifyInstance } from 'fastify';
+import { described, json, object, STRING } from './openapi/description.js';
 
 const PROBE = { logLevel: 'warn', exposeHeadRoute: true } as const;
 
+const STATUS = { 200: json('Yes.', object({ status: STRING })) };
+const LIVE = described({ name: 'checkHealth', topic: 'Service', summary: 'Does the process serve?', answers: STATUS });
+const READY = described({ name: 'checkReady', topic: 'Service', summary: 'Does it take new work?', answers: STATUS });
+
 /** Once the service is stopping, every route answers 503, these too. */
 export function addHealthRoutes(app: FastifyInstance): void {
-  app.get('/healthz', PROBE, () => ({ status: 'ok' }));
-  app.get('/readyz', PROBE, () => ({ status: 'ready' }));
+  app.get('/healthz', { ...PROBE, ...LIVE }, () => ({ status: 'ok' }));
+  app.get('/readyz', { ...PROBE, ...READY }, () => ({ status: 'ready' }));
 }

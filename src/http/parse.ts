@@ -1,22 +1,47 @@
 import type { FastifyInstance } from 'fastify';
 import { inspect } from '../engine/inspection.js';
 import type { RouteContext } from './context.js';
+import { described, json } from './openapi/description.js';
+import { FILE, INSPECTION, READING_FAILURES, ROWS, UPLOAD_FAILURES } from './openapi/shapes.js';
 import { sendEarly } from './problems.js';
 import { sendParse } from './send-rows.js';
-import { receive } from './submission.js';
+import { FILE_PARAMETERS, receive } from './submission.js';
+
+const TAKES_A_FILE = {
+  options: () => true,
+  query: FILE_PARAMETERS,
+  body: FILE,
+  failures: [...UPLOAD_FAILURES, ...READING_FAILURES],
+};
+
+const PARSE = described({
+  name: 'parse',
+  topic: 'Files',
+  summary: 'Parses the upload and streams its rows. Keeps nothing.',
+  ...TAKES_A_FILE,
+  answers: { 200: ROWS },
+});
+
+const INSPECT = described({
+  name: 'inspect',
+  topic: 'Files',
+  summary: 'Shows how a file would be read, from its first 1 MiB.',
+  ...TAKES_A_FILE,
+  answers: { 200: json('What was detected, and the first records.', INSPECTION) },
+});
 
 /** The routes that read an upload and keep nothing. */
 export function addParseRoutes(app: FastifyInstance, { engine, admission }: RouteContext): void {
   const { maxUploadBytes } = engine.settings;
 
-  app.post('/v1/parse', (request, reply) =>
+  app.post('/v1/parse', PARSE, (request, reply) =>
     admission.run(async () => {
       const { source, options, upload } = await receive(request, maxUploadBytes);
       await sendParse(reply, await engine.open(source, options), upload);
     }),
   );
 
-  app.post('/v1/inspect', (request, reply) =>
+  app.post('/v1/inspect', INSPECT, (request, reply) =>
     admission.run(async () => {
       const { source, options } = await receive(request, maxUploadBytes);
       sendEarly(reply.type('application/json'), 200, await inspect(engine, source, options));

@@ -1,4 +1,4 @@
-import { type Kind, oneOf, wholeNumber } from '../schema/kinds.js';
+import { flag, type Kind, oneOf, wholeNumber } from '../schema/kinds.js';
 import { ENGINE_SETTINGS, type SettingDefinition, type SettingsOf } from '../schema/settings.js';
 
 /** Node takes an empty address for every interface, which a variable that was left blank must not bring about. */
@@ -10,9 +10,45 @@ const address: Kind<string> = {
 
 const path: Kind<string> = { expects: 'a path', placeholder: 'path', read: (given) => given || undefined };
 
+/** `*` stands for any. */
+function listOf(expects: string, placeholder: string, readItem: (item: string) => string | undefined): Kind<string[]> {
+  return {
+    expects: `${expects} between commas, or \`*\``,
+    placeholder: `${placeholder},…`,
+    read(given) {
+      const items = (given.match(/[^,\s]+/g) ?? []).map((item) => (item === '*' ? item : readItem(item)));
+      return items.every((item) => item !== undefined) ? items : undefined;
+    },
+  };
+}
+
+const hostNames = listOf('names such as `rowmark.example.com`', 'name', (item) =>
+  /^([\w.-]+|\[[\da-f:.]+\])(:\d+)?$/i.test(item) ? item.toLowerCase() : undefined,
+);
+
+const origins = listOf('origins with no path, such as `https://app.example.com`,', 'origin', (item) => {
+  if (!/^[a-z][\w+.-]*:\/\/[^/?#@*]+\/?$/i.test(item) || !URL.canParse(item)) return undefined;
+  // As a browser writes it: in lower case, and without a default port.
+  const { protocol, host } = new URL(item);
+  return `${protocol}//${host}`;
+});
+
 export const SERVICE_SETTINGS = {
   host: { kind: address, default: '127.0.0.1', summary: 'The address to listen on.' },
   port: { kind: wholeNumber(0, 65_535), default: 8080, summary: 'The port to listen on; 0 takes any free one.' },
+  noAuth: { kind: flag, default: false, summary: 'Allows an address beyond loopback without `ROWMARK_TOKEN`.' },
+  allowedHosts: {
+    kind: hostNames,
+    default: undefined,
+    otherwise: 'none; any, with a token',
+    summary: 'Names beside loopback that a request may have as its `Host`.',
+  },
+  corsOrigin: {
+    kind: origins,
+    default: undefined,
+    otherwise: 'none',
+    summary: 'Other origins whose pages may call the service.',
+  },
   ...ENGINE_SETTINGS,
   dataDir: { kind: path, default: 'rowmark-data', summary: 'The folder that holds the jobs.' },
   retainDays: {
@@ -40,4 +76,7 @@ export const SERVICE_SETTINGS = {
   },
 } satisfies Record<string, SettingDefinition>;
 
-export type ServiceSettings = SettingsOf<typeof SERVICE_SETTINGS>;
+export type ServiceSettings = SettingsOf<typeof SERVICE_SETTINGS> & {
+  /** It has no flag, as anyone on the machine can read a command line. */
+  token?: string;
+};

@@ -5,6 +5,8 @@ export const FAILURE_STATUS = {
   bad_request: 400,
   bad_multipart: 400,
   truncated: 400,
+  unauthorized: 401,
+  forbidden: 403,
   not_found: 404,
   method_not_allowed: 405,
   timeout: 408,

@@ -1,10 +1,14 @@
 // The kinds of value that options and settings take. Every value arrives as text: in a query, a flag or a variable.
 
+export type JsonSchema = Record<string, unknown>;
+
 export interface Kind<Value> {
   /** Completes "It must be …". */
   expects: string;
   /** Stands for the value in a flag's help. Without one the flag may stand alone, and means `true`. */
   placeholder?: string;
+  /** For the API's description, if the value is more than a string. */
+  schema?: JsonSchema;
   /** Gives `undefined` for a text that is not of this kind. */
   read(text: string): Value | undefined;
 }
@@ -26,6 +30,7 @@ export function textOf(given: unknown): string {
 
 export const flag: Kind<boolean> = {
   expects: '`true` or `false`',
+  schema: { type: 'boolean' },
   read: (text) => (/^(true|false)$/i.test(text) ? text.toLowerCase() === 'true' : undefined),
 };
 
@@ -35,6 +40,7 @@ export function oneOf<const Choice extends string>(...choices: Choice[]): Kind<C
   return {
     expects: `one of ${choices.map((choice) => `\`${choice}\``).join(', ')}`,
     placeholder: choices.join('|'),
+    schema: { type: 'string', enum: choices },
     read: (given) => choices.find((choice) => choice === given),
   };
 }
@@ -43,6 +49,7 @@ export function wholeNumber(least: number, most = Number.MAX_SAFE_INTEGER): Kind
   return {
     expects: `a whole number from ${least}${most < Number.MAX_SAFE_INTEGER ? ` to ${most}` : ''}`,
     placeholder: 'n',
+    schema: { type: 'integer', format: 'int64', minimum: least, maximum: most },
     read: (given) =>
       /^\d+$/.test(given) && Number(given) >= least && Number(given) <= most ? Number(given) : undefined,
   };

@@ -4,6 +4,7 @@ import { type Kind, wholeNumber } from '../../schema/kinds.js';
 import { KiB } from '../../schema/units.js';
 import type { OfJob, RouteContext } from '../context.js';
 import { readJsonBody } from '../json-body.js';
+import { described, INTEGER, json, listOf, object, objectOf, orNull, STRING, TIME } from '../openapi/description.js';
 import { NO_QUERY, readParameters, readValue } from '../query.js';
 
 export const consumerName: Kind<string> = {
@@ -18,6 +19,37 @@ const MOVE = {
 
 const EXAMPLE = '{"offset":1024,"expected":0}';
 
+const CHECKPOINT = object({ consumer: STRING, offset: INTEGER, updatedAt: orNull(TIME) }, 'Checkpoint');
+
+const LIST = described({
+  name: 'listCheckpoints',
+  topic: 'Checkpoints',
+  summary: 'Where each consumer of a job stands.',
+  answers: { 200: json('Those that have been set.', object({ checkpoints: listOf(CHECKPOINT) })) },
+});
+
+const GET = described({
+  name: 'getCheckpoint',
+  topic: 'Checkpoints',
+  summary: 'Where one consumer stands.',
+  answers: { 200: json('One that was never set is at 0.', CHECKPOINT) },
+});
+
+const SET = described({
+  name: 'setCheckpoint',
+  topic: 'Checkpoints',
+  summary: 'Moves a checkpoint. A move backwards needs `expected`.',
+  body: { 'application/json': objectOf(MOVE, ['offset']) },
+  answers: { 200: json('The checkpoint, once it is durable.', CHECKPOINT) },
+  failures: [
+    'options_too_large',
+    'not_ready',
+    'checkpoint_conflict',
+    'not_a_boundary',
+    'disk_full',
+  ],
+});
+
 interface OfConsumer {
   Params: OfJob['Params'] & { consumer: string };
 }
@@ -25,15 +57,15 @@ interface OfConsumer {
 export function addCheckpointRoutes(app: FastifyInstance, { jobs }: RouteContext): void {
   const { checkpoints } = jobs;
 
-  app.get<OfJob>('/v1/jobs/:id/checkpoints', NO_QUERY, async ({ params }) => ({
+  app.get<OfJob>('/v1/jobs/:id/checkpoints', { ...LIST, ...NO_QUERY }, async ({ params }) => ({
     checkpoints: await checkpoints.all(await jobs.get(params.id)),
   }));
 
-  app.get<OfConsumer>('/v1/jobs/:id/checkpoints/:consumer', NO_QUERY, async ({ params }) =>
+  app.get<OfConsumer>('/v1/jobs/:id/checkpoints/:consumer', { ...GET, ...NO_QUERY }, async ({ params }) =>
     checkpoints.get(await jobs.get(params.id), readValue('consumer', consumerName, params.consumer)),
   );
 
-  app.put<OfConsumer>('/v1/jobs/:id/checkpoints/:consumer', NO_QUERY, async (request) => {
+  app.put<OfConsumer>('/v1/jobs/:id/checkpoints/:consumer', { ...SET, ...NO_QUERY }, async (request) => {
     const consumer = readValue('consumer', consumerName, request.params.consumer);
     const { offset, expected } = readParameters(await readJsonBody(request, 4 * KiB, EXAMPLE), MOVE);
     const message = `offset is missing. Send a body such as ${EXAMPLE}.`;

@@ -4,6 +4,7 @@ import { describeJob } from '../../jobs/job.js';
 import { toFailure } from '../../schema/failure.js';
 import type { OfJob, RouteContext } from '../context.js';
 import { hold } from '../holding.js';
+import { described, STRING } from '../openapi/description.js';
 import { logFailure, startResponse } from '../problems.js';
 import { NO_QUERY } from '../query.js';
 
@@ -13,9 +14,16 @@ const MIN_GAP_MS = 100;
 /** Proxies close a stream that is silent for long. */
 const HEARTBEAT_MS = 15_000;
 
+const FOLLOW = described({
+  name: 'followJob',
+  topic: 'Jobs',
+  summary: "A job's progress as server-sent events, until it is ready or failed.",
+  answers: { 200: { summary: "Each event's data is the whole job.", content: { 'text/event-stream': STRING } } },
+});
+
 /** Each event is the whole job, so a client that reconnects or falls behind has missed nothing. */
 export function addEventsRoute(app: FastifyInstance, { jobs, stopping }: RouteContext): void {
-  app.get<OfJob>('/v1/jobs/:id/events', NO_QUERY, async (request, reply) => {
+  app.get<OfJob>('/v1/jobs/:id/events', { ...FOLLOW, ...NO_QUERY }, async (request, reply) => {
     const { id } = await jobs.get(request.params.id);
     reply.headers({ 'content-type': 'text/event-stream', 'cache-control': 'no-store', 'x-accel-buffering': 'no' });
     const response = startResponse(reply, 200);

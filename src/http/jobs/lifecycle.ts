@@ -1,12 +1,15 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { describeJob, isId, noSuchJob } from '../../jobs/job.js';
 import { RowmarkError } from '../../schema/failure.js';
-import { type Kind, wholeNumber } from '../../schema/kinds.js';
+import { type Kind, text, wholeNumber } from '../../schema/kinds.js';
+import { OPTIONS } from '../../schema/options.js';
 import type { Job } from '../../storage/job-store.js';
 import type { OfJob, RouteContext } from '../context.js';
 import { hold } from '../holding.js';
+import { described, json, listOf, object, orNull, STRING } from '../openapi/description.js';
+import { FILE, JOB, READING_FAILURES, UPLOAD_FAILURES } from '../openapi/shapes.js';
 import { NO_QUERY, queryOf, readParameters } from '../query.js';
-import { receive } from '../submission.js';
+import { FILE_PARAMETERS, receive } from '../submission.js';
 
 const cursor: Kind<string> = {
   expects: "an earlier page's `next`",
@@ -24,8 +27,43 @@ export const WAIT_PARAMETERS = {
 
 const MAX_KEY_CHARACTERS = 255;
 
+const CREATE = described({
+  name: 'createJob',
+  topic: 'Jobs',
+  summary: 'Stores a file, to be read at any offset.',
+  options: (name) => OPTIONS[name].group !== 'window',
+  query: FILE_PARAMETERS,
+  headers: { 'Idempotency-Key': { kind: text, summary: 'Sent again with the same file, it gives the same job.' } },
+  body: FILE,
+  answers: { 201: json('The job, once its file is durable.', JOB, { Location: "The job's path." }) },
+  failures: [...UPLOAD_FAILURES, ...READING_FAILURES, 'idempotency_mismatch'],
+});
+
+const LIST = described({
+  name: 'listJobs',
+  topic: 'Jobs',
+  summary: 'Lists the jobs, newest first.',
+  query: LIST_PARAMETERS,
+  answers: { 200: json("A page, and the next one's `cursor`.", object({ jobs: listOf(JOB), next: orNull(STRING) })) },
+});
+
+const GET = described({
+  name: 'getJob',
+  topic: 'Jobs',
+  summary: "A job's state and counts. With `wait`, once it is ready or failed.",
+  query: WAIT_PARAMETERS,
+  answers: { 200: json('The job.', JOB) },
+});
+
+const DELETE = described({
+  name: 'deleteJob',
+  topic: 'Jobs',
+  summary: "Stops a job's work and removes its data.",
+  answers: { 204: { summary: 'It is gone.' } },
+});
+
 export function addLifecycleRoutes(app: FastifyInstance, { engine, jobs, admission, stopping }: RouteContext): void {
-  app.post('/v1/jobs', (request, reply) =>
+  app.post('/v1/jobs', CREATE, (request, reply) =>
     admission.run(async () => {
       const key = idempotencyKeyOf(request);
       const { source, options, filename } = await receive(request, engine.settings.maxUploadBytes);
@@ -35,14 +73,14 @@ export function addLifecycleRoutes(app: FastifyInstance, { engine, jobs, admissi
     }),
   );
 
-  app.get('/v1/jobs', async (request) => {
+  app.get('/v1/jobs', LIST, async (request) => {
     const { limit = 50, cursor } = readParameters(queryOf(request), LIST_PARAMETERS);
     const found = await jobs.context.store.list(limit + 1, cursor);
     const page = found.slice(0, limit);
     return { jobs: page.map(describeJob), next: found.length > limit ? page.at(-1)?.id : null };
   });
 
-  app.get<OfJob>('/v1/jobs/:id', (request, reply) => {
+  app.get<OfJob>('/v1/jobs/:id', GET, (request, reply) => {
     const { wait = 0 } = readParameters(queryOf(request), WAIT_PARAMETERS);
     const { id } = request.params;
     return hold(reply, stopping, wait, async (signal) => {
@@ -52,7 +90,7 @@ export function addLifecycleRoutes(app: FastifyInstance, { engine, jobs, admissi
     });
   });
 
-  app.delete<OfJob>('/v1/jobs/:id', NO_QUERY, async ({ params }, reply) => {
+  app.delete<OfJob>('/v1/jobs/:id', { ...DELETE, ...NO_QUERY }, async ({ params }, reply) => {
     if (!(await jobs.delete(params.id))) throw noSuchJob(params.id);
     return reply.code(204).send();
   });

@@ -2,8 +2,10 @@ import type { FastifyInstance } from 'fastify';
 import { openErrors, openRows, partition } from '../../jobs/reading.js';
 import { RowmarkError } from '../../schema/failure.js';
 import { wholeNumber } from '../../schema/kinds.js';
-import { readOptions } from '../../schema/options.js';
+import { OPTIONS, type OptionName, readOptions } from '../../schema/options.js';
 import type { OfJob, RouteContext } from '../context.js';
+import { described, INTEGER, json, listOf, object } from '../openapi/description.js';
+import { READING_FAILURES, ROWS, STREAM_LINE } from '../openapi/shapes.js';
 import { queryOf, readParameters, takeParameters } from '../query.js';
 import { sendParse } from '../send-rows.js';
 import { consumerName } from './checkpoints.js';
@@ -14,9 +16,43 @@ const ROW_PARAMETERS = {
 
 const PARTITION_PARAMETERS = { count: { kind: wholeNumber(1, 10_000), summary: 'How many ranges.' } };
 
+function isForReading(name: OptionName): boolean {
+  return OPTIONS[name].group !== 'input' && name !== 'base' && name !== 'baseLine';
+}
+
+const READ_ROWS = described({
+  name: 'readRows',
+  topic: 'Jobs',
+  summary: "Streams a job's rows, as far as it is indexed.",
+  options: isForReading,
+  query: ROW_PARAMETERS,
+  answers: { 200: ROWS },
+  failures: ['not_ready', ...READING_FAILURES],
+});
+
+const READ_ERRORS = described({
+  ...READ_ROWS.config.description,
+  name: 'readErrors',
+  summary: "Streams a job's bad records. `limit` counts only those.",
+  options: (name) => isForReading(name) && !['format', 'bare', 'onError'].includes(name),
+  answers: { 200: { summary: 'The row stream without its rows.', content: { 'application/x-ndjson': STREAM_LINE } } },
+});
+
+const PARTITION = described({
+  name: 'partitionJob',
+  topic: 'Jobs',
+  summary: 'Cuts a job into even ranges that cover every record once.',
+  query: PARTITION_PARAMETERS,
+  required: ['count'],
+  answers: {
+    200: json('The ranges in order.', object({ partitions: listOf(object({ from: INTEGER, to: INTEGER })) })),
+  },
+  failures: ['not_ready'],
+});
+
 export function addRowRoutes(app: FastifyInstance, { jobs, admission }: RouteContext): void {
   for (const [resource, open] of Object.entries({ rows: openRows, errors: openErrors })) {
-    app.get<OfJob>(`/v1/jobs/:id/${resource}`, (request, reply) =>
+    app.get<OfJob>(`/v1/jobs/:id/${resource}`, open === openRows ? READ_ROWS : READ_ERRORS, (request, reply) =>
       admission.run(async () => {
         const { values, rest } = takeParameters(queryOf(request), ROW_PARAMETERS);
         const options = readOptions(rest);
@@ -31,7 +67,7 @@ export function addRowRoutes(app: FastifyInstance, { jobs, admission }: RouteCon
     );
   }
 
-  app.get<OfJob>('/v1/jobs/:id/partitions', (request) =>
+  app.get<OfJob>('/v1/jobs/:id/partitions', PARTITION, (request) =>
     admission.run(async () => {
       const { count } = readParameters(queryOf(request), PARTITION_PARAMETERS);
       const message = 'count is missing. Pass the number of workers, as in ?count=4.';

@@ -4,17 +4,43 @@ import parseRange from 'range-parser';
 import { partsOf } from '../../engine/source.js';
 import { fileOf, notReady } from '../../jobs/job.js';
 import { RowmarkError } from '../../schema/failure.js';
+import { text } from '../../schema/kinds.js';
 import type { Job } from '../../storage/job-store.js';
 import type { OfJob, RouteContext } from '../context.js';
+import { BYTES, described } from '../openapi/description.js';
 import { startResponse } from '../problems.js';
 import { NO_QUERY } from '../query.js';
 import { sendParts } from '../send-rows.js';
+
+
+const CONTENT = { 'application/octet-stream': BYTES };
+const HEADERS = { 'Content-Disposition': "The file's name.", ETag: 'For `If-Range`.', 'Accept-Ranges': '`bytes`' };
+
+const DOWNLOAD = described({
+  name: 'downloadSource',
+  topic: 'Jobs',
+  summary: 'The stored file, decompressed.',
+  headers: {
+    Range: { kind: text, summary: 'One range of offsets, such as `bytes=0-1023`.' },
+    'If-Range': { kind: text, summary: 'The range holds only for this `ETag`.' },
+  },
+  answers: {
+    200: { summary: 'The whole file.', content: CONTENT, headers: HEADERS },
+    206: {
+      summary: 'The range.',
+      content: CONTENT,
+      headers: { ...HEADERS, 'Content-Range': 'Which bytes these are.' },
+    },
+  },
+  failures: ['not_ready', 'bad_range'],
+});
 
 export function addSourceRoute(app: FastifyInstance, { jobs, admission }: RouteContext): void {
   app.route<OfJob>({
     method: ['GET', 'HEAD'],
     url: '/v1/jobs/:id/source',
     ...NO_QUERY,
+    ...DOWNLOAD,
     handler: (request, reply) =>
       admission.run(async () => {
         const job = await jobs.get(request.params.id);

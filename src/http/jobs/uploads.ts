@@ -10,11 +10,10 @@ import type { Job } from '../../storage/job-store.js';
 import type { OfJob, RouteContext } from '../context.js';
 import { queryOf, readValue } from '../query.js';
 import { Upload } from '../upload.js';
+import { PIECE_TYPE, TUS, VERSION } from './upload-descriptions.js';
 import { readOrder } from './upload-metadata.js';
 
-const VERSION = '1.0.0';
 const EXTENSIONS = 'creation,creation-with-upload,creation-defer-length,termination,expiration';
-const PIECE_TYPE = 'application/offset+octet-stream';
 
 type Handler = (request: FastifyRequest<OfJob>, reply: FastifyReply) => Promise<FastifyReply>;
 
@@ -74,18 +73,18 @@ export function addUploadRoutes(app: FastifyInstance, { engine, jobs, admission 
     throw new RowmarkError('method_not_allowed', 'Send a piece with PATCH, or with X-HTTP-Method-Override: PATCH.');
   };
 
-  for (const url of ['/v1/uploads', '/v1/uploads/:id']) {
-    app.options(url, (_, reply) => {
+  for (const [url, description] of Object.entries({ '/v1/uploads': TUS.offer, '/v1/uploads/:id': TUS.offerForOne })) {
+    app.options(url, description, (_, reply) => {
       const maxSize = engine.settings.maxUploadBytes;
       reply.headers({ 'tus-resumable': VERSION, 'tus-version': VERSION });
       return reply.headers({ 'tus-extension': EXTENSIONS, 'tus-max-size': maxSize }).code(204).send();
     });
   }
-  app.post<OfJob>('/v1/uploads', versioned(create));
-  app.head<OfJob>('/v1/uploads/:id', versioned(head));
-  app.patch<OfJob>('/v1/uploads/:id', versioned(patch));
-  app.delete<OfJob>('/v1/uploads/:id', versioned(terminate));
-  app.post<OfJob>('/v1/uploads/:id', versioned(overridden));
+  app.post<OfJob>('/v1/uploads', TUS.create, versioned(create));
+  app.head<OfJob>('/v1/uploads/:id', TUS.head, versioned(head));
+  app.patch<OfJob>('/v1/uploads/:id', TUS.patch, versioned(patch));
+  app.delete<OfJob>('/v1/uploads/:id', TUS.terminate, versioned(terminate));
+  app.post<OfJob>('/v1/uploads/:id', TUS.overridden, versioned(overridden));
 }
 
 function versioned(handler: Handler): Handler {

@@ -1,0 +1,78 @@
+// How a route describes itself: `app.get(url, described({ … }), handler)`. Nothing here checks a request. Routes do
+// that with the same tables of parameters, and give their own messages.
+
+import type { FailureCode } from '../../schema/failure.js';
+import type { JsonSchema } from '../../schema/kinds.js';
+import type { OptionName } from '../../schema/options.js';
+import type { Parameters } from '../query.js';
+
+/** A body's shape under each of its media types. */
+export type Content = Record<string, JsonSchema>;
+
+export interface Answer {
+  summary: string;
+  content?: Content;
+  /** What each header says. */
+  headers?: Record<string, string>;
+}
+
+export interface RouteDescription {
+  /** What a generated client calls it. */
+  name: string;
+  topic: 'Files' | 'Jobs' | 'Uploads' | 'Checkpoints' | 'Loads' | 'Service';
+  summary: string;
+  /** Which of the options it takes in the query. */
+  options?: (name: OptionName) => boolean;
+  query?: Parameters;
+  headers?: Parameters;
+  /** The parameters and headers that must be given. */
+  required?: string[];
+  body?: Content;
+  answers: Record<number, Answer>;
+  /** Beside those that any route can have: of access, of a wrong option or id, and of a busy service. */
+  failures?: FailureCode[];
+}
+
+declare module 'fastify' {
+  interface FastifyContextConfig {
+    description?: RouteDescription;
+  }
+}
+
+export function described(description: RouteDescription): { config: { description: RouteDescription } } {
+  return { config: { description } };
+}
+
+export function json(summary: string, shape: JsonSchema, headers?: Answer['headers']): Answer {
+  return { summary, content: { 'application/json': shape }, headers };
+}
+
+/** A key that ends in `?` may be missing. With a title, it becomes a named type in the document. */
+export function object(members: Record<string, JsonSchema>, title?: string): JsonSchema {
+  const properties = Object.fromEntries(Object.entries(members).map(([key, shape]) => [key.replace(/\?$/, ''), shape]));
+  return { title, type: 'object', properties, required: Object.keys(members).filter((key) => !key.endsWith('?')) };
+}
+
+/** A JSON body that a route reads with this table. */
+export function objectOf(table: Parameters, required: string[]): JsonSchema {
+  const members = Object.entries(table).map(([name, { kind, summary }]) => [
+    required.includes(name) ? name : `${name}?`,
+    { ...(kind.schema ?? STRING), description: summary },
+  ]);
+  return object(Object.fromEntries(members));
+}
+
+export function listOf(items: JsonSchema): JsonSchema {
+  return { type: 'array', items };
+}
+
+export function orNull(shape: JsonSchema): JsonSchema {
+  return { anyOf: [shape, { type: 'null' }] };
+}
+
+export const STRING: JsonSchema = { type: 'string' };
+export const BOOLEAN: JsonSchema = { type: 'boolean' };
+/** Offsets pass 2^32, which a generated client must be told. */
+export const INTEGER: JsonSchema = { type: 'integer', format: 'int64' };
+export const TIME: JsonSchema = { type: 'string', format: 'date-time' };
+export const BYTES: JsonSchema = { type: 'string', format: 'binary' };
