@@ -192,5 +192,8 @@ test.each([
   ['--cors-origin', 'https://app.example/page'],
   ['--allowed-hosts', 'https://rows.example'],
 ])('%s %s is refused, as it could never match', async (flag, value) => {
-  expect(await runCommand(['serve', flag, value])).toMatchObject({ code: 2, stderr: expect.stringContaining('such as') });
+  expect(await runCommand(['serve', flag, value])).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('such as'),
+  });
 });

@@ -41,13 +41,7 @@ const SET = described({
   summary: 'Moves a checkpoint. A move backwards needs `expected`.',
   body: { 'application/json': objectOf(MOVE, ['offset']) },
   answers: { 200: json('The checkpoint, once it is durable.', CHECKPOINT) },
-  failures: [
-    'options_too_large',
-    'not_ready',
-    'checkpoint_conflict',
-    'not_a_boundary',
-    'disk_full',
-  ],
+  failures: ['options_too_large', 'not_ready', 'checkpoint_conflict', 'not_a_boundary', 'disk_full'],
 });
 
 interface OfConsumer {
