@@ -41,7 +41,7 @@ export function isTable(format: Format): boolean {
 }
 
 /** Whether an option has any effect on a format. */
-function appliesTo(name: OptionName, format: Format): boolean {
+export function appliesTo(name: OptionName, format: Format): boolean {
   if (name === 'dtype') return format === 'npy';
   if (name === 'outDates') return format !== 'arrow' && format !== 'npy';
   return OPTIONS[name].group !== 'writing' || format === 'csv' || format === 'tsv';

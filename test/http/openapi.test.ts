@@ -53,7 +53,7 @@ test('every failure that a client can see is listed by some route', async () => 
 test('a route lists exactly the options and parameters that it takes', async () => {
   const { url, operations } = await startDescribed();
   const id = await storeJob(url);
-  const candidates = ['1', 'true', 'utf-8', 'de', 'iso', '{"a":"b"}', '{"fields":[{"name":"id"}]}'];
+  const candidates = ['{"fields":[{"name":"id"}]}', '{"a":"b"}', '1', 'true', 'utf-8', 'de', 'iso', 'plain'];
   const validValue = ({ kind }) => kind.schema?.enum?.[0] ?? candidates.find((text) => kind.read(text) !== undefined);
 
   for (const operation of operations.filter(({ path, method }) => path.startsWith('/v1') && method !== 'DELETE')) {
@@ -74,7 +74,8 @@ test('a route lists exactly the options and parameters that it takes', async () 
       const value = validValue(OPTIONS[name]);
       expect(value, name).toBeDefined();
       const answer = await ask({ [name]: value });
-      const isTaken = !answer.includes(`${name} cannot be given here`);
+      const needsOtherFormat = answer.includes('no effect on format') && listed.includes('format');
+      const isTaken = needsOtherFormat || !answer.includes(`${name} cannot be given here`);
       expect(listed.includes(name), `${name} in ${method} ${path}`).toBe(isTaken);
     }
   }

@@ -3,6 +3,7 @@ import { openErrors, openRows, partition } from '../../jobs/reading.js';
 import { RowmarkError } from '../../schema/failure.js';
 import { wholeNumber } from '../../schema/kinds.js';
 import { OPTIONS, type OptionName, readOptions } from '../../schema/options.js';
+import { appliesTo } from '../../schema/output.js';
 import type { OfJob, RouteContext } from '../context.js';
 import { described, INTEGER, json, listOf, object } from '../openapi/description.js';
 import { READING_FAILURES, ROWS, STREAM_LINE } from '../openapi/shapes.js';
@@ -34,7 +35,7 @@ const READ_ERRORS = described({
   ...READ_ROWS.config.description,
   name: 'readErrors',
   summary: "Streams a job's bad records. `limit` counts only those.",
-  options: (name) => isForReading(name) && !['format', 'bare', 'onError'].includes(name),
+  options: (name) => isForReading(name) && appliesTo(name, 'report') && !['format', 'bare', 'onError'].includes(name),
   answers: { 200: { summary: 'The row stream without its rows.', content: { 'application/x-ndjson': STREAM_LINE } } },
 });
 

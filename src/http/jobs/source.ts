@@ -12,7 +12,6 @@ import { startResponse } from '../problems.js';
 import { NO_QUERY } from '../query.js';
 import { sendParts } from '../send-rows.js';
 
-
 const CONTENT = { 'application/octet-stream': BYTES };
 const HEADERS = { 'Content-Disposition': "The file's name.", ETag: 'For `If-Range`.', 'Accept-Ranges': '`bytes`' };
 

@@ -137,10 +137,12 @@ export const READING_FAILURES: FailureCode[] = [
   'bad_quote',
   'bad_encoding',
   'field_count',
+  'bad_value',
   'too_many_errors',
   'mostly_bad',
   'no_header',
   'unknown_column',
+  'missing_column',
   'not_a_boundary',
   'worker_failed',
 ];
