@@ -7,9 +7,10 @@ import { encodings } from './suites/encodings.js';
 import { http } from './suites/http.js';
 import { jobs } from './suites/jobs.js';
 import { memory } from './suites/memory.js';
+import { overload } from './suites/overload.js';
 import { small } from './suites/small.js';
 
-const SUITES = new Map<string, Suite>(Object.entries({ http, memory, small, encodings, detection, jobs }));
+const SUITES = new Map<string, Suite>(Object.entries({ http, memory, small, overload, encodings, detection, jobs }));
 
 const USAGE = `Usage: npm run bench -- [SUITE...] [options]
 
@@ -18,7 +19,7 @@ Suites (default: all): ${[...SUITES.keys()].join(', ')}
   --mib N      size of each generated file (default 96)
   --gib N      size of each stored job (default 5)
   --runs N     timed runs behind each median (default 5)
-  --seconds N  length of each autocannon run (default 2)
+  --seconds N  length of each autocannon run (default 2, and 60 for overload)
 
 Markdown goes to standard output, and progress to standard error.`;
 
@@ -41,7 +42,7 @@ async function main(): Promise<void> {
       mib: { type: 'string', default: '96' },
       gib: { type: 'string', default: '5' },
       runs: { type: 'string', default: '5' },
-      seconds: { type: 'string', default: '2' },
+      seconds: { type: 'string' },
       help: { type: 'boolean', short: 'h' },
     },
   });
@@ -53,7 +54,8 @@ async function main(): Promise<void> {
     fileBytes: wholeNumber('mib', values.mib, 1024) * MiB,
     jobBytes: wholeNumber('gib', values.gib, 63) * GiB,
     runs: wholeNumber('runs', values.runs, 100),
-    seconds: wholeNumber('seconds', values.seconds, 600),
+    seconds: wholeNumber('seconds', values.seconds ?? '2', 600),
+    overloadSeconds: wholeNumber('seconds', values.seconds ?? '60', 600),
   };
 
   console.log(describeMachine());

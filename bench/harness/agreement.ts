@@ -43,11 +43,12 @@ class RowCheck {
 }
 
 /** Uploads once, throws unless every value comes back, and returns the size of the response. */
-export async function checkRows(upload: Upload, file: CsvFile): Promise<number> {
+export async function checkRows(upload: Upload, file: CsvFile, onBody?: (bytes: Buffer) => void): Promise<number> {
   const check = new RowCheck(file);
   const decoder = new StringDecoder('utf8');
   let unfinishedLine = '';
   const { responseBytes } = await send(upload, (bytes) => {
+    onBody?.(bytes);
     const lines = (unfinishedLine + decoder.write(bytes)).split('\n');
     unfinishedLine = lines.pop() ?? '';
     for (const line of lines) {

@@ -7,6 +7,8 @@ export interface Settings {
   runs: number;
   /** The length of one autocannon run. */
   seconds: number;
+  /** How long the service is overloaded. */
+  overloadSeconds: number;
 }
 
 /** Measures one thing and returns a Markdown section. It throws rather than time a wrong answer. */

@@ -6,7 +6,7 @@ import { decompressed } from './gzip-source.js';
 import { Lease, MemoryBudget } from './lease.js';
 import { Parse } from './parse.js';
 import { Pool } from './pool.js';
-import type { Input } from './run.js';
+import type { Input, Totals } from './run.js';
 import { readSample, withTypes } from './sample.js';
 import { type ByteSource, limitSize, prepend, skip } from './source.js';
 import { notABoundary } from './window.js';
@@ -15,6 +15,7 @@ import { notABoundary } from './window.js';
 export class Engine {
   readonly settings: EngineSettings;
   readonly pool: Pool;
+  readonly totals: Totals = { bytes: 0, rows: 0, errors: 0 };
   readonly #budget: MemoryBudget;
 
   constructor(settings: Partial<EngineSettings> = {}) {
@@ -58,8 +59,7 @@ export class Engine {
 
   /** Opens a file whose layout is known, at any boundary from the data's start to the window's `from`. */
   resume(input: Input, plan: Plan, base = 0): Promise<Parse> {
-    const settings = input.limits ? { ...this.settings, ...input.limits } : this.settings;
-    return Parse.open({ ...input, plan, settings, pool: this.pool, lease: new Lease(this.#budget) }, base);
+    return this.#start(input, plan, base, this.totals);
   }
 
   /** The user's file within an upload. Its reads fail once they pass the size limit. */
@@ -69,6 +69,11 @@ export class Engine {
 
   close(): Promise<void> {
     return this.pool.close();
+  }
+
+  #start(input: Input, plan: Plan, base = 0, totals?: Totals): Promise<Parse> {
+    const settings = input.limits ? { ...this.settings, ...input.limits } : this.settings;
+    return Parse.open({ ...input, plan, settings, pool: this.pool, lease: new Lease(this.#budget), totals }, base);
   }
 
   async #withSample(
@@ -96,7 +101,7 @@ export class Engine {
 
   /** Parses the sample for its failures alone. Holding its output back instead could take any amount of memory. */
   async #rehearse(input: Input, plan: Plan, base?: number): Promise<void> {
-    const parse = await this.resume(input, plan, base);
+    const parse = await this.#start(input, plan, base);
     try {
       for await (const _ of parse.pieces());
     } finally {

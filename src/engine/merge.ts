@@ -47,7 +47,7 @@ export class Merge {
       while (true) {
         const { chunk, result } = parsed;
         this.#run.lease.throwIfCancelled();
-        this.#tally.add(result);
+        this.#count(parsed);
         yield kernel.bytes.subarray(result.outStart, result.outEnd);
         if (result.refused && this.#tally.errors === this.#run.plan.window.errorLimit) return false;
         if (result.refused) throw refusal(result.refused, this.#run.plan.output);
@@ -59,6 +59,15 @@ export class Merge {
       parsed.chunk.release();
     }
     return true;
+  }
+
+  #count({ chunk, result }: Parsed): void {
+    this.#tally.add(result);
+    const { totals } = this.#run;
+    if (!totals) return;
+    totals.bytes += result.next.offset - chunk.offset;
+    totals.rows += result.rows;
+    totals.errors += result.errors;
   }
 
   get #limitLeft(): number {

@@ -12,9 +12,15 @@ const MAX_ATTEMPTS = 3;
 export class Pool {
   readonly size: number;
   #piscina: Piscina | undefined;
+  #depth = 0;
 
   constructor(size: number) {
     this.size = size;
+  }
+
+  /** Tasks that run on a worker or wait for one. */
+  get depth(): number {
+    return this.#depth;
   }
 
   get threads(): Worker[] {
@@ -26,12 +32,15 @@ export class Pool {
     const message: TaskMessage<Name> = { name, task, memoryBytes: kernel.bytes.length };
     if (here) return runTask(kernel, message);
     for (let attempt = 1; ; attempt++) {
+      this.#depth++;
       try {
         return await this.start().run(message);
       } catch (cause) {
         if (attempt < MAX_ATTEMPTS) continue;
         const detail = `A worker failed ${MAX_ATTEMPTS} times on one part of the file. Send the rest again.`;
         throw new RowmarkError('worker_failed', detail, {}, { cause });
+      } finally {
+        this.#depth--;
       }
     }
   }

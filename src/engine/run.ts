@@ -17,6 +17,13 @@ export interface Input {
   limits?: Limits;
 }
 
+/** All that an engine has parsed, for whoever watches it. A record that is read twice counts twice. */
+export interface Totals {
+  bytes: number;
+  rows: number;
+  errors: number;
+}
+
 /** What the stages of one parse share. */
 export interface Run extends Input {
   plan: Plan;
@@ -24,6 +31,8 @@ export interface Run extends Input {
   settings: EngineSettings;
   pool: Pool;
   lease: Lease;
+  /** None for a rehearsal. */
+  totals?: Totals;
 }
 
 /** Work of this size takes less time than the hop to a worker and back. */

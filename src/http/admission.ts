@@ -9,6 +9,10 @@ export class Admission {
     this.#maxParses = maxParses;
   }
 
+  get running(): number {
+    return this.#running;
+  }
+
   async run<Result>(parse: () => Promise<Result>): Promise<Result> {
     if (this.#running >= this.#maxParses) {
       throw new RowmarkError(

@@ -18,6 +18,7 @@ import { addLifecycleRoutes } from './jobs/lifecycle.js';
 import { addRowRoutes } from './jobs/rows.js';
 import { addSourceRoute } from './jobs/source.js';
 import { addUploadRoutes } from './jobs/uploads.js';
+import { addMetrics } from './metrics.js';
 import type { Route } from './openapi/document.js';
 import { addOpenApiRoutes, watchRoutes } from './openapi/routes.js';
 import { addParseRoutes } from './parse.js';
@@ -94,6 +95,9 @@ export async function buildService(settings: ServiceSettings): Promise<Service> 
     );
   });
 
+  const context = { engine, jobs, admission: new Admission(settings.maxParses), stopping: stopping.signal };
+  const routes = watchRoutes(app);
+  addMetrics(app, context);
   app.addHook('onRequest', (request, reply, done) => {
     reply.header('x-request-id', request.id);
     done();
@@ -117,9 +121,7 @@ export async function buildService(settings: ServiceSettings): Promise<Service> 
     await engine.close();
   });
 
-  const routes = watchRoutes(app);
   addHealthRoutes(app);
-  const context = { engine, jobs, admission: new Admission(settings.maxParses), stopping: stopping.signal };
   for (const addRoutes of ROUTES) addRoutes(app, context);
   addOpenApiRoutes(app, routes, settings.token !== undefined);
   return { app, engine, jobs, storage, routes };

@@ -15,8 +15,9 @@ function describeProblem({ code, message, details }: RowmarkError): { status: nu
   return { status, body: `${JSON.stringify(problem)}\n` };
 }
 
-/** Logs the code alone: a message may quote the user's data. */
+/** Counts a failure, and logs its code alone: a message may quote the user's data. */
 export function logFailure(request: FastifyRequest, failure: RowmarkError): void {
+  request.server.countFailure(failure.code);
   const isOurs = FAILURE_STATUS[failure.code] >= 500 && failure.code !== 'busy';
   if (isOurs) request.log.error({ code: failure.code, err: failure.cause }, 'request failed');
   else request.log.info({ code: failure.code }, 'request refused');

@@ -166,6 +166,26 @@ export class JobStore {
       .executeTakeFirst();
   }
 
+  /** Of acknowledged jobs. */
+  async countByState(): Promise<Record<'uploading' | 'indexing' | 'ready' | 'failed', number>> {
+    const groups = await this.#database
+      .selectFrom('jobs')
+      .select((is) => [
+        'outcome',
+        is.fn.countAll().as('all'),
+        is.fn.countAll().filterWhereRef('uploaded', '=', 'uploadLength').as('whole'),
+      ])
+      .where('isAcknowledged', '=', 1)
+      .groupBy('outcome')
+      .execute();
+    const counts = { uploading: 0, indexing: 0, ready: 0, failed: 0 };
+    for (const { outcome, all, whole } of groups) {
+      if (outcome) counts[outcome] = Number(all);
+      else Object.assign(counts, { uploading: Number(all) - Number(whole), indexing: Number(whole) });
+    }
+    return counts;
+  }
+
   /** Jobs that are neither ready nor failed. */
   async unfinishedIds(): Promise<string[]> {
     const jobs = await this.#database.selectFrom('jobs').select('id').where('outcome', 'is', null).execute();

@@ -1,0 +1,136 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import autocannon from 'autocannon';
+import { checkRows } from '../harness/agreement.js';
+import { peakMemory } from '../harness/peak-memory.js';
+import { figure, progress, section, table } from '../harness/report.js';
+import { type Server, withServers } from '../harness/servers.js';
+import { quantile } from '../harness/statistics.js';
+import type { Settings } from '../harness/suite.js';
+import { KiB, MiB } from '../harness/units.js';
+import { assets } from '../workloads/assets.js';
+import { generateFile } from '../workloads/csv-file.js';
+import { floats } from '../workloads/floats.js';
+import { narrow } from '../workloads/narrow.js';
+import { prose } from '../workloads/prose.js';
+import type { Workload } from '../workloads/workload.js';
+
+const MIX = [
+  { name: '1 KiB', workload: narrow, bytes: KiB, connections: 200 },
+  { name: '64 KiB', workload: prose, bytes: 64 * KiB, connections: 150 },
+  { name: '1 MiB', workload: floats, bytes: MiB, connections: 100 },
+  { name: '8 MiB', workload: assets, bytes: 8 * MiB, connections: 50 },
+];
+
+/** A request with no whole answer by then counts as lost. */
+const PATIENCE_SECONDS = 30;
+
+interface Group {
+  name: string;
+  connections: number;
+  body: Buffer;
+  /** The response that was checked against the generator. */
+  answer: string;
+}
+
+interface Outcome {
+  /** Milliseconds for each right answer. */
+  latencies: number[];
+  refusals: number;
+  faults: string[];
+}
+
+/** autocannon decodes each piece of a response by itself, which would break a character that spans two. */
+function inAscii(workload: Workload): Workload {
+  return {
+    ...workload,
+    rows() {
+      const next = workload.rows();
+      return () => next().map((cell) => cell.replace(/\P{ASCII}/gu, '_'));
+    },
+  };
+}
+
+async function prepare(server: Server, { name, workload, bytes, connections }: (typeof MIX)[number]): Promise<Group> {
+  const file = generateFile(inAscii(workload), bytes);
+  let answer = '';
+  await checkRows({ server, body: [file.bytes] }, file, (piece) => {
+    answer += piece.toString();
+  });
+  return { name, connections, body: file.bytes, answer };
+}
+
+function press(server: Server, { connections, body, answer }: Group, seconds: number): Promise<Outcome> {
+  const outcome: Outcome = { latencies: [], refusals: 0, faults: [] };
+  const onResponse = (status: number, text: string, _: object, headers?: Record<string, unknown>): void => {
+    if (status === 503 && headers?.['retry-after'] && JSON.parse(text).code === 'busy') outcome.refusals++;
+    else if (status !== 200 || text !== answer) outcome.faults.push(`a ${status} that ends in ${text.slice(-200)}`);
+  };
+  // When a connection ends, autocannon sends the request again without a word.
+  const setupClient = (client: NodeJS.EventEmitter): void => {
+    let isWaiting = false;
+    client.on('request', () => {
+      if (isWaiting) outcome.faults.push('no whole answer');
+      isWaiting = true;
+    });
+    client.on('response', (status: number, _bytes: number, milliseconds: number) => {
+      if (status === 200) outcome.latencies.push(milliseconds);
+      isWaiting = false;
+    });
+  };
+  const options: autocannon.Options = {
+    url: `http://127.0.0.1:${server.port}`,
+    requests: [{ method: 'POST', path: '/v1/parse', body, onResponse }],
+    connections,
+    duration: seconds,
+    timeout: PATIENCE_SECONDS,
+    setupClient,
+  };
+  return new Promise((resolve, reject) => autocannon(options, (error) => (error ? reject(error) : resolve(outcome))));
+}
+
+/** Far more connections than the service takes parses, each sending again at once, whatever `Retry-After` says. */
+export function overload({ overloadSeconds: seconds }: Settings): Promise<string> {
+  return withServers(['rowmark'], async ({ rowmark: server }) => {
+    const groups: Group[] = [];
+    for (const part of MIX) groups.push(await prepare(server, part));
+    const connections = MIX.reduce((sum, part) => sum + part.connections, 0);
+    progress(`overload: ${connections} connections for ${seconds} s`);
+
+    const pressing = Promise.all(groups.map(async (group) => ({ ...group, ...(await press(server, group, seconds)) })));
+    const halfway = sleep((1000 * seconds) / 2);
+    const peaks = await Promise.all([peakMemory(server.pid, halfway), peakMemory(server.pid, pressing)]);
+    const results = await pressing;
+    for (const { name, faults, latencies } of results) {
+      if (faults.length > 0)
+        throw new Error(`${faults.length} uploads of ${name} failed, the first with ${faults[0]}.`);
+      if (latencies.length === 0) throw new Error(`No upload of ${name} was ever answered with its rows.`);
+    }
+    await expectRecovery(server);
+
+    const [early, peak] = peaks.map((bytes) => figure(bytes / MiB));
+    return section(
+      'Overload',
+      `${connections} autocannon connections for ${seconds} s, with the default limits. None waits after a refusal. ` +
+        'Every response was either the checked rows, byte for byte, or a 503 with `Retry-After`.',
+      table(
+        ['upload', 'connections', 'right answers', '503s', 'p50 of answers, ms', 'p99, ms'],
+        results.map(({ name, connections, latencies, refusals }) => [
+          name,
+          ...[connections, latencies.length, refusals].map((count) => figure(count)),
+          ...[0.5, 0.99].map((share) => figure(quantile(latencies, share))),
+        ]),
+      ),
+      `The service's peak memory was ${early} MiB by half time, and ${peak} MiB by the end.`,
+    );
+  });
+}
+
+/** The clients have left in the middle of their requests. Each must give back its place and its memory. */
+async function expectRecovery(server: Server): Promise<void> {
+  for (const deadline = Date.now() + 1000 * PATIENCE_SECONDS; Date.now() < deadline; ) {
+    const metrics = await (await fetch(`http://127.0.0.1:${server.port}/metrics`)).text();
+    if (/^rowmark_parses 0$/m.test(metrics) && /^rowmark_parse_memory_bytes 0$/m.test(metrics)) return;
+    await sleep(100);
+  }
+  throw new Error('The service still holds parses or their memory, although every client has left.');
+}
