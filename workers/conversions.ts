@@ -15,7 +15,7 @@ export interface Conversions {
   /** Each once, however many columns share it. The first is for surplus values. */
   conversions: Conversion[];
   columns: { name: string; field: number; conversion: number }[];
-  output: Pick<Output, 'format' | 'dtype' | 'dates' | 'writing'>;
+  output: Pick<Output, 'format' | 'dtype' | 'dates' | 'writing' | 'asValues'>;
 }
 
 const TEXT: Conversion = { type: 'string' };
@@ -24,7 +24,7 @@ const NUMBER: Conversion = { type: 'number' };
 const POSITION: Conversion = { type: 'integer' };
 
 export function conversionsOf(plan: Plan): Conversions {
-  const { format, dtype, dates, writing } = plan.output;
+  const { format, dtype, dates, writing, asValues } = plan.output;
   const untyped = format === 'npy' ? NUMBER : plan.hasJsonValues ? JSON_VALUE : TEXT;
   const conversions = [untyped];
   const numbers = new Map([[JSON.stringify(untyped), 0]]);
@@ -38,10 +38,11 @@ export function conversionsOf(plan: Plan): Conversions {
     ...positionNames(plan).map((name, index) => ({ name, field: Field.Start + index, conversion: numberOf(POSITION) })),
     ...plan.columns.map(({ name, field = Field.Missing, rule }) => ({ name, field, conversion: numberOf(rule) })),
   ];
-  return { conversions, columns, output: { format, dtype, dates, writing } };
+  return { conversions, columns, output: { format, dtype, dates, writing, asValues } };
 }
 
-export function bitsOf({ type }: Conversion, { format, dtype }: Conversions['output']): Bits {
+export function bitsOf({ type }: Conversion, { format, dtype, asValues }: Conversions['output']): Bits {
+  if (asValues) return type === 'number' ? Bits.Float : Bits.None;
   if (format === 'npy') return dtype.startsWith('float') ? Bits.Float : Bits.Integer;
   if (format !== 'arrow' || type === 'string') return Bits.None;
   return type === 'number' ? Bits.Float : Bits.Integer;

@@ -110,6 +110,7 @@ export interface KernelExports {
     windows1252: Address,
   ): void;
   openSlots(start: Address, end: Address): void;
+  openValues(isAscii: boolean): void;
   parseChunk(workspace: Address, outStart: Address, outEnd: Address, limit: number): Stop;
   position: Variable;
   offset: Variable<bigint>;

@@ -1,4 +1,4 @@
-import { isUtf8 } from 'node:buffer';
+import { isAscii, isUtf8 } from 'node:buffer';
 import { encoderOf } from '../src/schema/encodings.js';
 import type { Position } from '../src/schema/layout.js';
 import { writeBatch } from './arrow-batch.js';
@@ -35,6 +35,7 @@ export interface ParseTask extends Records, Expectations, TaskMemory {
   /** What follows a bad record in the output, if they are written there. */
   errorEnd?: string;
   collectsErrors?: boolean;
+  asValues?: boolean;
 }
 
 /** How many records of some kind, and where the first starts. */
@@ -109,6 +110,9 @@ export function parse(kernel: Kernel, task: ParseTask): ParseResult {
     isValid,
     table,
   );
+  // A default or a date pattern can bring in characters that the file does not have.
+  const isAllAscii = (range?: Range): boolean => !range || isAscii(bytes.subarray(range.start, range.end));
+  if (task.asValues) exports.openValues(isAllAscii(task) && isAllAscii(task.conversions));
   exports.openSlots(task.slots, task.outStart);
   const stop = exports.parseChunk(table + TABLE_BYTES, task.outStart, task.outEnd, Math.min(task.limit, NO_LIMIT));
   const emitted = { start: task.outStart, end: exports.out.value };

@@ -33,7 +33,7 @@ const POSITIONS_BYTES = 88;
 const ERROR_BYTES = KiB;
 /** What an error about one value adds, escaped, but for the column's name: the value, and lists of what was allowed. */
 const MISFIT_BYTES = 32 * KiB;
-/** `null`, or two quotes and an escaped apostrophe. */
+/** `null`, two quotes and an escaped apostrophe, or a tag. */
 const EMPTY_VALUE_BYTES = 4;
 /** The longest text that the kernel makes, a time with nine decimals, if each of its bytes needs an escape. */
 const MADE_VALUE_BYTES = 64;
@@ -52,7 +52,7 @@ let lastPlanId = 0;
 
 export function storePlan(plan: Plan, grammar: StoredGrammar, limits: Limits): StoredPlan {
   const { dialect, sourceColumns } = plan.layout;
-  const { format, bare, writing, dtype } = plan.output;
+  const { format, bare, writing, dtype, asValues } = plan.output;
   const { fieldCount = 1, nullValue = [] } = dialect;
   const allowsRagged = dialect.ragged === 'allow';
   const namedFields = Math.max(sourceColumns.length, fieldCount);
@@ -62,7 +62,7 @@ export function storePlan(plan: Plan, grammar: StoredGrammar, limits: Limits): S
 
   const all = conversionsOf(plan);
   const { columns, conversions } = all;
-  const rowFormat = ROW_FORMATS[format];
+  const rowFormat = asValues ? RowFormat.Values : ROW_FORMATS[format];
   const isPlainText = conversions.length === 1 && !plan.hasJsonValues;
   const isTyped = !isPlainText || (rowFormat !== RowFormat.Json && rowFormat !== RowFormat.None);
 

@@ -1,5 +1,5 @@
 import type { Options } from '../schema/options.js';
-import { resolveOutput } from '../schema/output.js';
+import { type Output, resolveOutput } from '../schema/output.js';
 import { type Plan, resolvePlan } from '../schema/plan.js';
 import { defaultsOf, ENGINE_SETTINGS, type EngineSettings } from '../schema/settings.js';
 import { decompressed } from './gzip-source.js';
@@ -10,6 +10,9 @@ import type { Input, Totals } from './run.js';
 import { readSample, withTypes } from './sample.js';
 import { type ByteSource, limitSize, prepend, skip } from './source.js';
 import { notABoundary } from './window.js';
+
+/** How a caller within Rowmark takes the output. No option says this. */
+export type Taking = Pick<Output, 'asValues' | 'collectsErrors'>;
 
 /** The one engine behind every route and command. It knows no HTTP and no storage. */
 export class Engine {
@@ -28,8 +31,8 @@ export class Engine {
    * Opens a file of which nothing is known. Whatever would fail within its sample fails here, before any output.
    * The source is the engine's to close, even if this throws.
    */
-  open(upload: ByteSource, options: Options): Promise<Parse> {
-    return this.#withSample(upload, options, async ({ plan, data, rest }) => {
+  open(upload: ByteSource, options: Options, taking: Taking = {}): Promise<Parse> {
+    return this.#withSample(upload, options, taking, async ({ plan, data, rest }) => {
       const start = plan.layout.dataStart;
       const source = prepend(data, rest);
       const { base, baseLine } = options;
@@ -47,8 +50,8 @@ export class Engine {
   }
 
   /** As `open`, but reads no further than the sample. Without a schema, its layout always has the inferred types. */
-  openSample(upload: ByteSource, options: Options): Promise<Parse> {
-    return this.#withSample(upload, options, async ({ plan, bytes, data, rest }) => {
+  openSample(upload: ByteSource, options: Options, taking: Taking = {}): Promise<Parse> {
+    return this.#withSample(upload, options, taking, async ({ plan, bytes, data, rest }) => {
       const input = { source: prepend(data), start: plan.layout.dataStart, endsFile: rest.ended };
       await rest.close();
       const isTyped = options.schema ?? plan.layout.inferred;
@@ -79,6 +82,7 @@ export class Engine {
   async #withSample(
     upload: ByteSource,
     options: Options,
+    taking: Taking,
     open: (sampled: { plan: Plan; bytes: Buffer; data: Buffer; rest: ByteSource }) => Promise<Parse>,
   ): Promise<Parse> {
     let source = upload;
@@ -87,7 +91,9 @@ export class Engine {
       source = await this.unpack(upload);
       const { layout, bytes } = await readSample(source, options, this.settings);
       const data = bytes.subarray(layout.dataStart.offset - (options.base ?? 0));
-      return await open({ plan: resolvePlan(layout, options), bytes, data, rest: source });
+      const plan = resolvePlan(layout, options);
+      Object.assign(plan.output, taking);
+      return await open({ plan, bytes, data, rest: source });
     } catch (error) {
       await source.close();
       throw error;

@@ -2,8 +2,10 @@ import { copyOf } from '../../workers/kernel.js';
 import type { Options } from '../schema/options.js';
 import { inFormat } from '../schema/output.js';
 import { MiB } from '../schema/units.js';
-import type { Engine } from './engine.js';
-import { metaOf } from './meta.js';
+import type { TableSchema } from '../schema/values/field.js';
+import type { Engine, Taking } from './engine.js';
+import { type Meta, metaOf } from './meta.js';
+import type { Parse } from './parse.js';
 import type { ByteSource } from './source.js';
 
 const PREVIEW_RECORDS = 20;
@@ -11,31 +13,48 @@ const PREVIEW_RECORDS = 20;
 /** With 100,000 columns even a few rows are more than anyone previews. */
 const MAX_PREVIEW_BYTES = 8 * MiB;
 
-/** What the sample says about a file, as JSON text: the preview's numbers may have more digits than JavaScript's. */
-export async function inspect(engine: Engine, source: ByteSource, options: Options): Promise<string> {
-  const parse = await engine.openSample(source, {
-    limit: PREVIEW_RECORDS,
-    ...inFormat(options, 'ndjson'),
-    bare: false,
-  });
+export interface Findings extends Meta {
+  /** The one that was given, or else the one that the sample suggests. */
+  schema: TableSchema;
+}
+
+/** What the sample says about a file. `take` gets each piece of the preview. */
+export async function inspectSample(
+  engine: Engine,
+  source: ByteSource,
+  options: Options,
+  taking: Taking,
+  take: (piece: Buffer, parse: Parse) => void,
+): Promise<Findings> {
+  const parse = await engine.openSample(
+    source,
+    { limit: PREVIEW_RECORDS, ...inFormat(options, 'ndjson'), bare: false },
+    taking,
+  );
   try {
-    const pieces: Buffer[] = [];
     let bytes = 0;
     for await (const piece of parse.pieces()) {
-      pieces.push(copyOf(piece));
+      take(piece, parse);
       bytes += piece.length;
       if (bytes > MAX_PREVIEW_BYTES) break;
     }
-    const preview = Buffer.concat(pieces).toString().trimEnd().replaceAll('\n', ',');
-
-    const { dialect, columns, sourceColumns, warnings } = metaOf(parse.plan);
-    const { inferred } = parse.plan.layout;
-    const schema = options.schema ?? inferred?.schema;
-    const recordWarnings = parse.tally.summarize(parse.plan.layout.dialect).warnings;
-    const allWarnings = [...new Set([...warnings, ...(inferred?.warnings ?? []), ...recordWarnings])];
-    const findings = JSON.stringify({ dialect, columns, sourceColumns, schema, warnings: allWarnings });
-    return `${findings.slice(0, -1)},"preview":[${preview}]}\n`;
+    const { warnings, ...meta } = metaOf(parse.plan);
+    const { inferred, dialect } = parse.plan.layout;
+    const allWarnings = [...warnings, ...(inferred?.warnings ?? []), ...parse.tally.summarize(dialect).warnings];
+    return {
+      ...meta,
+      schema: options.schema ?? inferred?.schema ?? { fields: [] },
+      warnings: [...new Set(allWarnings)],
+    };
   } finally {
     await parse.close();
   }
+}
+
+/** The findings as JSON text, since the preview's numbers may have more digits than JavaScript's. */
+export async function inspect(engine: Engine, source: ByteSource, options: Options): Promise<string> {
+  const pieces: Buffer[] = [];
+  const findings = await inspectSample(engine, source, options, {}, (piece) => pieces.push(copyOf(piece)));
+  const preview = Buffer.concat(pieces).toString().trimEnd().replaceAll('\n', ',');
+  return `${JSON.stringify(findings).slice(0, -1)},"preview":[${preview}]}\n`;
 }

@@ -96,6 +96,7 @@ export class Merge {
   async #parse(chunk: Chunk, roomNeeded = 0): Promise<Parsed> {
     const { lease, pool, plan } = this.#run;
     const { dialect } = plan.layout;
+    const { format, onError, asValues, collectsErrors } = plan.output;
     const inputBytes = chunk.end - chunk.start;
     const { ordinaryBytes } = lease.budget;
     const maxRows = chunk.endLine - chunk.line + 1;
@@ -119,8 +120,9 @@ export class Merge {
       ...memory,
       limit: this.#limitLeft,
       maxErrors: this.#errorsLeft,
-      errorEnd: plan.output.onError === 'report' ? recordEndOf(plan.output.format) : undefined,
-      collectsErrors: plan.output.collectsErrors,
+      errorEnd: onError === 'report' && !asValues ? recordEndOf(format) : undefined,
+      collectsErrors: asValues ? onError === 'report' : collectsErrors,
+      asValues,
     };
     const here = isSmallTask(this.#run, inputBytes) && memory.outEnd - memory.outStart <= MAX_SMALL_OUTPUT_BYTES;
     return { chunk, block, result: await lease.use(() => pool.run('parse', task, here)) };

@@ -31,6 +31,8 @@ export interface Output extends Required<Pick<Options, 'shape' | 'bare' | 'onErr
   writing?: Writing;
   /** Bad records that `onError=skip` passes are kept in the tally, for a caller that has a place for them. */
   collectsErrors?: boolean;
+  /** For the library: rows as text and offsets in place of JSON, and reported bad records in the tally. */
+  asValues?: boolean;
 }
 
 const JSON_FORMATS: Format[] = ['ndjson', 'report', 'json'];

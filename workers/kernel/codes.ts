@@ -53,6 +53,8 @@ export enum RowFormat {
   Csv,
   Npy,
   Staged,
+  /** For the library. */
+  Values,
 }
 
 export enum Quoting {
@@ -157,6 +159,27 @@ export enum ValueAt {
   End = 8,
   Bits = 16,
 }
+
+/** Where the members of a row of `RowFormat.Values` lie. The positions are floats. */
+export enum RowAt {
+  Start = 0,
+  End = 8,
+  Line = 16,
+  Bytes = 24,
+  /** Twice the number of values, and 1 more if the text is UTF-16. */
+  WidthAndShift = 28,
+  Tags = 32,
+}
+
+/** What such a row's value is. Above these bits stands where it ends, in characters from the row's start. */
+export enum Tag {
+  Null,
+  Text,
+  Token,
+  Float,
+}
+
+export const TAG_BITS = 2;
 
 /** The most output that one input byte can become: a control character is `\u001f` in JSON. */
 export const OUTPUT_PER_BYTE = 6;

@@ -5,6 +5,7 @@ import { writePositions, writeTypedJsonRow } from './json';
 import { writeNpyRow } from './npy';
 import { Plan } from './plan';
 import { stageRow } from './staging';
+import { writeValuesRow } from './values';
 
 /** Converts and writes a row, and returns its output's end, or 0 if `row` says why not. `slots` is for staging. */
 export function emitRow(plan: Plan, row: Row, slots: usize, out: usize): usize {
@@ -17,6 +18,8 @@ export function emitRow(plan: Plan, row: Row, slots: usize, out: usize): usize {
       return writeNpyRow(plan, row, out);
     case RowFormat.Staged:
       return stageRow(plan, row, slots, out);
+    case RowFormat.Values:
+      return writeValuesRow(plan, row, out);
     default:
       return checkRow(plan, row, out);
   }

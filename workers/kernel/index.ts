@@ -33,6 +33,7 @@ export { split, splitEnd, splitLineEnds } from './split';
 export { gatherBits, gatherNumbers, gatherTexts, stagedRowBytes } from './staging';
 export { decodeSingleByte, decodeUtf16, listLineEnds, listUtf16LineEnds, swapBytePairs } from './transcode';
 export { isUtf8 } from './utf8';
+export { openValues } from './values';
 
 // What `readRecord` found. Functions, as JavaScript calls one much faster than it reads an exported variable.
 

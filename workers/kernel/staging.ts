@@ -2,9 +2,10 @@
 // staged: their text in the output, and for each row a slot of 8 bytes for every column, then a `Kind` for every column.
 // A slot holds a value's bits, or where its text starts and ends.
 
-import { byteAt, copy, DOUBLE_QUOTE, put } from './bytes';
+import { byteAt, copy, DOUBLE_QUOTE } from './bytes';
 import { Kind } from './codes';
 import { Row, readValue } from './convert';
+import { findAny } from './masks';
 import { Plan } from './plan';
 
 /** @inline */
@@ -34,8 +35,13 @@ export function stageRow(plan: Plan, row: Row, slots: usize, out: usize): usize 
   return out;
 }
 
-function undouble(out: usize, at: usize, end: usize): usize {
-  for (; at < end; at += 1 + <usize>(byteAt(at) === DOUBLE_QUOTE)) out = put(out, byteAt(at));
+/** Copies text in which each double quote stands twice, and keeps one of the two. */
+export function undouble(out: usize, at: usize, end: usize): usize {
+  while (at < end) {
+    const runEnd = min(findAny(at, end, DOUBLE_QUOTE, DOUBLE_QUOTE, DOUBLE_QUOTE) + 1, end);
+    out = copy(out, at, runEnd - at);
+    at = runEnd + 1;
+  }
   return out;
 }
 

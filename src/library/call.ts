@@ -1,0 +1,60 @@
+// What every function of the library does with its options.
+
+import { Engine } from '../engine/engine.js';
+import type { ByteSource } from '../engine/source.js';
+import { quoted, RowmarkError } from '../schema/failure.js';
+import { textOf } from '../schema/kinds.js';
+import { type Options, readOptions } from '../schema/options.js';
+import { ENGINE_SETTINGS, type EngineSettings } from '../schema/settings.js';
+
+export interface CallOptions extends Partial<EngineSettings> {
+  /** Stops the work, which then fails with the signal's reason. */
+  signal?: AbortSignal;
+}
+
+export interface Call {
+  engine: Engine;
+  options: Options;
+  signal?: AbortSignal;
+}
+
+/** One for each set of settings, so that calls share their workers. Idle workers keep no program running. */
+const engines = new Map<string, Engine>();
+
+export function readCall({ signal, ...given }: CallOptions): Call {
+  const values = new Map(Object.entries(given).filter(([, value]) => value !== undefined && value !== null));
+  const settings: Record<string, number> = {};
+  for (const [name, { kind, default: otherwise }] of Object.entries(ENGINE_SETTINGS)) {
+    const text = textOf(values.get(name) ?? otherwise);
+    const value = kind.read(text);
+    const message = `${name} cannot be ${quoted(text)}. It must be ${kind.expects}.`;
+    if (value === undefined) throw new RowmarkError('invalid_option', message, { option: name });
+    settings[name] = value;
+    values.delete(name);
+  }
+  const options = readOptions(values);
+
+  const key = JSON.stringify(settings);
+  const engine = engines.get(key) ?? new Engine(settings);
+  engines.set(key, engine);
+  return { engine, options, signal };
+}
+
+/** Runs `work`, which reads `source`, and closes the source to stop it if the signal aborts. */
+export async function unlessAborted<Result>(
+  { signal }: Call,
+  source: ByteSource,
+  work: () => Promise<Result>,
+): Promise<Result> {
+  const stop = (): void => void source.close().catch(() => {});
+  signal?.addEventListener('abort', stop);
+  try {
+    signal?.throwIfAborted();
+    return await work();
+  } catch (error) {
+    stop();
+    throw signal?.aborted ? signal.reason : error;
+  } finally {
+    signal?.removeEventListener('abort', stop);
+  }
+}

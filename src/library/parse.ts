@@ -1,0 +1,120 @@
+import { type Meta, metaOf } from '../engine/meta.js';
+import type { Parse } from '../engine/parse.js';
+import type { Summary } from '../engine/tally.js';
+import { type Options, refuseOptions } from '../schema/options.js';
+import { type Call, type CallOptions, readCall, unlessAborted } from './call.js';
+import { type Input, openInput } from './input.js';
+import { OneByOne } from './one-by-one.js';
+import type { BadRecord, Row, Value } from './records.js';
+import { RowReader } from './row-reader.js';
+
+/** They say what bytes come out, and here none do. */
+const FORMAT_OPTIONS = ['format', 'dtype', 'bare', 'compress'] as const;
+
+export type ParseOptions = Omit<Options, (typeof FORMAT_OPTIONS)[number] | `out${string}`> &
+  Pick<Options, 'outDates'> &
+  CallOptions;
+
+/** A file's records in order. It can be read once, record by record or in batches. */
+export interface Records<Item> extends AsyncIterable<Item> {
+  /** The same records in arrays, none of them empty. This is the faster way. */
+  batches(): AsyncIterable<Item[]>;
+  /** Set before the first record. */
+  readonly meta: Meta | undefined;
+  /** Set after the last. */
+  readonly summary: Summary | undefined;
+}
+
+type WithoutBadRecords = { onError: 'fail' | 'skip' };
+type AnyRecord = Row<unknown> | BadRecord;
+
+/**
+ * Reads a delimited file. A bad record comes in its place, with `error` and no `data`, unless `onError` says otherwise.
+ * Nothing is opened until the first record is asked for.
+ */
+export function parse<Data = Value[]>(
+  input: Input,
+  options: ParseOptions & { shape: 'array' } & WithoutBadRecords,
+): Records<Row<Data>>;
+export function parse<Data = Value[]>(
+  input: Input,
+  options: ParseOptions & { shape: 'array' },
+): Records<Row<Data> | BadRecord>;
+export function parse<Data = Record<string, Value>>(
+  input: Input,
+  options: ParseOptions & WithoutBadRecords,
+): Records<Row<Data>>;
+export function parse<Data = Record<string, Value>>(
+  input: Input,
+  options?: ParseOptions,
+): Records<Row<Data> | BadRecord>;
+export function parse(input: Input, options: ParseOptions = {}): Records<AnyRecord> {
+  return new FileRecords(input, readRowsCall(options));
+}
+
+export function readRowsCall(given: ParseOptions): Call {
+  const call = readCall(given);
+  const isAboutBytes = (name: string): boolean =>
+    name !== 'outDates' && (name.startsWith('out') || FORMAT_OPTIONS.some((each) => each === name));
+  refuseOptions(call.options, isAboutBytes, 'This gives objects. To make CSV of them, pass them to write.');
+  return call;
+}
+
+/** A reader that drops its iterator halfway never tells the parse, whose memory the collector cannot see. */
+const abandoned = new FinalizationRegistry<Parse>((parse) => void parse.close().catch(() => {}));
+
+class FileRecords implements Records<AnyRecord> {
+  meta: Meta | undefined;
+  summary: Summary | undefined;
+  readonly #input: Input;
+  readonly #call: Call;
+  #isTaken = false;
+
+  constructor(input: Input, call: Call) {
+    this.#input = input;
+    this.#call = call;
+  }
+
+  [Symbol.asyncIterator](): AsyncIterator<AnyRecord> {
+    return new OneByOne(this.batches(), this.#call.signal);
+  }
+
+  batches(): AsyncGenerator<AnyRecord[], void> {
+    if (this.#isTaken)
+      throw new TypeError('These records have been read already. Call parse again, with from to go on.');
+    this.#isTaken = true;
+    return this.#read();
+  }
+
+  async *#read(): AsyncGenerator<AnyRecord[], void> {
+    const { engine, options, signal } = this.#call;
+    const source = await openInput(this.#input);
+    const parse = await unlessAborted(this.#call, source, () => engine.open(source, options, { asValues: true }));
+    abandoned.register(this, parse, parse);
+    const stopListening = cancelOnAbort(parse, signal);
+    try {
+      signal?.throwIfAborted();
+      this.meta = metaOf(parse.plan);
+      const reader = new RowReader(parse.plan);
+      for await (const piece of parse.pieces()) {
+        for (const batch of reader.batches(piece, parse.tally.collected.splice(0))) {
+          yield batch;
+          signal?.throwIfAborted();
+        }
+      }
+      this.summary = parse.tally.summarize(parse.plan.layout.dialect);
+    } catch (error) {
+      throw signal?.aborted ? signal.reason : error;
+    } finally {
+      stopListening();
+      abandoned.unregister(parse);
+      await parse.close();
+    }
+  }
+}
+
+function cancelOnAbort(parse: Parse, signal: AbortSignal | undefined): () => void {
+  const cancel = (): void => parse.cancel();
+  signal?.addEventListener('abort', cancel);
+  return () => signal?.removeEventListener('abort', cancel);
+}
