@@ -1,7 +1,13 @@
 import { CommanderError } from 'commander';
-import { RowmarkError, systemCodeOf } from '../schema/failure.js';
+import { escapeControls, RowmarkError, systemCodeOf } from '../schema/failure.js';
 
 export const EXIT_CODES = { ok: 0, failure: 1, usage: 2 } as const;
+
+export const EXIT_HELP = `
+Exit codes:
+  ${EXIT_CODES.ok}  done, with or without reported bad records; or the reader closed the pipe
+  ${EXIT_CODES.failure}  a failure, which standard error explains
+  ${EXIT_CODES.usage}  a wrong flag or option`;
 
 const SYSTEM_ADVICE: Record<string, string> = {
   ENOENT: 'Check the path.',
@@ -25,6 +31,6 @@ export function reportFailure(error: unknown): number {
   // The reader has all it wants, as in `rowmark parse big.csv | head`.
   if (code === 'EPIPE') return EXIT_CODES.ok;
   if (!(error instanceof Error && code && 'syscall' in error)) throw error;
-  process.stderr.write(`rowmark: ${error.message}. ${SYSTEM_ADVICE[code] ?? ''}\n`);
+  process.stderr.write(`rowmark: ${escapeControls(error.message)}. ${SYSTEM_ADVICE[code] ?? ''}\n`);
   return EXIT_CODES.failure;
 }

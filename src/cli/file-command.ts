@@ -9,7 +9,7 @@ import { openInput } from './input.js';
 /** Gives a command its file argument, every option and the engine's settings. */
 export function readsFile(
   command: Command,
-  work: (engine: Engine, source: ByteSource, options: Options) => Promise<void>,
+  work: (engine: Engine, source: ByteSource, options: Options, path: string) => Promise<void>,
 ): void {
   command.argument('<file>', 'a path, or - for standard input');
   addOptionFlags(command);
@@ -18,7 +18,7 @@ export function readsFile(
     const options = optionsOf(command);
     const engine = new Engine(settingsOf(command, ENGINE_SETTINGS));
     try {
-      await work(engine, await openInput(path), options);
+      await work(engine, await openInput(path), options, path);
     } finally {
       await engine.close();
     }

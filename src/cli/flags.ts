@@ -14,6 +14,8 @@ const HEADINGS: Record<OptionDefinition['group'], string> = {
   writing: 'Writing CSV and TSV:',
 };
 
+const MAX_PLACEHOLDER_LENGTH = 14;
+
 /** `skipLines` is `--skip-lines`. */
 export function flagOf(name: string): string {
   return `--${name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;
@@ -25,8 +27,11 @@ export function variableOf(name: string): string {
 }
 
 function describe(name: string, kind: Kind<unknown>, summary: string): Option {
-  const value = kind.placeholder ? `<${kind.placeholder}>` : '[true|false]';
-  const flag = new Option(`${flagOf(name)} ${value}`, summary.replaceAll('`', ''));
+  // The longest flag sets the help's margin, so a long list of choices goes into the text.
+  const isLong = (kind.placeholder?.length ?? 0) > MAX_PLACEHOLDER_LENGTH;
+  const value = kind.placeholder ? `<${isLong ? 'choice' : kind.placeholder}>` : '[true|false]';
+  const text = isLong ? `${kind.placeholder?.replaceAll('|', ' | ')}. ${summary}` : summary;
+  const flag = new Option(`${flagOf(name)} ${value}`, text.replaceAll('`', ''));
   // Commander would take --no-auth for the opposite of a flag --auth.
   flag.negate = false;
   return flag;

@@ -1,9 +1,27 @@
-import type { Command } from 'commander';
-import { inspect } from '../engine/inspection.js';
+import { type Command, Option } from 'commander';
 import { readsFile } from './file-command.js';
+import { addExamples } from './help.js';
 import { print } from './print.js';
 
 export function addInspectCommand(program: Command): void {
-  const command = program.command('inspect').description('Show how a file would be read, from its first 1 MiB.');
-  readsFile(command, async (engine, source, options) => print(await inspect(engine, source, options)));
+  const command = program
+    .command('inspect')
+    .description('Show how a file would be read, from its first 1 MiB.')
+    .option('--json', 'Print JSON. This is the default in a pipe.')
+    .addOption(new Option('--table', 'Print a table. This is the default on a terminal.').conflicts('json'));
+  addExamples(command, {
+    'rowmark inspect orders.csv': 'the dialect, columns and types',
+    'rowmark inspect orders.csv --skip-lines 2': 'try a correction',
+    'rowmark inspect orders.csv | jq .schema > schema.json': 'a schema to edit',
+  });
+  readsFile(command, async (engine, source, options) => {
+    const { json, table = process.stdout.isTTY } = command.opts<{ json?: true; table?: true }>();
+    if (json || !table) {
+      const { inspect } = await import('../engine/inspection.js');
+      return print(await inspect(engine, source, options));
+    }
+    const { inspectSource } = await import('../library/inspect.js');
+    const { describeInspection } = await import('./inspection-table.js');
+    return print(describeInspection(await inspectSource(engine, source, { ...options, shape: 'array' })));
+  });
 }

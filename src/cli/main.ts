@@ -1,17 +1,28 @@
 #!/usr/bin/env node
+import { createRequire } from 'node:module';
 import { Command } from 'commander';
-import { reportFailure } from './exit.js';
+import { EXIT_HELP, reportFailure } from './exit.js';
 import { bindLoneFlags } from './flags.js';
+import { addExamples } from './help.js';
 import { addInspectCommand } from './inspect.js';
 import { addParseCommand } from './parse.js';
 import { addServeCommand } from './serve.js';
 
 const program = new Command('rowmark')
   .description('Parses large, messy delimited files, and gives each row its exact byte position.')
+  .version(createRequire(import.meta.url)('rowmark/package.json').version)
+  .showHelpAfterError('Add --help to see the flags and examples.')
   .exitOverride();
 addServeCommand(program);
 addParseCommand(program);
 addInspectCommand(program);
+addExamples(program, {
+  'rowmark inspect orders.csv': 'see how a file would be read',
+  'rowmark parse orders.csv > orders.ndjson': 'its rows, with their positions',
+  'rowmark convert orders.csv orders.arrow --types infer': 'another format',
+  'rowmark serve': 'the service and its console, on 127.0.0.1:8080',
+});
+program.addHelpText('afterAll', EXIT_HELP);
 
 // A failed write also reaches its callback, which is where it is handled.
 process.stdout.on('error', () => {});

@@ -2,18 +2,31 @@ import type { Command } from 'commander';
 import { render } from '../engine/formats/render.js';
 import type { Parse } from '../engine/parse.js';
 import { readsFile } from './file-command.js';
+import { addExamples } from './help.js';
+import { sizeOfInput } from './input.js';
 import { printRendering, printWarnings } from './print.js';
+import { withProgress } from './progress.js';
 
 export function addParseCommand(program: Command): void {
   const command = program.command('parse').description("Print a file's rows, each with its byte position.");
-  readsFile(command, async (engine, source, options) => printParse(await engine.open(source, options)));
+  addExamples(command, {
+    'rowmark parse orders.csv': 'rows as NDJSON, with their positions',
+    'rowmark parse orders.csv --bare --types infer': 'typed values alone',
+    'rowmark parse orders.csv --format report': 'only the bad records and the counts',
+    'rowmark parse orders.csv --from 1048571': "go on from a row's end",
+  });
+  readsFile(command, async (engine, source, options, path) =>
+    printParse(await engine.open(source, options), sizeOfInput(path)),
+  );
 }
 
-async function printParse(parse: Parse): Promise<void> {
+async function printParse(parse: Parse, size: number | undefined): Promise<void> {
   try {
     const rendering = render(parse);
     printWarnings(rendering.unsaidWarnings);
-    await printRendering(rendering);
+    // Rows on the terminal would run into the bar.
+    const parts = process.stdout.isTTY ? rendering.parts : withProgress(rendering.parts, parse.tally, size);
+    await printRendering({ ...rendering, parts });
     printWarnings(rendering.lateWarnings());
   } finally {
     await parse.close();

@@ -1,3 +1,5 @@
+import type { Parts } from '../engine/formats/render.js';
+import type { Tally } from '../engine/tally.js';
 import { GiB, KiB, MiB } from '../schema/units.js';
 
 /** A command that ends sooner than this shows nothing. */
@@ -35,6 +37,19 @@ export function showProgress(totalBytes: number | undefined): Progress {
       isDrawn = false;
     },
   };
+}
+
+/** Shows a parse's progress for as long as its parts are being taken. */
+export async function* withProgress(parts: Parts, tally: Tally, totalBytes: number | undefined): Parts {
+  const progress = showProgress(totalBytes);
+  // A format that is spooled has no parts until the end.
+  const timer = setInterval(() => progress.update(tally.next.offset, tally.rows), REDRAW_MS / 3).unref();
+  try {
+    yield* parts;
+  } finally {
+    clearInterval(timer);
+    progress.end();
+  }
 }
 
 function describeProgress(bytes: number, totalBytes: number | undefined, rows: number, bytesPerSecond: number): string {

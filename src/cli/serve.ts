@@ -1,11 +1,16 @@
 import type { Command } from 'commander';
 import { SERVICE_SETTINGS } from '../http/settings.js';
 import { addSettingFlags, settingsOf } from './flags.js';
+import { addExamples } from './help.js';
 
 export function addServeCommand(program: Command): void {
   const command = program.command('serve').description('Run the HTTP service.');
   addSettingFlags(command, SERVICE_SETTINGS);
   command.addHelpText('after', '\nWith ROWMARK_TOKEN set, every request under /v1 needs it as a bearer token.');
+  addExamples(command, {
+    'rowmark serve --port 3000 --data-dir /var/lib/rowmark': 'on this machine alone',
+    'ROWMARK_TOKEN=… rowmark serve --host 0.0.0.0': 'for a team',
+  });
   command.action(async () => {
     const token = process.env.ROWMARK_TOKEN?.trim();
     const settings = { ...settingsOf(command, SERVICE_SETTINGS), token: token || undefined };

@@ -83,5 +83,14 @@ const MAX_QUOTED_CHARACTERS = 80;
 
 /** A user's text inside a message: quoted, short, and with no control character left raw. */
 export function quoted(text: string): string {
-  return JSON.stringify(text.length > MAX_QUOTED_CHARACTERS ? `${text.slice(0, MAX_QUOTED_CHARACTERS)}…` : text);
+  return escapeControls(
+    JSON.stringify(text.length > MAX_QUOTED_CHARACTERS ? `${text.slice(0, MAX_QUOTED_CHARACTERS)}…` : text),
+  );
+}
+
+/** Spells out what a terminal would obey, or would let reorder a line. */
+export function escapeControls(text: string): string {
+  return text.replace(/[\p{Cc}\p{Bidi_Control}\p{Zl}\p{Zp}]/gu, (control) =>
+    control < ' ' ? JSON.stringify(control).slice(1, -1) : `\\u${control.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
 }
