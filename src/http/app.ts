@@ -6,7 +6,7 @@ import { Engine } from '../engine/engine.js';
 import { Jobs } from '../jobs/jobs.js';
 import { quoted, RowmarkError } from '../schema/failure.js';
 import { KiB } from '../schema/units.js';
-import { openDataFolder } from '../storage/data-folder.js';
+import { openStorage } from '../storage/open-storage.js';
 import type { Storage } from '../storage/storage.js';
 import { checkExposure, guardAccess } from './access.js';
 import { Admission } from './admission.js';
@@ -52,10 +52,11 @@ export interface Service {
 /** The whole service, not yet listening. Closing the app lets running requests finish, then stops the workers. */
 export async function buildService(settings: ServiceSettings): Promise<Service> {
   checkExposure(settings);
-  const storage = await openDataFolder(settings.dataDir, settings.minFreeBytes);
+  const log = createLogger(settings);
+  const storage = await openStorage(settings, (err) => log.error({ err }, 'the queue failed, and will try again'));
   const engine = new Engine(settings);
   const app = Fastify({
-    loggerInstance: createLogger(settings),
+    loggerInstance: log,
     genReqId: () => randomUUID(),
     http: { maxHeaderSize: MAX_HEADER_BYTES },
     connectionTimeout: settings.idleSeconds * 1000,
@@ -121,7 +122,7 @@ export async function buildService(settings: ServiceSettings): Promise<Service> 
     await engine.close();
   });
 
-  addHealthRoutes(app);
+  addHealthRoutes(app, storage);
   for (const addRoutes of ROUTES) addRoutes(app, context);
   addOpenApiRoutes(app, routes, settings.token !== undefined);
   return { app, engine, jobs, storage, routes };

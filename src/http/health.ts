@@ -1,5 +1,9 @@
 import type { FastifyInstance } from 'fastify';
+import type { Storage } from '../storage/storage.js';
+
+
 import { described, json, object, STRING } from './openapi/description.js';
+
 
 const PROBE = { logLevel: 'warn', exposeHeadRoute: true } as const;
 
@@ -8,7 +12,10 @@ const LIVE = described({ name: 'checkHealth', topic: 'Service', summary: 'Does t
 const READY = described({ name: 'checkReady', topic: 'Service', summary: 'Does it take new work?', answers: STATUS });
 
 /** Once the service is stopping, every route answers 503, these too. */
-export function addHealthRoutes(app: FastifyInstance): void {
+export function addHealthRoutes(app: FastifyInstance, storage: Storage): void {
   app.get('/healthz', { ...PROBE, ...LIVE }, () => ({ status: 'ok' }));
-  app.get('/readyz', { ...PROBE, ...READY }, () => ({ status: 'ready' }));
+  app.get('/readyz', { ...PROBE, ...READY }, async () => {
+    await storage.check?.();
+    return { status: 'ready' };
+  });
 }

@@ -33,6 +33,9 @@ const origins = listOf('origins with no path, such as `https://app.example.com`,
   return `${protocol}//${host}`;
 });
 
+/** Checked where it is used, since a value that is refused here is printed, password and all. */
+const url: Kind<string> = { expects: 'a URL', placeholder: 'url', read: (given) => given.trim() || undefined };
+
 export const SERVICE_SETTINGS = {
   host: { kind: address, default: '127.0.0.1', summary: 'The address to listen on.' },
   port: { kind: wholeNumber(0, 65_535), default: 8080, summary: 'The port to listen on; 0 takes any free one.' },
@@ -51,6 +54,19 @@ export const SERVICE_SETTINGS = {
   },
   ...ENGINE_SETTINGS,
   dataDir: { kind: path, default: 'rowmark-data', summary: 'The folder that holds the jobs.' },
+  databaseUrl: {
+    kind: url,
+    default: undefined,
+    otherwise: 'the data folder',
+    summary:
+      "A fleet's PostgreSQL, as `postgres://user:password@host/database`. Prefer the variable: others can see a flag.",
+  },
+  storageUrl: {
+    kind: url,
+    default: undefined,
+    otherwise: 'the data folder',
+    summary: "A fleet's bucket, as `s3://bucket/prefix`. The endpoint and keys come from the `AWS_` variables.",
+  },
   retainDays: {
     kind: wholeNumber(1, 100_000),
     default: undefined,

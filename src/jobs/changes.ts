@@ -1,8 +1,9 @@
 import { EventEmitter } from 'node:events';
 import { setTimeout } from 'node:timers/promises';
 
-/** How soon a change that another process made is seen. */
+/** How soon a change that another replica made is seen. The first looks come sooner, as most jobs are short. */
 const POLL_MS = 500;
+const FIRST_POLL_MS = 25;
 
 /** Tells those who follow something in the database when to look again. */
 export class Changes {
@@ -15,6 +16,7 @@ export class Changes {
   /** Yields at once, and then whenever `id` may have changed since the last yield, until `signal` aborts. */
   async *follow(id: string, signal: AbortSignal): AsyncGenerator<void, void> {
     let wake = new AbortController();
+    let pollMs = FIRST_POLL_MS;
     const onChange = (): void => wake.abort();
     this.#emitter.on(id, onChange);
     signal.addEventListener('abort', onChange);
@@ -22,7 +24,8 @@ export class Changes {
       do {
         wake = new AbortController();
         yield;
-        if (!signal.aborted) await setTimeout(POLL_MS, undefined, { signal: wake.signal }).catch(() => {});
+        if (!signal.aborted) await setTimeout(pollMs, undefined, { signal: wake.signal }).catch(() => {});
+        pollMs = Math.min(2 * pollMs, POLL_MS);
       } while (!signal.aborted);
     } finally {
       this.#emitter.off(id, onChange);

@@ -80,9 +80,14 @@ export class Jobs {
     const job = isId(id) ? await store.find(id) : undefined;
     if (!job || !(await store.delete(id))) return false;
     changes.announce(id);
-    await this.#storage.blobs.removeAll(id);
-    // Nothing writes to a job that is ready.
-    if (job.outcome === 'ready') await store.forgetDeleted(id);
+    try {
+      await this.#storage.blobs.removeAll(id);
+      // Nothing writes to a job that is ready.
+      if (job.outcome === 'ready') await store.forgetDeleted(id);
+    } catch (error) {
+      // The job is gone all the same, and the sweep removes its blobs.
+      this.#report('delete', id, error);
+    }
     return true;
   }
 

@@ -40,6 +40,7 @@ export const FAILURE_STATUS = {
   worker_failed: 500,
   storage_unusable: 500,
   busy: 503,
+  storage_unavailable: 503,
   disk_full: 507,
 } as const;
 

@@ -12,9 +12,10 @@ export class CheckpointStore {
     this.#database = database;
   }
 
-  all(jobId: string): Promise<Checkpoint[]> {
-    const ofJob = this.#database.selectFrom('checkpoints').select(COLUMNS).where('jobId', '=', jobId);
-    return ofJob.orderBy('consumer').execute();
+  /** Sorted here, since PostgreSQL's order of text depends on its locale. */
+  async all(jobId: string): Promise<Checkpoint[]> {
+    const all = await this.#database.selectFrom('checkpoints').select(COLUMNS).where('jobId', '=', jobId).execute();
+    return all.sort((one, other) => (one.consumer < other.consumer ? -1 : 1));
   }
 
   find(jobId: string, consumer: string): Promise<Checkpoint | undefined> {

@@ -12,20 +12,29 @@ export const FORMAT_VERSION = Object.keys(MIGRATIONS).length;
 
 /** Opens a database and brings it to the current format. `place` names it in a refusal. */
 export async function openDatabase(dialect: Dialect, place: string): Promise<Database> {
-  const database = new Kysely<Tables>({ dialect });
+  const database = queriesOn(dialect);
   try {
-    await refuseNewerFormat(database, place);
-    const migrator = new Migrator({ db: database, provider: { getMigrations: async () => MIGRATIONS } });
-    const { error } = await migrator.migrateToLatest();
-    if (error) throw error;
-    return database.withPlugin(new CamelCasePlugin());
+    await migrate(database.withoutPlugins() as Kysely<unknown>, place);
+    return database;
   } catch (error) {
     await database.destroy();
     throw error;
   }
 }
 
-async function refuseNewerFormat(database: Database, place: string): Promise<void> {
+export function queriesOn(dialect: Dialect): Database {
+  return new Kysely<Tables>({ dialect, plugins: [new CamelCasePlugin()] });
+}
+
+/** `schema` is made if need be, and must be first in the connection's search path. */
+export async function migrate(database: Kysely<unknown>, place: string, schema?: string): Promise<void> {
+  await refuseNewerFormat(database, place);
+  const provider = { getMigrations: async () => MIGRATIONS };
+  const { error } = await new Migrator({ db: database, provider, migrationTableSchema: schema }).migrateToLatest();
+  if (error) throw error;
+}
+
+async function refuseNewerFormat(database: Kysely<unknown>, place: string): Promise<void> {
   const applied = await database
     .withTables<{ kysely_migration: { name: string } }>()
     .selectFrom('kysely_migration')

@@ -84,6 +84,8 @@ export class JobStore {
   /** The first layout stays, and the index starts where its data does. */
   pinLayout(id: string, layout: Layout): Promise<void> {
     return this.#database.transaction().execute(async (database) => {
+      // Every transaction locks the job's own row first, so that no two can wait for each other.
+      await updateJob(database, id, { id }, {});
       const { numUpdatedRows } = await database
         .updateTable('jobInputs')
         .set({ layout: JSON.stringify(layout) })

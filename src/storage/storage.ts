@@ -7,6 +7,8 @@ export interface Storage {
   database: Database;
   blobs: Blobs;
   queue: Queue;
+  /** Fails, and soon, while a part is away. Storage on this machine has no need of it. */
+  check?(): Promise<void>;
   /** Stops the queue, and then lets go of the rest. */
   close(): Promise<void>;
 }

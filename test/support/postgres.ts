@@ -17,7 +17,10 @@ export async function createDatabase() {
   const name = `test_${++databases}`;
   const admin = new pg.Client(url.href);
   await admin.connect();
-  await admin.query(`create database ${name}`).finally(() => admin.end());
+  // As most real ones do, it sorts text by a language and not by bytes.
+  await admin
+    .query(`create database ${name} template template0 locale_provider icu icu_locale 'en'`)
+    .finally(() => admin.end());
 
   url.pathname = name;
   const client = new pg.Client(url.href);

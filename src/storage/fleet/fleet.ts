@@ -1,0 +1,62 @@
+import { RowmarkError } from '../../schema/failure.js';
+import type { Storage } from '../storage.js';
+import { readDatabaseUrl, readStorageUrl } from './addresses.js';
+import { BullQueue } from './bull-queue.js';
+import { within } from './deadline.js';
+import { checkPostgres, DATABASE_PLACE, openPostgres } from './postgres.js';
+import { S3Blobs } from './s3-blobs.js';
+import { type Part, reasonOf, unavailable } from './unavailable.js';
+
+/** A probe that is answered late is as good as failed, and its sender should learn which part is away. */
+const CHECK_MS = 2000;
+
+/** Storage that any number of replicas share: PostgreSQL, a bucket, and BullMQ in the same database. */
+export async function openFleet(
+  databaseUrl: string,
+  storageUrl: string,
+  report: (error: unknown) => void,
+): Promise<Storage> {
+  const url = readDatabaseUrl(databaseUrl);
+  const blobs = new S3Blobs(readStorageUrl(storageUrl));
+  const closers: (() => unknown)[] = [() => blobs.close()];
+  const close = async (): Promise<void> => {
+    while (closers.length > 0) await closers.pop()?.();
+  };
+
+  try {
+    await blobs.check().catch(refuse('The bucket of --storage-url', 'Check that it exists, and the AWS_ variables.'));
+    const refuseDatabase = refuse(DATABASE_PLACE, 'Check the URL, and that its user may create schemas.');
+    const database = await openPostgres(url).catch(refuseDatabase);
+    closers.push(() => database.destroy());
+    const queue = await BullQueue.open(url, report).catch(refuseDatabase);
+    closers.push(() => queue.close());
+
+    // However many ask at once, the two get one question each.
+    let checking: Promise<unknown> | undefined;
+    const check = async (): Promise<void> => {
+      checking ??= Promise.all([
+        answered('database', checkPostgres(database)),
+        answered('bucket', blobs.check(AbortSignal.timeout(CHECK_MS))),
+      ]).finally(() => {
+        checking = undefined;
+      });
+      await checking;
+    };
+    return { database, blobs, queue, check, close };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
+
+function answered(part: Part, question: Promise<void>): Promise<void> {
+  return within(CHECK_MS, question).catch((error: unknown) => Promise.reject(unavailable(part, error)));
+}
+
+function refuse(place: string, wayOut: string): (error: unknown) => never {
+  return (error) => {
+    if (error instanceof RowmarkError && error.code === 'storage_unusable') throw error;
+    const reason = reasonOf(error).replace(/\.$/, '');
+    throw new RowmarkError('storage_unusable', `${place} cannot be used: ${reason}. ${wayOut}`);
+  };
+}
