@@ -1,9 +1,6 @@
 import type { FastifyInstance } from 'fastify';
 import type { Storage } from '../storage/storage.js';
-
-
 import { described, json, object, STRING } from './openapi/description.js';
-
 
 const PROBE = { logLevel: 'warn', exposeHeadRoute: true } as const;
 

@@ -169,6 +169,12 @@ describe('PostgreSQL', () => {
     ]);
   });
 
+  test('refuses a database that cannot hold all text', async () => {
+    const { url, query } = await createDatabase();
+    await query(`create database latin template template0 encoding 'LATIN1'`);
+    await expect(open(new URL('latin', url).href)).rejects.toThrow('has the encoding LATIN1');
+  });
+
   test('refuses a newer format', async () => {
     const { url, query } = await createDatabase();
     await open(url);

@@ -13,10 +13,10 @@ export const SECRET_KEY = 'dummy-secret-key';
 export async function startBucket() {
   const server = buildApp({ logger: false });
   const requests: { method: string; url: string; range?: string }[] = [];
-  server.server.on('request', ({ method, url, headers }) => requests.push({ method, url, range: headers.range }));
   const direct = await server.listen({ host: '127.0.0.1', port: 0 });
   onTestFinished(() => server.close());
   await fetch(`${direct}/${BUCKET}`, { method: 'PUT' });
+  server.server.on('request', ({ method, url, headers }) => requests.push({ method, url, range: headers.range }));
   const link = await startLink(direct);
 
   for (const name of Object.keys(process.env)) if (name.startsWith('AWS_')) vi.stubEnv(name, undefined);

@@ -24,7 +24,14 @@ const PATH_PARAMETERS: Record<string, string> = {
   load: "The load's id.",
 };
 
-const FAILURES_OF_ANY_ROUTE: FailureCode[] = ['bad_request', 'forbidden', 'headers_too_large', 'internal', 'busy'];
+const FAILURES_OF_ANY_ROUTE: FailureCode[] = [
+  'bad_request',
+  'forbidden',
+  'headers_too_large',
+  'internal',
+  'busy',
+  'storage_unavailable',
+];
 
 const FAILURE_HEADERS: Record<string, Answer['headers']> = {
   401: { 'WWW-Authenticate': 'Asks for a bearer token.' },

@@ -1,5 +1,6 @@
 import { type Dialect, Kysely, PostgresDialect, type PostgresPoolClient, sql } from 'kysely';
 import pg from 'pg';
+import { RowmarkError } from '../../schema/failure.js';
 import { type Database, migrate, queriesOn } from '../database.js';
 import { PostgresConnections, QUERY_MS } from './postgres-connections.js';
 import { unavailable } from './unavailable.js';
@@ -20,6 +21,7 @@ export async function openPostgres(url: URL): Promise<Database> {
   // On a connection of its own, which holds the lock until it ends, and may take as long as it needs.
   const setUp = new Kysely<unknown>({ dialect: dialectOf(url, { max: 1 }) });
   try {
+    await requireUtf8(setUp);
     await sql`select pg_advisory_lock(hashtext(${SCHEMA}))`.execute(setUp);
     await migrate(setUp, DATABASE_PLACE, SCHEMA);
   } finally {
@@ -31,6 +33,15 @@ export async function openPostgres(url: URL): Promise<Database> {
 /** Changes nothing, but fails on a server that can only read, as after a failover. */
 export async function checkPostgres(database: Database): Promise<void> {
   await database.deleteFrom('deletedJobs').where(sql.lit(false)).execute();
+}
+
+/** In another encoding, a job would fail only once a file's name or header had a letter that it lacks. */
+async function requireUtf8(database: Kysely<unknown>): Promise<void> {
+  const { rows } = await sql<{ name: string }>`select current_setting('server_encoding') as name`.execute(database);
+  const name = rows[0]?.name;
+  if (name === 'UTF8') return;
+  const message = `${DATABASE_PLACE} has the encoding ${name}, which cannot hold all text. Create one with ENCODING 'UTF8'.`;
+  throw new RowmarkError('storage_unusable', message);
 }
 
 function dialectOf(url: URL, limits: pg.PoolConfig): Dialect {

@@ -1,0 +1,82 @@
+// Two real replicas, a real PostgreSQL and an S3 server. One replica is killed at its work, and the other finishes it.
+
+import { expect, test } from 'vitest';
+import { MiB } from '../../src/schema/units.js';
+import { startFleet } from '../support/fleet.js';
+import { messyFile } from '../support/importer.js';
+import { beginUpload, getJson, getRows, uploadAt } from '../support/jobs.js';
+import { startLink } from '../support/link.js';
+import { seededRandom } from '../support/seeded-random.js';
+import { eventually } from '../support/service.js';
+
+const FILE = messyFile(seededRandom('takeover'), 6 * MiB);
+
+/** Makes the victim slow enough to be caught between two saves. */
+const SLOW = ['--chunk-bytes', '256'];
+
+/**
+ * The survivor cannot reach the database until `killVictim`, so every task before that is the victim's.
+ * `variablesOf` gives both replicas further variables.
+ */
+async function startPair(variablesOf = (_databaseUrl: string) => ({})) {
+  const fleet = await startFleet();
+  const link = await startLink(fleet.database.url);
+  const variables = variablesOf(fleet.database.url);
+  const [victim, survivor] = await Promise.all([
+    fleet.startReplicaProcess(SLOW, variables),
+    fleet.startReplicaProcess([], { ...variables, ROWMARK_DATABASE_URL: link.url }),
+  ]);
+  link.cut();
+
+  /** Gives the kinds of task that the victim held as it died. */
+  async function killVictim() {
+    victim.child.kill('SIGKILL');
+    await victim.exited;
+    const held = await fleet.database.query("select queue from rowmark_queue.job where state = 'active'");
+    link.restore();
+    await eventually(async () => expect((await fetch(`${survivor.url}/readyz`)).status).toBe(200));
+    return held.map(({ queue }) => queue);
+  }
+  return { ...fleet, victim: victim.url, survivor: survivor.url, killVictim };
+}
+
+async function expectEveryRowOnce(jobUrl: string) {
+  const { bytes, records } = FILE;
+  const errors = records.filter((record) => 'error' in record).length;
+  const job = await getJson(`${jobUrl}?wait=45`);
+  expect(job).toMatchObject({ state: 'ready', size: bytes.length, rows: records.length - errors, errors });
+  expect((await getRows(jobUrl)).records).toEqual(records);
+}
+
+test('an upload goes on at the other replica from what was stored', async () => {
+  const { victim, survivor, killVictim, bucket } = await startPair();
+  const { bytes } = FILE;
+  const before = await beginUpload(victim, bytes.length);
+  await before.send(0, bytes.subarray(0, 1000));
+  const { socket } = await before.openPiece(1000, bytes.length - 1000);
+  socket.write(bytes.subarray(1000, 2 * MiB));
+  await eventually(async () => expect(await before.offset()).toBeGreaterThan(1000));
+  const acknowledged = await before.offset();
+  socket.write(bytes.subarray(2 * MiB, 3 * MiB));
+  await killVictim();
+
+  const after = uploadAt(survivor, before.id);
+  const offset = await after.offset();
+  expect(offset).toBeGreaterThanOrEqual(acknowledged);
+  await after.send(offset, bytes.subarray(offset));
+  await expectEveryRowOnce(after.jobUrl);
+  expect((await bucket.objects()).reduce((sum, { size }) => sum + size, 0)).toBe(bytes.length);
+});
+
+test('indexing is taken over by the other replica from where it was saved', async () => {
+  const { victim, survivor, killVictim } = await startPair();
+  const upload = await beginUpload(victim, FILE.bytes.length);
+  await upload.send(0, FILE.bytes);
+  await eventually(async () => expect((await getJson(upload.jobUrl)).rows).toBeGreaterThan(0));
+  expect(await killVictim()).toContain('index');
+
+  const { jobUrl } = uploadAt(survivor, upload.id);
+  const { state, indexed } = await getJson(jobUrl);
+  expect({ state, isPartial: indexed < FILE.bytes.length }).toEqual({ state: 'indexing', isPartial: true });
+  await expectEveryRowOnce(jobUrl);
+});
