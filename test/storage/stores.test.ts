@@ -116,7 +116,7 @@ describe.each(Object.entries(STORES))('on %s', (_, open) => {
     expect((await checkpoints.all(id)).map(({ consumer }) => consumer)).toEqual(['B', 'a', 'z', 'é']);
   });
 
-  test('each kind of job expires by its own time', async () => {
+  test('each kind of job expires by its own time, and is counted', async () => {
     const { jobs, create, id: uploading } = await start();
     const uploaded = await create({ uploadLength: 0 });
     const unacknowledged = await create({ isAcknowledged: 0 });
@@ -126,6 +126,7 @@ describe.each(Object.entries(STORES))('on %s', (_, open) => {
     expect((await jobs.expiredIds({ ...never, uploading: soon })).sort()).toEqual([uploading, unacknowledged]);
     await jobs.update(uploaded, { outcome: 'ready' }, { outcome: null });
     expect((await jobs.unfinishedIds()).sort()).toEqual([uploading, unacknowledged]);
+    expect(await jobs.countByState()).toEqual({ uploading: 1, indexing: 0, ready: 1, failed: 0 });
   });
 
   test('a job is deleted once and wholly, whatever else is being done to it', async () => {
