@@ -2,21 +2,27 @@ import { parseArgs } from 'node:util';
 import { describeMachine } from './harness/report.js';
 import type { Settings, Suite } from './harness/suite.js';
 import { GiB, MiB } from './harness/units.js';
+import { cli } from './suites/cli.js';
 import { detection } from './suites/detection.js';
 import { encodings } from './suites/encodings.js';
+import { formats } from './suites/formats.js';
 import { http } from './suites/http.js';
 import { jobs } from './suites/jobs.js';
 import { memory } from './suites/memory.js';
 import { overload } from './suites/overload.js';
+import { scaling } from './suites/scaling.js';
 import { small } from './suites/small.js';
 
-const SUITES = new Map<string, Suite>(Object.entries({ http, memory, small, overload, encodings, detection, jobs }));
+const SUITES = new Map<string, Suite>(
+  Object.entries({ http, cli, formats, scaling, memory, small, overload, encodings, detection, jobs }),
+);
 
 const USAGE = `Usage: npm run bench -- [SUITE...] [options]
 
 Suites (default: all): ${[...SUITES.keys()].join(', ')}
 
   --mib N      size of each generated file (default 96)
+  --cli-mib N  size of the file on the command line (default 512)
   --gib N      size of each stored job (default 5)
   --runs N     timed runs behind each median (default 5)
   --seconds N  length of each autocannon run (default 2, and 60 for overload)
@@ -40,6 +46,7 @@ async function main(): Promise<void> {
     allowPositionals: true,
     options: {
       mib: { type: 'string', default: '96' },
+      'cli-mib': { type: 'string', default: '512' },
       gib: { type: 'string', default: '5' },
       runs: { type: 'string', default: '5' },
       seconds: { type: 'string' },
@@ -52,6 +59,7 @@ async function main(): Promise<void> {
   const settings: Settings = {
     // A file is held in memory, and so is its UTF-16 copy of twice the size.
     fileBytes: wholeNumber('mib', values.mib, 1024) * MiB,
+    commandBytes: wholeNumber('cli-mib', values['cli-mib'], 65_536) * MiB,
     jobBytes: wholeNumber('gib', values.gib, 63) * GiB,
     runs: wholeNumber('runs', values.runs, 100),
     seconds: wholeNumber('seconds', values.seconds ?? '2', 600),

@@ -25,6 +25,10 @@ export function times(ratio: number): string {
   return `${figure(ratio, 2)}×`;
 }
 
+export function percent(share: number): string {
+  return `${figure(100 * share)}%`;
+}
+
 export function progress(message: string): void {
   console.error(`… ${message}`);
 }

@@ -1,6 +1,8 @@
 export interface Settings {
   /** The size of each generated file. */
   fileBytes: number;
+  /** The size of the file that the command line converts. */
+  commandBytes: number;
   /** The size of a stored job. */
   jobBytes: number;
   /** How many timed runs stand behind a median. */

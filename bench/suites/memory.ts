@@ -1,32 +1,19 @@
+import { countRows } from '../harness/agreement.js';
 import { peakMemory } from '../harness/peak-memory.js';
 import { figure, progress, section, table } from '../harness/report.js';
 import { type Server, withServers } from '../harness/servers.js';
 import type { Settings } from '../harness/suite.js';
-import { GiB, KiB, MiB } from '../harness/units.js';
+import { GiB, MiB } from '../harness/units.js';
 import { send } from '../harness/upload.js';
 import { type CsvFile, cachedFile, repeatRows } from '../workloads/csv-file.js';
 import { WORKLOADS } from '../workloads/index.js';
-
-/** Room for the summary line. */
-const TAIL_BYTES = 4 * KiB;
-
-/** Throws unless the summary counts every row, and returns the size of the response. */
-async function parseAll(server: Server, body: Buffer[], rowCount: number): Promise<number> {
-  let tail = Buffer.alloc(0);
-  const { responseBytes } = await send({ server, body }, (bytes) => {
-    tail = Buffer.concat([tail.subarray(-TAIL_BYTES), bytes.subarray(-TAIL_BYTES)]);
-  });
-  const lastLine = tail.toString().trimEnd().split('\n').at(-1) ?? '';
-  if (JSON.parse(lastLine).summary?.rows === rowCount) return responseBytes;
-  throw new Error(`Rowmark was sent ${rowCount} rows, and ended with ${lastLine}`);
-}
 
 async function peaks(servers: Record<'rowmark' | 'null', Server>, file: CsvFile): Promise<number[]> {
   const { rowmark, null: floor } = servers;
   const { body, rowCount } = repeatRows(file, GiB);
   const idle = await peakMemory(rowmark.pid, Promise.resolve());
-  const oneFile = await peakMemory(rowmark.pid, parseAll(rowmark, [file.bytes], file.rowCount));
-  const parsing = parseAll(rowmark, body, rowCount);
+  const oneFile = await peakMemory(rowmark.pid, countRows({ server: rowmark, body: [file.bytes] }, file.rowCount));
+  const parsing = countRows({ server: rowmark, body }, rowCount);
   const repeated = await peakMemory(rowmark.pid, parsing);
   const query = { bytes: String(await parsing) };
   return [idle, oneFile, repeated, await peakMemory(floor.pid, send({ server: floor, body, query }))];

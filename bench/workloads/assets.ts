@@ -77,6 +77,7 @@ export const assets: Workload = {
   columns: `ScanId ScanTimestamp Id Version Created ResultType PatternSet AnyValue CodeLanguage TargetMoniker Locale
     ManagedAssembly MSBuild Runtime SatelliteAssembly Path FileName FileExtension TopLevelFolder RoundTripMoniker
     FrameworkName FrameworkVersion FrameworkProfile PlatformName PlatformVersion`.split(/\s+/),
+  types: { ScanTimestamp: 'datetime', Created: 'datetime' },
   rows() {
     const random = new Random(0x1f3a5c71);
     let current = newPackage(random);

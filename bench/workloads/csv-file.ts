@@ -28,10 +28,15 @@ export function generateFile(workload: Workload, size: number): CsvFile {
   const nextRow = workload.rows();
   let length = bytes.write(toRecord(workload.columns));
   for (let rowCount = 0; ; rowCount++) {
-    const record = toRecord(nextRow());
+    const record = (workload.record ?? toRecord)(nextRow());
     if (length + Buffer.byteLength(record) > size) return { workload, bytes: bytes.subarray(0, length), rowCount };
     length += bytes.write(record, length);
   }
+}
+
+export function firstRows(workload: Workload, rowCount: number): CsvFile {
+  const records = [workload.columns, ...Array.from({ length: rowCount }, workload.rows())].map(toRecord);
+  return { workload, bytes: Buffer.from(records.join('')), rowCount };
 }
 
 /** `generateFile`, kept in the temporary folder under a name that changes when the generator does. */

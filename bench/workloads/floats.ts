@@ -7,6 +7,7 @@ const COLUMNS = Array.from({ length: 40 }, (_, index) => `feature_${index + 1}`)
 export const floats: Workload = {
   name: 'floats',
   columns: COLUMNS,
+  types: Object.fromEntries(COLUMNS.map((name) => [name, 'number'])),
   rows() {
     const random = new Random(0x3c6ef372);
     const shapes = COLUMNS.map(() => ({

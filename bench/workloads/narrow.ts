@@ -8,6 +8,7 @@ const STATES = ['paid', 'new', 'sent', 'late', 'void', ''];
 export const narrow: Workload = {
   name: 'narrow',
   columns: ['id', 'city', 'qty', 'price', 'state'],
+  types: { id: 'integer', qty: 'integer', price: 'number' },
   rows() {
     const random = new Random(0x4d2c6dfc);
     let id = 0;

@@ -38,6 +38,7 @@ function answer(random: Random): string {
 export const prose: Workload = {
   name: 'prose',
   columns: ['id', 'topic', 'question', 'answer', 'updated'],
+  types: { id: 'integer', updated: 'date' },
   rows() {
     const random = new Random(0x2b7e1516);
     let id = 0;

@@ -1,0 +1,21 @@
+// DuckDB on all cores, told the dialect and the columns so that it samples nothing. It keeps the rows' order.
+import { DuckDBInstance } from '@duckdb/node-api';
+import { serveConversions } from '../harness/conversion.js';
+
+const TYPES = { string: 'VARCHAR', integer: 'BIGINT', number: 'DOUBLE', date: 'DATE', datetime: 'TIMESTAMPTZ' };
+
+const literal = (text: string): string => `'${text.replaceAll("'", "''")}'`;
+
+const instance = await DuckDBInstance.create(':memory:', { autoinstall_known_extensions: 'false' });
+const connection = await instance.connect();
+
+serveConversions(async ({ input, output, format, fields = [] }) => {
+  const columns = fields.map(({ name, type }) => `${literal(name)}: '${TYPES[type]}'`).join(', ');
+  const dialect = `auto_detect = false, header = true, delim = ',', quote = '"', escape = '"', new_line = '\\n'`;
+  const rows = `SELECT * FROM read_csv(${literal(input)}, ${dialect}, columns = {${columns}})`;
+  if (format === 'none') {
+    await connection.run(`CREATE OR REPLACE TEMPORARY TABLE loaded AS ${rows}`);
+  } else {
+    await connection.run(`COPY (${rows}) TO ${literal(output)} (FORMAT json)`);
+  }
+});

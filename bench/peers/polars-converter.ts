@@ -1,0 +1,11 @@
+// Polars' streaming engine on all cores, told the columns so that it infers nothing. It keeps the rows' order.
+import pl from 'nodejs-polars';
+import { serveConversions } from '../harness/conversion.js';
+
+const TYPES = { string: pl.Utf8, integer: pl.Int64, number: pl.Float64, date: pl.Date, datetime: pl.Datetime('us') };
+
+serveConversions(async ({ input, output, format, fields = [] }) => {
+  const schema = Object.fromEntries(fields.map(({ name, type }) => [name, TYPES[type]]));
+  const rows = pl.scanCSV(input, { schema, rechunk: false });
+  await (format === 'arrow' ? rows.sinkIpc(output) : rows.sinkNdJson(output)).collect({ streaming: true });
+});

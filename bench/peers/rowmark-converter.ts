@@ -1,0 +1,33 @@
+// Rowmark's engine on the same terms as its peers: what `rowmark parse` does, in a process that stays.
+import { closeSync, openSync, writeFileSync } from 'node:fs';
+import { open } from 'node:fs/promises';
+import type * as Engines from '../../dist/src/engine/engine.js';
+import type * as FileSources from '../../dist/src/engine/file-source.js';
+import type * as Rendering from '../../dist/src/engine/formats/render.js';
+import type * as Options from '../../dist/src/schema/options.js';
+import { serveConversions } from '../harness/conversion.js';
+import { productFile } from '../harness/product.js';
+
+const { Engine }: typeof Engines = await import(productFile('src/engine/engine.js').href);
+const { FileSource }: typeof FileSources = await import(productFile('src/engine/file-source.js').href);
+const { render }: typeof Rendering = await import(productFile('src/engine/formats/render.js').href);
+const { readOptions }: typeof Options = await import(productFile('src/schema/options.js').href);
+
+/** Arrow has no positions here, as the peers write none. */
+const OPTIONS: Record<string, Record<string, string>> = {
+  arrow: { bare: 'true' },
+  npy: { header: 'false', dtype: 'uint8' },
+};
+
+const engine = new Engine();
+process.once('disconnect', () => engine.close());
+
+serveConversions(async ({ input, output, format, fields }) => {
+  const schema = fields && { schema: JSON.stringify({ fields }) };
+  const given = { delimiter: ',', header: 'true', format, ...schema, ...OPTIONS[format] };
+  const parse = await engine.open(new FileSource(await open(input)), readOptions(Object.entries(given)));
+  const file = openSync(output, 'w');
+  for await (const part of render(parse).parts) writeFileSync(file, part);
+  closeSync(file);
+  await parse.close();
+});
