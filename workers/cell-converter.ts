@@ -5,7 +5,14 @@ import type { Dtype } from '../src/schema/output.js';
 import { COUNTS, DAY, modulo, writeCount, writeIso } from '../src/schema/values/calendar.js';
 import { fieldReader } from '../src/schema/values/constraints.js';
 import { patternWriter } from '../src/schema/values/date-pattern.js';
-import { digitsOf, escapeRegExp, isFiniteText, separatorsOf, toFloat } from '../src/schema/values/decimal.js';
+import {
+  decimalReader,
+  digitsOf,
+  escapeRegExp,
+  isFiniteText,
+  separatorsOf,
+  toFloat,
+} from '../src/schema/values/decimal.js';
 import { numberWriter } from '../src/schema/values/number-format.js';
 import { readGiven } from '../src/schema/values/readers.js';
 import { isMoment, Misfit, type Moment, type Value } from '../src/schema/values/value.js';
@@ -19,7 +26,7 @@ export type Converted =
   | { kind: Kind.Integer; integer: bigint }
   | { kind: Kind.Float; float: number };
 
-/** `isToken` says that the text is a JSON number or boolean. */
+/** `isToken` says that the text is JSON as written, and no string. */
 export type CellConverter = (text: string | null, isToken: boolean) => Converted | Misfit;
 
 type Output = Conversions['output'];
@@ -35,11 +42,18 @@ export function cellConverter(conversion: Conversion, output: Output): CellConve
 
   return (text, isToken) => {
     if (text === null || missingValues.has(text)) return ofNull;
-    if (isToken)
-      return write(/^[tf]/.test(text) ? { type: 'boolean', isTrue: text === 'true' } : { type: 'number', text });
+    if (isToken) return output.writing ? finish(readToken(text)) : { kind: Kind.Token, text };
     const isAbsent = conversion.type !== 'string' && (text.trim() === '' || missingValues.has(text.trim()));
     return isAbsent ? ofNull : finish(read(text));
   };
+}
+
+const readDecimal = decimalReader({ decimalChar: '.' });
+
+function readToken(text: string): Value | Misfit {
+  if (/^[tf]/.test(text)) return { type: 'boolean', isTrue: text === 'true' };
+  if (readDecimal(text)) return { type: 'number', text };
+  return new Misfit('has too large an exponent to be written out. Give its field the type string in a schema.');
 }
 
 function nullOf({ constraints }: Conversion, { format, dtype }: Output): Converted | Misfit {

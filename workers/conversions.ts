@@ -7,7 +7,7 @@ import type { FieldRule } from '../src/schema/values/field.js';
 import { Bits, Field } from './kernel/codes.js';
 
 export interface Conversion extends FieldRule {
-  /** An unquoted cell is a JSON number or boolean. */
+  /** An unquoted cell is JSON as written: a number, a boolean, or for JSON output a nested value. */
   isJson?: boolean;
 }
 

@@ -1,6 +1,5 @@
 // Hands chunks to the workers, and yields their output in file order.
 
-import type { BadRecord } from '../../workers/bad-records.js';
 import { kernel } from '../../workers/heap.js';
 import { Stop } from '../../workers/kernel/codes.js';
 import type { ParseResult, ParseTask } from '../../workers/parse-task.js';
@@ -11,7 +10,7 @@ import { RowmarkError } from '../schema/failure.js';
 import type { Output } from '../schema/output.js';
 import { KiB } from '../schema/units.js';
 import type { Block } from './lease.js';
-import { isSmallTask, type Run } from './run.js';
+import { isSmallTask, type RefusedRecord, type Run } from './run.js';
 import { runAhead } from './run-ahead.js';
 import type { Chunk } from './splitter.js';
 import type { Tally } from './tally.js';
@@ -50,7 +49,7 @@ export class Merge {
         this.#count(parsed);
         yield kernel.bytes.subarray(result.outStart, result.outEnd);
         if (result.refused && this.#tally.errors === this.#run.plan.window.errorLimit) return false;
-        if (result.refused) throw refusal(result.refused, this.#run.plan.output);
+        if (result.refused) throw refusal(this.#run.locate?.(result.refused) ?? result.refused, this.#run.plan.output);
         if (this.#limitLeft === 0) return result.rest === chunk.end && (await isExhausted(ahead));
         if (result.stop !== Stop.OutputFull) break;
         parsed = await this.#parseAgain(parsed, restOf(chunk, result), result.roomNeeded);
@@ -141,7 +140,7 @@ function restOf(chunk: Chunk, { rest, next }: ParseResult): Chunk {
   return { ...chunk, start: rest, offset: next.offset, line: next.line, lineOffsets };
 }
 
-function refusal({ start, end, line, error }: BadRecord, { onError, maxErrors }: Output): RowmarkError {
+function refusal({ start, end, line, error }: RefusedRecord, { onError, maxErrors }: Output): RowmarkError {
   const place = { start, end, line, raw: error.raw, column: error.column, value: error.value };
   if (onError === 'fail') {
     const wayOut =

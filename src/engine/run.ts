@@ -1,4 +1,6 @@
+import type { BadRecord, RecordError } from '../../workers/bad-records.js';
 import type { StoredGrammar } from '../../workers/stored-grammar.js';
+import type { FailureCode } from '../schema/failure.js';
 import type { Position } from '../schema/layout.js';
 import type { Plan } from '../schema/plan.js';
 import type { EngineSettings, Limits } from '../schema/settings.js';
@@ -15,6 +17,13 @@ export interface Input {
   endsFile: boolean;
   /** Those that fixed the file's boundaries, if not the engine's own. */
   limits?: Limits;
+  /** For a source that was made from another format: a bad record as it stands in the user's input. */
+  locate?(record: BadRecord): RefusedRecord;
+}
+
+/** The bad record that ends a parse. */
+export interface RefusedRecord extends Omit<BadRecord, 'error'> {
+  error: Omit<RecordError, 'code' | 'raw'> & { code: FailureCode; raw?: string };
 }
 
 /** All that an engine has parsed, for whoever watches it. A record that is read twice counts twice. */

@@ -22,7 +22,7 @@ export interface Plan {
   columns: Column[];
   /** Whether values past the last named column come out. A schema leaves out all that it does not name. */
   keepsSurplus: boolean;
-  /** The input was JSON, so an unquoted field is a number or a boolean. */
+  /** The input was JSON, so an unquoted field is a JSON value other than a string. */
   hasJsonValues?: boolean;
   window: Window;
   output: Output;

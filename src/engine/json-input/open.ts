@@ -1,0 +1,132 @@
+// JSON input. It is translated into delimited text as it arrives, and that goes through the engine like any file.
+
+import { copyOf } from '../../../workers/kernel.js';
+import { SAMPLE_BYTES } from '../../detect/detect.js';
+import type { Options } from '../../schema/options.js';
+import { resolveOutput } from '../../schema/output.js';
+import type { Plan } from '../../schema/plan.js';
+import type { Limits } from '../../schema/settings.js';
+import type { Engine } from '../engine.js';
+import type { Parse } from '../parse.js';
+import { infersTypes, readTypes } from '../sample.js';
+import { type ByteSource, partsOf, prepend, skip } from '../source.js';
+import { type Framing, findFraming } from './framing.js';
+import { checkJsonOptions, layoutOf, planOf } from './json-plan.js';
+import { RowReader } from './row-reader.js';
+import { RowWriter } from './row-writer.js';
+import { findTable } from './table.js';
+import { Translation } from './translation.js';
+
+/**
+ * Opens NDJSON, a JSON array or Rowmark's own JSON output, as `Engine.open` opens a file: `render` takes the result, and
+ * whatever would fail within the sample fails here. The output is bare, and CSV unless `format` says otherwise.
+ * The source is closed with the parse, or if this throws.
+ */
+export async function openJson(engine: Engine, upload: ByteSource, stated: Options): Promise<Parse> {
+  let source = upload;
+  try {
+    const options: Options = { format: 'csv', ...checkJsonOptions(stated), bare: true };
+    resolveOutput(options);
+    source = await engine.unpack(upload);
+    const limits = engine.settings;
+    const replay = new Replay(source);
+    const framing = await readFraming(replay.again(), limits);
+    const rowsOf = async (json: ByteSource): Promise<RowReader> => {
+      await skip(json, framing.offset);
+      return new RowReader(json, framing, limits);
+    };
+    const table = await findTable(await rowsOf(replay.again()), framing.meta, options, limits);
+    const translate = async (plan: Plan, json: ByteSource, to: number): Promise<Translation> => {
+      const writer = new RowWriter(table, plan, (options.select ?? options.schema) !== undefined);
+      return new Translation({ json, rows: await rowsOf(json), writer, limits, from: table.dataStart, to });
+    };
+
+    let layout = layoutOf(table, framing.meta, options);
+    if (infersTypes(options)) {
+      const untyped = planOf(layout, table, undefined, { format: 'csv' });
+      layout = await readTypes(await translate(untyped, replay.again(), table.sampleEnd), layout, options, limits);
+    }
+    const plan = planOf(layout, table, framing.meta, options);
+    await drain(await resume(engine, plan, await translate(plan, replay.again(), table.sampleEnd)));
+    return await resume(engine, plan, await translate(plan, replay.last(), Infinity));
+  } catch (error) {
+    await source.close();
+    throw error;
+  }
+}
+
+/** Every key of an input's objects, in the order in which they first show. It closes the source. */
+export async function readKeys(engine: Engine, upload: ByteSource): Promise<string[]> {
+  let source = upload;
+  try {
+    source = await engine.unpack(upload);
+    const replay = new Replay(source);
+    const framing = await readFraming(replay.again(), engine.settings);
+    const json = replay.last();
+    await skip(json, framing.offset);
+    const rows = new RowReader(json, framing, engine.settings);
+    return (await findTable(rows, framing.meta, {}, engine.settings, true)).names;
+  } finally {
+    await source.close();
+  }
+}
+
+async function readFraming(source: ByteSource, { maxRecordBytes }: Limits): Promise<Framing> {
+  const parts: Buffer[] = [];
+  let [size, wanted] = [0, SAMPLE_BYTES];
+  for await (const part of partsOf(source)) {
+    parts.push(copyOf(part));
+    size += part.length;
+    if (size < wanted) continue;
+    const framing = findFraming(Buffer.concat(parts, wanted));
+    if (!framing.wantsMore || wanted > maxRecordBytes) return framing;
+    wanted *= 2;
+  }
+  return findFraming(Buffer.concat(parts));
+}
+
+async function resume(engine: Engine, plan: Plan, source: Translation): Promise<Parse> {
+  const locate = source.locate.bind(source);
+  const parse = await engine.resume({ source, start: plan.layout.dataStart, endsFile: true, locate }, plan);
+  source.consumed = () => parse.tally.next.offset;
+  return parse;
+}
+
+async function drain(parse: Parse): Promise<void> {
+  try {
+    for await (const _ of parse.pieces());
+  } finally {
+    await parse.close();
+  }
+}
+
+/** Lets the start of a source be read several times. */
+class Replay {
+  readonly #source: ByteSource;
+  #seen: Buffer[] = [];
+
+  constructor(source: ByteSource) {
+    this.#source = source;
+  }
+
+  /** From the start, keeping what it reads. Closing it does nothing. */
+  again(): ByteSource {
+    const source = this.#source;
+    return prepend(Buffer.concat(this.#seen), {
+      read: async (into) => {
+        const count = await source.read(into);
+        this.#seen.push(copyOf(into.subarray(0, count)));
+        return count;
+      },
+      get ended() {
+        return source.ended;
+      },
+      close: async () => {},
+    });
+  }
+
+  /** From the start to the end, keeping nothing. */
+  last(): ByteSource {
+    return prepend(Buffer.concat(this.#seen.splice(0)), this.#source);
+  }
+}

@@ -1,0 +1,115 @@
+// JSON as a source of delimited text, with the way back from that text to the JSON's own positions.
+
+import type { BadRecord } from '../../../workers/bad-records.js';
+import { copyBytes } from '../../../workers/kernel.js';
+import type { Limits } from '../../schema/settings.js';
+import { KiB } from '../../schema/units.js';
+import type { RefusedRecord } from '../run.js';
+import type { ByteSource } from '../source.js';
+import { type Fault, failureAt, tooLarge } from './record-reader.js';
+import type { JsonRow, RowReader } from './row-reader.js';
+import { RowText } from './row-text.js';
+import type { RowWriter } from './row-writer.js';
+
+/** Translated at a time. The main thread does nothing else meanwhile. */
+const BATCH_BYTES = 256 * KiB;
+
+/** Where some rows came from. */
+interface Batch {
+  textEnd: number;
+  /** For each row: its start in the text, and its start, end and line in the JSON. */
+  places: number[];
+  /** By start in the text. */
+  faults: Map<number, Fault>;
+}
+
+export interface TranslationParts {
+  /** It is closed with the translation. */
+  json: ByteSource;
+  rows: RowReader;
+  writer: RowWriter;
+  limits: Limits;
+  /** It takes the rows that start in `[from, to)` of the JSON. */
+  from: number;
+  to: number;
+}
+
+export class Translation implements ByteSource {
+  /** How far the engine has consumed the text. No record before that can still prove bad. */
+  consumed = (): number => 0;
+  readonly #parts: TranslationParts;
+  readonly #text = new RowText();
+  #batches: Batch[] = [];
+  #textEnd = 0;
+  #unread: Buffer = Buffer.alloc(0);
+  #isDone = false;
+  #failure: unknown;
+
+  constructor(parts: TranslationParts) {
+    this.#parts = parts;
+  }
+
+  get ended(): boolean {
+    return this.#isDone && this.#unread.length === 0;
+  }
+
+  async read(into: Buffer): Promise<number> {
+    while (this.#unread.length === 0 && !this.#isDone) {
+      // The rows before a failure are given first.
+      if (this.#failure) throw this.#failure;
+      this.#translateBatch();
+      if (this.#unread.length === 0 && !this.#isDone && !this.#failure) await this.#parts.rows.readMore();
+    }
+    const count = copyBytes(this.#unread.subarray(0, into.length), into, 0);
+    this.#unread = this.#unread.subarray(count);
+    return count;
+  }
+
+  close(): Promise<void> {
+    return this.#parts.json.close();
+  }
+
+  locate({ start: textStart, error }: BadRecord): RefusedRecord {
+    const { places = [], faults } = this.#batches.find(({ textEnd }) => textEnd > textStart) ?? {};
+    const place = places.findIndex((offset, index) => index % 4 === 0 && offset === textStart);
+    const [start = 0, end = 0, line = 0] = places.slice(place + 1, place + 4);
+    const fault = faults?.get(textStart);
+    const cause = fault ?? { ...error, raw: undefined, message: `is bad. ${error.message}` };
+    return { start, end, line, error: { ...cause, message: `the record at offset ${start} ${cause.message}` } };
+  }
+
+  #translateBatch(): void {
+    const { rows, from, to } = this.#parts;
+    const batch: Batch = { textEnd: 0, places: [], faults: new Map() };
+    try {
+      while (this.#text.length < BATCH_BYTES && rows.offset < to) {
+        const row = rows.next();
+        if (!row) break;
+        if (row.start < to && (row.start >= from || row.fault)) this.#translate(row, batch);
+      }
+      this.#isDone = rows.isDone || rows.offset >= to;
+    } catch (error) {
+      this.#failure = error;
+    }
+    this.#unread = this.#text.take();
+    batch.textEnd = this.#textEnd += this.#unread.length;
+    const consumed = this.consumed();
+    if (this.#unread.length > 0) this.#batches = [...this.#batches.filter(({ textEnd }) => textEnd > consumed), batch];
+  }
+
+  #translate(row: JsonRow, { places, faults }: Batch): void {
+    const { writer, limits } = this.#parts;
+    const text = this.#text;
+    const before = text.length;
+    const fault = row.fault ?? writer.write(row, text);
+    if (fault) {
+      text.length = before;
+      text.writeBadRecord();
+      faults.set(this.#textEnd + before, fault);
+    } else if (text.length - before > limits.maxRecordBytes) {
+      text.length = before;
+      throw failureAt(row, tooLarge(limits));
+    }
+    if (text.length > before) places.push(this.#textEnd + before, row.start, row.end, row.line);
+  }
+}
