@@ -24,6 +24,7 @@ import { addOpenApiRoutes, watchRoutes } from './openapi/routes.js';
 import { addParseRoutes } from './parse.js';
 import { answerClientError, sendProblem } from './problems.js';
 import type { ServiceSettings } from './settings.js';
+import { addWriteRoute } from './write.js';
 
 /** Room for a few thousand `column` options in the URL. */
 const MAX_HEADER_BYTES = 64 * KiB;
@@ -33,6 +34,7 @@ const SWEEP_MS = 100;
 
 const ROUTES = [
   addParseRoutes,
+  addWriteRoute,
   addLifecycleRoutes,
   addUploadRoutes,
   addEventsRoute,

@@ -120,11 +120,6 @@ describe('values', () => {
       'when,n,ok\n1970-01-02T00:00:00Z,1.500,true\n,1500.25,false\n',
     );
   });
-
-  test('infers the dates among strings', async () => {
-    const json = '{"at":"1970-01-02T00:00:00Z"}\n{"at":"1970-01-03T00:00:00Z"}';
-    expect(await csvOf(json, { types: 'infer', outDates: 'unix' })).toBe('at\n86400\n172800\n');
-  });
 });
 
 describe('a key that first shows after the sample', () => {

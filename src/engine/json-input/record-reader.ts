@@ -158,8 +158,8 @@ export class RecordReader {
     const cursor = this.#cursor;
     const message = `is not JSON: at offset ${this.#base + cursor.at}, ${cause}. The input must be NDJSON or a JSON array; correct it there.`;
     const fault: Fault = { code: 'bad_json', message };
-    // A cut line shows only on the next. Going back further than that would not be linear.
-    if (!this.#isByLine || cursor.line > line + 1) throw failureAt({ start: this.#base + at, line }, fault);
+    // A line cut after a colon takes the next for its value, and shows only then. Going back any distance is not linear.
+    if (!this.#isByLine || cursor.line > line + 2) throw failureAt({ start: this.#base + at, line }, fault);
     const length = cursor.bytes.subarray(at, cursor.end).indexOf(Byte.LineFeed);
     const isLast = this.#source.ended && cursor.end === cursor.bytes.length;
     if (length === -1 && !isLast) return this.#waitAt(at, line);
