@@ -1,0 +1,149 @@
+import { Connection } from './connection.js';
+import { consume } from './consume.js';
+import { inspect } from './inspect.js';
+import { bodyOf, openInput } from './local-file.js';
+import type {
+  CallOptions,
+  ClientOptions,
+  ConsumeOptions,
+  DownloadOptions,
+  Input,
+  LoadOptions,
+  ParseOptions,
+  ReadOptions,
+  RetryOptions,
+  UploadOptions,
+  WaitOptions,
+} from './options.js';
+import { AS_ROW_STREAM, openRowStream, PAGE_RECORDS, readPage } from './row-stream.js';
+import type {
+  BadRecord,
+  Checkpoint,
+  Inspection,
+  Job,
+  Load,
+  Page,
+  Partition,
+  Row,
+  RowStream,
+  Values,
+} from './shapes.js';
+import { upload } from './upload.js';
+import { follow, waitFor } from './waiting.js';
+
+/** A Rowmark service. `Data` is the caller's word for what a row's `data` holds; nothing checks it. */
+export class Client {
+  readonly #connection: Connection;
+
+  constructor(url: string | URL, options: ClientOptions = {}) {
+    this.#connection = new Connection(url, options);
+  }
+
+  /** How a file would be read. Only its start is sent. */
+  async inspect<Data = Values>(file: Input, options: ParseOptions = {}): Promise<Inspection<Data>> {
+    return inspect(this.#connection, await openInput(file), options);
+  }
+
+  /** Streams a file's rows and bad records. The service keeps nothing. */
+  async parse<Data = Values>(
+    file: Input,
+    { signal, ...options }: ParseOptions = {},
+  ): Promise<RowStream<Row<Data> | BadRecord>> {
+    const call = { method: 'POST', path: ['parse'], query: { ...options, ...AS_ROW_STREAM }, signal };
+    return openRowStream(this.#connection, { ...call, body: await bodyOf(file), holdSeconds: Infinity });
+  }
+
+  /** Stores a file as a job, going on by itself after a lost connection. Gives the job once it is ready. */
+  async upload(file: Input, options: UploadOptions = {}): Promise<Job> {
+    return upload(this.#connection, await openInput(file), options);
+  }
+
+  /** Hands a job's rows to `handler` a page at a time, from the checkpoint `name` to the end, each at least once. */
+  consume<Data = Values>(
+    job: string,
+    name: string,
+    handler: (rows: Row<Data>[]) => unknown,
+    options: ConsumeOptions = {},
+  ): Promise<void> {
+    return consume(this.#connection, job, name, handler, options);
+  }
+
+  /** Newest first. `next` is the following page's `cursor`. */
+  listJobs({
+    signal,
+    ...query
+  }: CallOptions & { limit?: number; cursor?: string } = {}): Promise<{ jobs: Job[]; next: string | null }> {
+    return this.#connection.json({ path: ['jobs'], query, signal });
+  }
+
+  getJob(job: string, options: WaitOptions = {}): Promise<Job> {
+    return waitFor(this.#connection, ['jobs', job], options);
+  }
+
+  /** The job now, and whenever it changes, until it is ready or has failed. */
+  followJob(job: string, options: RetryOptions = {}): AsyncIterable<Job> {
+    return follow(this.#connection, job, options);
+  }
+
+  async deleteJob(job: string, { signal }: CallOptions = {}): Promise<void> {
+    await this.#connection.headers({ method: 'DELETE', path: ['jobs', job], signal });
+  }
+
+  /** One page of rows and bad records: 1,000 unless `limit` says otherwise. */
+  readRows<Data = Values>(job: string, options: ReadOptions = {}): Promise<Page<Row<Data> | BadRecord>> {
+    const { signal, limit = PAGE_RECORDS, shape = 'object', ...rest } = options;
+    const query = { ...rest, ...AS_ROW_STREAM, limit, shape };
+    return readPage(this.#connection, { path: ['jobs', job, 'rows'], query, signal });
+  }
+
+  /** One page of the bad records alone. */
+  readErrors(job: string, options: Omit<ReadOptions, 'onError'> = {}): Promise<Page<BadRecord>> {
+    const { signal, limit = PAGE_RECORDS, ...rest } = options;
+    return readPage(this.#connection, { path: ['jobs', job, 'errors'], query: { ...rest, limit }, signal });
+  }
+
+  /** The rows as bytes, in any format. */
+  async download(job: string, { signal, ...query }: DownloadOptions = {}): Promise<ReadableStream<Uint8Array>> {
+    // npy starts only once all of it is written.
+    return (await this.#connection.open({ path: ['jobs', job, 'rows'], query, signal, holdSeconds: Infinity })).body;
+  }
+
+  /** The stored file, decompressed. */
+  async downloadSource(job: string, { signal }: CallOptions = {}): Promise<ReadableStream<Uint8Array>> {
+    return (await this.#connection.open({ path: ['jobs', job, 'source'], signal })).body;
+  }
+
+  /** Even ranges of a ready job that hold every record once. */
+  async partitionJob(job: string, count: number, { signal }: CallOptions = {}): Promise<Partition[]> {
+    const call = { path: ['jobs', job, 'partitions'], query: { count }, signal };
+    return (await this.#connection.json<{ partitions: Partition[] }>(call)).partitions;
+  }
+
+  async listCheckpoints(job: string, { signal }: CallOptions = {}): Promise<Checkpoint[]> {
+    const call = { path: ['jobs', job, 'checkpoints'], signal };
+    return (await this.#connection.json<{ checkpoints: Checkpoint[] }>(call)).checkpoints;
+  }
+
+  getCheckpoint(job: string, name: string, { signal }: CallOptions = {}): Promise<Checkpoint> {
+    return this.#connection.json({ path: ['jobs', job, 'checkpoints', name], signal });
+  }
+
+  /** With `expected` it moves only from there; without, never backwards. */
+  setCheckpoint(
+    job: string,
+    name: string,
+    { signal, ...move }: CallOptions & { offset: number; expected?: number },
+  ): Promise<Checkpoint> {
+    const path = ['jobs', job, 'checkpoints', name];
+    return this.#connection.json({ method: 'PUT', path, body: JSON.stringify(move), signal });
+  }
+
+  /** Starts loading a job's rows into a PostgreSQL table. */
+  startLoad(job: string, { signal, ...order }: LoadOptions): Promise<Load> {
+    return this.#connection.json({ method: 'POST', path: ['jobs', job, 'loads'], body: JSON.stringify(order), signal });
+  }
+
+  getLoad(job: string, load: string, options: WaitOptions = {}): Promise<Load> {
+    return waitFor(this.#connection, ['jobs', job, 'loads', load], options);
+  }
+}

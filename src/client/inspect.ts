@@ -1,0 +1,30 @@
+import type { Connection } from './connection.js';
+import { hasCode } from './failure.js';
+import { type LocalFile, MiB } from './local-file.js';
+import type { ParseOptions } from './options.js';
+import type { Inspection } from './shapes.js';
+
+/** The sample is 1 MiB, and what follows it shows that the file goes on. */
+const FIRST_BYTES = 2 * MiB;
+
+/** Past a header and a record of the largest size that a service takes unless told otherwise. */
+const MOST_BYTES = 128 * MiB;
+
+/** Sends the file's start alone. If its records are so large that the service reads up to the cut, sends more. */
+export async function inspect<Data>(
+  connection: Connection,
+  file: LocalFile,
+  { signal, ...query }: ParseOptions,
+): Promise<Inspection<Data>> {
+  for (let size = FIRST_BYTES; ; size *= 4) {
+    const isLastTry = size >= Math.min(file.size, MOST_BYTES);
+    const call = { method: 'POST', path: ['inspect'], query, body: await file.read(0, size), signal };
+    try {
+      const inspection = await connection.json<Inspection<Data>>({ ...call, holdSeconds: Infinity });
+      const reached = inspection.preview.at(-1)?.end ?? (query.limit === 0 ? 0 : size);
+      if (isLastTry || reached < size) return inspection;
+    } catch (error) {
+      if (isLastTry || !hasCode(error, 'bad_gzip')) throw error;
+    }
+  }
+}

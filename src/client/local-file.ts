@@ -1,0 +1,74 @@
+import { ClientError } from './failure.js';
+import type { Input } from './options.js';
+
+export const KiB = 1024;
+export const MiB = 1024 * KiB;
+
+/** The caller's file, whatever form it came in. */
+export interface LocalFile {
+  name?: string;
+  size: number;
+  /** All of `[start, end)` that lies within `size`, or a failure. */
+  read(start: number, end: number): Promise<Uint8Array<ArrayBuffer>>;
+}
+
+export async function openInput(input: Input): Promise<LocalFile> {
+  const file = await adapt(input).catch(unreadable);
+  return {
+    ...file,
+    async read(start, wantedEnd) {
+      const end = Math.min(wantedEnd, file.size);
+      const bytes = await file.read(start, end).catch(unreadable);
+      return bytes.length === end - start ? bytes : unreadable(new Error('It has become shorter.'));
+    },
+  };
+}
+
+/** The whole file as a request's body. A browser streams only a `Blob`. */
+export async function bodyOf(input: Input): Promise<BodyInit> {
+  if (input instanceof Blob || input instanceof Uint8Array) return input as BodyInit;
+  const file = await openInput(input);
+  let position = 0;
+  return new ReadableStream({
+    async pull(output) {
+      if (position >= file.size) return output.close();
+      output.enqueue(await file.read(position, position + MiB));
+      position += MiB;
+    },
+  });
+}
+
+async function adapt(input: Input): Promise<LocalFile> {
+  if (input instanceof Uint8Array) {
+    return { size: input.length, read: async (start, end) => new Uint8Array(input.subarray(start, end)) };
+  }
+  if (input instanceof Blob) {
+    return {
+      name: input instanceof File ? input.name : undefined,
+      size: input.size,
+      read: async (start, end) => new Uint8Array(await input.slice(start, end).arrayBuffer()),
+    };
+  }
+  if (typeof input?.stat !== 'function') throw new Error('Pass a Blob, bytes, or a file from open() of fs/promises.');
+  const stats = await input.stat();
+  // A pipe's size is 0, which would pass for an empty file.
+  if (!stats.isFile()) throw new Error('Only a regular file can be read at an offset.');
+  return {
+    size: stats.size,
+    async read(start, end) {
+      const bytes = new Uint8Array(end - start);
+      let filled = 0;
+      while (filled < bytes.length) {
+        const { bytesRead } = await input.read(bytes, filled, bytes.length - filled, start + filled);
+        if (bytesRead === 0) break;
+        filled += bytesRead;
+      }
+      return bytes.subarray(0, filled);
+    },
+  };
+}
+
+function unreadable(cause: unknown): never {
+  const reason = cause instanceof Error ? cause.message : String(cause);
+  throw new ClientError('unreadable_file', `The file cannot be read. ${reason}`, { cause });
+}

@@ -1,0 +1,82 @@
+// What the client's calls take. The options for files are cut from the service's own definition.
+
+import type { OPTIONS, OptionName, Options } from '../schema/options.js';
+import type { ClientError } from './failure.js';
+import type { BadRecord, Partition } from './shapes.js';
+
+export type { Options };
+
+type Of<Group> = Pick<
+  Options,
+  { [Name in OptionName]: (typeof OPTIONS)[Name]['group'] extends Group ? Name : never }[OptionName]
+>;
+
+/** The options that leave the answer a row stream. */
+type ForRecords = Of<'types'> & Pick<Options, 'onError' | 'maxErrors' | 'select' | 'shape' | 'outDates'>;
+
+type Window = Pick<Options, 'from' | 'to' | 'limit'>;
+
+export interface ClientOptions {
+  /** The service's `ROWMARK_TOKEN`. */
+  token?: string;
+  /** How long to go on trying without progress: 300, or 10 while the service has never answered. */
+  retrySeconds?: number;
+  /** How long an answer may be silent before its connection counts as lost: 120. */
+  idleSeconds?: number;
+}
+
+/** A `Blob` or `File`, bytes, or an open file from Node's `fs/promises`, which the caller closes. */
+export type Input =
+  | Blob
+  | Uint8Array
+  | {
+      stat(): Promise<{ size: number; isFile(): boolean }>;
+      read(into: Uint8Array, offset: number, length: number, position: number): Promise<{ bytesRead: number }>;
+    };
+
+export interface CallOptions {
+  /** Stops the call, which then throws the signal's reason. */
+  signal?: AbortSignal;
+}
+
+export interface RetryOptions extends CallOptions {
+  /** Told of each failure after which the call will try again. */
+  onRetry?(error: ClientError): void;
+}
+
+export interface WaitOptions extends RetryOptions {
+  /** The most seconds to wait for the end. It may be `Infinity`. */
+  wait?: number;
+}
+
+export type ParseOptions = Of<'input' | 'window'> & ForRecords & CallOptions;
+
+export type ReadOptions = Window & ForRecords & CallOptions & { consumer?: string };
+
+export type DownloadOptions = Window & Omit<Of<'types' | 'output' | 'writing'>, 'compress'> & CallOptions;
+
+export interface UploadOptions extends Of<'input' | 'types' | 'output' | 'writing'>, RetryOptions {
+  /** A `File`'s own name, unless stated. */
+  filename?: string;
+  /** The id of an upload of the same file to go on with. It keeps the options that it began with. */
+  resume?: string;
+  /** Called before the first byte is sent, and whenever more are safely stored. */
+  onProgress?(progress: { id: string; sent: number; size: number }): unknown;
+}
+
+export interface ConsumeOptions extends ForRecords, RetryOptions {
+  /** The most records on a page: 1,000. */
+  limit?: number;
+  /** One of `partitionJob`'s ranges. It has a checkpoint of its own, named `NAME@FROM-TO`. */
+  partition?: Partition;
+  /** Takes each bad record of a page, before the handler takes its rows. Without it, a bad record is thrown. */
+  onBadRecord?(record: BadRecord): unknown;
+}
+
+export interface LoadOptions extends Pick<Options, 'schema' | 'types' | 'maxErrors'>, CallOptions {
+  target: string;
+  table: string;
+  create?: boolean;
+  mode?: 'append' | 'upsert' | 'replace';
+  key?: string[];
+}

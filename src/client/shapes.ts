@@ -1,0 +1,103 @@
+// What the service answers with.
+
+import type { FailureCode } from '../schema/failure.js';
+import type { Warning } from '../schema/layout.js';
+import type { Options } from '../schema/options.js';
+import type { TableSchema } from '../schema/values/field.js';
+import type { FieldType } from '../schema/values/value.js';
+
+export type { TableSchema, Warning };
+
+/** A whole number past 2^53 is a `bigint`. */
+export type Value = string | number | bigint | boolean | null;
+
+export type Values = Record<string, Value>;
+
+export interface Row<Data = Values> {
+  start: number;
+  end: number;
+  line: number;
+  data: Data;
+  /** Under `ragged: 'allow'`, the values past the last column. */
+  extra?: Value[];
+  error?: undefined;
+}
+
+export interface BadRecord {
+  start: number;
+  end: number;
+  line: number;
+  error: { code: FailureCode; message: string; raw: string; column?: string; value?: string | null };
+  data?: undefined;
+}
+
+export interface Meta {
+  dialect: Options;
+  columns: { name: string; label: string | null; type: FieldType }[];
+  sourceColumns: string[];
+  warnings: Warning[];
+}
+
+export interface Summary {
+  rows: number;
+  errors: number;
+  skipped: number;
+  next: number;
+  nextLine: number;
+  done: boolean;
+  warnings: Warning[];
+  footer?: { start: number; end: number; line: number; fields: string[] }[];
+}
+
+/** A row stream that has come whole. */
+export interface Page<Item = Row | BadRecord> {
+  meta: Meta;
+  records: Item[];
+  summary: Summary;
+}
+
+/** A row stream as it arrives. It can be iterated once, and throws unless it reaches its summary. */
+export interface RowStream<Item = Row | BadRecord> extends AsyncIterable<Item> {
+  meta: Meta;
+  /** Set once the last record has been taken. */
+  summary?: Summary;
+}
+
+export interface Inspection<Data = Values> extends Meta {
+  schema?: TableSchema;
+  preview: (Row<Data> | BadRecord)[];
+}
+
+export interface Job extends Omit<Meta, 'dialect'> {
+  id: string;
+  state: 'uploading' | 'indexing' | 'ready' | 'failed';
+  filename: string | null;
+  size: number;
+  indexed: number;
+  rows: number;
+  errors: number;
+  dialect: Options | null;
+  createdAt: string;
+  upload?: { offset: number; length: number | null };
+  failure?: { code: FailureCode; message: string };
+}
+
+export interface Partition {
+  from: number;
+  to: number;
+}
+
+export interface Checkpoint {
+  consumer: string;
+  offset: number;
+  updatedAt: string | null;
+}
+
+export interface Load {
+  id: string;
+  state: 'running' | 'done' | 'failed';
+  rows: number;
+  rejected: number;
+  bytes: number;
+  failure?: { code: FailureCode; message: string };
+}
