@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
+import { addConvertCommand } from './convert.js';
 import { EXIT_HELP, reportFailure } from './exit.js';
 import { bindLoneFlags } from './flags.js';
 import { addExamples } from './help.js';
@@ -16,6 +17,7 @@ const program = new Command('rowmark')
 addServeCommand(program);
 addParseCommand(program);
 addInspectCommand(program);
+addConvertCommand(program);
 addExamples(program, {
   'rowmark inspect orders.csv': 'see how a file would be read',
   'rowmark parse orders.csv > orders.ndjson': 'its rows, with their positions',

@@ -12,7 +12,10 @@ import { type ByteSource, limitSize, prepend, skip } from './source.js';
 import { notABoundary } from './window.js';
 
 /** How a caller within Rowmark takes the output. No option says this. */
-export type Taking = Pick<Output, 'asValues' | 'collectsErrors'>;
+export interface Taking extends Pick<Output, 'asValues' | 'collectsErrors'> {
+  /** Changes the plan that the options came to. */
+  adjust?(plan: Plan): Plan;
+}
 
 /** The one engine behind every route and command. It knows no HTTP and no storage. */
 export class Engine {
@@ -43,7 +46,7 @@ export class Engine {
         return this.resume({ source, start: trusted, endsFile: true }, plan);
       }
       if (this.#mayFail(plan, data)) {
-        await this.#rehearse({ source: prepend(data), start, endsFile: rest.ended }, plan, base);
+        await this.rehearse({ source: prepend(data), start, endsFile: rest.ended }, plan, base);
       }
       return this.resume({ source, start, endsFile: true }, plan, base);
     });
@@ -82,7 +85,7 @@ export class Engine {
   async #withSample(
     upload: ByteSource,
     options: Options,
-    taking: Taking,
+    { adjust = (plan) => plan, ...taking }: Taking,
     open: (sampled: { plan: Plan; bytes: Buffer; data: Buffer; rest: ByteSource }) => Promise<Parse>,
   ): Promise<Parse> {
     let source = upload;
@@ -91,7 +94,7 @@ export class Engine {
       source = await this.unpack(upload);
       const { layout, bytes } = await readSample(source, options, this.settings);
       const data = bytes.subarray(layout.dataStart.offset - (options.base ?? 0));
-      const plan = resolvePlan(layout, options);
+      const plan = adjust(resolvePlan(layout, options));
       Object.assign(plan.output, taking);
       return await open({ plan, bytes, data, rest: source });
     } catch (error) {
@@ -106,7 +109,7 @@ export class Engine {
   }
 
   /** Parses the sample for its failures alone. Holding its output back instead could take any amount of memory. */
-  async #rehearse(input: Input, plan: Plan, base?: number): Promise<void> {
+  async rehearse(input: Input, plan: Plan, base?: number): Promise<void> {
     const parse = await this.#start(input, plan, base);
     try {
       for await (const _ of parse.pieces());

@@ -6,8 +6,9 @@ import type { Options } from '../../schema/options.js';
 import { resolveOutput } from '../../schema/output.js';
 import type { Plan } from '../../schema/plan.js';
 import type { Limits } from '../../schema/settings.js';
-import type { Engine } from '../engine.js';
+import type { Engine, Taking } from '../engine.js';
 import type { Parse } from '../parse.js';
+import type { Input } from '../run.js';
 import { infersTypes, readTypes } from '../sample.js';
 import { type ByteSource, partsOf, prepend, skip } from '../source.js';
 import { type Framing, findFraming } from './framing.js';
@@ -22,7 +23,12 @@ import { Translation } from './translation.js';
  * whatever would fail within the sample fails here. The output is bare, and CSV unless `format` says otherwise.
  * The source is closed with the parse, or if this throws.
  */
-export async function openJson(engine: Engine, upload: ByteSource, stated: Options): Promise<Parse> {
+export async function openJson(
+  engine: Engine,
+  upload: ByteSource,
+  stated: Options,
+  { adjust = (plan) => plan }: Pick<Taking, 'adjust'> = {},
+): Promise<Parse> {
   let source = upload;
   try {
     const options: Options = { format: 'csv', ...checkJsonOptions(stated), bare: true };
@@ -46,9 +52,12 @@ export async function openJson(engine: Engine, upload: ByteSource, stated: Optio
       const untyped = planOf(layout, table, undefined, { format: 'csv' });
       layout = await readTypes(await translate(untyped, replay.again(), table.sampleEnd), layout, options, limits);
     }
-    const plan = planOf(layout, table, framing.meta, options);
-    await drain(await resume(engine, plan, await translate(plan, replay.again(), table.sampleEnd)));
-    return await resume(engine, plan, await translate(plan, replay.last(), Infinity));
+    const plan = adjust(planOf(layout, table, framing.meta, options));
+    await engine.rehearse(inputOf(await translate(plan, replay.again(), table.sampleEnd)), plan);
+    const translation = await translate(plan, replay.last(), Infinity);
+    const parse = await engine.resume(inputOf(translation), plan);
+    translation.consumed = () => parse.tally.next.offset;
+    return parse;
   } catch (error) {
     await source.close();
     throw error;
@@ -65,7 +74,7 @@ export async function readKeys(engine: Engine, upload: ByteSource): Promise<stri
     const json = replay.last();
     await skip(json, framing.offset);
     const rows = new RowReader(json, framing, engine.settings);
-    return (await findTable(rows, framing.meta, {}, engine.settings, true)).names;
+    return [...(await findTable(rows, framing.meta, {}, engine.settings, true)).fields.keys()];
   } finally {
     await source.close();
   }
@@ -85,19 +94,8 @@ async function readFraming(source: ByteSource, { maxRecordBytes }: Limits): Prom
   return findFraming(Buffer.concat(parts));
 }
 
-async function resume(engine: Engine, plan: Plan, source: Translation): Promise<Parse> {
-  const locate = source.locate.bind(source);
-  const parse = await engine.resume({ source, start: plan.layout.dataStart, endsFile: true, locate }, plan);
-  source.consumed = () => parse.tally.next.offset;
-  return parse;
-}
-
-async function drain(parse: Parse): Promise<void> {
-  try {
-    for await (const _ of parse.pieces());
-  } finally {
-    await parse.close();
-  }
+function inputOf(source: Translation): Input {
+  return { source, start: { offset: 0, line: 1 }, endsFile: true, locate: (record) => source.locate(record) };
 }
 
 /** Lets the start of a source be read several times. */
