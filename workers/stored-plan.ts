@@ -133,7 +133,7 @@ export function recordEndOf(format: Format): string {
 }
 
 interface Punctuation {
-  /** What comes before each value. */
+  /** What comes before each value, with the quote that opens a string. */
   prefixes: string[];
   /** What comes after the last value of a row with no surplus. */
   rowSuffix: string;
@@ -146,7 +146,7 @@ function jsonPunctuation({ columns, output }: Plan): Punctuation {
   const [open, close] = isObject ? ['{', '}'] : ['[', ']'];
   const end = recordEndOf(output.format);
   const prefixes = columns.map(
-    ({ name }, index) => (index ? ',' : open) + (isObject ? `${JSON.stringify(name)}:` : ''),
+    ({ name }, index) => `${index ? ',' : open}${isObject ? `${JSON.stringify(name)}:` : ''}"`,
   );
   if (!output.bare) {
     return { prefixes, rowSuffix: `${close}}${end}`, extraPrefix: `${close},"extra":[`, extraSuffix: `]}${end}` };

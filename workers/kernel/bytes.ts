@@ -29,15 +29,19 @@ export function isLineEnd(byte: u32): bool {
 }
 
 /**
- * Copies in steps of 32 bytes and may write as many too far: short copies cost no branch, and no call to memmove.
+ * Copies whole vectors, and may write up to 32 bytes too far: a short copy is one load and one store.
  * @inline
  */
 export function copy(out: usize, from: usize, length: usize): usize {
   v128.store(out, v128.load(from));
-  v128.store(out, v128.load(from, 16), 16);
-  for (let done: usize = 32; done < length; done += 32) {
-    v128.store(out + done, v128.load(from + done));
-    v128.store(out + done, v128.load(from + done, 16), 16);
+  // Not a `for`: V8 checks the stack at the head of every loop, even of one that is not entered.
+  if (length > 16) {
+    let done: usize = 16;
+    do {
+      v128.store(out + done, v128.load(from + done));
+      v128.store(out + done, v128.load(from + done, 16), 16);
+      done += 32;
+    } while (done < length);
   }
   return out + length;
 }

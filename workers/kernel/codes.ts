@@ -149,8 +149,8 @@ export const PLAN_BYTES = 128;
 export const COLUMN_BYTES = 16;
 export const RULE_BYTES = 128;
 export const WRITER_BYTES = 32;
-/** With its value, and that value's scratch. */
-export const ROW_BYTES = 256;
+/** With its value, that value's scratch, and its opening. */
+export const ROW_BYTES = 448;
 
 /** Where the members of the kernel's `Value` lie. */
 export enum ValueAt {

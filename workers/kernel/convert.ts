@@ -9,6 +9,7 @@ import { findAny } from './masks';
 import { convertCount, convertMoment } from './moments';
 import { convertNumber } from './numbers';
 import { Plan } from './plan';
+import { Opening } from './positions';
 import { Rule, Value } from './rule';
 
 /** The record that is being written, and why it was given up, if it was. */
@@ -36,6 +37,11 @@ export class Row {
     return changetype<Value>(changetype<usize>(this) + ROW_VALUE_OFFSET);
   }
 
+  @inline
+  get opening(): Opening {
+    return changetype<Opening>(changetype<usize>(this) + ROW_OPENING_OFFSET);
+  }
+
   /** How many values come out: the plan's columns, and then any surplus. */
   @inline
   width(plan: Plan): u32 {
@@ -59,6 +65,7 @@ export class Row {
 }
 
 const ROW_VALUE_OFFSET: usize = 64;
+const ROW_OPENING_OFFSET: usize = 256;
 
 /**
  * Sets `row.value` to an output column's value, or returns false. `out` is how far the row has been written.

@@ -1,7 +1,7 @@
 import { RowFormat } from './codes';
 import { Row, readValue } from './convert';
 import { writeCsvRow } from './csv';
-import { writePositions, writeTypedJsonRow } from './json';
+import { writeTypedJsonRow } from './json';
 import { writeNpyRow } from './npy';
 import { Plan } from './plan';
 import { stageRow } from './staging';
@@ -11,7 +11,7 @@ import { writeValuesRow } from './values';
 export function emitRow(plan: Plan, row: Row, slots: usize, out: usize): usize {
   switch (plan.format) {
     case RowFormat.Json:
-      return writeTypedJsonRow(plan, row, plan.bare ? out : writePositions(out, row.start, row.end, row.line));
+      return writeTypedJsonRow(plan, row, plan.bare ? out : row.opening.write(out, row.start, row.end, row.line));
     case RowFormat.Csv:
       return writeCsvRow(plan, row, out);
     case RowFormat.Npy:

@@ -1,6 +1,6 @@
 import { BACKSLASH, byteAt, isLineEnd, Literal } from './bytes';
 import { NO_BYTE } from './codes';
-import { BLOCK_BYTES, matches } from './masks';
+import { BLOCK_BYTES, LAST_BYTE, matches } from './masks';
 
 /** All ones if the byte is set, else zero: a mask of matches for an unset byte must come out empty. */
 export function ifSet(byte: u32): u64 {
@@ -45,6 +45,21 @@ export class Grammar {
     const afterBorder = (borders << 1) | <u64>(startsRecord || this.bordersQuote(byteAt(block - 1)));
     const beforeBorder = (borders >> 1) | ((<u64>this.bordersQuote(byteAt(block + BLOCK_BYTES))) << 63);
     return quotes & ((insideQuotes & ~afterBorder) | (~insideQuotes & ~beforeBorder));
+  }
+
+  /** Whether the masks can find this dialect's fields at all. */
+  @inline
+  get hasPlainDelimiter(): bool {
+    return this.delimiterByte !== NO_BYTE && !this.padded && !this.trim;
+  }
+
+  /**
+   * The first misplaced quote, if it is only text and the block can be counted again without it. One in the block's
+   * last byte is left misplaced, as the next block would take it for half of a doubled quote.
+   */
+  @inline
+  strayQuote(misplaced: u64, insideQuotes: u64): u64 {
+    return misplaced !== 0 && this.hasPlainDelimiter ? misplaced & -misplaced & insideQuotes & ~LAST_BYTE : 0;
   }
 
   @inline

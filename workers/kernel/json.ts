@@ -1,43 +1,24 @@
 // Stage two for JSON: writes a row's final bytes straight from its cells.
 
-import { BACKSLASH, byteAt, COLON, COMMA, copy, DOUBLE_QUOTE, put, SPACE } from './bytes';
+import { BACKSLASH, byteAt, COMMA, copy, DOUBLE_QUOTE, put, SPACE } from './bytes';
 import { cellEnd, cellStart } from './cells';
 import { Kind, Nulls } from './codes';
 import { Row, readValue } from './convert';
-import { writeUnsigned } from './digits';
+import { backslashVector, escapesIn, firstPlainVector, flippedBitsVector } from './escapes';
 import { Plan } from './plan';
 
 // Short texts as little-endian numbers, so that each is one store.
-const NULL: u32 = 0x6c6c756e; // null
-const START_KEY: u64 = 0x227472617473227b; // {"start"
-const END_KEY: u64 = 0x3a22646e65222c; // ,"end":
-const LINE_KEY: u64 = 0x3a22656e696c222c; // ,"line":
-const DATA_KEY: u64 = 0x3a2261746164222c; // ,"data":
+export const NULL: u32 = 0x6c6c756e; // null
 const UNICODE_ESCAPE: u32 = 0x3030755c; // \u00
 
 /** For each control character, the letter of its short escape, or 0: `\b`, `\t`, `\n`, `\f`, `\r`. */
 const ESCAPE_LETTERS = memory.data<u8>([0, 0, 0, 0, 0, 0, 0, 0, 0x62, 0x74, 0x6e, 0, 0x66, 0x72, 0, 0]);
 
-/** Read from memory, as V8 would otherwise build a constant vector anew inside the loop that uses it. */
-const VECTOR_SEEDS = memory.data<u8>([<u8>DOUBLE_QUOTE, <u8>BACKSLASH, <u8>(SPACE - 1)]);
-
-/** @inline */
-export function writePositions(out: usize, start: u64, end: u64, line: u64): usize {
-  store<u64>(out, START_KEY);
-  out = writeUnsigned(put(out + 8, COLON), start);
-  store<u64>(out, END_KEY);
-  out = writeUnsigned(out + 7, end);
-  store<u64>(out, LINE_KEY);
-  out = writeUnsigned(out + 8, line);
-  store<u64>(out, DATA_KEY);
-  return out + 8;
-}
-
 /** For columns with nothing to convert. */
 export function writeJsonRow(plan: Plan, out: usize, cells: usize, count: u32, cellQuote: u32): usize {
-  const quotes = v128.load8_splat(VECTOR_SEEDS);
-  const backslashes = v128.load8_splat(VECTOR_SEEDS, 1);
-  const lastControls = v128.load8_splat(VECTOR_SEEDS, 2);
+  const flippedBits = flippedBitsVector();
+  const firstPlain = firstPlainVector();
+  const backslash = backslashVector();
 
   const columnCount = plan.columnCount;
   const extraCount = count > plan.namedFields ? count - plan.namedFields : 0;
@@ -46,7 +27,7 @@ export function writeJsonRow(plan: Plan, out: usize, cells: usize, count: u32, c
     let field: u32;
     if (index < columnCount) {
       field = plan.column(index).field;
-      out = plan.column(index).prefix.writeTo(out);
+      out = plan.column(index).prefix.writeTo(out) - 1;
     } else {
       field = plan.namedFields + index - columnCount;
       out = index === columnCount ? plan.extraPrefix.writeTo(out) : put(out, COMMA);
@@ -70,28 +51,28 @@ export function writeJsonRow(plan: Plan, out: usize, cells: usize, count: u32, c
       out = writeNull(out);
       continue;
     }
-    out = writeString(out, start, end, cellQuote === DOUBLE_QUOTE, quotes, backslashes, lastControls);
+    out = writeString(out, start, end, quoted && cellQuote === DOUBLE_QUOTE, flippedBits, firstPlain, backslash);
   }
   return (extraCount === 0 ? plan.rowSuffix : plan.extraSuffix).writeTo(out);
 }
 
 export function writeTypedJsonRow(plan: Plan, row: Row, out: usize): usize {
-  const quotes = v128.load8_splat(VECTOR_SEEDS);
-  const backslashes = v128.load8_splat(VECTOR_SEEDS, 1);
-  const lastControls = v128.load8_splat(VECTOR_SEEDS, 2);
+  const flippedBits = flippedBitsVector();
+  const firstPlain = firstPlainVector();
+  const backslash = backslashVector();
 
   const value = row.value;
   const columnCount = plan.columnCount;
   const width = row.width(plan);
   for (let index: u32 = 0; index < width; index++) {
-    if (index < columnCount) out = plan.column(index).prefix.writeTo(out);
+    if (index < columnCount) out = plan.column(index).prefix.writeTo(out) - 1;
     else out = index === columnCount ? plan.extraPrefix.writeTo(out) : put(out, COMMA);
     if (!readValue(plan, row, index, out)) return 0;
 
     const kind = value.kind;
     if (kind === Kind.Token) out = copy(out, value.start, value.end - value.start);
     else if (kind === Kind.Null) out = writeNull(out);
-    else out = writeString(out, value.start, value.end, kind === Kind.DoubledText, quotes, backslashes, lastControls);
+    else out = writeString(out, value.start, value.end, kind === Kind.DoubledText, flippedBits, firstPlain, backslash);
   }
   return (width === columnCount ? plan.rowSuffix : plan.extraSuffix).writeTo(out);
 }
@@ -102,7 +83,7 @@ function writeNull(out: usize): usize {
 }
 
 /**
- * Copies 16 bytes at a time, and steps back to the first one that needs an escape.
+ * Copies 32 bytes at a time, and steps back to the first one that needs an escape.
  * @inline
  */
 function writeString(
@@ -110,21 +91,24 @@ function writeString(
   at: usize,
   end: usize,
   quotesAreDoubled: bool,
-  quotes: v128,
-  backslashes: v128,
-  lastControls: v128,
+  flippedBits: v128,
+  firstPlain: v128,
+  backslash: v128,
 ): usize {
   out = put(out, DOUBLE_QUOTE);
   while (true) {
-    const bytes = v128.load(at);
-    v128.store(out, bytes);
-    const controls = i8x16.eq(i8x16.min_u(bytes, lastControls), bytes);
-    const escapes = i8x16.bitmask(v128.or(v128.or(i8x16.eq(bytes, quotes), i8x16.eq(bytes, backslashes)), controls));
-    const plainBytes = <usize>ctz(escapes | 0x10000);
+    const first = v128.load(at);
+    const second = v128.load(at, 16);
+    v128.store(out, first);
+    v128.store(out, second, 16);
+    const escapes =
+      escapesIn(first, flippedBits, firstPlain, backslash) |
+      (escapesIn(second, flippedBits, firstPlain, backslash) << 16);
+    const plainBytes = <usize>ctz(escapes);
     if (at + plainBytes >= end) return put(out + (end - at), DOUBLE_QUOTE);
     if (escapes === 0) {
-      at += 16;
-      out += 16;
+      at += 32;
+      out += 32;
       continue;
     }
     at += plainBytes;

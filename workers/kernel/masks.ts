@@ -3,6 +3,7 @@
 import { byteAt, CR, LF } from './bytes';
 
 export const BLOCK_BYTES: usize = 64;
+export const LAST_BYTE: u64 = (<u64>1) << 63;
 
 /**
  * The bytes of the block that equal `needle`'s lanes.

@@ -23,9 +23,10 @@ import { Row } from './convert';
 import { emitRow } from './emit';
 import { readBlank, readRecord, recordEnd, recordFieldCount, recordLineEnds, recordTextEnd, Span } from './exact';
 import { badRecord } from './host';
-import { writeJsonRow, writePositions } from './json';
+import { writeJsonRow } from './json';
+import { plainRowsEnd, plainRowsTextEnd, writePlainRows } from './plain-rows';
 import { Plan } from './plan';
-import { canScan, RecordMark, scanBatch } from './scan';
+import { RecordMark, scanBatch } from './scan';
 import { stagedRowBytes } from './staging';
 import { isUtf8 } from './utf8';
 
@@ -66,7 +67,7 @@ let slotsEnd: usize = 0;
 // The workspace.
 let row = changetype<Row>(0);
 let fieldEnds: usize = 0;
-let marks: usize = 0;
+let marks = changetype<RecordMark>(0);
 let spans: usize = 0;
 let rewrittenCells: usize = 0;
 
@@ -119,15 +120,16 @@ export function parseChunk(workspace: usize, outStart: usize, outLimit: usize, r
   workspace += <usize>ROW_BYTES;
   // Each list of cells has one entry before its first: see cells.ts.
   fieldEnds = workspace + 4;
-  marks = workspace + fieldEndsBytes(plan.maxFields);
-  spans = marks + BATCH_ENTRIES * offsetof<RecordMark>();
+  marks = changetype<RecordMark>(workspace + fieldEndsBytes(plan.maxFields)).next;
+  spans = workspace + fieldEndsBytes(plan.maxFields) + BATCH_ENTRIES * offsetof<RecordMark>();
   rewrittenCells = spans + (plan.maxFields + 1) * offsetof<Span>() + 4;
+  row.opening.forget();
   out = outStart;
   outEnd = outLimit;
   limit = recordLimit;
   stop = limit === 0 ? Stop.Limit : Stop.ChunkEnd;
 
-  const scans = canScan(plan.grammar);
+  const scans = plan.grammar.hasPlainDelimiter;
   while (position < chunkEnd && stop === Stop.ChunkEnd) {
     if (!scans || !takeBatch()) takeIrregularRecord();
   }
@@ -141,10 +143,12 @@ function takeBatch(): bool {
   const marksEnd = scanBatch(grammar, position, min(chunkEnd, footerStart), fieldEnds, fieldEndsLimit, marks);
   const cellQuote = grammar.quote === DOUBLE_QUOTE ? DOUBLE_QUOTE : <u32>NO_BYTE;
 
-  let cells = fieldEnds;
-  let lineEndsBefore: u32 = 0;
-  for (let at = marks; at < marksEnd && stop === Stop.ChunkEnd; at += offsetof<RecordMark>()) {
-    const mark = changetype<RecordMark>(at);
+  const mayBePlain = marksEnd !== marks && fitsUnchecked(marksEnd);
+
+  for (let mark = marks; mark !== marksEnd && stop === Stop.ChunkEnd; mark = mark.next) {
+    if (mayBePlain && mark.escapes === mark.previous.escapes) mark = takePlainRows(mark, marksEnd);
+    if (mark === marksEnd) break;
+    const cells = mark.previous.fieldEndsEnd;
     let count = <u32>(mark.fieldEndsEnd - cells) / 4;
     const start = position;
     const end = cellEnd(cells, count - 1) + 1;
@@ -157,17 +161,33 @@ function takeBatch(): bool {
     if (end - start > grammar.maxRecordBytes) return false;
     if (!hasRoomFor(end - start)) break;
 
-    const lineEnds = mark.lineEnds - lineEndsBefore;
+    const lineEnds = mark.lineEnds - mark.previous.lineEnds;
     const firstByte = byteAt(start);
     const mayBeBlank = firstByte <= SPACE || firstByte === grammar.delimiterByte;
     const verdict = mayBeBlank ? readBlank(grammar, start, end) : Verdict.Fields;
     if (verdict !== Verdict.Fields) takeBlank(verdict, textEnd, end, lineEnds);
     else if (mayBeInvalid && !isUtf8(start, end)) takeIrregularRecord();
     else takeFields(cells, count, cellQuote, textEnd, end, lineEnds);
-    cells = mark.fieldEndsEnd;
-    lineEndsBefore = mark.lineEnds;
   }
   return marksEnd !== marks;
+}
+
+/** Whether a batch can meet no limit, however its records turn out. */
+function fitsUnchecked(marksEnd: RecordMark): bool {
+  if (!plan.writesPlainRows || mayBeInvalid || lineOffsets !== 0) return false;
+  const records = marksEnd.countFrom(marks);
+  const bytes = load<usize>(marksEnd.previous.fieldEndsEnd - 4) + 1 - position;
+  const worstCase = <u64>worstCaseBytes(bytes) + <u64>records * <u64>plan.rowOverhead;
+  return records < limit - rows - errors && bytes <= plan.grammar.maxRecordBytes && worstCase <= <u64>(outEnd - out);
+}
+
+function takePlainRows(first: RecordMark, marksEnd: RecordMark): RecordMark {
+  const mark = writePlainRows(plan, row.opening, first, marksEnd, position, offset, line, out);
+  const count = mark.countFrom(first);
+  out = plainRowsEnd;
+  rows += count;
+  advance(plainRowsTextEnd, offset + <u64>(plainRowsTextEnd - position), count);
+  return mark;
 }
 
 function takeIrregularRecord(): void {
@@ -243,7 +263,13 @@ function takeRow(cells: usize, count: u32, cellQuote: u32, textEnd: usize, end: 
   if (plan.isTyped) {
     if (!writeTypedRow(cells, count, cellQuote, textEnd, end, lineEnds)) return;
   } else if (plan.format === RowFormat.Json) {
-    out = writeJsonRow(plan, plan.bare ? out : writePositions(out, offset, endOffset, line), cells, count, cellQuote);
+    out = writeJsonRow(
+      plan,
+      plan.bare ? out : row.opening.write(out, offset, endOffset, line),
+      cells,
+      count,
+      cellQuote,
+    );
   }
   advance(end, endOffset, lineEnds);
   if (++rows + errors === limit) stop = Stop.Limit;

@@ -8,7 +8,7 @@ import { Rule } from './rule';
 export class Column {
   /** Which of the record's fields it shows, or a `Field`. */
   field: u32;
-  /** What is written before its value, such as `,"name":`. */
+  /** What is written before its value, such as `,"name":"`. A value that is no string takes the quote back. */
   prefix: Literal;
   rule: Rule;
 }
@@ -32,6 +32,8 @@ export class Plan {
   bare: bool;
   /** Whether a column has anything to convert or to check. */
   isTyped: bool;
+  /** Whether plain-rows.ts can write its rows: JSON of every field in order, with only unquoted empty fields as null. */
+  writesPlainRows: bool;
   /** For `Csv`, its `Writer`. */
   writer: usize;
   /** For `Npy`. */
@@ -92,6 +94,9 @@ export function defineOutput(
   plan.format = format;
   plan.bare = bare;
   plan.isTyped = isTyped;
+  const hasUsualNulls = plan.nulls === Nulls.Unquoted && plan.nullValues.count === 0;
+  const hasEveryField = columnCount === plan.fieldCount && !plan.grammar.trailingDelimiter;
+  plan.writesPlainRows = format === RowFormat.Json && !isTyped && hasUsualNulls && hasEveryField;
   plan.writer = writer;
   plan.elementBytes = elementBytes;
   plan.columns = columns;
@@ -107,4 +112,5 @@ export function defineColumn(plan: Plan, index: u32, field: u32, prefix: Literal
   column.field = field;
   column.prefix = prefix;
   column.rule = rule;
+  if (index < plan.columnCount && field !== index) plan.writesPlainRows = false;
 }

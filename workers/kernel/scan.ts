@@ -5,8 +5,9 @@
 //     insideQuotes  ..1111....
 //     fieldEnds     .1.....1.1
 
-import { CR, DOUBLE_QUOTE, LF } from './bytes';
+import { byteAt, CR, DOUBLE_QUOTE, LF } from './bytes';
 import { BATCH_BYTES, NO_BYTE } from './codes';
+import { backslashVector, escapesInBlock, firstPlainVector, flippedBitsVector } from './escapes';
 import { Grammar, ifSet } from './grammar';
 import { BLOCK_BYTES, before, belowFirst, carryOf, countOf, firstOf, lineEndsOf, matches, prefixXor } from './masks';
 
@@ -16,12 +17,28 @@ export class RecordMark {
   /** Just past the entry for the record's last field. */
   fieldEndsEnd: usize;
   lineEnds: u32;
+  /** Bytes in values that JSON must escape. */
+  escapes: u32;
+
+  @inline
+  get next(): RecordMark {
+    return changetype<RecordMark>(changetype<usize>(this) + offsetof<RecordMark>());
+  }
+
+  @inline
+  countFrom(first: RecordMark): u32 {
+    return <u32>((changetype<usize>(this) - changetype<usize>(first)) / offsetof<RecordMark>());
+  }
+
+  /** The first record's is one of zeros, with the start of the field ends. */
+  @inline
+  get previous(): RecordMark {
+    return changetype<RecordMark>(changetype<usize>(this) - offsetof<RecordMark>());
+  }
 }
 
-/** Whether the masks can find this dialect's fields at all. */
-export function canScan(grammar: Grammar): bool {
-  return grammar.delimiterByte !== NO_BYTE && !grammar.padded && !grammar.trim;
-}
+/** Whether any field of the last batch may be quoted. */
+export let batchHasQuotes = false;
 
 /**
  * Writes the address of each field's end to `fieldEnds`, and a `RecordMark` for each record to `marks`. Returns the
@@ -33,46 +50,69 @@ export function scanBatch(
   end: usize,
   fieldEnds: usize,
   fieldEndsLimit: usize,
-  marks: usize,
-): usize {
+  marks: RecordMark,
+): RecordMark {
   const lineFeed = i8x16.splat(<i8>LF);
   const carriageReturn = i8x16.splat(<i8>CR);
   const quote = i8x16.splat(<i8>grammar.quote);
   const delimiter = i8x16.splat(<i8>grammar.delimiterByte);
-  const hasQuote = ifSet(grammar.quote);
-  const hasRareBytes = grammar.hasRareBytes;
+  const flippedBits = flippedBitsVector();
+  const firstPlain = firstPlainVector();
+  const backslash = backslashVector();
   // The emitters undo doubled double quotes as they copy. Any other quote needs a rewritten record.
-  const foreignQuotes: u64 = grammar.quote === DOUBLE_QUOTE ? 0 : <u64>-1;
+  const hasForeignQuote = grammar.quote !== DOUBLE_QUOTE && grammar.quote !== NO_BYTE;
+  const looksTwice = hasForeignQuote || grammar.hasRareBytes;
 
+  batchHasQuotes = false;
   const firstMark = marks;
+  marks.previous.fieldEndsEnd = fieldEnds;
+  marks.previous.lineEnds = marks.previous.escapes = 0;
   let lineEndsBefore: u32 = 0;
+  let escapesBefore: u32 = 0;
   let insideQuotes: u64 = 0;
   for (let block = start; block < end && fieldEnds < fieldEndsLimit; block += BLOCK_BYTES) {
-    const lineFeeds = matches(block, lineFeed);
-    const carriageReturns = matches(block, carriageReturn);
     const delimiters = matches(block, delimiter);
-    const quotes = matches(block, quote) & hasQuote;
-    const lineEnds = lineEndsOf(block, lineFeeds, carriageReturns);
-
+    let lineEnds = matches(block, lineFeed);
+    let separators = delimiters | lineEnds;
+    let escapes = escapesInBlock(block, flippedBits, firstPlain, backslash);
     let irregular: u64 = 0;
     insideQuotes = carryOf(insideQuotes);
-    if (quotes !== 0) {
-      insideQuotes ^= prefixXor(quotes);
-      const separators = delimiters | lineFeeds | carriageReturns;
-      irregular = grammar.misplacedQuotes(block, block === start, quotes, insideQuotes, separators);
-      irregular |= quotes & foreignQuotes;
+
+    // CR and the double quote are among the escapes, so most blocks need no look for them.
+    if ((escapes & ~separators) !== 0 || looksTwice) {
+      const carriageReturns = matches(block, carriageReturn);
+      separators |= carriageReturns;
+      lineEnds = lineEndsOf(block, lineEnds, carriageReturns);
+      let quotes = matches(block, quote) & ifSet(grammar.quote);
+      if (quotes !== 0) {
+        const carried = insideQuotes;
+        let stray: u64 = 0;
+        do {
+          quotes ^= stray;
+          insideQuotes = carried ^ prefixXor(quotes);
+          irregular = grammar.misplacedQuotes(block, block === start, quotes, insideQuotes, separators);
+          stray = grammar.strayQuote(irregular, insideQuotes);
+        } while (stray !== 0);
+        batchHasQuotes = true;
+        if (hasForeignQuote) irregular |= quotes;
+        const beforeQuote = (quotes >> 1) | ((<u64>(byteAt(block + BLOCK_BYTES) === DOUBLE_QUOTE)) << 63);
+        const doubled = quotes & ~insideQuotes & beforeQuote;
+        escapes &= ~quotes | doubled;
+      }
+      if (grammar.hasRareBytes) irregular |= grammar.rareBytes(block, lineEnds & ~insideQuotes);
     }
-    if (hasRareBytes) irregular |= grammar.rareBytes(block, lineEnds & ~insideQuotes);
+    escapes &= ~separators | insideQuotes;
 
     const trusted = ~insideQuotes & belowFirst(irregular) & before(end, block);
     const ends = (delimiters | lineEnds) & trusted;
     for (let recordEnds = lineEnds & trusted; recordEnds !== 0; recordEnds &= recordEnds - 1) {
       const throughRecord = recordEnds ^ (recordEnds - 1);
-      const mark = changetype<RecordMark>(marks);
-      mark.fieldEndsEnd = fieldEnds + 4 * <usize>countOf(ends & throughRecord);
-      mark.lineEnds = lineEndsBefore + countOf(lineEnds & throughRecord);
-      marks += offsetof<RecordMark>();
+      marks.fieldEndsEnd = fieldEnds + 4 * <usize>countOf(ends & throughRecord);
+      marks.lineEnds = lineEndsBefore + countOf(lineEnds & throughRecord);
+      marks.escapes = escapesBefore + countOf(escapes & throughRecord);
+      marks = marks.next;
     }
+    escapesBefore += countOf(escapes);
     fieldEnds = writeAddresses(fieldEnds, block, ends);
     lineEndsBefore += countOf(lineEnds);
     if (irregular !== 0 || (block >= start + <usize>BATCH_BYTES && marks !== firstMark)) break;

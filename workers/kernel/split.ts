@@ -57,15 +57,21 @@ function passRegularRecords(grammar: Grammar, end: usize): void {
   for (let block = start; block < end; block += BLOCK_BYTES) {
     const lineFeeds = matches(block, lineFeed);
     const carriageReturns = matches(block, carriageReturn);
-    const quotes = matches(block, quote) & hasQuote;
+    let quotes = matches(block, quote) & hasQuote;
     const lineEnds = lineEndsOf(block, lineFeeds, carriageReturns);
 
     let irregular: u64 = 0;
     insideQuotes = carryOf(insideQuotes);
     if (quotes !== 0) {
-      insideQuotes ^= prefixXor(quotes);
       const separators = (matches(block, delimiter) & hasDelimiter) | lineFeeds | carriageReturns;
-      irregular = grammar.misplacedQuotes(block, block === start, quotes, insideQuotes, separators);
+      const carried = insideQuotes;
+      let stray: u64 = 0;
+      do {
+        quotes ^= stray;
+        insideQuotes = carried ^ prefixXor(quotes);
+        irregular = grammar.misplacedQuotes(block, block === start, quotes, insideQuotes, separators);
+        stray = grammar.strayQuote(irregular, insideQuotes);
+      } while (stray !== 0);
     }
     if (hasRareBytes) irregular |= grammar.rareBytes(block, lineEnds & ~insideQuotes);
 

@@ -1,0 +1,37 @@
+// The fastest path, on the files that take it: long, and mostly of rows with nothing to escape.
+
+import fc from 'fast-check';
+import { test } from 'vitest';
+import { expectAgreement, STATED } from '../support/engine.js';
+import { holds, outputOptions } from '../support/generators.js';
+
+const plain = fc.constantFrom('', '', 'a', 'é', '""', '"b,c"', 'x'.repeat(31), 'y'.repeat(32), 'z'.repeat(70));
+const odd = fc.constantFrom('3/4" pipe', '5""', 'a"', '"q""q"', '"a\nb"', '\\', '\t', ',', ' ', '"');
+const cell = fc.oneof({ arbitrary: plain, weight: 12 }, { arbitrary: odd, weight: 1 });
+const row = fc.tuple(cell, cell, cell, fc.constantFrom('\n', '\n', '\r\n', '\r'));
+const rows = fc
+  .array(row, { minLength: 100, maxLength: 400 })
+  .map((all) => all.map(([one, two, three, lineEnd]) => `${one},${two},${three}${lineEnd}`).join(''));
+
+/** Just short of where a number gains a digit, or its last four digits start over. */
+const nearRound = (before: number) =>
+  fc
+    .tuple(fc.constantFrom(1e3, 1e4, 3e4, 1e8, 2 ** 32, 1e12, 1e15), fc.integer({ min: 1, max: before }))
+    .map(([round, less]) => Math.max(1, round - less));
+
+const settings = fc.constantFrom({ workers: 1 }, { workers: 2, chunkBytes: 3000 });
+
+test('gives exact values and positions wherever their digits roll over', () =>
+  holds(80, { rows, base: nearRound(4000), baseLine: nearRound(100), settings }, async ({ rows, settings, ...at }) => {
+    const column = ['a', 'b', 'a name that is longer than two vectors'];
+    await expectAgreement(Buffer.from(rows), { ...STATED, fieldCount: 3, column, ...at }, settings);
+  }));
+
+test('keeps to the output options and the limit', () =>
+  holds(
+    60,
+    { rows, output: outputOptions, limit: fc.nat(300), settings },
+    async ({ rows, output, limit, settings }) => {
+      await expectAgreement(Buffer.from(`a,b,c\n${rows}`), { ...STATED, fieldCount: 3, ...output, limit }, settings);
+    },
+  ));
