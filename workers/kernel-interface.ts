@@ -68,6 +68,7 @@ export interface KernelExports {
     most: number,
     decimalByte: number,
     keepsExponents: boolean,
+    refusesUnsafe: boolean,
     accepted: Address,
     falseValues: Address,
     hostBytes: Address,
@@ -135,6 +136,22 @@ export interface KernelExports {
 
   countRun(grammar: Address, start: Address, end: Address, isFinal: boolean, width: number): number;
   lastRunEnd(): Address;
+  listCells(
+    grammar: Address,
+    start: Address,
+    end: Address,
+    isFinal: boolean,
+    records: number,
+    fieldCount: number,
+    repair: Repair,
+    nullValues: Address,
+    spans: Address,
+    columns: Address,
+    width: number,
+    out: Address,
+    outEnd: Address,
+  ): void;
+  passVouchedCells(rule: Address, cell: Address, stop: Address, value: Address): Address;
   readRecord(
     grammar: Address,
     start: Address,

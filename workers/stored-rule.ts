@@ -67,6 +67,7 @@ export function layOutRule(layout: BlockLayout, id: number, conversion: Conversi
       path.most ?? Infinity,
       Buffer.byteLength(point) === 1 ? point.charCodeAt(0) : NO_BYTE,
       !output.writing,
+      conversion.strict === true,
       at(accepted),
       at(falseValues),
       table ? at(table) : 0,

@@ -1,14 +1,86 @@
-import type { Layout } from '../schema/layout.js';
+// Infers a schema that never changes what a value means. Each column lists the rules that fit all of its values: with
+// one it has a type, and with none or several it stays text.
+
+import { quoted } from '../schema/failure.js';
+import type { Layout, Warning } from '../schema/layout.js';
 import type { Options } from '../schema/options.js';
 import type { Limits } from '../schema/settings.js';
-import type { Sample } from './sample-text.js';
+import { dateOrderOf } from '../schema/values/common-dates.js';
+import { separatorsOf } from '../schema/values/decimal.js';
+import type { Field, FieldRule } from '../schema/values/field.js';
+import { listed } from '../schema/values/readers.js';
+import { type Sample, withText } from './sample-text.js';
+import { mapColumns, type SampledColumn } from './types-column.js';
+import { guessMoments } from './types-moments.js';
+import { guessNumbers } from './types-numbers.js';
+
+/** Without 1 and 0, which are integers. */
+const FLAGS: FieldRule = {
+  type: 'boolean',
+  trueValues: ['true', 'True', 'TRUE'],
+  falseValues: ['false', 'False', 'FALSE'],
+};
+
+const DOUBTS = [
+  {
+    code: 'ambiguous_numbers',
+    types: ['integer', 'number'],
+    wayOut: 'Pass the locale that the file was written in, such as locale=en or locale=de.',
+  },
+  { code: 'ambiguous_dates', types: ['date', 'datetime'], wayOut: 'Pass dateOrder=dmy, mdy or ymd, or a locale.' },
+];
+
+interface Guess {
+  rules: FieldRule[];
+  example: string;
+  /** It reads two ways, and every value is like `1.234`, as those of a program that prints three decimals are. */
+  hasFixedPoint: boolean;
+}
 
 /** The types that the sample's rows suggest. `sample` starts where the data does. */
 export function inferTypes(
-  _sample: Sample,
-  layout: Layout,
-  _options: Options,
-  _limits: Limits,
+  sample: Sample,
+  { dialect, sourceColumns }: Layout,
+  { locale, dateOrder = locale ? dateOrderOf(locale) : undefined }: Options,
+  limits: Limits,
 ): Required<Layout>['inferred'] {
-  return { schema: { fields: layout.sourceColumns.map((name) => ({ name, type: 'string' })) }, warnings: [] };
+  const separators = locale ? separatorsOf(locale) : undefined;
+  const rulesOf = (column: SampledColumn): FieldRule[] => {
+    if (/^(?:true|false)$/i.test(column.first)) return column.fits(FLAGS) ? [{ type: 'boolean' }] : [];
+    const numbers = guessNumbers(column, separators);
+    return numbers.length > 0 ? numbers : guessMoments(column, dateOrder);
+  };
+  const guesses = withText(sample, dialect.encoding, (text) =>
+    mapColumns(text, dialect, sourceColumns.length, limits, (column): Guess => {
+      const rules = column.first ? rulesOf(column) : [];
+      const hasFixedPoint = rules[1]?.groupChar === '.' && !column.some((cell) => !cell.includes('.'));
+      return { rules, example: column.first, hasFixedPoint };
+    }),
+  );
+  if (dialect.delimiter === ',' && guesses.length > 1) trustDecimalPoints(guesses);
+
+  const fields = sourceColumns.map((name, index): Field => {
+    const [rule, rival] = guesses[index]?.rules ?? [];
+    return rule && !rival ? { name, ...rule } : { name, type: 'string' };
+  });
+  return { schema: { fields }, warnings: warningsOf(guesses, sourceColumns) };
+}
+
+/** Those who write a decimal comma put something else between fields, unless another column shows otherwise. */
+function trustDecimalPoints(guesses: Guess[]): void {
+  const hasDecimalComma = ({ rules: [rule] }: Guess): boolean => rule?.decimalChar === ',' || rule?.groupChar === '.';
+  if (guesses.some(hasDecimalComma)) return;
+  for (const guess of guesses) if (guess.hasFixedPoint) guess.rules = guess.rules.slice(0, 1);
+}
+
+function warningsOf(guesses: Guess[], names: string[]): Warning[] {
+  return DOUBTS.flatMap(({ code, types, wayOut }) => {
+    const isInDoubt = ({ rules }: Guess): boolean => rules.length > 1 && types.includes(rules[0]?.type ?? '');
+    const example = guesses.find(isInDoubt)?.example;
+    if (example === undefined) return [];
+    const doubts = guesses.map(isInDoubt);
+    const columns = names.filter((_, index) => doubts[index]);
+    const subject = columns.length === 1 ? `Column ${listed(columns)} stays` : `Columns ${listed(columns)} stay`;
+    return [{ code, message: `${subject} text, as values such as ${quoted(example)} read two ways. ${wayOut}` }];
+  });
 }

@@ -69,7 +69,7 @@ function findFields(fields: Field[], { sourceColumns, labels }: Layout): (number
 /** Fills in what a field leaves to its schema and to the options. */
 function ruleMaker({ missingValues }: TableSchema, options: Options): (field: Field) => FieldRule {
   const { locale } = options;
-  const separators = locale && options.schema ? separatorsOf(locale) : undefined;
+  const separators = locale ? separatorsOf(locale) : undefined;
   const dateOrder = options.dateOrder ?? (locale ? dateOrderOf(locale) : undefined);
   return ({ name: _, aliases: __, ...rule }) => {
     const followsLocale =

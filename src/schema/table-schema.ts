@@ -23,13 +23,21 @@ const isGiven = (value: unknown): boolean => ['string', 'number', 'boolean'].inc
 const isObject = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
+/** A missing value may come as `{value, label}`. */
+const withoutLabel = (value: unknown): unknown => (isObject(value) ? value.value : value);
+
 const TEXT: Shape = ['a string', isText];
 const TEXTS: Shape = ['a list of strings', (value) => Array.isArray(value) && value.every(isText)];
+const MISSING_VALUES: Shape = [
+  'a list of strings',
+  (value) => Array.isArray(value) && value.every((each) => isText(withoutLabel(each))),
+];
+const FLAG: Shape = ['true or false', (value) => typeof value === 'boolean'];
 const GIVEN: Shape = ['a string, a number or a boolean', isGiven];
 const LENGTH: Shape = ['a whole number', (value) => Number.isSafeInteger(value) && Number(value) >= 0];
 const SEPARATOR: Shape = ['one character, no digit or sign', (value) => isText(value) && /^[^\d+eE-]$/u.test(value)];
 
-const SCHEMA_KEYS: Record<string, Shape> = { fields: ['a list', Array.isArray], missingValues: TEXTS };
+const SCHEMA_KEYS: Record<string, Shape> = { fields: ['a list', Array.isArray], missingValues: MISSING_VALUES };
 
 const FIELD_KEYS: Record<string, Shape> = {
   name: ['a string that is not empty', (value) => isText(value) && value.trim() !== ''],
@@ -40,14 +48,20 @@ const FIELD_KEYS: Record<string, Shape> = {
   groupChar: [SEPARATOR[0], (value) => value === '' || SEPARATOR[1](value)],
   trueValues: TEXTS,
   falseValues: TEXTS,
-  missingValues: TEXTS,
+  missingValues: MISSING_VALUES,
   constraints: ['an object', isObject],
   default: GIVEN,
+  strict: FLAG,
+};
+
+/** On other types `unit` is a common note, such as `kg`, and changes nothing. */
+const CLOCK_FIELD_KEYS: Record<string, Shape> = {
+  ...FIELD_KEYS,
   unit: ['"us" or "ns"', (value) => value === 'us' || value === 'ns'],
 };
 
 const CONSTRAINT_KEYS: Record<string, Shape> = {
-  required: ['true or false', (value) => typeof value === 'boolean'],
+  required: FLAG,
   enum: ['a list of values', (value) => Array.isArray(value) && value.every(isGiven)],
   minimum: GIVEN,
   maximum: GIVEN,
@@ -61,6 +75,7 @@ const UNSUPPORTED = new Map(
   Object.entries({
     ...{ primaryKey: '[]', foreignKeys: '[]', uniqueKeys: '[]', fieldsMatch: '"partial"' },
     ...{ bareNumber: 'true', categories: '', unique: 'false' },
+    ...{ exclusiveMinimum: '', exclusiveMaximum: '', jsonSchema: '' },
   }),
 );
 
@@ -84,7 +99,7 @@ export const tableSchema: Kind<TableSchema> = {
 
 /** How names and aliases are compared with a header. */
 export function foldName(name: string): string {
-  return name.trim().toLowerCase();
+  return name.trim().toLowerCase().normalize();
 }
 
 function refusal(cause: string): RowmarkError {
@@ -97,7 +112,8 @@ function pick<Known>(given: unknown, shapes: Record<string, Shape>, place: strin
   for (const [key, value] of Object.entries(given)) {
     const shape = Object.hasOwn(shapes, key) ? shapes[key] : undefined;
     if (value === null || UNSUPPORTED.get(key) === JSON.stringify(value)) continue;
-    if (shape?.[1](value)) known[key] = value;
+    if (shape?.[1](value))
+      known[key] = shape === MISSING_VALUES && Array.isArray(value) ? value.map(withoutLabel) : value;
     else if (shape)
       throw refusal(`${place} has the ${key} ${JSON.stringify(value).slice(0, 80)}. It must be ${shape[0]}.`);
     else refuseUnlessDescriptive(key, shapes, place);
@@ -106,23 +122,31 @@ function pick<Known>(given: unknown, shapes: Record<string, Shape>, place: strin
 }
 
 function refuseUnlessDescriptive(key: string, shapes: Record<string, Shape>, place: string): void {
-  const isMisplaced = shapes === FIELD_KEYS && Object.hasOwn(CONSTRAINT_KEYS, key);
-  const hint = isMisplaced ? ' Put it under "constraints".' : didYouMean(key, Object.keys(shapes));
+  const hint = rightPlaceOf(key) ?? didYouMean(key, Object.keys(shapes));
   if (!hint && !UNSUPPORTED.has(key) && shapes !== CONSTRAINT_KEYS) return;
   throw refusal(`${place} has ${quoted(key)}, which Rowmark does not apply.${hint || ' Leave it out.'}`);
 }
 
+function rightPlaceOf(key: string): string | undefined {
+  if (Object.hasOwn(CONSTRAINT_KEYS, key)) return ` Put it under a field's "constraints".`;
+  // A schema may have a name, a type and a format of its own, which only describe it.
+  const isForFields = Object.hasOwn(FIELD_KEYS, key) && !['name', 'type', 'format'].includes(key);
+  return isForFields ? ' Put it on a field.' : undefined;
+}
+
 function readField(given: unknown, index: number): Field {
   const place = `The field ${isObject(given) && isText(given.name) ? quoted(given.name) : index + 1}`;
+  const hasClock = isObject(given) && (given.type === 'time' || given.type === 'datetime');
   const {
     name,
     type = 'any',
     ...rest
-  } = pick<Omit<Field, 'type'> & { type: FieldType | 'any' }>(given, FIELD_KEYS, place);
+  } = pick<Omit<Field, 'type'> & { type: FieldType | 'any' }>(given, hasClock ? CLOCK_FIELD_KEYS : FIELD_KEYS, place);
   if (name === undefined) throw refusal(`${place} has no name. Give it one.`);
   const field: Field = { name, type: type === 'any' ? 'string' : type, ...rest };
   if (field.constraints) field.constraints = pick(field.constraints, CONSTRAINT_KEYS, place);
-  if (field.format?.startsWith('fmt:')) field.format = field.format.slice('fmt:'.length);
+  // Values are trimmed before they are read, so a pattern must be too.
+  if (field.format) field.format = field.format.replace(/^fmt:/, '').trim();
 
   const fault = formatFault(field) ?? givenFault(field) ?? patternConstraintFault(field);
   if (fault) throw refusal(`${place} ${fault}`);

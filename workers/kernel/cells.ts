@@ -69,7 +69,7 @@ export function rewriteFields(
   }
 }
 
-function isWhiteSpace(byte: u32): bool {
+export function isWhiteSpace(byte: u32): bool {
   return byte === SPACE || byte === TAB;
 }
 

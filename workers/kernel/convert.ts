@@ -137,7 +137,7 @@ function convertJsonToken(rule: Rule, start: usize, end: usize, value: Value): b
   return convertNumber(rule, start, end, value) || convertBoolean(rule, start, end, value);
 }
 
-function convertOther(rule: Rule, start: usize, end: usize, value: Value): bool {
+export function convertOther(rule: Rule, start: usize, end: usize, value: Value): bool {
   switch (rule.form) {
     case Form.Text:
     case Form.JsonValue:

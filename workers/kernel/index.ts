@@ -31,6 +31,7 @@ export { defineColumn, defineOutput, defineRecords } from './plan';
 export { defineMoments, defineRule } from './rule';
 export { split, splitEnd, splitLineEnds } from './split';
 export { gatherBits, gatherNumbers, gatherTexts, stagedRowBytes } from './staging';
+export { listCells, passVouchedCells } from './survey';
 export { decodeSingleByte, decodeUtf16, listLineEnds, listUtf16LineEnds, swapBytePairs } from './transcode';
 export { isUtf8 } from './utf8';
 export { openValues } from './values';

@@ -71,6 +71,8 @@ export function convertNumber(rule: Rule, start: usize, end: usize, value: Value
   const wholeDigits = wholeEnd - digits;
   const startsWithZero = byteAt(digits) === ZERO;
   if (wholeDigits === 0 || (startsWithZero && wholeDigits > 1)) return false;
+  // 2^53 has sixteen digits, of which the first is 9.
+  if (wholeDigits >= 16 && rule.refusesUnsafe && (wholeDigits > 16 || byteAt(digits) === ZERO + 9)) return false;
 
   let fractionEnd = wholeEnd;
   let fractionDigits: usize = 0;

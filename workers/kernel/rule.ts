@@ -22,6 +22,8 @@ export class Rule {
 
   decimalByte: u32;
   keepsExponents: bool;
+  /** A number past 2^53 is a misfit. */
+  refusesUnsafe: bool;
 
   /** The texts for true; or those of an enum, if there are any. */
   accepted: Literals;
@@ -86,6 +88,7 @@ export function defineRule(
   most: f64,
   decimalByte: u32,
   keepsExponents: bool,
+  refusesUnsafe: bool,
   accepted: Literals,
   falseValues: Literals,
   hostBytes: usize,
@@ -99,6 +102,7 @@ export function defineRule(
   rule.most = most;
   rule.decimalByte = decimalByte;
   rule.keepsExponents = keepsExponents;
+  rule.refusesUnsafe = refusesUnsafe;
   rule.accepted = accepted;
   rule.falseValues = falseValues;
   rule.hostBytes = hostBytes;

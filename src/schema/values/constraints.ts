@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import { quoted } from '../failure.js';
-import { compareDecimals } from './decimal.js';
+import { compareDecimals, digitsOf, isFiniteText, withoutTrailingZeros } from './decimal.js';
 import type { FieldRule, Given } from './field.js';
 import { listed, type Reader, readGiven, typeReader } from './readers.js';
 import { isMoment, Misfit, type Value } from './value.js';
@@ -42,8 +42,8 @@ function checksOf(rule: FieldRule): Check[] {
     const folded = new Set(members.map((member) => String(member).toLowerCase()));
     demand(`is not one of ${listed(members)}`, (_, text) => folded.has(text.toLowerCase()));
   } else if (members) {
-    const values = members.map(known);
-    demand(`is not one of ${listed(members)}`, (value) => values.some((member) => compare(value, member) === 0));
+    const keys = new Set(members.map((member) => keyOf(known(member))));
+    demand(`is not one of ${listed(members)}`, (value) => keys.has(keyOf(value)));
   }
   if (minimum !== undefined) {
     const least = known(minimum);
@@ -68,8 +68,17 @@ function checksOf(rule: FieldRule): Check[] {
 
 function compare(one: Value, other: Value): number {
   if (isMoment(one) && isMoment(other)) return Number(one.nanos - other.nanos);
-  if ('text' in one && 'text' in other) return compareDecimals(one.text, other.text);
-  return Number('isTrue' in one && one.isTrue) - Number('isTrue' in other && other.isTrue);
+  return 'text' in one && 'text' in other ? compareDecimals(one.text, other.text) : Number.NaN;
+}
+
+/** The same for equal values, however they were written. */
+function keyOf(value: Value): string | bigint | boolean {
+  if (isMoment(value)) return value.nanos;
+  if (value.type === 'boolean') return value.isTrue;
+  if (!isFiniteText(value.text)) return value.text;
+  const { sign, whole, fraction } = digitsOf(value.text);
+  const size = `${whole}.${withoutTrailingZeros(fraction)}`;
+  return size === '0.' ? size : sign + size;
 }
 
 function charactersIn(text: string): number {

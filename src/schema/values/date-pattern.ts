@@ -57,9 +57,14 @@ function toDirectives(pattern: string): string {
 }
 
 export function tokensOf(pattern: string): Token[] {
-  return [...toDirectives(pattern).matchAll(/%([-1-9]?)(.?)|[^%]+/gs)].map(([text, flag = '', letter]) =>
-    letter === undefined || letter === '%' ? { literal: letter ?? text } : { letter, flag },
+  const tokens = [...toDirectives(pattern).matchAll(/%([-1-9]?)(.?)|[^%]+/gs)].map(
+    ([text, flag = '', letter]): Token =>
+      letter === undefined || letter === '%' ? { literal: letter ?? text } : { letter, flag },
   );
+  // `%H:%M:%SZ` is how people spell a time in UTC, so that `Z` is a zone and no mere letter.
+  const last = tokens.at(-1);
+  const endsInZone = last && 'literal' in last && last.literal === 'Z' && /^[^zZ]*[MSf]$/.test(lettersOf(tokens));
+  return endsInZone ? [...tokens.slice(0, -1), { letter: 'z', flag: 'Z' }] : tokens;
 }
 
 export function lettersOf(tokens: Token[]): string {
@@ -155,7 +160,7 @@ export function patternWriter(pattern: string): (moment: Moment) => string {
         case 'f':
           return fraction.slice(0, Number(flag) || 6);
         case 'z':
-          return moment.isUtc ? '+0000' : '';
+          return flag === 'Z' ? flag : moment.isUtc ? '+0000' : '';
         case 'Z':
           return moment.isUtc ? 'UTC' : '';
         default:

@@ -34,9 +34,10 @@ function groupSyntax(groupChar: string): string {
 
 /** Gives a function from a number as written to the same in JSON's syntax, or to nothing if it is none. */
 export function decimalReader({ decimalChar, groupChar }: Separators): (text: string) => string | undefined {
-  // Groups must be whole, or `1,5` would pass for 15. India's are of two digits, but for the last.
+  // Groups must be whole, or `1,5` would pass for 15. India's, between commas, are of two digits but for the last.
   const group = groupChar && groupSyntax(groupChar);
-  const grouped = group ? `[1-9]\\d{0,2}(?:${group}\\d{2,3}){0,400}${group}\\d{3}|` : '';
+  const indian = groupChar === ',' ? '[1-9]\\d?(?:,\\d\\d){1,400},\\d{3}|' : '';
+  const grouped = group ? `[1-9]\\d{0,2}(?:${group}\\d{3}){1,400}|${indian}` : '';
   const syntax = new RegExp(`^([-+−]?)(${grouped}\\d*)(?:${escapeRegExp(decimalChar)}(\\d*))?([eE]([-+]?\\d+))?$`);
   return (text) => {
     const [, sign, whole = '', fraction = '', exponent = '', power = '0'] = syntax.exec(text) ?? [];

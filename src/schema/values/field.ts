@@ -25,6 +25,8 @@ export interface FieldRule {
   missingValues?: string[];
   constraints?: Constraints;
   default?: Given;
+  /** Refuses a number that may be a code, or that a float would change. */
+  strict?: boolean;
   /** The precision of a time in Arrow. */
   unit?: 'us' | 'ns';
   /** For `format: "any"`. It comes from the options. */

@@ -4,7 +4,7 @@ import { quoted } from '../failure.js';
 import { COUNTS, readCount } from './calendar.js';
 import { commonPatterns } from './common-dates.js';
 import { ISO_PATTERNS, patternReader } from './date-pattern.js';
-import { decimalReader } from './decimal.js';
+import { decimalReader, isFiniteText, toFloat } from './decimal.js';
 import { FALSE_VALUES, type FieldRule, type Given, TRUE_VALUES } from './field.js';
 import { Misfit, type Moment, type Value } from './value.js';
 
@@ -61,23 +61,45 @@ function booleanReader({ trueValues = TRUE_VALUES, falseValues = FALSE_VALUES }:
   for (const text of falseValues) values.set(text, { type: 'boolean', isTrue: false });
   for (const text of trueValues) values.set(text, { type: 'boolean', isTrue: true });
   const known = listed([...trueValues, ...falseValues]);
-  const misfit = new Misfit(`is not one of ${known}. List it in the field's trueValues or falseValues.`);
+  const misfit = new Misfit(
+    `is not one of ${known}. Pass a schema that lists it in the field's trueValues or falseValues.`,
+  );
   return (text) => values.get(text) ?? values.get(text.trim()) ?? misfit;
 }
 
-function numberReader(type: 'integer' | 'number', { decimalChar, groupChar }: FieldRule): Reader {
-  const read = decimalReader({ decimalChar: decimalChar ?? (groupChar === '.' ? ',' : '.'), groupChar });
-  const notWhole = new Misfit('is not an integer. For fractions, use the type number.');
+function numberReader(type: 'integer' | 'number', rule: FieldRule): Reader {
+  const { groupChar, decimalChar = groupChar === '.' ? ',' : '.', strict } = rule;
+  const read = decimalReader({ decimalChar, groupChar });
+  const notWhole = new Misfit('is not an integer. For fractions, pass a schema that gives the field the type number.');
   const opening = `is not ${type === 'integer' ? 'an integer' : 'a number'}.`;
   const punctuated = new Misfit(
     `${opening} If the file writes numbers its own way, pass a locale such as de or en, or give the field a decimalChar and a groupChar.`,
   );
-  const other = new Misfit(`${opening} If it stands for no value, list it in missingValues or pass it as nullValue.`);
+  const other = new Misfit(
+    `${opening} If it stands for no value, pass it as nullValue or list it in missingValues. Otherwise pass a schema that gives the field the type string.`,
+  );
   return (written) => {
     const text = read(written.trim());
     if (text === undefined) return /\d[.,' ]\d/.test(written) ? punctuated : other;
-    return type === 'number' || /^-?\d+$/.test(text) ? { type, text } : notWhole;
+    if (type === 'integer' && !isFiniteText(text)) return other;
+    if (type === 'integer' && (!/^-?\d+$/.test(text) || written.trim().endsWith(decimalChar))) return notWhole;
+    return (strict && doubtAbout(written.trim(), text)) || { type, text };
   };
+}
+
+const STRICT_WAY_OUT =
+  'Pass a schema that gives the field the type string, or one without "strict" to read it as a number.';
+const LIKE_A_CODE = new Misfit(`would lose its leading 0 or + as a number. ${STRICT_WAY_OUT}`);
+const PAST_FLOATS = new Misfit(`has a size at which readers of floats change it. ${STRICT_WAY_OUT}`);
+
+/** What `strict` has against a number, given as it was written and in JSON's syntax. */
+function doubtAbout(written: string, text: string): Misfit | undefined {
+  if (!isFiniteText(text)) return undefined;
+  if (/^[-+−]?0\d/.test(written) || (written.startsWith('+') && /^\d+$/.test(text))) return LIKE_A_CODE;
+  const isUnsafe = Math.abs(Number.parseInt(text, 10)) > Number.MAX_SAFE_INTEGER;
+  const float = toFloat(text);
+  const isOutOfRange = !Number.isFinite(float) || (float === 0 && /^[-0.]*[1-9]/.test(text));
+  return isUnsafe || isOutOfRange ? PAST_FLOATS : undefined;
 }
 
 function momentReader(type: Moment['type'], { format = 'default', dateOrder }: FieldRule): Reader {
@@ -92,7 +114,9 @@ function momentReader(type: Moment['type'], { format = 'default', dateOrder }: F
   const readers = patterns.map((pattern) => patternReader(pattern, type));
   const form =
     format === 'default' ? 'ISO 8601 form' : format === 'any' ? 'any known form' : `the form ${quoted(format)}`;
-  const misfit = new Misfit(`is not a real ${type} in ${form}. Correct it, or give the field the format that it has.`);
+  const misfit = new Misfit(
+    `is not a real ${type} in ${form}. Correct it, or pass a schema that gives the field the format that it has.`,
+  );
   const ambiguous = new Misfit('reads two ways. Pass dateOrder=dmy or mdy, or a locale.');
   return (written) => {
     const text = written.trim();

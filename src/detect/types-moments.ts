@@ -1,0 +1,61 @@
+import { commonPatterns, type DateOrder } from '../schema/values/common-dates.js';
+import type { FieldRule } from '../schema/values/field.js';
+import type { SampledColumn } from './types-column.js';
+
+const DATE = String.raw`\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|\d\d?[- ][a-z]{3,9}[- ]\d{4}|[a-z]{3,9} \d\d?,? \d{4}`;
+const CLOCK = String.raw`\d\d?:\d\d(?<seconds>:\d\d(?:\.\d{1,9})?)?(?<half> ?[AP]M)?(?<zone> ?(?:Z|[-+][\d:]{2,5})| UTC| GMT)?`;
+
+/** Takes a column's first value apart, so that only the few patterns of its shape are tried. */
+const SHAPE = new RegExp(`^(?<date>${DATE})?(?<gap>T|,? )?(?<clock>${CLOCK})?$`, 'i');
+
+type Shape = Partial<Record<'date' | 'gap' | 'clock' | 'seconds' | 'half' | 'zone', string>>;
+
+/** `2024.1.2` and `1.2.10` are versions, and `3:45` is a duration or a score. */
+const LOOKALIKES: Record<string, RegExp> = {
+  '%Y.%m.%d': /\.\d\b/,
+  '%d.%m.%y': /\b\d\b/,
+  '%m.%d.%y': /\b\d\b/,
+  '%y.%m.%d': /\b\d\b/,
+  '%H:%M': /\b\d\b/,
+};
+
+/** The readings that fit a column. A stated order comes first, and settles what would read two ways. */
+export function guessMoments(column: SampledColumn, order?: DateOrder): FieldRule[] {
+  const shape: Shape | undefined = SHAPE.exec(column.first)?.groups;
+  if (!shape || Boolean(shape.gap) !== Boolean(shape.date && shape.clock)) return [];
+  const clock = clockPattern(shape);
+  if (!shape.date) return readingOf(column, 'time', clock);
+
+  const outline = outlineOf(shape.date);
+  const readingsIn = (patterns: string[]): FieldRule[] =>
+    patterns
+      .filter((pattern) => outlineOf(pattern) === outline)
+      .flatMap((date) => readingOf(column, clock ? 'datetime' : 'date', date + (shape.gap ?? '') + clock));
+  const stated = order ? readingsIn(commonPatterns('date', order)) : [];
+  if (stated.length > 0) return stated;
+  const proven = readingsIn(commonPatterns('date'));
+  if (proven.length > 0 || order) return proven;
+  // Any two digits can be a year, so only a stated order says which are.
+  const [withShortYear] = (['dmy', 'mdy', 'ymd'] as const).flatMap((each) => readingsIn(commonPatterns('date', each)));
+  return withShortYear ? [withShortYear, { type: 'string' }] : [];
+}
+
+/** What a date and its pattern have in common: the punctuation. */
+function outlineOf(dateOrPattern: string): string {
+  return dateOrPattern.replace(/[%\w]/g, '');
+}
+
+/** A zone is demanded or refused as in the first value, so that no column mixes instants with local times. */
+function clockPattern({ clock, seconds, half = '', zone = '' }: Shape): string {
+  if (!clock) return '';
+  const zonePattern = zone.replace(/\S+/, /UTC|GMT/i.test(zone) ? '%Z' : '%z');
+  return `${half ? '%I' : '%H'}:%M${seconds ? ':%S' : ''}${half.replace(/\S+/, '%p')}${zonePattern}`;
+}
+
+function readingOf(column: SampledColumn, type: 'date' | 'time' | 'datetime', format: string): FieldRule[] {
+  const rule: FieldRule = format === '%Y-%m-%d' ? { type } : { type, format };
+  const rules: FieldRule[] = format.includes('%S') ? [rule, { ...rule, unit: 'ns' }] : [rule];
+  const fitting = rules.find((each) => column.fits(each));
+  const lookalike = LOOKALIKES[format];
+  return !fitting || (lookalike && column.some((text) => lookalike.test(text))) ? [] : [fitting];
+}
