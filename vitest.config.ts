@@ -1,6 +1,13 @@
 import { defineConfig } from 'vitest/config';
 
-export default defineConfig({
-  // Generous, as the tests start real processes and no test is about speed.
-  test: { include: ['test/**/*.test.ts'], testTimeout: 60_000, hookTimeout: 60_000 },
-});
+const BROWSER_TESTS = 'test/browser/*.test.ts';
+
+export default defineConfig(({ mode }) => ({
+  test: {
+    // `npm test` needs nothing but Node, so the tests in Chromium run apart.
+    include: mode === 'chromium' ? [BROWSER_TESTS] : ['test/**/*.test.ts', `!${BROWSER_TESTS}`],
+    // Generous, as the tests start real processes and no test is about speed.
+    testTimeout: 60_000,
+    hookTimeout: 60_000,
+  },
+}));

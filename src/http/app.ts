@@ -10,6 +10,7 @@ import { openStorage } from '../storage/open-storage.js';
 import type { Storage } from '../storage/storage.js';
 import { checkExposure, guardAccess } from './access.js';
 import { Admission } from './admission.js';
+import { addConsoleRoutes } from './console.js';
 import { addHealthRoutes } from './health.js';
 import { closeWhenIdle, watchUnused } from './idle.js';
 import { addCheckpointRoutes } from './jobs/checkpoints.js';
@@ -125,6 +126,7 @@ export async function buildService(settings: ServiceSettings): Promise<Service> 
   });
 
   addHealthRoutes(app, storage);
+  addConsoleRoutes(app);
   for (const addRoutes of ROUTES) addRoutes(app, context);
   addOpenApiRoutes(app, routes, settings.token !== undefined);
   return { app, engine, jobs, storage, routes };

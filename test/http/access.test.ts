@@ -41,7 +41,7 @@ test('every route under /v1 but OPTIONS needs the token, and no other does', asy
     }
   }
   // A route outside /v1 is open to all, so each must be meant.
-  expect([...open].sort()).toEqual(['docs', 'healthz', 'metrics', 'openapi.json', 'readyz']);
+  expect([...open].sort()).toEqual(['', 'assets', 'docs', 'healthz', 'metrics', 'openapi.json', 'readyz']);
 });
 
 test('every route refuses a foreign Host and a foreign Origin', async () => {

@@ -1,0 +1,86 @@
+// The controls that overrule detection. One that is left empty shows what was detected, and sends nothing.
+
+import type { Options } from '../client/index.js';
+import { choices, element, form, labelled } from './dom.js';
+import { DELIMITER_NAMES } from './wording.js';
+
+interface Control {
+  name: keyof Options;
+  label: string;
+  /** What there is to choose from. */
+  values?: [value: string, text: string][];
+  /** What to offer, where any text may be typed. */
+  suggestions?: string[];
+}
+
+const ENCODINGS = 'utf-8 utf-16le utf-16be windows-1252 windows-1250 windows-1251 shift_jis gbk big5 euc-kr'.split(' ');
+
+const pairs = (texts: Record<string, string>): [string, string][] => Object.entries(texts);
+
+const CONTROLS: Control[] = [
+  { name: 'encoding', label: 'Encoding', suggestions: ENCODINGS },
+  { name: 'delimiter', label: 'Delimiter', suggestions: [...DELIMITER_NAMES.values()] },
+  { name: 'quote', label: 'Quote', values: pairs({ '"': 'double "', "'": "single '", none: 'none' }) },
+  { name: 'escape', label: 'Escape', values: pairs({ double: 'doubled', backslash: 'backslash' }) },
+  { name: 'header', label: 'Header', values: pairs({ true: 'yes', false: 'no' }) },
+  { name: 'skipLines', label: 'Lines to skip', suggestions: [] },
+  { name: 'comment', label: 'Comment prefix', suggestions: ['#', '//'] },
+  { name: 'ragged', label: 'Uneven rows', values: pairs({ error: 'bad', allow: 'allowed' }) },
+  { name: 'types', label: 'Types', values: pairs({ string: 'all text', infer: 'inferred' }) },
+];
+
+export class DialectForm {
+  readonly element: HTMLFormElement;
+  readonly #inputs = new Map<Control, HTMLInputElement | HTMLSelectElement>();
+  readonly #more = element('input', { placeholder: 'nullValue=NULL&skipFooter=1', spellcheck: 'false' });
+
+  constructor(onChange: () => void) {
+    const fields = CONTROLS.map((control) => this.#field(control));
+    this.element = form('dialect', onChange, ...fields, labelled('More options, as in a query', this.#more, 'double'));
+    this.element.addEventListener('change', onChange);
+  }
+
+  /** Text throughout: the service checks each value, and says what is wrong with it. */
+  options(): Options {
+    const given = new URLSearchParams(this.#more.value.trim());
+    for (const [{ name }, { value }] of this.#inputs) {
+      const delimiter = name === 'delimiter' && [...DELIMITER_NAMES].find(([, word]) => word === value)?.[0];
+      if (value !== '') given.append(name, delimiter || value);
+    }
+    return Object.fromEntries([...given.keys()].map((name) => [name, given.getAll(name)]));
+  }
+
+  addOption(pair: string): void {
+    this.#more.value += `${this.#more.value ? '&' : ''}${pair}`;
+  }
+
+  showDetected(dialect: Options): void {
+    for (const [{ name, values }, input] of this.#inputs) {
+      const value = String({ types: 'string', ...dialect }[name] ?? '');
+      const known = name === 'delimiter' ? DELIMITER_NAMES : new Map(values);
+      // What is stated comes back as it was sent, and says nothing of what would be detected.
+      const text = input.value === '' ? `Auto: ${known.get(value) ?? (value || 'none')}` : 'Auto';
+      if (input instanceof HTMLInputElement) input.placeholder = text;
+      else input.options[0]?.replaceChildren(text);
+    }
+  }
+
+  #field(control: Control): HTMLElement {
+    const { name, label, values, suggestions = [] } = control;
+    const list = element(
+      'datalist',
+      { id: `${name}-suggestions` },
+      suggestions.map((value) => element('option', { value })),
+    );
+    const input = values
+      ? element('select', {}, choices([['', 'Auto'], ...values]))
+      : element('input', {
+          list: suggestions.length > 0 && list.id,
+          placeholder: 'Auto',
+          spellcheck: 'false',
+          autocomplete: 'off',
+        });
+    this.#inputs.set(control, input);
+    return element('div', {}, labelled(label, input), list);
+  }
+}

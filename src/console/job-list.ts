@@ -1,0 +1,66 @@
+import type { Job } from '../client/index.js';
+import { button, element, failureNotice, fill } from './dom.js';
+import { currentPlace, linkTo } from './place.js';
+import { withClient } from './service.js';
+import { counted, digits, nameOf, percent, sizeOf, visible } from './wording.js';
+
+const JOBS_AT_ONCE = 20;
+
+/** The jobs, newest first, a page at a time. */
+export class JobList {
+  readonly #element: HTMLElement;
+  /** Those of the pages that were passed to get to this one. */
+  readonly #cursors: string[] = [];
+  #loading = new AbortController();
+  #shown = '';
+
+  constructor(container: HTMLElement) {
+    this.#element = container;
+  }
+
+  async refresh(): Promise<void> {
+    this.#loading.abort();
+    this.#loading = new AbortController();
+    const { signal } = this.#loading;
+    try {
+      const { jobs, next } = await withClient((client) =>
+        client.listJobs({ limit: JOBS_AT_ONCE, cursor: this.#cursors.at(-1), signal }),
+      );
+      const turn = (move: () => unknown) => (): void => {
+        move();
+        void this.refresh();
+      };
+      const newer = this.#cursors.length > 0 && turn(() => this.#cursors.pop());
+      const older = next !== null && turn(() => this.#cursors.at(-1) === next || this.#cursors.push(next));
+      this.#show(
+        jobs.length > 0
+          ? element('ul', {}, jobs.map(jobItem))
+          : element('p', { class: 'faint' }, 'Files that you upload are listed here.'),
+        (newer || older) && element('div', { class: 'actions' }, button('Newer', newer), button('Older', older)),
+      );
+    } catch (error) {
+      if (!signal.aborted) this.#show(failureNotice(error));
+    }
+  }
+
+  /** Leaves the list alone if it would look the same, so that neither a click nor a screen reader is disturbed. */
+  #show(...parts: (HTMLElement | false)[]): void {
+    const look = [this.#cursors.at(-1), ...parts.map((part) => (part ? part.outerHTML : ''))].join();
+    if (look !== this.#shown) fill(this.#element, parts);
+    this.#shown = look;
+  }
+}
+
+function jobItem(job: Job): HTMLElement {
+  const { id, state, upload, errors } = job;
+  const share = state === 'uploading' && upload?.length ? ` ${percent(upload.offset, upload.length)}` : '';
+  const extent = state === 'ready' ? `${counted(job.rows, 'row')} · ${sizeOf(job.size)}` : `${state}${share}`;
+  const link = element(
+    'a',
+    { href: linkTo({ job: id }), 'data-key': id, 'aria-current': currentPlace().job === id && 'page', class: state },
+    element('span', { class: 'name' }, visible(nameOf(job))),
+    errors > 0 && element('span', { class: 'badge failed' }, `${digits(errors)} bad`),
+    element('small', {}, extent),
+  );
+  return element('li', {}, link);
+}

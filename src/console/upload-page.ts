@@ -1,0 +1,162 @@
+import { hasCode } from '../client/failure.js';
+import type { Inspection, Value, Warning } from '../client/index.js';
+import { DialectForm } from './dialect-form.js';
+import { actions, button, element, emptyState, failureNotice, fileButton, fill, notice } from './dom.js';
+import { goTo } from './place.js';
+import { RecordTable } from './record-table.js';
+import { withClient } from './service.js';
+import { Transfer } from './transfers.js';
+import { counted, digits, sizeOf, visible } from './wording.js';
+
+export function warningNotices(warnings: Warning[]): HTMLElement[] {
+  return warnings.map(({ message, count }) =>
+    notice('warning', count ? `${message} (${digits(count)} in all)` : message),
+  );
+}
+
+/** Takes a file, shows how it would be read, and starts its upload. */
+export class UploadPage {
+  readonly element = element('div', { class: 'page' });
+
+  constructor() {
+    this.#showStart();
+  }
+
+  take(file: File): void {
+    const preview = new Preview(file, (id) => {
+      this.#showStart();
+      goTo({ job: id });
+    });
+    const heading = element('h1', { tabindex: -1 }, visible(file.name));
+    const title = element(
+      'div',
+      {},
+      heading,
+      element('p', { class: 'faint' }, `${sizeOf(file.size)} · not uploaded yet`),
+    );
+    const another = fileButton('Choose another file', (other) => this.take(other));
+    fill(
+      this.element,
+      element('header', { class: 'title' }, title, actions(another, preview.uploadButton)),
+      preview.parts,
+    );
+    heading.focus();
+  }
+
+  #showStart(): void {
+    const zone = element(
+      'div',
+      { class: 'drop-zone' },
+      element('img', { src: 'assets/console/icon.svg', alt: '', width: 56, height: 56 }),
+      element('h1', { tabindex: -1 }, 'Drop a file here'),
+      element('p', {}, 'CSV, TSV or any other delimited text, plain or gzipped.'),
+      fileButton('Choose a file', (file) => this.take(file), 'primary'),
+      element('p', { class: 'faint' }, 'You see how it reads first. Until you upload it, only its start is sent.'),
+    );
+    fill(this.element, zone);
+  }
+}
+
+class Preview {
+  readonly uploadButton = button('Upload', () => this.#upload(), 'primary');
+  readonly parts: HTMLElement[];
+  readonly #file: File;
+  readonly #onBegun: (id: string) => void;
+  readonly #form = new DialectForm(() => this.#refresh());
+  readonly #notices = element('div', { class: 'stack' });
+  readonly #card = element(
+    'section',
+    { class: 'card', 'aria-label': 'Preview' },
+    emptyState('Reading the sample…', ''),
+  );
+  readonly #table = new RecordTable();
+  #inspecting = new AbortController();
+  #isReadable = Promise.resolve(false);
+  #isBeginning = false;
+
+  constructor(file: File, onBegun: (id: string) => void) {
+    this.#file = file;
+    this.#onBegun = onBegun;
+    const heading = element(
+      'header',
+      {},
+      element('h2', {}, 'Dialect'),
+      element('span', { class: 'faint' }, 'Detected from the first 1 MiB. Change whatever is wrong.'),
+    );
+    this.parts = [element('section', { class: 'card' }, heading, this.#form.element), this.#notices, this.#card];
+    this.#refresh();
+  }
+
+  #refresh(): void {
+    this.#inspecting.abort();
+    this.#inspecting = new AbortController();
+    this.#isReadable = this.#inspect(this.#inspecting.signal);
+  }
+
+  async #inspect(signal: AbortSignal): Promise<boolean> {
+    const options = { ...this.#form.options(), shape: 'array', signal } as const;
+    try {
+      this.#show(await withClient((client) => client.inspect<Value[]>(this.#file, options)));
+      return true;
+    } catch (error) {
+      if (!signal.aborted) this.#showFailure(error);
+      return false;
+    }
+  }
+
+  #show({ preview, ...meta }: Inspection<Value[]>): void {
+    this.#form.showDetected(meta.dialect);
+    this.#table.show(meta, preview);
+    const extent = `The first ${counted(preview.length, 'record')}, in ${counted(meta.columns.length, 'column')}`;
+    const heading = element(
+      'header',
+      {},
+      element('h2', {}, 'Preview'),
+      element('span', { class: 'faint', role: 'status' }, extent),
+    );
+    fill(
+      this.#card,
+      preview.length > 0
+        ? [heading, this.#table.element]
+        : emptyState('No records', 'Read this way, the file has no rows.'),
+    );
+    fill(this.#notices, warningNotices(meta.warnings));
+    this.#card.hidden = false;
+    this.uploadButton.removeAttribute('aria-disabled');
+  }
+
+  #showFailure(error: unknown): void {
+    const readAnyway = (): void => {
+      this.#form.addOption('onError=report');
+      this.#refresh();
+    };
+    const isMostlyBad = hasCode(error, 'mostly_bad');
+    if (isMostlyBad) this.#form.showDetected({ ...(error.details.dialect as object) });
+    const action = isMostlyBad
+      ? button('Read it anyway', readAnyway)
+      : hasCode(error, 'connection_failed', 'busy') && button('Try again', () => this.#refresh());
+    fill(this.#notices, failureNotice(error, action));
+    this.#card.hidden = true;
+    this.uploadButton.setAttribute('aria-disabled', 'true');
+  }
+
+  async #upload(): Promise<void> {
+    // The click may itself have changed an option, by leaving its field.
+    if (!(await this.#isReadable) || this.#isBeginning) return;
+    this.#isBeginning = true;
+    const transfer = new Transfer(this.#file, this.#form.options());
+    const onChange = (): void => {
+      if (transfer.id) {
+        transfer.removeEventListener('change', onChange);
+        this.#onBegun(transfer.id);
+      } else if (transfer.state === 'reconnecting') {
+        fill(this.#notices, notice('warning', 'The service does not answer. Trying again…'));
+      } else if (transfer.state === 'failed') {
+        this.#isBeginning = false;
+        fill(this.#notices, failureNotice(transfer.error));
+      }
+    };
+    transfer.addEventListener('change', onChange);
+    await transfer.run();
+  }
+}
