@@ -11,7 +11,7 @@ import { addServeCommand } from './serve.js';
 
 const program = new Command('rowmark')
   .description('Parses large, messy delimited files, and gives each row its exact byte position.')
-  .version(createRequire(import.meta.url)('rowmark/package.json').version)
+  .version(createRequire(import.meta.url)('#package').version)
   .showHelpAfterError('Add --help to see the flags and examples.')
   .exitOverride();
 addServeCommand(program);
@@ -29,8 +29,6 @@ program.addHelpText('afterAll', EXIT_HELP);
 // A failed write also reaches its callback, which is where it is handled.
 process.stdout.on('error', () => {});
 
-try {
-  await program.parseAsync(bindLoneFlags(process.argv.slice(2)), { from: 'user' });
-} catch (error) {
+program.parseAsync(bindLoneFlags(process.argv.slice(2)), { from: 'user' }).catch((error: unknown) => {
   process.exitCode = reportFailure(error);
-}
+});

@@ -1,0 +1,68 @@
+import { Readable } from 'node:stream';
+import { copyOf } from '../../workers/kernel.js';
+import { render } from '../engine/formats/render.js';
+import { openJson } from '../engine/json-input/open.js';
+import { OwnedStreamSource } from '../engine/open-path.js';
+import type { ByteSource } from '../engine/source.js';
+import { type Options, refuseOptions } from '../schema/options.js';
+import { KiB } from '../schema/units.js';
+import { type Call, type CallOptions, readCall } from './call.js';
+import { jsonOfRow } from './row-json.js';
+
+type WriteOptionName = `out${string}` | 'column' | 'select' | 'schema' | 'locale' | 'dateOrder' | 'compress';
+
+export type WriteOptions = Pick<Options, Exclude<Extract<keyof Options, WriteOptionName>, 'outDialect'>> & {
+  format?: 'csv' | 'tsv';
+} & CallOptions;
+
+/** Rows are passed on in pieces of about this size. */
+const PIECE_CHARACTERS = 64 * KiB;
+
+/**
+ * Writes objects or arrays as CSV, taking them as fast as the stream is read. The columns are `column`, and then the
+ * keys that show in the first 1 MiB of rows; a key that first shows later is a failure.
+ */
+export function write(rows: AsyncIterable<object> | Iterable<object>, options: WriteOptions = {}): Readable {
+  const call = readCall(options);
+  refuseOptions(call.options, (name) => name === 'onError', 'A stream of bytes could not say which rows it left out.');
+  let source: ByteSource | undefined;
+  const parts = bytesOf(call, () => {
+    source = new OwnedStreamSource(Readable.from(jsonOf(rows), { objectMode: false }));
+    return source;
+  });
+  return new Readable({
+    signal: call.signal,
+    read() {
+      parts.next().then(
+        ({ value }) => this.push(value ?? null),
+        (error) => this.destroy(error),
+      );
+    },
+    destroy(error, done) {
+      // The parse may be waiting for rows, and ends only once its source does.
+      Promise.all([source?.close(), parts.return()]).then(() => done(error), done);
+    },
+  });
+}
+
+/** An array with a row to a line, so that a failure's line is the row's number. */
+async function* jsonOf(rows: AsyncIterable<object> | Iterable<object>): AsyncGenerator<Buffer, void> {
+  let piece = '[';
+  let count = 0;
+  for await (const row of rows) {
+    piece += (count > 0 ? ',\n' : '') + jsonOfRow(row, ++count);
+    if (piece.length < PIECE_CHARACTERS) continue;
+    yield Buffer.from(piece);
+    piece = '';
+  }
+  yield Buffer.from(`${piece}]`);
+}
+
+async function* bytesOf({ engine, options }: Call, open: () => ByteSource): AsyncGenerator<Buffer, void> {
+  const parse = await openJson(engine, open(), options);
+  try {
+    for await (const part of render(parse).parts) if (part.length > 0) yield copyOf(part);
+  } finally {
+    await parse.close();
+  }
+}
