@@ -1,7 +1,7 @@
 import { invalidOption } from '../src/schema/options.js';
 import type { Writing } from '../src/schema/output.js';
 import { free, kernel } from './heap.js';
-import { Quoting, ROW_BYTES, WRITER_BYTES } from './kernel/codes.js';
+import { NO_BYTE, Quoting, ROW_BYTES, WRITER_BYTES } from './kernel/codes.js';
 import { copyOf } from './kernel.js';
 import { BlockLayout, type Define } from './structures.js';
 
@@ -16,7 +16,7 @@ export function layOutWriter(layout: BlockLayout, writing: Writing): Define {
     kernel.exports.defineWriter(
       at(writer),
       at(delimiter),
-      writing.quote.charCodeAt(0),
+      writing.quote ? writing.quote.charCodeAt(0) : NO_BYTE,
       writing.escape === 'backslash',
       QUOTINGS[writing.quoting],
       at(nullText),
@@ -47,7 +47,7 @@ export function writeHeader(names: string[], writing: Writing): { bytes: Buffer;
       if (out === 0) {
         throw invalidOption(
           'outQuoting',
-          `The name of column ${index + 1} needs quotes. Rename it with column, or allow them.`,
+          `The name of column ${index + 1} needs quotes. Rename it with a schema, or pass outHeader=false or outQuoting=needed.`,
         );
       }
       out += bytes.write(index < names.length - 1 ? writing.delimiter : writing.lineEnd, out);

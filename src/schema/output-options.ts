@@ -49,7 +49,8 @@ const replacements: Kind<Record<string, string>> = {
   read(given) {
     try {
       const entries = /^\s*\{/.test(given) ? Object.entries(JSON.parse(given)) : [['']];
-      const isShort = (text: unknown): boolean => typeof text === 'string' && text.length <= 256;
+      const isShort = (text: unknown): boolean =>
+        typeof text === 'string' && text.length <= 256 && !/\p{Cs}/u.test(text);
       const fits = entries.length <= 1000 && entries.every(([from, to]) => from && isShort(from) && isShort(to));
       return fits ? JSON.parse(given) : undefined;
     } catch {

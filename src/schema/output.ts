@@ -9,6 +9,7 @@ export type Dtype = NonNullable<Options['dtype']>;
 
 export interface Writing {
   delimiter: string;
+  /** Empty where the source's dialect is kept and has none. */
   quote: string;
   escape: 'double' | 'backslash';
   quoting: 'needed' | 'all' | 'none';
@@ -84,13 +85,14 @@ function resolveWriting(options: Options, layout: Layout | undefined): Writing {
   const source = options.outDialect && layout;
   const dialect = source?.dialect;
   const hasQuote = dialect && dialect.quote !== 'none';
+  const quoting = options.outQuoting ?? (dialect?.delimiter && !hasQuote && !options.outQuote ? 'none' : 'needed');
   const encoding = options.outEncoding ?? dialect?.encoding ?? 'utf-8';
   const isUnicode = familyOf(encoding).startsWith('utf');
   const writing: Writing = {
     delimiter: options.outDelimiter ?? (dialect?.delimiter || (options.format === 'tsv' ? '\t' : ',')),
-    quote: options.outQuote ?? (hasQuote ? dialect.quote : '"'),
+    quote: options.outQuote ?? (hasQuote ? dialect.quote : dialect && quoting === 'none' ? '' : '"'),
     escape: options.outEscape ?? dialect?.escape ?? 'double',
-    quoting: options.outQuoting ?? (dialect?.delimiter && !hasQuote && !options.outQuote ? 'none' : 'needed'),
+    quoting,
     header: options.outHeader ?? dialect?.header ?? true,
     encoding,
     bom: options.outBom ?? (isUnicode && source?.hasBom === true),
@@ -112,6 +114,16 @@ function refuseConflicts({ delimiter, quote, quoting, nullText, ...writing }: Wr
   }
   if (nullText.includes(delimiter.charAt(0)) || (hasQuote && nullText.startsWith(quote))) {
     throw invalidOption('outNull', 'outNull is never quoted, so it cannot hold the delimiter or begin with the quote.');
+  }
+  if (
+    hasQuote &&
+    writing.escape === 'backslash' &&
+    ['\\\\', `\\${quote}`].some((pair) => `${nullText}\\`.includes(pair))
+  ) {
+    throw invalidOption(
+      'outNull',
+      'With outEscape=backslash, a reader would take the backslash in outNull for an escape. Change one of them.',
+    );
   }
   if (writing.bom && !isUnicode) {
     throw invalidOption('outBom', `${writing.encoding} has no byte order mark. Leave out outBom, or write UTF-8.`);

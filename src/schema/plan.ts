@@ -52,6 +52,17 @@ export function positionNames({ columns, output }: Plan): string[] {
   return ['_start', '_end', '_line'].map((name) => names.give(name));
 }
 
+/** Says so where a format for dates or numbers was asked for, and no column has the type. */
+export function idleOptionWarnings({ columns, output, hasJsonValues }: Plan): Warning[] {
+  const { dates, writing } = output;
+  const lacks = (type: string): boolean => columns.length > 0 && !columns.some((each) => each.type.startsWith(type));
+  const shapesNumbers = writing && (writing.numbers !== 'plain' || writing.locale !== undefined) && !hasJsonValues;
+  return [
+    ...(dates !== 'iso' && lacks('date') ? ['outDates has no effect, as no column is a date or a datetime.'] : []),
+    ...(shapesNumbers && lacks('number') ? ['outNumbers and outLocale have no effect, as no column is a number.'] : []),
+  ].map((cause) => ({ code: 'option_unused', message: `${cause} Pass a schema, or types=infer.` }));
+}
+
 export function isNumeric({ type }: Pick<Column, 'type'>): boolean {
   return ['integer', 'number', 'year', 'boolean'].includes(type);
 }

@@ -30,6 +30,7 @@ const BOM_START: u32 = 0xef;
 @unmanaged
 export class Writer {
   delimiter: Literal;
+  /** `NO_BYTE` for a dialect that has none. */
   quote: u32;
   backslashEscapes: bool;
   quoting: Quoting;
@@ -115,7 +116,7 @@ export function writeCarefully(writer: Writer, row: Row, out: usize): usize {
   const quote = writer.quote;
   const escaper = writer.backslashEscapes ? BACKSLASH : quote;
   const isQuoted =
-    writer.quoting === Quoting.All || (isFormula && quote === APOSTROPHE) || needsQuotes(writer, start, end, escaper);
+    writer.quoting === Quoting.All || (isFormula && usesApostrophe(writer)) || needsQuotes(writer, start, end, escaper);
   if (isQuoted) out = put(out, quote);
   if (isFormula) out = put(quote === APOSTROPHE ? put(out, escaper) : out, APOSTROPHE);
   for (let at = start; at < end; at++) {
@@ -126,13 +127,26 @@ export function writeCarefully(writer: Writer, row: Row, out: usize): usize {
   return isQuoted ? put(out, quote) : out;
 }
 
-/** Only a delimiter's first byte is looked for: a value that ends in half of one would run into the next. */
+function usesApostrophe(writer: Writer): bool {
+  return writer.quote === APOSTROPHE || byteAt(writer.delimiter.start) === APOSTROPHE;
+}
+
+/** Whether a reader would find a delimiter here. It may run on into the one after the value, as `a|` does into `||`. */
+function beginsDelimiter(delimiter: Literal, at: usize, end: usize): bool {
+  for (let index: usize = 0; index < <usize>delimiter.length; index++) {
+    const byte = byteAt(at + index < end ? at + index : delimiter.start + (at + index - end));
+    if (byte !== byteAt(delimiter.start + index)) return false;
+  }
+  return true;
+}
+
 function needsQuotes(writer: Writer, start: usize, end: usize, escaper: u32): bool {
-  const delimiter = byteAt(writer.delimiter.start);
+  const delimiterByte = byteAt(writer.delimiter.start);
   let isBlank = true;
   for (let at = start; at < end; at++) {
     const byte = byteAt(at);
-    if (byte === delimiter || byte === writer.quote || byte === escaper || byte === LF || byte === CR) return true;
+    if (byte === writer.quote || byte === escaper || byte === LF || byte === CR) return true;
+    if (byte === delimiterByte && beginsDelimiter(writer.delimiter, at, end)) return true;
     if (byte !== SPACE) isBlank = false;
   }
   const startsWithBom = end - start >= 3 && (load<u32>(start) & 0xffffff) === 0xbfbbef;
@@ -140,11 +154,13 @@ function needsQuotes(writer: Writer, start: usize, end: usize, escaper: u32): bo
 }
 
 function writeUnquoted(writer: Writer, start: usize, end: usize, isDoubled: bool, isFormula: bool, out: usize): usize {
-  if (isFormula) out = put(out, APOSTROPHE);
+  const opensQuote = isFormula ? usesApostrophe(writer) : start < end && byteAt(start) === writer.quote;
+  // With backslashes the output is for tools that only split, and to them a quote is text.
+  if (opensQuote && !writer.backslashEscapes) return 0;
+  if (isFormula) out = put(byteAt(writer.delimiter.start) === APOSTROPHE ? put(out, BACKSLASH) : out, APOSTROPHE);
   for (let at = start; at < end; at++) {
     const byte = byteAt(at);
-    const opensQuote = byte === writer.quote && at === start && !isFormula;
-    const breaksField = opensQuote || byte === LF || byte === CR || writer.delimiter.standsAt(at, end);
+    const breaksField = byte === LF || byte === CR || beginsDelimiter(writer.delimiter, at, end);
     if (writer.backslashEscapes && (breaksField || byte === TAB || byte === BACKSLASH)) {
       // \t, \n and \r
       out = put(put(out, BACKSLASH), byte === TAB ? 0x74 : byte === LF ? 0x6e : byte === CR ? 0x72 : byte);
@@ -168,7 +184,10 @@ function wouldRun(at: usize, end: usize): bool {
   const first = byteAt(at);
   if (end - at < 2) return false;
   if (first === PLUS || first === MINUS) return !isUnsignedNumber(at + 1, end);
-  return isFormulaSign(first) || first === TAB || first === CR;
+  if (isFormulaSign(first) || first === TAB || first === CR) return true;
+  // Some trim a value as they import it.
+  while (at < end && byteAt(at) <= SPACE) at++;
+  return end - at >= 2 && byteAt(at) === EQUALS;
 }
 
 /** Digits with any points and commas, and then perhaps an exponent or a percent sign. */

@@ -5,6 +5,7 @@ import { conversionsOf } from '../../../workers/conversions.js';
 import type { RowmarkError } from '../../schema/failure.js';
 import type { Warning } from '../../schema/layout.js';
 import { type Format, isTable } from '../../schema/output.js';
+import { idleOptionWarnings } from '../../schema/plan.js';
 import { metaOf } from '../meta.js';
 import type { Parse } from '../parse.js';
 import { csvParts } from './csv.js';
@@ -45,7 +46,7 @@ export function render(parse: Parse): Rendering {
   return {
     contentType: writing ? `${contentType}; charset=${writing.encoding}` : contentType,
     contentEncoding: compress,
-    unsaidWarnings: hasSummary ? [] : plan.warnings,
+    unsaidWarnings: hasSummary ? [] : [...plan.warnings, ...idleOptionWarnings(plan)],
     parts: compress ? gzipParts(parts(parse)) : parts(parse),
     lateWarnings: () => (hasSummary ? [] : unsummarized(parse)),
     fatal({ code, message }) {
@@ -57,7 +58,7 @@ export function render(parse: Parse): Rendering {
 }
 
 function unsummarized({ plan, tally }: Parse): Warning[] {
-  const skipped = 'Bad records were left out. To see them, pass format=report.';
+  const skipped = `Bad records were left out. To see ${plan.hasJsonValues ? 'the first, pass onError=fail' : 'them, pass format=report'}.`;
   const escaped =
     "Values that a spreadsheet would run were written with a ' before them. To keep them as they are, pass outFormulas=keep.";
   return [
