@@ -1,3 +1,4 @@
+import { RecordCursor } from '../../workers/record-cursor.js';
 import { RowmarkError } from '../schema/failure.js';
 import type { Dialect, Layout, Position, Warning } from '../schema/layout.js';
 import { tooManyColumns } from '../schema/limit-failures.js';
@@ -11,12 +12,10 @@ import { chooseEncoding } from './encoding.js';
 import { readExcerpt } from './excerpt.js';
 import { MAX_LEADING_RECORDS, readHead, refuseEndlessLead, tableStartsTooLate } from './head.js';
 import { isMostlyBad, mostlyBad } from './mostly-bad.js';
-import { bytesOf, type Sample, type SampleText, withText } from './sample-text.js';
+import { type Sample, type SampleText, withText } from './sample-text.js';
 import { omitsLastFields } from './short-records.js';
 
 export const SAMPLE_BYTES = MiB;
-
-const [LF, CR] = [0x0a, 0x0d];
 
 /** Works out all that `options` leaves unstated. Gives nothing if it needs a longer sample. */
 export function detect(sample: Sample, stated: Options, limits: Limits): Layout | undefined {
@@ -113,14 +112,16 @@ function layOut(
     labels: sourceColumns.map((_, index) => labels[index] ?? null),
     head,
     dataStart,
-    lineEnd: firstLineEnd(text),
+    lineEnd: firstLineEnd({ ...text, start: headerRows.length > 0 ? headerAt : dataAt }, dialect, limits),
     warnings,
   };
 }
 
-function firstLineEnd(text: SampleText): Layout['lineEnd'] {
-  const bytes = bytesOf(text);
-  return bytes[bytes.indexOf(LF) - 1] === CR ? 'crlf' : 'lf';
+/** That of a record, as Excel ends those with CRLF but the lines within a cell with LF. */
+function firstLineEnd(text: SampleText, dialect: Dialect, limits: Limits): Layout['lineEnd'] {
+  return RecordCursor.over(text, dialect, limits, (cursor) =>
+    cursor.next() && cursor.end - cursor.textEnd === '\r\n'.length ? 'crlf' : 'lf',
+  );
 }
 
 function joinHeaderRows(rows: string[][]): string[] {

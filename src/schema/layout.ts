@@ -46,7 +46,7 @@ export interface Layout {
   /** The size of the sample, unless the file is shorter. */
   sampleBytes?: number;
   hasBom?: boolean;
-  /** The first in the file. */
+  /** That of the table's first record. */
   lineEnd?: 'lf' | 'crlf';
   /** The types that the sample suggests, where they were asked for. */
   inferred?: { schema: TableSchema; warnings: Warning[] };

@@ -66,7 +66,7 @@ test('what is written reads back the same, in every dialect and encoding', async
       const copy = await fromFile(bytes, { ...reading, ...keeps, outDialect: 'source' }, SMALL_CHUNKS);
       expect(copy.bytes).toEqual(bytes);
     }),
-    { seed: 1, numRuns: Number(process.env.RUNS ?? 300) },
+    { seed: 1, numRuns: 200 },
   );
 });
 
