@@ -18,8 +18,11 @@ export const END_OF_STREAM = Buffer.from([0xff, 0xff, 0xff, 0xff, 0, 0, 0, 0]);
 
 type Offset = number;
 
+const require = createRequire(import.meta.url);
+
 function message(header: keyof typeof HEADERS, bodyBytes: number, build: (builder: Builder) => Offset): Buffer {
-  const flatbuffers: typeof import('flatbuffers') = createRequire(import.meta.url)('flatbuffers');
+  // Loaded only here, so that other formats start without it.
+  const flatbuffers: typeof import('flatbuffers') = require('flatbuffers');
   const builder = new flatbuffers.Builder();
   builder.forceDefaults(true);
   const table = build(builder);
@@ -30,7 +33,16 @@ function message(header: keyof typeof HEADERS, bodyBytes: number, build: (builde
   builder.addFieldInt64(3, BigInt(bodyBytes), 0n);
   builder.finish(builder.endObject());
 
-  const metadata = builder.asUint8Array();
+  return frame(builder.asUint8Array());
+}
+
+/** A message that is shorter than it says. Readers fail on it before they look at `text`. */
+export function cutMessage(text: string): Buffer {
+  return frame(Buffer.from(`${text} `)).subarray(0, 8 + Buffer.byteLength(text));
+}
+
+/** A marker, the length, and the metadata padded to eight bytes. */
+function frame(metadata: Uint8Array): Buffer {
   const framed = Buffer.alloc(8 + 8 * Math.ceil(metadata.length / 8));
   framed.writeInt32LE(framed.length - 8, framed.writeInt32LE(-1));
   framed.set(metadata, 8);

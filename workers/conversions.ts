@@ -2,7 +2,7 @@
 // from this, which is plain data so that it can cross to the workers.
 
 import type { Dtype, Output } from '../src/schema/output.js';
-import { isNumeric, type Plan, positionNames } from '../src/schema/plan.js';
+import { type Plan, positionNames } from '../src/schema/plan.js';
 import type { FieldRule } from '../src/schema/values/field.js';
 import { Bits, Field } from './kernel/codes.js';
 
@@ -29,7 +29,7 @@ export function conversionsOf(plan: Plan): Conversions {
   const conversions = [untyped];
   const numbers = new Map([[JSON.stringify(untyped), 0]]);
   const numberOf = (conversion: Conversion | undefined): number => {
-    if (!conversion || (format === 'npy' && !isNumeric(conversion))) return 0;
+    if (!conversion) return 0;
     const key = JSON.stringify(conversion);
     if (!numbers.has(key)) numbers.set(key, conversions.push(conversion) - 1);
     return numbers.get(key) ?? 0;

@@ -56,8 +56,9 @@ export function storePlan(plan: Plan, grammar: StoredGrammar, limits: Limits): S
   const { fieldCount = 1, nullValue = [] } = dialect;
   const allowsRagged = dialect.ragged === 'allow';
   const namedFields = Math.max(sourceColumns.length, fieldCount);
+  const isBinary = format === 'arrow' || format === 'npy';
   // Where a surplus has no place, its record is bad rather than cut short.
-  const refusesSurplus = plan.keepsSurplus && (format === 'arrow' || format === 'npy');
+  const refusesSurplus = plan.keepsSurplus && isBinary;
   const maxFields = !allowsRagged ? fieldCount : refusesSurplus ? namedFields : Math.max(limits.maxColumns, fieldCount);
 
   const all = conversionsOf(plan);
@@ -84,7 +85,7 @@ export function storePlan(plan: Plan, grammar: StoredGrammar, limits: Limits): S
     bytesOf(endings) + bytesOf(punctuation?.prefixes ?? []) + aroundValue * columns.length + POSITIONS_BYTES;
   const longestName = isTyped ? columns.reduce((most, { name }) => Math.max(most, name.length), 0) : 0;
   const typedBytes = isTyped
-    ? MISFIT_BYTES + 6 * longestName + (isPlainText ? 0 : MADE_VALUE_BYTES * columns.length)
+    ? MISFIT_BYTES + 6 * longestName + (isPlainText || isBinary ? 0 : MADE_VALUE_BYTES * columns.length)
     : 0;
 
   const { block, at } = layout.store();

@@ -37,7 +37,7 @@ export interface Demand {
   maxRows: number;
   /** What the next record has asked for. */
   roomNeeded: number;
-  /** The block stays below this unless that record needs more. */
+  /** The first step's part stays below this unless that record needs more. */
   ordinaryBytes: number;
 }
 
@@ -45,7 +45,7 @@ export function divideBlock(
   plan: StoredPlan,
   output: Output,
   demand: Demand,
-): { bytes: number; at(start: Address): TaskMemory } {
+): { bytes: number; firstStepBytes: number; at(start: Address): TaskMemory } {
   const { exports } = kernel;
   const aligned = (bytes: number): number => 8 * Math.ceil(bytes / 8);
   const workspace = aligned(TABLE_BYTES + exports.workspaceBytes(plan.maxFields));
@@ -55,13 +55,15 @@ export function divideBlock(
 
   const likely = ESCAPE_ALLOWANCE * demand.inputBytes + (isStaged ? 0 : demand.maxRows * plan.rowBytes) + SPARE_BYTES;
   const room = aligned(
-    Math.max(Math.min(likely, demand.ordinaryBytes - workspace - 8), demand.roomNeeded + SPARE_BYTES),
+    Math.max(Math.min(likely, demand.ordinaryBytes - workspace - slots - 8), demand.roomNeeded + SPARE_BYTES),
   );
   const isEncoded = output.writing !== undefined && output.writing.encoding !== 'utf-8';
   const finished = isStaged ? slots + room + batchOverhead(plan.columnCount) : isEncoded ? ENCODED_PER_BYTE * room : 0;
 
+  const firstStepBytes = workspace + slots + room;
   return {
-    bytes: workspace + slots + room + (finished && OVERRUN_BYTES + finished),
+    bytes: firstStepBytes + (finished && OVERRUN_BYTES + finished),
+    firstStepBytes,
     at(start) {
       const outStart = start + workspace + slots;
       const outEnd = outStart + room;

@@ -93,8 +93,9 @@ export class Lease {
     this.budget = budget;
   }
 
-  async allocate(bytes: number): Promise<Block> {
-    const isLarge = this.budget.needsTurn(bytes);
+  /** `weighedBytes` decides whether it needs a turn, where even ordinary records take more than an ordinary block. */
+  async allocate(bytes: number, weighedBytes = bytes): Promise<Block> {
+    const isLarge = this.budget.needsTurn(weighedBytes);
     if (isLarge && !this.#closed) await this.#joinTurn();
     this.throwIfCancelled();
 

@@ -100,7 +100,7 @@ export class Merge {
     const { ordinaryBytes } = lease.budget;
     const maxRows = chunk.endLine - chunk.line + 1;
     const division = divideBlock(this.#plan, plan.output, { inputBytes, maxRows, roomNeeded, ordinaryBytes });
-    const block = await lease.allocate(division.bytes);
+    const block = await lease.allocate(division.bytes, division.firstStepBytes);
     const memory = division.at(block.start);
 
     const task: ParseTask = {

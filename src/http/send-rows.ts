@@ -27,13 +27,12 @@ export async function sendParse(reply: FastifyReply, parse: Parse, upload?: Uplo
 }
 
 async function sendRendering(reply: FastifyReply, rendering: Rendering, upload?: Upload): Promise<void> {
-  const { contentType, contentEncoding, unsaidWarnings, parts, fatal } = rendering;
+  const { contentType, contentEncoding, unsaidWarnings, lateWarnings, parts, fatal } = rendering;
   const headers: Record<string, string> = { 'content-type': contentType };
   if (contentEncoding) headers['content-encoding'] = contentEncoding;
-  if (unsaidWarnings.length > 0)
-    headers['rowmark-warnings'] = [...new Set(unsaidWarnings.map(({ code }) => code))].join(', ');
+  const warningCodes = (): string[] => [...new Set([...unsaidWarnings, ...lateWarnings()].map(({ code }) => code))];
   try {
-    await sendParts(reply, { status: 200, headers, parts, fatal }, upload);
+    await sendParts(reply, { status: 200, headers, warningCodes, parts, fatal }, upload);
   } finally {
     await parts.return();
   }
@@ -42,6 +41,8 @@ async function sendRendering(reply: FastifyReply, rendering: Rendering, upload?:
 interface Answer extends Pick<Rendering, 'parts'>, Partial<Pick<Rendering, 'fatal'>> {
   status: number;
   headers: Record<string, string | number>;
+  /** Asked for as the response starts, when most is known. */
+  warningCodes?(): string[];
 }
 
 /** The response starts with the first part, so a failure before that still has a status and headers of its own. */
@@ -50,6 +51,8 @@ export async function sendParts(reply: FastifyReply, answer: Answer, upload?: Up
   const { status, headers, parts, fatal } = answer;
   const first = await gather(parts, upload && !upload.ended ? 0 : ONE_WRITE_BYTES);
   reply.headers(headers);
+  const warnings = answer.warningCodes?.().join(', ');
+  if (warnings) reply.header('rowmark-warnings', warnings);
   if (first.isAll && request.raw.complete) {
     startResponse(reply.header('content-length', first.bytes.length), status).end(first.bytes);
     return;

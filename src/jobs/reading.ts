@@ -7,7 +7,7 @@ import { notABoundary } from '../engine/window.js';
 import { RowmarkError } from '../schema/failure.js';
 import type { Layout, Position } from '../schema/layout.js';
 import { OPTIONS, type Options, refuseOptions } from '../schema/options.js';
-import { inFormat } from '../schema/output.js';
+import { hasSummary, inFormat } from '../schema/output.js';
 import { type Plan, resolvePlan } from '../schema/plan.js';
 import type { Job } from '../storage/job-store.js';
 import type { JobContext } from './context.js';
@@ -28,8 +28,11 @@ export function resumeAt({ engine, streams }: JobContext, job: Job, start: Posit
 /** The job's rows under its own options, and then `options`. Before it is ready, they end where the index does. */
 export async function openRows(context: JobContext, job: Job, options: Options): Promise<Parse> {
   const plan = await planRows(context, job, options);
-  if (plan.output.bare && endsAtIndex(job, plan)) {
-    throw notReady(job, `Bare output cannot say that more is to come, so for now it needs to=${job.indexed} or less.`);
+  if (!hasSummary(plan.output) && endsAtIndex(job, plan)) {
+    throw notReady(
+      job,
+      `Output without a summary cannot say that more is to come, so for now it needs to=${job.indexed} or less.`,
+    );
   }
   return openWindow(context, job, plan);
 }

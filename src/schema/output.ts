@@ -43,6 +43,11 @@ export function isTable(format: Format): boolean {
   return !JSON_FORMATS.includes(format);
 }
 
+/** Whether the output has a place for errors, warnings and what is left to read. */
+export function hasSummary({ format, bare }: Pick<Output, 'format' | 'bare'>): boolean {
+  return !bare && !isTable(format);
+}
+
 /** Whether an option has any effect on a format. */
 export function appliesTo(name: OptionName, format: Format): boolean {
   if (name === 'dtype') return format === 'npy';
@@ -60,7 +65,7 @@ export function inFormat(options: Options, format: Format): Options {
 export function resolveOutput(options: Options, layout?: Layout): Output {
   const { format = 'ndjson', shape = 'object', maxErrors = Infinity, dtype = 'float64', compress } = options;
   const { bare = isTable(format) && format !== 'arrow', outDates: dates = 'iso' } = options;
-  const carriesErrors = !bare && !isTable(format);
+  const carriesErrors = hasSummary({ format, bare });
   const { onError = carriesErrors ? 'report' : 'fail' } = options;
   refuseOptions(
     options,
@@ -69,6 +74,12 @@ export function resolveOutput(options: Options, layout?: Layout): Output {
   );
   if (bare && format === 'report') {
     throw invalidOption('bare', 'A report has no values, and bare leaves nothing else. Leave out one of the two.');
+  }
+  if (!bare && dtype === 'float32') {
+    throw invalidOption(
+      'dtype',
+      'float32 would round positions past 16 MiB. Pass dtype=float64, or leave out bare=false.',
+    );
   }
   if (!carriesErrors && onError === 'report') {
     const output = isTable(format) ? `format=${format}` : 'Bare output';

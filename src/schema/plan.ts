@@ -4,6 +4,8 @@ import type { Layout, Warning } from './layout.js';
 import { NameGiver } from './names.js';
 import { invalidOption, type Options } from './options.js';
 import { isTable, type Output, resolveOutput } from './output.js';
+import { separatorsOf } from './values/decimal.js';
+import type { FieldRule } from './values/field.js';
 
 /** The records that start in `[from, to)`, up to `limit` rows and bad records. */
 export interface Window {
@@ -37,7 +39,7 @@ export function resolvePlan(layout: Layout, options: Options): Plan {
   if (output.format === 'npy' && options.schema) refuseUnlessNumeric(columns);
   return {
     layout,
-    columns,
+    columns: output.format === 'npy' ? asNumbers(columns, options.locale) : columns,
     keepsSurplus: !options.schema,
     window: { from, to, limit },
     output,
@@ -63,8 +65,14 @@ export function idleOptionWarnings({ columns, output, hasJsonValues }: Plan): Wa
   ].map((cause) => ({ code: 'option_unused', message: `${cause} Pass a schema, or types=infer.` }));
 }
 
-export function isNumeric({ type }: Pick<Column, 'type'>): boolean {
+function isNumeric({ type }: Pick<Column, 'type'>): boolean {
   return ['integer', 'number', 'year', 'boolean'].includes(type);
+}
+
+/** npy reads every column as numbers, whether or not a schema was stated or inferred. */
+function asNumbers(columns: Column[], locale: string | undefined): Column[] {
+  const rule: FieldRule = { type: 'number', ...(locale && separatorsOf(locale)) };
+  return columns.map((column) => (isNumeric(column) ? column : { ...column, type: 'number', rule }));
 }
 
 function refuseUnlessNumeric(columns: Column[]): void {

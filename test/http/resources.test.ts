@@ -1,28 +1,13 @@
-import { fstatSync, readdirSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { MiB } from '../../src/schema/units.js';
 import { heapBytesInUse } from '../../workers/heap.js';
+import { held, temporaryFileSizes } from '../support/held.js';
 import { expectNumberedRows, numberedFile, startOfRow } from '../support/numbered-file.js';
 import { openParse } from '../support/raw-client.js';
 import { eventually, postParse, readRowStream, startService } from '../support/service.js';
 
 const ROWS = 64 * 1024;
 const FILE = numberedFile(ROWS);
-
-/** The sizes of this process's open, private files that have no name. An earlier test's database is not private. */
-function temporaryFileSizes() {
-  return readdirSync('/dev/fd').flatMap((descriptor) => {
-    try {
-      const stats = fstatSync(Number(descriptor));
-      return stats.isFile() && stats.nlink === 0 && (stats.mode & 0o777) === 0o600 ? [stats.size] : [];
-    } catch {
-      // The listing's own descriptor is closed by now.
-      return [];
-    }
-  });
-}
-
-const held = () => ({ heapBytes: heapBytesInUse(), files: temporaryFileSizes().length });
 
 test('a client that sends 64 MiB before it reads gets every row, and its upload waits on disk', async () => {
   const { url } = await startService();

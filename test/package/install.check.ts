@@ -27,7 +27,9 @@ process.stdout.write(Object.keys(client).length > 0 ? written : '');
 `;
 
 /** `npm run` hands its own project's settings down in variables, and a user's shell has none of them. */
-const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^npm_(package|lifecycle|config_local_prefix)/.test(name)));
+const env = Object.fromEntries(
+  Object.entries(process.env).filter(([name]) => !/^npm_(package|lifecycle|config_local_prefix)/.test(name)),
+);
 
 function run(cwd, program, ...words) {
   return execFileSync(program, words, { cwd, env, encoding: 'utf8', stdio: ['ignore', 'pipe', 'pipe'] });
@@ -75,6 +77,16 @@ test('builds itself from a git URL', async () => {
   cpSync(ROOT, repository, { recursive: true, filter });
   run(repository, 'git', 'init');
   run(repository, 'git', 'add', '--all');
-  run(repository, 'git', '-c', 'user.name=Test', '-c', 'user.email=test@example.invalid', 'commit', '--message', 'Test');
+  run(
+    repository,
+    'git',
+    '-c',
+    'user.name=Test',
+    '-c',
+    'user.email=test@example.invalid',
+    'commit',
+    '--message',
+    'Test',
+  );
   await expectToWork(projectWith(`git+${pathToFileURL(repository)}`), process.execPath);
 });

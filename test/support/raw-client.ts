@@ -53,7 +53,12 @@ function decodeResponse(bytes: Buffer) {
   const head = { status: Number(statusLine.split(' ')[1]), headers };
   const body = bytes.subarray(headEnd + 4);
   if (headers['transfer-encoding'] !== 'chunked') {
-    return { ...head, text: body.toString(), isComplete: body.length === Number(headers['content-length']) };
+    return {
+      ...head,
+      bytes: body,
+      text: body.toString(),
+      isComplete: body.length === Number(headers['content-length']),
+    };
   }
 
   const chunks: Buffer[] = [];
@@ -63,5 +68,6 @@ function decodeResponse(bytes: Buffer) {
     chunks.push(body.subarray(sizeEnd + 2, sizeEnd + 2 + size));
     at = sizeEnd + 2 + size + 2;
   }
-  return { ...head, text: Buffer.concat(chunks).toString(), isComplete: size === 0 };
+  const joined = Buffer.concat(chunks);
+  return { ...head, bytes: joined, text: joined.toString(), isComplete: size === 0 };
 }

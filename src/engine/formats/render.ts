@@ -1,10 +1,10 @@
 // Puts what each format has around the workers' finished bytes.
 
-import { END_OF_STREAM, schemaMessage } from '../../../workers/arrow-messages.js';
+import { cutMessage, END_OF_STREAM, schemaMessage } from '../../../workers/arrow-messages.js';
 import { conversionsOf } from '../../../workers/conversions.js';
 import type { RowmarkError } from '../../schema/failure.js';
 import type { Warning } from '../../schema/layout.js';
-import { type Format, isTable } from '../../schema/output.js';
+import { type Format, hasSummary } from '../../schema/output.js';
 import { idleOptionWarnings } from '../../schema/plan.js';
 import { metaOf } from '../meta.js';
 import type { Parse } from '../parse.js';
@@ -22,37 +22,44 @@ export interface Rendering {
   /** Warnings that the format has no place for. */
   unsaidWarnings: Warning[];
   parts: Parts;
-  /** The same, of what is known only once `parts` has ended. */
+  /** The same, about the records that `parts` has come to so far. */
   lateWarnings(): Warning[];
   /** What to send last if `parts` fails, where the format has a way to say so. */
   fatal(failure: RowmarkError): Uint8Array | undefined;
 }
 
-const FORMATS: Record<Format, { contentType: string; parts(parse: Parse): Parts }> = {
-  ndjson: { contentType: 'application/x-ndjson', parts: ndjsonParts },
-  report: { contentType: 'application/x-ndjson', parts: ndjsonParts },
-  json: { contentType: 'application/json', parts: jsonParts },
+interface Framing {
+  contentType: string;
+  parts(parse: Parse): Parts;
+  /** Ends the output so that it cannot pass for whole. `cause` is JSON. */
+  fatal?(cause: string, bare: boolean): Buffer | undefined;
+}
+
+const FORMATS: Record<Format, Framing> = {
+  ndjson: { contentType: 'application/x-ndjson', parts: ndjsonParts, fatal: ndjsonFatal },
+  report: { contentType: 'application/x-ndjson', parts: ndjsonParts, fatal: ndjsonFatal },
+  json: { contentType: 'application/json', parts: jsonParts, fatal: jsonFatal },
   csv: { contentType: 'text/csv', parts: csvParts },
   tsv: { contentType: 'text/tab-separated-values', parts: csvParts },
-  arrow: { contentType: 'application/vnd.apache.arrow.stream', parts: arrowParts },
+  arrow: { contentType: 'application/vnd.apache.arrow.stream', parts: arrowParts, fatal: arrowFatal },
   npy: { contentType: 'application/octet-stream', parts: npyParts },
 };
 
 export function render(parse: Parse): Rendering {
   const { plan, tally } = parse;
   const { format, bare, writing, compress } = plan.output;
-  const { contentType, parts } = FORMATS[format];
-  const hasSummary = !bare && !isTable(format);
+  const { contentType, parts, fatal } = FORMATS[format];
+  const saysWarnings = hasSummary(plan.output);
   return {
     contentType: writing ? `${contentType}; charset=${writing.encoding}` : contentType,
     contentEncoding: compress,
-    unsaidWarnings: hasSummary ? [] : [...plan.warnings, ...idleOptionWarnings(plan)],
+    unsaidWarnings: saysWarnings ? [] : [...plan.warnings, ...idleOptionWarnings(plan)],
     parts: compress ? gzipParts(parts(parse)) : parts(parse),
-    lateWarnings: () => (hasSummary ? [] : unsummarized(parse)),
+    lateWarnings: () => (saysWarnings ? [] : unsummarized(parse)),
     fatal({ code, message }) {
-      if (bare || parts !== ndjsonParts) return undefined;
-      const line = jsonLine({ fatal: { code, message, next: tally.next.offset, nextLine: tally.next.line } });
-      return compress ? deflateLastWords(line) : line;
+      const cause = JSON.stringify({ code, message, next: tally.next.offset, nextLine: tally.next.line });
+      const lastWords = fatal?.(cause, bare);
+      return lastWords && compress ? deflateLastWords(lastWords) : lastWords;
     },
   };
 }
@@ -79,6 +86,10 @@ async function* ndjsonParts(parse: Parse): Parts {
   if (!plan.output.bare) yield jsonLine({ summary: tally.summarize(plan.layout.dialect) });
 }
 
+function ndjsonFatal(cause: string, bare: boolean): Buffer | undefined {
+  return bare ? undefined : Buffer.from(`{"fatal":${cause}}\n`);
+}
+
 async function* jsonParts(parse: Parse): Parts {
   const { plan, tally } = parse;
   const { bare } = plan.output;
@@ -93,8 +104,18 @@ async function* jsonParts(parse: Parse): Parts {
   yield Buffer.from(bare ? '\n]\n' : `\n],"summary":${JSON.stringify(tally.summarize(plan.layout.dialect))}}\n`);
 }
 
+/** The document stays open, so that no parser accepts it. */
+function jsonFatal(cause: string, bare: boolean): Buffer | undefined {
+  return bare ? undefined : Buffer.from(`\n],"fatal":${cause}\n`);
+}
+
 async function* arrowParts(parse: Parse): Parts {
   yield schemaMessage(conversionsOf(parse.plan));
   yield* parse.filledPieces();
   yield END_OF_STREAM;
+}
+
+/** Readers take a stream that stops between two messages for whole, so this one stops inside a message. */
+function arrowFatal(cause: string): Buffer {
+  return cutMessage(`\n{"fatal":${cause}}\n`);
 }

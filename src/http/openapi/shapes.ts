@@ -78,7 +78,7 @@ export const STREAM_LINE: JsonSchema = {
 
 export const ROWS: Answer = {
   summary: 'The records in the chosen `format`. With `bare`, their values alone.',
-  headers: { 'Rowmark-Warnings': "The codes of the sample's warnings, where the format has no place for them." },
+  headers: { 'Rowmark-Warnings': 'The codes of the warnings so far, where the format has no place for them.' },
   content: {
     'application/x-ndjson': STREAM_LINE,
     'application/json': { anyOf: [object({ meta: META, records: RECORDS, summary: SUMMARY }), listOf({})] },
