@@ -17,7 +17,7 @@ import { unavailable } from './unavailable.js';
 
 const CONNECT_MS = 3000;
 
-/** A request that moves no byte for this long is given up. The client tries each three times. */
+/** A request that moves no byte for about this long is given up. The client tries each three times. */
 const SILENCE_MS = 10_000;
 
 /** One request for each blob, since compatible servers disagree on the checksum that deleting many needs. */
