@@ -27,22 +27,32 @@ export function guessMoments(column: SampledColumn, order?: DateOrder): FieldRul
   if (!shape.date) return readingOf(column, 'time', clock);
 
   const outline = outlineOf(shape.date);
-  const readingsIn = (patterns: string[]): FieldRule[] =>
-    patterns
-      .filter((pattern) => outlineOf(pattern) === outline)
-      .flatMap((date) => readingOf(column, clock ? 'datetime' : 'date', date + (shape.gap ?? '') + clock));
-  const stated = order ? readingsIn(commonPatterns('date', order)) : [];
+  const readingsIn = (each?: DateOrder): FieldRule[] =>
+    patternsOf(outline, each).flatMap((date) =>
+      readingOf(column, clock ? 'datetime' : 'date', date + (shape.gap ?? '') + clock),
+    );
+  const stated = order ? readingsIn(order) : [];
   if (stated.length > 0) return stated;
-  const proven = readingsIn(commonPatterns('date'));
-  if (proven.length > 0 || order) return proven;
+  if (order || outline.includes('Y')) return readingsIn();
   // Any two digits can be a year, so only a stated order says which are.
-  const [withShortYear] = (['dmy', 'mdy', 'ymd'] as const).flatMap((each) => readingsIn(commonPatterns('date', each)));
-  return withShortYear ? [withShortYear, { type: 'string' }] : [];
+  const isDate = (['dmy', 'mdy', 'ymd'] as const).some((each) => readingsIn(each).length > 0);
+  return isDate ? [{ type: 'date' }, { type: 'string' }] : [];
 }
 
-/** What a date and its pattern have in common: the punctuation. */
+/** What a date and its pattern have in common: the punctuation, and where a full year stands. */
 function outlineOf(dateOrPattern: string): string {
-  return dateOrPattern.replace(/[%\w]/g, '');
+  return dateOrPattern.replace(/%?\w+/g, (part) => (part === '%Y' || /^\d{4}$/.test(part) ? 'Y' : ''));
+}
+
+/** There are few outlines, and a file may have very many columns. */
+const patternsByOutline = new Map<string, string[]>();
+
+function patternsOf(outline: string, order?: DateOrder): string[] {
+  const key = `${order} ${outline}`;
+  const patterns =
+    patternsByOutline.get(key) ?? commonPatterns('date', order).filter((pattern) => outlineOf(pattern) === outline);
+  patternsByOutline.set(key, patterns);
+  return patterns;
 }
 
 /** A zone is demanded or refused as in the first value, so that no column mixes instants with local times. */

@@ -5,16 +5,18 @@ import { quoted, RowmarkError } from './failure.js';
 import type { Kind } from './kinds.js';
 import { didYouMean } from './suggestion.js';
 import { COUNTS } from './values/calendar.js';
-import { compilePattern } from './values/constraints.js';
+import { compilePattern, estimateSteps } from './values/text-pattern.js';
 import { patternFault } from './values/date-pattern.js';
 import type { Field, Given, TableSchema } from './values/field.js';
-import { readGiven, STRING_FORMATS } from './values/readers.js';
+import { givenReader, STRING_FORMATS } from './values/readers.js';
 import { type FieldType, Misfit } from './values/value.js';
 
 const TYPES: FieldType[] = ['string', 'integer', 'number', 'boolean', 'date', 'time', 'datetime', 'year'];
 
 /** Matching is linear in the text, but each character may visit every step of the pattern. */
 const MAX_PATTERN_STEPS = 5000;
+/** Compiling holds up the thread that answers requests. */
+const MAX_SCHEMA_STEPS = 100_000;
 
 type Shape = [expects: string, fits: (value: unknown) => boolean];
 
@@ -93,6 +95,7 @@ export const tableSchema: Kind<TableSchema> = {
     if (!fields?.length) throw refusal('It has no fields. Write it as {"fields":[{"name":"id","type":"integer"}]}.');
     const schema = { fields: fields.map(readField), missingValues };
     refuseSharedNames(schema.fields);
+    refuseCostlyPatterns(schema.fields);
     return schema;
   },
 };
@@ -148,7 +151,7 @@ function readField(given: unknown, index: number): Field {
   // Values are trimmed before they are read, so a pattern must be too.
   if (field.format) field.format = field.format.replace(/^fmt:/, '').trim();
 
-  const fault = formatFault(field) ?? givenFault(field) ?? patternConstraintFault(field);
+  const fault = formatFault(field) ?? givenFault(field);
   if (fault) throw refusal(`${place} ${fault}`);
   return field;
 }
@@ -171,26 +174,39 @@ function givenFault(field: Field): string | undefined {
   }
   const givens: [string, Given | undefined][] = Object.entries({ default: field.default, minimum, maximum });
   if (field.type !== 'string') for (const member of members) givens.push(['enum member', member]);
+  let read: ReturnType<typeof givenReader> | undefined;
   for (const [key, given] of givens) {
+    if (given === undefined) continue;
+    read ??= givenReader(field);
     if (typeof given === 'number' && field.type === 'integer' && Math.abs(given) > Number.MAX_SAFE_INTEGER) {
       return `has a ${key} past 2^53, which JSON readers round. Write it as a string.`;
     }
-    const value = given === undefined ? undefined : readGiven(field, given);
+    const value = read(given);
     if (value instanceof Misfit) return `has the ${key} ${quoted(String(given))}, which ${value.reason}`;
   }
   return undefined;
 }
 
-function patternConstraintFault({ constraints }: Field): string | undefined {
-  if (constraints?.pattern === undefined) return undefined;
+function refuseCostlyPatterns(fields: Field[]): void {
+  let total = 0;
+  for (const { name, constraints: { pattern } = {} } of fields) {
+    if (pattern === undefined) continue;
+    const opening = `The field ${quoted(name)} has a pattern that`;
+    const isWorthCompiling = pattern.length <= MAX_PATTERN_STEPS && estimateSteps(pattern) <= 2 * MAX_PATTERN_STEPS;
+    const steps = isWorthCompiling ? stepsOf(pattern, opening) : Infinity;
+    total += Math.max(steps, pattern.length);
+    if (steps <= MAX_PATTERN_STEPS && total <= MAX_SCHEMA_STEPS) continue;
+    const others = steps > MAX_PATTERN_STEPS ? '' : ', together with those before it';
+    throw refusal(`${opening} is too large${others}. Shorten its repeats, and use maxLength for length.`);
+  }
+}
+
+function stepsOf(pattern: string, opening: string): number {
   try {
-    const { pattern } = constraints;
-    if (pattern.length <= MAX_PATTERN_STEPS && compilePattern(pattern).programSize() <= MAX_PATTERN_STEPS)
-      return undefined;
-    return 'has a pattern that is too large. Shorten its repeats, and use maxLength for length.';
+    return compilePattern(pattern).programSize();
   } catch (error) {
     const cause = error instanceof Error ? error.message.slice(0, 200) : error;
-    return `has a pattern that RE2 refuses (${cause}). Write it without look-around and back-references.`;
+    throw refusal(`${opening} RE2 refuses (${cause}). Write it without look-around and back-references.`);
   }
 }
 

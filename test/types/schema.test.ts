@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { compilePattern, estimateSteps } from '../../src/schema/values/text-pattern.js';
 import { checked } from '../support/engine.js';
 import { createJob, getRows, problemOf } from '../support/jobs.js';
 import { postParse, readRowStream, runCommand, startService, temporaryFolder } from '../support/service.js';
@@ -116,6 +117,19 @@ test.each([
 ])('refuses %j, and says why', (schema, words) => {
   const refusal = { code: 'invalid_option', message: expect.stringContaining(words) };
   expect(() => checked({ schema })).toThrow(expect.objectContaining(refusal));
+});
+
+test.each(['a{900}b{50,}', '(ab(c{10}|d)){0,80}', '(abcdefghij)*(?i){99}', '[)(\\]{]{900}', '\\x{1000}\\({900}', '(\\Q)))\\E){300}'])(
+  'knows about how large %s is without compiling it',
+  (pattern) => expect(Math.abs(Math.log2(estimateSteps(pattern) / compilePattern(pattern).programSize()))).toBeLessThan(2),
+);
+
+test('refuses patterns that are too large together', () => {
+  const fields = Array.from({ length: 200 }, (_, index) => ({
+    name: `f${index}`,
+    constraints: { pattern: 'a{1000}' },
+  }));
+  expect(() => checked({ schema: { fields } })).toThrow(/"f99" has a pattern that is too large, together/);
 });
 
 test('lets pass what only describes, or changes nothing', async () => {

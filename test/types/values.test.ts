@@ -197,6 +197,13 @@ test('a pattern that would stall a backtracking engine is answered', async () =>
   expect([misfit, value]).toEqual([expect.stringContaining('does not match the pattern'), '"aab"']);
 });
 
+test('a value is not matched if its length and the size of the pattern make that too costly', async () => {
+  const schema = schemaOf({ constraints: { pattern: `[ab]*a${'[ab]{1000}'.repeat(4)}` } });
+  expect(await readColumn(['ab'.repeat(100_000)], { schema })).toEqual([
+    expect.stringContaining('too long to be matched'),
+  ]);
+});
+
 test.each([
   [{ type: 'number', groupChar: ',' }, '1'],
   [{ type: 'number', groupChar: ',' }, '111,'],

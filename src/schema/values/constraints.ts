@@ -1,17 +1,14 @@
-import { createRequire } from 'node:module';
 import { quoted } from '../failure.js';
 import { compareDecimals, digitsOf, isFiniteText, withoutTrailingZeros } from './decimal.js';
 import type { FieldRule, Given } from './field.js';
-import { listed, type Reader, readGiven, typeReader } from './readers.js';
+import { givenReader, listed, type Reader, typeReader } from './readers.js';
+import { compilePattern } from './text-pattern.js';
 import { isMoment, Misfit, type Value } from './value.js';
 
 type Check = (value: Value, text: string) => Misfit | false;
 
-/** On RE2, whose time is linear in the text, so that no pattern can stall a worker. Throws for one that it refuses. */
-export function compilePattern(pattern: string): { matches(text: string): boolean; programSize(): number } {
-  const { RE2JS }: typeof import('re2js') = createRequire(import.meta.url)('re2js');
-  return RE2JS.compile(pattern);
-}
+/** For one value, whose every character may visit every step of the pattern. It comes to a second or two. */
+const MAX_MATCHING_STEPS = 2 ** 27;
 
 /** Reads a cell's text by its type, and then holds it to the constraints. */
 export function fieldReader(rule: FieldRule): Reader {
@@ -29,14 +26,15 @@ export function fieldReader(rule: FieldRule): Reader {
 }
 
 function checksOf(rule: FieldRule): Check[] {
-  const { enum: members, minimum, maximum, minLength, maxLength, pattern } = rule.constraints ?? {};
+  if (!rule.constraints) return [];
+  const { enum: members, minimum, maximum, minLength, maxLength, pattern } = rule.constraints;
   const checks: Check[] = [];
   const demand = (breach: string, holds: (value: Value, text: string) => boolean): void => {
     const misfit = new Misfit(`${breach}. Correct it, or loosen the field's constraints.`);
     checks.push((value, text) => !holds(value, text) && misfit);
   };
   // The schema has been checked, so each of these reads.
-  const known = (given: Given): Value => readGiven(rule, given) as Value;
+  const known = givenReader(rule) as (given: Given) => Value;
 
   if (members && rule.type === 'string') {
     const folded = new Set(members.map((member) => String(member).toLowerCase()));
@@ -61,6 +59,11 @@ function checksOf(rule: FieldRule): Check[] {
   }
   if (pattern !== undefined) {
     const compiled = compilePattern(pattern);
+    const longest = Math.floor(MAX_MATCHING_STEPS / compiled.programSize());
+    demand(
+      `is over ${longest} characters, too long to be matched against so large a pattern`,
+      (_, text) => text.length <= longest,
+    );
     demand(`does not match the pattern ${quoted(pattern)}`, (_, text) => compiled.matches(text));
   }
   return checks;

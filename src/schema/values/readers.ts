@@ -2,7 +2,7 @@
 
 import { quoted } from '../failure.js';
 import { COUNTS, readCount } from './calendar.js';
-import { commonPatterns } from './common-dates.js';
+import { commonPatterns, type DateOrder } from './common-dates.js';
 import { ISO_PATTERNS, patternReader } from './date-pattern.js';
 import { decimalReader, isFiniteText, toFloat } from './decimal.js';
 import { FALSE_VALUES, type FieldRule, type Given, TRUE_VALUES } from './field.js';
@@ -49,11 +49,18 @@ export function typeReader(rule: FieldRule): Reader {
 }
 
 /** Reads a default, a bound or an enum's member. A number or boolean is what it is in JSON, whatever the column's form. */
+export function givenReader(rule: FieldRule): (given: Given) => Value | Misfit {
+  const [asWritten, plain] = [typeReader(rule), typeReader({ type: rule.type })];
+  return (given) => {
+    const [first, second] = typeof given === 'string' ? [asWritten, plain] : [plain, asWritten];
+    const value = first(String(given));
+    const otherwise = value instanceof Misfit ? second(String(given)) : value;
+    return otherwise instanceof Misfit ? value : otherwise;
+  };
+}
+
 export function readGiven(rule: FieldRule, given: Given): Value | Misfit {
-  const asWritten = typeReader(rule)(String(given));
-  const plain = typeReader({ type: rule.type })(String(given));
-  const [first, second] = typeof given === 'string' ? [asWritten, plain] : [plain, asWritten];
-  return first instanceof Misfit && !(second instanceof Misfit) ? second : first;
+  return givenReader(rule)(given);
 }
 
 function booleanReader({ trueValues = TRUE_VALUES, falseValues = FALSE_VALUES }: FieldRule): Reader {
@@ -102,6 +109,24 @@ function doubtAbout(written: string, text: string): Misfit | undefined {
   return isUnsafe || isOutOfRange ? PAST_FLOATS : undefined;
 }
 
+/** They are many and never change, and a schema may have very many fields. */
+const builtIn = new Map<string, ReturnType<typeof patternReader>[]>();
+
+function builtInReaders(
+  type: Moment['type'],
+  format: 'default' | 'any',
+  order?: DateOrder,
+): ReturnType<typeof patternReader>[] {
+  const key = `${type} ${format} ${order}`;
+  const readers =
+    builtIn.get(key) ??
+    (format === 'any' ? commonPatterns(type, order) : ISO_PATTERNS[type]).map((pattern) =>
+      patternReader(pattern, type),
+    );
+  builtIn.set(key, readers);
+  return readers;
+}
+
 function momentReader(type: Moment['type'], { format = 'default', dateOrder }: FieldRule): Reader {
   const count = COUNTS.get(format);
   if (count) {
@@ -109,9 +134,8 @@ function momentReader(type: Moment['type'], { format = 'default', dateOrder }: F
     return (text) => readCount(type, text.trim(), count) ?? misfit;
   }
 
-  const patterns =
-    format === 'default' ? ISO_PATTERNS[type] : format === 'any' ? commonPatterns(type, dateOrder) : [format];
-  const readers = patterns.map((pattern) => patternReader(pattern, type));
+  const readers =
+    format === 'default' || format === 'any' ? builtInReaders(type, format, dateOrder) : [patternReader(format, type)];
   const form =
     format === 'default' ? 'ISO 8601 form' : format === 'any' ? 'any known form' : `the form ${quoted(format)}`;
   const misfit = new Misfit(

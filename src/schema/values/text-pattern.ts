@@ -1,0 +1,29 @@
+// The `pattern` constraint runs on RE2, whose time is linear in the text, so that no pattern can stall a worker.
+
+import { createRequire } from 'node:module';
+
+/** Throws for a pattern that RE2 refuses. It is loaded only now, so that other commands start sooner. */
+export function compilePattern(pattern: string): { matches(text: string): boolean; programSize(): number } {
+  const { RE2JS }: typeof import('re2js') = createRequire(import.meta.url)('re2js');
+  return RE2JS.compile(pattern);
+}
+
+const FLAGS = String.raw`\(\?[-imsU]*\)|\\Q\\E`;
+const QUOTED = String.raw`\\Q.*?(?:\\E|$)`;
+const ESCAPE = String.raw`\\[pPx]\{[^}]*\}?|\\.`;
+const CLASS = String.raw`\[\^?\]?(?:\[:\^?\w+:\]|\\.|[^\]])*\]?`;
+const PART = new RegExp(String.raw`(?<inert>${FLAGS}|[*+?])|(?<quoted>${QUOTED})|${ESCAPE}|${CLASS}|\{(?<least>\d+),?(?<most>\d*)\}|.`, 'gs');
+
+/** About how many steps a pattern has with its repeats written out. Compiling a huge one to find out takes seconds. */
+export function estimateSteps(pattern: string): number {
+  const groupStarts: number[] = [];
+  let [steps, repeatable] = [0, 0];
+  for (const { 0: part, groups: { inert, quoted, least, most } = {} } of pattern.matchAll(PART)) {
+    if (inert) continue;
+    const copies = least ? Math.max(1, Number(least), Number(most)) : undefined;
+    if (part === '(') groupStarts.push(steps);
+    steps += copies ? repeatable * (copies - 1) : (quoted?.length ?? 1);
+    repeatable = copies ? repeatable * copies : part === ')' ? steps - (groupStarts.pop() ?? 0) : 1;
+  }
+  return steps;
+}
