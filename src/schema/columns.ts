@@ -31,6 +31,13 @@ export function chooseColumns(layout: Layout, options: Options): { columns: Colu
     return { columns: select(columns, options), warnings: [] };
   }
 
+  // An empty file's inferred schema has no fields, and must be good to send back.
+  if (schema.fields.length === 0 && sourceColumns.length > 0) {
+    throw invalidOption(
+      'schema',
+      `The schema has no fields. Add one for each wanted column of ${listed(sourceColumns)}.`,
+    );
+  }
   const fields = findFields(schema.fields, layout);
   const ruleOf = ruleMaker(schema, options);
   const all = schema.fields.map((definition, index): Column => {

@@ -5,10 +5,10 @@ import { quoted, RowmarkError } from './failure.js';
 import type { Kind } from './kinds.js';
 import { didYouMean } from './suggestion.js';
 import { COUNTS } from './values/calendar.js';
-import { compilePattern, estimateSteps } from './values/text-pattern.js';
 import { patternFault } from './values/date-pattern.js';
 import type { Field, Given, TableSchema } from './values/field.js';
 import { givenReader, STRING_FORMATS } from './values/readers.js';
+import { compilePattern, estimateSteps } from './values/text-pattern.js';
 import { type FieldType, Misfit } from './values/value.js';
 
 const TYPES: FieldType[] = ['string', 'integer', 'number', 'boolean', 'date', 'time', 'datetime', 'year'];
@@ -92,7 +92,7 @@ export const tableSchema: Kind<TableSchema> = {
       throw refusal(`It is not JSON: ${error instanceof Error ? error.message : error}.`);
     }
     const { fields, missingValues } = pick<{ fields: unknown[] } & TableSchema>(given, SCHEMA_KEYS, 'It');
-    if (!fields?.length) throw refusal('It has no fields. Write it as {"fields":[{"name":"id","type":"integer"}]}.');
+    if (!fields) throw refusal('It has no fields. Write it as {"fields":[{"name":"id","type":"integer"}]}.');
     const schema = { fields: fields.map(readField), missingValues };
     refuseSharedNames(schema.fields);
     refuseCostlyPatterns(schema.fields);

@@ -5,7 +5,7 @@ import { compilePattern, estimateSteps } from '../../src/schema/values/text-patt
 import { checked } from '../support/engine.js';
 import { createJob, getRows, problemOf } from '../support/jobs.js';
 import { postParse, readRowStream, runCommand, startService, temporaryFolder } from '../support/service.js';
-import { schemaOf, streamOf } from './typed-reading.js';
+import { inspectionOf, schemaOf, streamOf } from './typed-reading.js';
 
 const dataOf = ({ records }) => records.map(({ data }) => data);
 const query = (schema) => `schema=${encodeURIComponent(JSON.stringify(schema))}`;
@@ -57,6 +57,12 @@ test('a missing column is null or its default, with a warning', async () => {
   ]);
 });
 
+test('a schema with no fields is good for an empty file alone', async () => {
+  const { schema } = await inspectionOf('');
+  expect((await streamOf('', { schema })).summary).toMatchObject({ rows: 0, done: true });
+  await expect(streamOf(FILE, { schema })).rejects.toMatchObject({ code: 'invalid_option' });
+});
+
 test('a misfit is a bad record with its column, value and position', async () => {
   const { records, summary } = await streamOf('sku;price\n1;"a\né"\n2;3\n', { schema: SCHEMA, header: true });
   const message = expect.stringMatching(/^Column "price": "a\\né" is not a number\./);
@@ -75,7 +81,7 @@ test('a misfit is a bad record with its column, value and position', async () =>
 test.each([
   ['{', 'not JSON'],
   [[], 'must be an object'],
-  [{ fields: [] }, 'no fields'],
+  [{}, 'no fields'],
   [{ fields: [{ type: 'string' }] }, 'field 1 has no name'],
   [{ fields: [{ name: 'a' }, { name: 'a' }] }, 'Two fields are named "a"'],
   [
@@ -119,9 +125,15 @@ test.each([
   expect(() => checked({ schema })).toThrow(expect.objectContaining(refusal));
 });
 
-test.each(['a{900}b{50,}', '(ab(c{10}|d)){0,80}', '(abcdefghij)*(?i){99}', '[)(\\]{]{900}', '\\x{1000}\\({900}', '(\\Q)))\\E){300}'])(
-  'knows about how large %s is without compiling it',
-  (pattern) => expect(Math.abs(Math.log2(estimateSteps(pattern) / compilePattern(pattern).programSize()))).toBeLessThan(2),
+test.each([
+  'a{900}b{50,}',
+  '(ab(c{10}|d)){0,80}',
+  '(abcdefghij)*(?i){99}',
+  '[)(\\]{]{900}',
+  '\\x{1000}\\({900}',
+  '(\\Q)))\\E){300}',
+])('knows about how large %s is without compiling it', (pattern) =>
+  expect(Math.abs(Math.log2(estimateSteps(pattern) / compilePattern(pattern).programSize()))).toBeLessThan(2),
 );
 
 test('refuses patterns that are too large together', () => {

@@ -12,7 +12,10 @@ const FLAGS = String.raw`\(\?[-imsU]*\)|\\Q\\E`;
 const QUOTED = String.raw`\\Q.*?(?:\\E|$)`;
 const ESCAPE = String.raw`\\[pPx]\{[^}]*\}?|\\.`;
 const CLASS = String.raw`\[\^?\]?(?:\[:\^?\w+:\]|\\.|[^\]])*\]?`;
-const PART = new RegExp(String.raw`(?<inert>${FLAGS}|[*+?])|(?<quoted>${QUOTED})|${ESCAPE}|${CLASS}|\{(?<least>\d+),?(?<most>\d*)\}|.`, 'gs');
+const PART = new RegExp(
+  String.raw`(?<inert>${FLAGS}|[*+?])|(?<quoted>${QUOTED})|${ESCAPE}|${CLASS}|\{(?<least>\d+),?(?<most>\d*)\}|.`,
+  'gs',
+);
 
 /** About how many steps a pattern has with its repeats written out. Compiling a huge one to find out takes seconds. */
 export function estimateSteps(pattern: string): number {
