@@ -43,6 +43,11 @@ describe('formats', () => {
     expect(await convert(words, input)).toEqual({ code: 0, stdout, stderr: '' });
   });
 
+  test('JSON in UTF-16 is refused, not taken for a table', async () => {
+    const { code, stderr } = await convert([], Buffer.from(`\ufeff${NDJSON}`, 'utf16le'));
+    expect([code, stderr]).toEqual([1, expect.stringContaining('UTF-16')]);
+  });
+
   test('Arrow and npy hold the values alone', async () => {
     const { at, read } = folderWith({ 'a.csv': 'x,y\n1,2\n3,4\n' });
     await Promise.all([convert([at('a.csv'), at('a.arrow')]), convert([at('a.csv'), at('a.npy'), '--dtype', 'uint8'])]);
@@ -69,6 +74,11 @@ describe('timestamps', () => {
   ])('%j converts that column and no other', async (words, given, written) => {
     const { stdout } = await convert([...words, '--format', 'csv'], `n,at\n1e3,${given}\n`);
     expect(stdout).toBe(`n,at\n1e3,${written}\n`);
+  });
+
+  test('--out-dates alone finds the dates, and leaves the numbers as written', async () => {
+    const { stdout } = await convert(['--out-dates', 'unix', '--format', 'csv'], 'n,at\n1e3,1970-01-02\n');
+    expect(stdout).toBe('n,at\n1e3,86400\n');
   });
 
   test('convert from JSON too, and a wrong name is refused', async () => {

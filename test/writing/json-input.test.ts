@@ -42,6 +42,13 @@ describe('the forms of JSON', () => {
     expect(await csvOf('[1,2]\n[3]\n[4,5,6]', { ragged: 'allow' })).toBe('1,2\n3,\n4,5,6\n');
   });
 
+  test('chooses among very many keys', async () => {
+    const wide = Object.fromEntries(Array.from({ length: 20_000 }, (_, index) => [`k${index}`, index]));
+    const json = jsonLines([wide]) + '{}\n'.repeat(200_000);
+    expect(await csvOf(json, { select: 'k19999' })).toBe(`k19999\n19999\n${'\n'.repeat(200_000)}`);
+    expect(await csvOf(json, { schema: { fields: [{ name: 'K500' }] }, limit: 1 })).toBe('K500\n500\n');
+  });
+
   test('writes the header that the options name, even with no rows', async () => {
     expect(await csvOf('[]', { select: ['a', 'b'] })).toBe('a,b\n');
     expect(await csvOf('', { schema: { fields: [{ name: 'a' }] } })).toBe('a\n');
@@ -119,6 +126,11 @@ describe('values', () => {
     expect(await csvOf(json, { schema: { fields }, locale: 'de' })).toBe(
       'when,n,ok\n1970-01-02T00:00:00Z,1.500,true\n,1500.25,false\n',
     );
+  });
+
+  test('infers the dates among strings', async () => {
+    const json = '{"at":"1970-01-02T00:00:00Z"}\n{"at":"1970-01-03T00:00:00Z"}';
+    expect(await csvOf(json, { types: 'infer', outDates: 'unix' })).toBe('at\n86400\n172800\n');
   });
 });
 

@@ -34,7 +34,8 @@ export function inputFormatOf(path: string): InputFormat | undefined {
 }
 
 export function looksLikeJson(head: Buffer): boolean {
-  return JSON_START.test(head.toString());
+  // UTF-16 must be known for JSON too, or it would be read as a table of one column.
+  return JSON_START.test(head.toString('latin1').replace(/^(\xef\xbb\xbf|\xff\xfe|\xfe\xff)|\0/g, ''));
 }
 
 /** The options with what OUT's name says. A name that promises some other format is refused, not filled with CSV. */

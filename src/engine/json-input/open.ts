@@ -18,6 +18,11 @@ import { RowWriter } from './row-writer.js';
 import { findTable } from './table.js';
 import { Translation } from './translation.js';
 
+const WHOLE = { to: Infinity, maxTextBytes: Infinity };
+
+/** Few bytes of JSON make much text if its rows have few of many keys, and nothing can cancel work on the sample. */
+const MAX_SAMPLE_TEXT_BYTES = 4 * SAMPLE_BYTES;
+
 /**
  * Opens NDJSON, a JSON array or Rowmark's own JSON output, as `Engine.open` opens a file: `render` takes the result, and
  * whatever would fail within the sample fails here. The output is bare, and CSV unless `format` says otherwise.
@@ -42,19 +47,20 @@ export async function openJson(
       return new RowReader(json, framing, limits);
     };
     const table = await findTable(await rowsOf(replay.again()), framing.meta, options, limits);
-    const translate = async (plan: Plan, json: ByteSource, to: number): Promise<Translation> => {
+    const translate = async (plan: Plan, json: ByteSource, reach: typeof WHOLE): Promise<Translation> => {
       const writer = new RowWriter(table, plan, (options.select ?? options.schema) !== undefined);
-      return new Translation({ json, rows: await rowsOf(json), writer, limits, from: table.dataStart, to });
+      return new Translation({ json, rows: await rowsOf(json), writer, limits, from: table.dataStart, ...reach });
     };
 
+    const sample = { to: table.sampleEnd, maxTextBytes: MAX_SAMPLE_TEXT_BYTES };
     let layout = layoutOf(table, framing.meta, options);
     if (infersTypes(options)) {
       const untyped = planOf(layout, table, undefined, { format: 'csv' });
-      layout = await readTypes(await translate(untyped, replay.again(), table.sampleEnd), layout, options, limits);
+      layout = await readTypes(await translate(untyped, replay.again(), sample), layout, options, limits);
     }
     const plan = adjust(planOf(layout, table, framing.meta, options));
-    await engine.rehearse(inputOf(await translate(plan, replay.again(), table.sampleEnd)), plan);
-    const translation = await translate(plan, replay.last(), Infinity);
+    await engine.rehearse(inputOf(await translate(plan, replay.again(), sample)), plan);
+    const translation = await translate(plan, replay.last(), WHOLE);
     const parse = await engine.resume(inputOf(translation), plan);
     translation.consumed = () => parse.tally.next.offset;
     return parse;

@@ -28,6 +28,8 @@ export interface Table {
   sampleEnd: number;
 }
 
+const MAX_UNCHOSEN_KEYS = 100;
+
 /** Reads the sample's rows, or with `readsAll` every row. */
 export async function findTable(
   rows: RowReader,
@@ -72,7 +74,7 @@ export async function findTable(
   // A key that `select` or a schema names may yet come, unless the input has ended.
   const awaits = !rows.isDone || keys.size === 0;
   const selected = awaits && !options.schema ? (options.select ?? []) : [];
-  const names = [...new Set([...(column ?? []), ...(metaNames ?? []), ...keys, ...selected])];
+  const names = [...new Set([...(column ?? []), ...(metaNames ?? []), ...neededKeys([...keys], options), ...selected])];
   const fields = new Map(names.map((name, field) => [name, field]));
   const folded = new Set(names.map(foldName));
   for (const { name, aliases = [] } of (awaits && options.schema?.fields) || []) {
@@ -82,6 +84,13 @@ export async function findTable(
     names.push(name);
   }
   return limited({ ...table, names, isNamed: true, fields }, limits);
+}
+
+/** Each column costs time in every row, so of very many only the chosen are kept, and enough others for a message. */
+function neededKeys(keys: string[], { select, schema }: Options): string[] {
+  const chosen = schema?.fields.flatMap(({ name, aliases = [] }) => [name, ...aliases]) ?? select;
+  const folded = chosen && new Set(chosen.map(foldName));
+  return keys.filter((key, index) => !folded || index < MAX_UNCHOSEN_KEYS || folded.has(foldName(key)));
 }
 
 function cellsOf(members: Members): string[] {

@@ -32,6 +32,8 @@ export interface TranslationParts {
   /** It takes the rows that start in `[from, to)` of the JSON. */
   from: number;
   to: number;
+  /** It ends soon after so much text. */
+  maxTextBytes: number;
 }
 
 export class Translation implements ByteSource {
@@ -79,7 +81,7 @@ export class Translation implements ByteSource {
   }
 
   #translateBatch(): void {
-    const { rows, from, to } = this.#parts;
+    const { rows, from, to, maxTextBytes } = this.#parts;
     const batch: Batch = { textEnd: 0, places: [], faults: new Map() };
     try {
       while (this.#text.length < BATCH_BYTES && rows.offset < to) {
@@ -87,7 +89,7 @@ export class Translation implements ByteSource {
         if (!row) break;
         if (row.start < to && (row.start >= from || row.fault)) this.#translate(row, batch);
       }
-      this.#isDone = rows.isDone || rows.offset >= to;
+      this.#isDone = rows.isDone || rows.offset >= to || this.#textEnd >= maxTextBytes;
     } catch (error) {
       this.#failure = error;
     }
