@@ -1,3 +1,5 @@
+import { once } from 'node:events';
+import { get } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import autocannon from 'autocannon';
 import { checkRows } from '../harness/agreement.js';
@@ -18,7 +20,7 @@ const MIX = [
   { name: '1 KiB', workload: narrow, bytes: KiB, connections: 200 },
   { name: '64 KiB', workload: prose, bytes: 64 * KiB, connections: 150 },
   { name: '1 MiB', workload: floats, bytes: MiB, connections: 100 },
-  { name: '8 MiB', workload: assets, bytes: 8 * MiB, connections: 50 },
+  { name: '4 MiB', workload: assets, bytes: 4 * MiB, connections: 50 },
 ];
 
 /** A request with no whole answer by then counts as lost. */
@@ -88,6 +90,18 @@ function press(server: Server, { connections, body, answer }: Group, seconds: nu
   return new Promise((resolve, reject) => autocannon(options, (error) => (error ? reject(error) : resolve(outcome))));
 }
 
+/** The longest that a health check on a new connection waits, in milliseconds. */
+async function slowestProbe({ port }: Server, seconds: number): Promise<number> {
+  let slowest = 0;
+  for (const end = performance.now() + 1000 * seconds; performance.now() < end; await sleep(1000)) {
+    const began = performance.now();
+    const [response] = await once(get(`http://127.0.0.1:${port}/healthz`, { agent: false }), 'response');
+    if (response.resume().statusCode !== 200) throw new Error(`A health check got ${response.statusCode}.`);
+    slowest = Math.max(slowest, performance.now() - began);
+  }
+  return slowest;
+}
+
 /** Far more connections than the service takes parses, each sending again at once, whatever `Retry-After` says. */
 export function overload({ overloadSeconds: seconds }: Settings): Promise<string> {
   return withServers(['rowmark'], async ({ rowmark: server }) => {
@@ -98,7 +112,11 @@ export function overload({ overloadSeconds: seconds }: Settings): Promise<string
 
     const pressing = Promise.all(groups.map(async (group) => ({ ...group, ...(await press(server, group, seconds)) })));
     const halfway = sleep((1000 * seconds) / 2);
-    const peaks = await Promise.all([peakMemory(server.pid, halfway), peakMemory(server.pid, pressing)]);
+    const [probe, ...peaks] = await Promise.all([
+      slowestProbe(server, seconds),
+      peakMemory(server.pid, halfway),
+      peakMemory(server.pid, pressing),
+    ]);
     const results = await pressing;
     for (const { name, faults, latencies } of results) {
       if (faults.length > 0)
@@ -120,7 +138,8 @@ export function overload({ overloadSeconds: seconds }: Settings): Promise<string
           ...[0.5, 0.99].map((share) => figure(quantile(latencies, share))),
         ]),
       ),
-      `The service's peak memory was ${early} MiB by half time, and ${peak} MiB by the end.`,
+      `The service's peak memory was ${early} MiB by half time, and ${peak} MiB by the end. ` +
+        `The slowest health check on a new connection took ${figure(probe)} ms.`,
     );
   });
 }

@@ -20,6 +20,7 @@ import { addRowRoutes } from './jobs/rows.js';
 import { addSourceRoute } from './jobs/source.js';
 import { addUploadRoutes } from './jobs/uploads.js';
 import { addMetrics } from './metrics.js';
+import { letNewcomersIn } from './newcomers.js';
 import type { Route } from './openapi/document.js';
 import { addOpenApiRoutes, watchRoutes } from './openapi/routes.js';
 import { addParseRoutes } from './parse.js';
@@ -106,6 +107,7 @@ export async function buildService(settings: ServiceSettings): Promise<Service> 
     reply.header('x-request-id', request.id);
     done();
   });
+  letNewcomersIn(app);
   guardAccess(app, settings);
   let sweep: NodeJS.Timeout | undefined;
   app.addHook('onRequest', (_request, _reply, done) => {

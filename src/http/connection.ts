@@ -26,6 +26,20 @@ export function reportCut(socket: Socket, failure: RowmarkError): boolean {
   return socket.emit(CUT, failure);
 }
 
+/** For a request whose route has yet to start. Call the result as it does, and a cut in between reaches it after all. */
+export function postponeCut({ socket }: IncomingMessage): () => void {
+  let cut: RowmarkError | undefined;
+  const keep = (failure: RowmarkError): void => {
+    cut = failure;
+  };
+  socket.on(CUT, keep);
+  return () => {
+    socket.off(CUT, keep);
+    // The route first takes the bytes that came before the cut.
+    if (cut) setImmediate((failure) => reportCut(socket, failure) || socket.destroySoon(), cut);
+  };
+}
+
 export function truncated(): RowmarkError {
   return new RowmarkError(
     'truncated',
