@@ -136,7 +136,7 @@ test('real answers have the statuses, headers and shapes that are described', as
   await check('getUpload', 200, '', { headers: TUS });
   await check('deleteUpload', 412);
   await check('readRows', 409);
-  for (const name of ['listJobs', 'checkHealth', 'checkReady']) await check(name, 200);
+  for (const name of ['listJobs', 'checkHealth', 'checkReady', 'getMetrics']) await check(name, 200);
 });
 
 test('the page at /docs takes all its files from the service', async () => {
