@@ -19,7 +19,9 @@ function patternOf(printed: string) {
   return new RegExp(`^${printed.trimEnd().split('…').map(literal).join('.*')}\\s*$`, 'su');
 }
 
-const pages = ['README.md', ...readdirSync('docs').map((name) => `docs/${name}`)].filter((page) => page.endsWith('.md') && stepsOf(page).length > 0);
+const pages = ['README.md', ...readdirSync('docs').map((name) => `docs/${name}`)].filter(
+  (page) => page.endsWith('.md') && stepsOf(page).length > 0,
+);
 
 test.for(pages)('%s prints what it shows', async (page) => {
   const { url } = await startService();

@@ -1,6 +1,6 @@
 // Runs the examples of a page as they are printed, so that the docs cannot drift from the product.
 
-import { readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { startProcess, temporaryFolder } from './service.js';
@@ -15,12 +15,16 @@ export function codeBlocksOf(page: string, url?: string) {
 }
 
 /**
- * Saves each block that opens with its file's name, as in `// upload.mjs` or `# load.py`, in a folder from which the
- * project's packages can be imported. `start` runs one of them there with Node.
+ * Saves each block that opens with its file's name, as in `// upload.mjs` or `# load.py`, in a folder from which
+ * Rowmark and its packages can be imported. `start` runs one of them there with Node.
  */
 export function saveExamples(page: string, url?: string) {
   const folder = temporaryFolder();
-  symlinkSync(join(ROOT, 'node_modules'), join(folder, 'node_modules'), 'junction');
+  mkdirSync(join(folder, 'node_modules'));
+  symlinkSync(ROOT, join(folder, 'node_modules', 'rowmark'), 'junction');
+  for (const name of readdirSync(join(ROOT, 'node_modules'))) {
+    symlinkSync(join(ROOT, 'node_modules', name), join(folder, 'node_modules', name), 'junction');
+  }
   for (const { code } of codeBlocksOf(page, url)) {
     const name = code.match(/^(?:\/\/|#) ([\w-]+\.\w+)\n/)?.[1];
     if (name) writeFileSync(join(folder, name), code);
