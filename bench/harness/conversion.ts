@@ -5,7 +5,7 @@ import type { ColumnType } from '../workloads/workload.js';
 export interface Conversion {
   input: string;
   output: string;
-  /** `none` only loads the table into memory. */
+  /** `none` only reads the columns into memory. */
   format: 'ndjson' | 'csv' | 'arrow' | 'npy' | 'none';
   /** Without them, every column is text. A matrix has neither these nor a header. */
   fields?: { name: string; type: ColumnType }[];

@@ -13,9 +13,6 @@ serveConversions(async ({ input, output, format, fields = [] }) => {
   const columns = fields.map(({ name, type }) => `${literal(name)}: '${TYPES[type]}'`).join(', ');
   const dialect = `auto_detect = false, header = true, delim = ',', quote = '"', escape = '"', new_line = '\\n'`;
   const rows = `SELECT * FROM read_csv(${literal(input)}, ${dialect}, columns = {${columns}})`;
-  if (format === 'none') {
-    await connection.run(`CREATE OR REPLACE TEMPORARY TABLE loaded AS ${rows}`);
-  } else {
-    await connection.run(`COPY (${rows}) TO ${literal(output)} (FORMAT json)`);
-  }
+  // A query's result is several times quicker to fill than a table.
+  await connection.run(format === 'none' ? rows : `COPY (${rows}) TO ${literal(output)} (FORMAT json)`);
 });

@@ -108,7 +108,7 @@ export async function formats({ fileBytes: usualBytes, runs }: Settings): Promis
       'processes that stay, after every value was checked. All are told the delimiter, the header and the types. ' +
       'Rowmark, DuckDB and Polars use every core; uDSV and Papa Parse have one thread.',
     table(['NDJSON', 'typed', 'untyped', 'typed to untyped'], await rowsOf('typed NDJSON', typedNdjson, WORKLOADS)),
-    "DuckDB's Node package cannot write Arrow, so it only loads the typed columns into a table in memory.",
+    "DuckDB's Node package cannot write Arrow, so it only reads the typed columns into memory.",
     table(
       ['typed Arrow', 'Rowmark', 'DuckDB', 'Polars', 'to the faster'],
       await rowsOf('Arrow', typedArrow, [floats, narrow]),
