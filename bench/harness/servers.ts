@@ -29,9 +29,10 @@ export interface Server {
 export function withServers<Name extends ServerName, Result>(
   names: Name[],
   use: (servers: Record<Name, Server>) => Promise<Result>,
+  variables: Record<string, string> = {},
 ): Promise<Result> {
   return withFolder(async (folder) => {
-    const env = cleanEnvironment();
+    const env = { ...cleanEnvironment(), ...variables };
     const children: ChildProcess[] = [];
     try {
       const servers = {} as Record<Name, Server>;

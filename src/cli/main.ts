@@ -6,6 +6,7 @@ import { EXIT_HELP, reportFailure } from './exit.js';
 import { bindLoneFlags } from './flags.js';
 import { addExamples } from './help.js';
 import { addInspectCommand } from './inspect.js';
+import { addLoadCommand } from './load.js';
 import { addParseCommand } from './parse.js';
 import { addServeCommand } from './serve.js';
 
@@ -18,6 +19,7 @@ addServeCommand(program);
 addParseCommand(program);
 addInspectCommand(program);
 addConvertCommand(program);
+addLoadCommand(program);
 addExamples(program, {
   'rowmark inspect orders.csv': 'see how a file would be read',
   'rowmark parse orders.csv > orders.ndjson': 'its rows, with their positions',

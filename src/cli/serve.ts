@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { SERVICE_SETTINGS } from '../http/settings.js';
+import { readTargets } from '../loads/targets.js';
 import { addSettingFlags, settingsOf } from './flags.js';
 import { addExamples } from './help.js';
 
@@ -13,7 +14,11 @@ export function addServeCommand(program: Command): void {
   });
   command.action(async () => {
     const token = process.env.ROWMARK_TOKEN?.trim();
-    const settings = { ...settingsOf(command, SERVICE_SETTINGS), token: token || undefined };
+    const settings = {
+      ...settingsOf(command, SERVICE_SETTINGS),
+      token: token || undefined,
+      targets: readTargets(process.env),
+    };
     // Loaded here, so that the other commands start without the web server.
     const { buildService } = await import('../http/app.js');
     const { app } = await buildService(settings);

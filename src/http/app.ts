@@ -16,6 +16,7 @@ import { closeWhenIdle, watchUnused } from './idle.js';
 import { addCheckpointRoutes } from './jobs/checkpoints.js';
 import { addEventsRoute } from './jobs/events.js';
 import { addLifecycleRoutes } from './jobs/lifecycle.js';
+import { addLoadRoutes } from './jobs/loads.js';
 import { addRowRoutes } from './jobs/rows.js';
 import { addSourceRoute } from './jobs/source.js';
 import { addUploadRoutes } from './jobs/uploads.js';
@@ -43,6 +44,7 @@ const ROUTES = [
   addRowRoutes,
   addSourceRoute,
   addCheckpointRoutes,
+  addLoadRoutes,
 ];
 
 export interface Service {

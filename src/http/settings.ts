@@ -1,3 +1,4 @@
+import type { Targets } from '../loads/targets.js';
 import { flag, type Kind, oneOf, wholeNumber } from '../schema/kinds.js';
 import { ENGINE_SETTINGS, type SettingDefinition, type SettingsOf } from '../schema/settings.js';
 
@@ -95,4 +96,6 @@ export const SERVICE_SETTINGS = {
 export type ServiceSettings = SettingsOf<typeof SERVICE_SETTINGS> & {
   /** It has no flag, as anyone on the machine can read a command line. */
   token?: string;
+  /** From the `ROWMARK_TARGET_` variables. */
+  targets?: Targets;
 };

@@ -1,4 +1,5 @@
 import type { Engine } from '../engine/engine.js';
+import type { Targets } from '../loads/targets.js';
 import { toFailure } from '../schema/failure.js';
 import { CheckpointStore } from '../storage/checkpoint-store.js';
 import { type Job, JobStore } from '../storage/job-store.js';
@@ -10,6 +11,7 @@ import { getJob, type JobContext } from './context.js';
 import { advance } from './indexer.js';
 import { Intake } from './intake.js';
 import { isId } from './job.js';
+import { Loads } from './loads.js';
 import { Streams } from './streams.js';
 
 const DAY_MS = 86_400_000;
@@ -26,9 +28,13 @@ const LATE_WRITE_MS = 600_000;
 /** One pass keeps every worker busy. A few more keep a huge job from holding up small ones. */
 const PASSES_AT_ONCE = 4;
 
+/** Each keeps one process of its database busy. */
+const LOADS_AT_ONCE = 4;
+
 export interface JobSettings {
   retainDays: number | undefined;
   idleSeconds: number;
+  targets?: Targets;
 }
 
 export interface Log {
@@ -40,6 +46,7 @@ export class Jobs {
   readonly context: JobContext;
   readonly intake: Intake;
   readonly checkpoints: Checkpoints;
+  readonly loads: Loads;
   readonly #storage: Storage;
   readonly #settings: JobSettings;
   readonly #log: Log;
@@ -49,6 +56,7 @@ export class Jobs {
     this.context = { engine, store, streams: new Streams(store, storage.blobs), changes: new Changes() };
     this.intake = new Intake(this.context, { wake: (id) => this.#wake(id), delete: (id) => this.delete(id) });
     this.checkpoints = new Checkpoints(this.context, new CheckpointStore(storage.database));
+    this.loads = new Loads(this.context, storage, settings.targets ?? new Map(), log);
     this.#storage = storage;
     this.#settings = settings;
     this.#log = log;
@@ -56,7 +64,11 @@ export class Jobs {
 
   /** Starts the background work, which goes on with whatever an earlier process left unfinished. */
   async start(): Promise<void> {
-    await this.#work('index', PASSES_AT_ONCE, (id, stopping) => advance(this.context, id, stopping));
+    await this.#work('load', LOADS_AT_ONCE, (id, stopping) => this.loads.advance(id, stopping));
+    await this.#work('index', PASSES_AT_ONCE, async (id, stopping) => {
+      await advance(this.context, id, stopping);
+      await this.loads.wake(id);
+    });
     await this.#work('sweep', 1, () => this.sweep());
     await this.#storage.queue.repeat('sweep', SWEEP_EVERY_MS);
   }
@@ -104,6 +116,7 @@ export class Jobs {
       uploaded: retainDays === undefined ? 0 : now - retainDays * DAY_MS,
     });
     for (const id of expired) await this.delete(id);
+    await this.loads.wake();
 
     for (const { id, deletedAt } of await store.deleted()) {
       await this.#storage.blobs.removeAll(id);

@@ -37,6 +37,7 @@ export const FAILURE_STATUS = {
   unknown_column: 422,
   missing_column: 422,
   not_a_boundary: 422,
+  target_refused: 422,
   headers_too_large: 431,
   /** Whoever asked has gone, so no one sees this status. */
   cancelled: 499,
@@ -45,6 +46,7 @@ export const FAILURE_STATUS = {
   storage_unusable: 500,
   busy: 503,
   storage_unavailable: 503,
+  target_unavailable: 503,
   disk_full: 507,
 } as const;
 

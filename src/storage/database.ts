@@ -1,12 +1,13 @@
 import { CamelCasePlugin, type Dialect, Kysely, type Migration, Migrator } from 'kysely';
 import { RowmarkError } from '../schema/failure.js';
 import * as jobs from './migrations/0001-jobs.js';
+import * as loads from './migrations/0002-loads.js';
 import type { Tables } from './tables.js';
 
 export type Database = Kysely<Tables>;
 
 /** The format's version is the number of the last one. A released migration never changes. */
-const MIGRATIONS: Record<string, Migration> = { '0001-jobs': jobs };
+const MIGRATIONS: Record<string, Migration> = { '0001-jobs': jobs, '0002-loads': loads };
 
 export const FORMAT_VERSION = Object.keys(MIGRATIONS).length;
 

@@ -194,7 +194,7 @@ export class JobStore {
     return jobs.map(({ id }) => id);
   }
 
-  /** Jobs of each kind whose last byte arrived before that kind's time. */
+  /** Jobs of each kind whose last byte arrived before that kind's time. A whole file stays while it is loaded. */
   async expiredIds(before: { unacknowledged: number; uploading: number; uploaded: number }): Promise<string[]> {
     const jobs = await this.#database
       .selectFrom('jobs')
@@ -202,10 +202,12 @@ export class JobStore {
       .where((is) => {
         const uploaded = is('uploaded', '=', is.ref('uploadLength').$notNull());
         const uploading = is.or([is('uploadLength', 'is', null), is.not(uploaded)]);
+        const loads = is.selectFrom('loads').select('jobId').whereRef('jobId', '=', 'jobs.id');
+        const isLoading = is.exists(loads.where('loads.outcome', 'is', null));
         return is.or([
           is.and([is('isAcknowledged', '=', 0), is('touchedAt', '<', before.unacknowledged)]),
           is.and([uploading, is('touchedAt', '<', before.uploading)]),
-          is.and([uploaded, is('touchedAt', '<', before.uploaded)]),
+          is.and([uploaded, is('touchedAt', '<', before.uploaded), is.not(isLoading)]),
         ]);
       })
       .execute();

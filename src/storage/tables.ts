@@ -71,6 +71,23 @@ export interface DeletedJobsTable {
   deletedAt: number;
 }
 
+/** What was asked of a load, and a copy of its counts. The true ones are in its target. */
+export interface LoadsTable {
+  id: string;
+  /** Null once the job is deleted, until what the load keeps in its target has been removed too. */
+  jobId: string | null;
+  /** A target's name, never its URL. */
+  target: string;
+  request: string;
+  createdAt: number;
+  rows: number;
+  rejected: number;
+  bytes: number;
+  outcome: 'done' | 'failed' | null;
+  /** JSON: why it has failed, or without an outcome, why it cannot go on just now. */
+  failure: string | null;
+}
+
 export interface Tables {
   jobs: JobsTable;
   jobInputs: JobInputsTable;
@@ -78,4 +95,5 @@ export interface Tables {
   marks: MarksTable;
   checkpoints: CheckpointsTable;
   deletedJobs: DeletedJobsTable;
+  loads: LoadsTable;
 }

@@ -4,8 +4,17 @@ import { expect, test } from 'vitest';
 import { MiB } from '../../src/schema/units.js';
 import { startFleet } from '../support/fleet.js';
 import { messyFile } from '../support/importer.js';
-import { beginUpload, getJson, getRows, uploadAt } from '../support/jobs.js';
+import { beginUpload, createJob, getJson, getRows, uploadAt } from '../support/jobs.js';
 import { startLink } from '../support/link.js';
+import {
+  beginLoad,
+  closeGate,
+  countRows,
+  endOf,
+  expectEachNoteOnce,
+  NOTES_TABLE,
+  notesFile,
+} from '../support/loads.js';
 import { seededRandom } from '../support/seeded-random.js';
 import { eventually } from '../support/service.js';
 
@@ -79,4 +88,18 @@ test('indexing is taken over by the other replica from where it was saved', asyn
   const { state, indexed } = await getJson(jobUrl);
   expect({ state, isPartial: indexed < FILE.bytes.length }).toEqual({ state: 'indexing', isPartial: true });
   await expectEveryRowOnce(jobUrl);
+});
+
+test('a load is taken over by the other replica from its last commit', async () => {
+  const { victim, survivor, killVictim, database } = await startPair((url) => ({ ROWMARK_TARGET_MAIN: url }));
+  await database.query(NOTES_TABLE);
+  const gate = await closeGate(database.query, 2000);
+  const load = await beginLoad(await createJob(victim, notesFile(3000)));
+  await gate.reached();
+  expect(await killVictim()).toContain('load');
+  expect(await countRows(database.query)).toBeGreaterThan(1000);
+
+  await gate.open();
+  expect(await endOf(load.replace(victim, survivor))).toMatchObject({ state: 'done', rows: 3000, rejected: 0 });
+  await expectEachNoteOnce(database.query, 3000);
 });

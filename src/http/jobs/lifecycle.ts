@@ -96,7 +96,7 @@ export function addLifecycleRoutes(app: FastifyInstance, { engine, jobs, admissi
   });
 }
 
-function idempotencyKeyOf({ headers }: FastifyRequest): string | undefined {
+export function idempotencyKeyOf({ headers }: FastifyRequest): string | undefined {
   const key = headers['idempotency-key']?.toString();
   if (key === undefined || (key !== '' && key.length <= MAX_KEY_CHARACTERS)) return key;
   throw new RowmarkError('bad_request', `An Idempotency-Key has 1 to ${MAX_KEY_CHARACTERS} characters. Use a UUID.`);

@@ -8,13 +8,13 @@ export interface BucketAddress {
   prefix: string;
 }
 
-export function readDatabaseUrl(text: string): URL {
+export function readDatabaseUrl(text: string, place = '--database-url (ROWMARK_DATABASE_URL)'): URL {
   const url = /^postgres(ql)?:\/\//.test(text) && URL.canParse(text) ? new URL(text) : undefined;
   // After a bare "/" or "#" in a password, its pieces could pass for the port and the database, and so be shown.
   if (url && !url.hash && !url.pathname.includes('@')) return url;
   throw new RowmarkError(
     'invalid_option',
-    '--database-url (ROWMARK_DATABASE_URL) must look like postgres://user:password@host:5432/database. Percent-encode any / ? # or @ in the password.',
+    `${place} must look like postgres://user:password@host:5432/database. Percent-encode any / ? # or @ in the password.`,
   );
 }
 

@@ -1,0 +1,135 @@
+import { createHash, randomBytes } from 'node:crypto';
+import { resolve } from 'node:path';
+import type { Command } from 'commander';
+import { Engine } from '../engine/engine.js';
+import type { Load } from '../loads/load.js';
+import { completeOrder, invalidOrder, LOAD_OPTIONS, type LoadOrder, ORDER_PARAMETERS } from '../loads/order.js';
+import { readTargets, urlOf } from '../loads/targets.js';
+import { quoted, RowmarkError } from '../schema/failure.js';
+import { type Kind, textOf, wholeNumber } from '../schema/kinds.js';
+import { OPTION_NAMES, OPTIONS } from '../schema/options.js';
+import { ENGINE_SETTINGS } from '../schema/settings.js';
+import { readDatabaseUrl } from '../storage/fleet/addresses.js';
+import { addOptionFlags, addSettingFlags, optionsOf, settingsOf } from './flags.js';
+import { addExamples } from './help.js';
+import { openInput } from './input.js';
+import { print, printWarnings } from './print.js';
+import { showProgress } from './progress.js';
+
+const SETTINGS = {
+  retrySeconds: { kind: wholeNumber(0), default: 300, summary: 'How long a database that is away is tried again.' },
+  ...ENGINE_SETTINGS,
+};
+
+const OPTION_FLAGS = OPTION_NAMES.filter((name) => OPTIONS[name].group === 'input' || LOAD_OPTIONS.includes(name));
+
+interface Flags {
+  url?: string;
+  target?: string;
+  table: string;
+  create?: boolean;
+  mode?: string;
+  key?: string[];
+  restart?: boolean;
+}
+
+export function addLoadCommand(program: Command): void {
+  const help = (name: keyof LoadOrder): string => ORDER_PARAMETERS[name].summary.replaceAll('`', '');
+  const command = program
+    .command('load')
+    .description("Load a file's rows into PostgreSQL, each exactly once. Run it again to go on.")
+    .argument('<file>', 'a path, or - for standard input')
+    .option('--url <url>', 'The database, as postgres://user:password@host/database. Others can see a flag.')
+    .option('--target <name>', 'Takes the URL from the variable ROWMARK_TARGET_<NAME> instead.')
+    .requiredOption('--table <name>', help('table'))
+    .option('--create', help('create'))
+    .option('--mode <append|upsert|replace>', help('mode'))
+    .option('--key <column>', `${help('key')} Repeatable.`, (name, earlier: string[] = []) => [...earlier, name])
+    .option('--restart', 'Starts at the first row, whatever earlier runs have loaded.');
+  addOptionFlags(command, OPTION_FLAGS);
+  addSettingFlags(command, SETTINGS);
+  addExamples(command, {
+    'rowmark load orders.csv --url postgres://localhost/shop --table orders --create --types infer': 'a new table',
+    'rowmark load orders.csv --target shop --table orders --mode upsert --key id': 'with ROWMARK_TARGET_SHOP set',
+  });
+
+  command.action(async (path: string, flags: Flags) => {
+    const [url, order, options] = [urlFrom(flags), orderFrom(flags), optionsOf(command)];
+    const { retrySeconds, ...settings } = settingsOf(command, SETTINGS);
+    const { withLocalFile } = await import('../loads/local-file.js');
+    const engine = new Engine(settings);
+    try {
+      await withLocalFile(engine, { path, source: await openInput(path), options }, (input, contentHash) => {
+        const { layout, columns, warnings } = input.plan;
+        printWarnings(warnings);
+        // Not `maxErrors`, so that a load that it has stopped goes on under a higher one.
+        const fingerprint = hashOf([contentHash, { ...options, maxErrors: undefined }, order.key]);
+        const reading = hashOf([layout.dialect, layout.dataStart, columns]);
+        const file = path === '-' ? fingerprint : hashOf(resolve(path));
+        const command = { file, fingerprint, reading, restarts: flags.restart === true };
+        return loadAndReport({ id: randomBytes(16).toString('hex'), url, order, input, command, retrySeconds });
+      });
+    } finally {
+      await engine.close();
+    }
+  });
+}
+
+function urlFrom({ url, target }: Flags): string {
+  if (url !== undefined && target === undefined) return readDatabaseUrl(url, '--url').href;
+  if (target !== undefined && url === undefined) return urlOf(readTargets(process.env), target.toLowerCase());
+  throw invalidOrder('url', 'Name the database with one of --url and --target.');
+}
+
+function orderFrom({ table, create, mode, key }: Flags): LoadOrder {
+  const read = <Value>(name: string, kind: Kind<Value>, given: unknown): Value | undefined => {
+    const value = given === undefined ? undefined : kind.read(textOf(given));
+    if (value !== undefined || given === undefined) return value;
+    throw invalidOrder(name, `--${name} cannot be ${quoted(textOf(given))}. It must be ${kind.expects}.`);
+  };
+  return completeOrder({
+    table: read('table', ORDER_PARAMETERS.table.kind, table),
+    create,
+    mode: read('mode', ORDER_PARAMETERS.mode.kind, mode),
+    key: read('key', ORDER_PARAMETERS.key.kind, key),
+  });
+}
+
+function hashOf(value: unknown): string {
+  return createHash('sha256').update(JSON.stringify(value)).digest('hex');
+}
+
+/** Prints the whole load's rejected records, those of earlier runs too, and then its summary. */
+async function loadAndReport(load: Omit<Load, 'onProgress' | 'onRetry'>): Promise<void> {
+  // Loaded here, so that the other commands start without the driver.
+  const { readRejects, runLoad } = await import('../loads/loader.js');
+  const progress = showProgress(load.input.size);
+  let { id } = load;
+  let lastSaid = '';
+  const say = (message: string): void => {
+    progress.end();
+    if (message !== lastSaid) process.stderr.write(`rowmark: ${message}\n`);
+    lastSaid = message;
+  };
+  const printRejects = async (): Promise<void> => {
+    for await (const page of readRejects(load.url, id)) await print(page);
+  };
+
+  const loading = runLoad({
+    ...load,
+    onBegin(begunId, { rows, bytes }, isDone) {
+      if (isDone && begunId !== id) say('The table has this file already. To load it once more, pass --restart.');
+      else if (bytes > 0 && !isDone) say(`Going on at offset ${bytes}, after ${rows} rows.`);
+      id = begunId;
+    },
+    onProgress: ({ bytes, rows }) => progress.update(bytes, rows),
+    onRetry: ({ message }) => say(`${message} Trying again.`),
+  });
+  const { rows, rejected, bytes } = await loading.finally(progress.end).catch(async (error: unknown) => {
+    // The load's own failure is the one to report.
+    if (error instanceof RowmarkError && error.code === 'too_many_errors') await printRejects().catch(() => {});
+    throw error;
+  });
+  if (rejected > 0) await printRejects();
+  await print(`${JSON.stringify({ summary: { id, rows, rejected, bytes } })}\n`);
+}

@@ -1,0 +1,145 @@
+// Takes one of a job's loads as far as it can go now. The target knows where a load stands, so this can be killed at
+// any moment, or run twice at once.
+
+import type { ByteSource } from '../engine/source.js';
+import type { LoadOrder } from '../loads/order.js';
+import type { Targets } from '../loads/targets.js';
+import { FAILURE_STATUS, quoted, RowmarkError } from '../schema/failure.js';
+import type { Options } from '../schema/options.js';
+import type { Plan } from '../schema/plan.js';
+import type { Job, JobFailure } from '../storage/job-store.js';
+import type { LoadChange, LoadStore, StoredLoad } from '../storage/load-store.js';
+import { getJob, type JobContext } from './context.js';
+import { fileOf, notReady } from './job.js';
+import type { Log } from './jobs.js';
+import { planRows } from './reading.js';
+
+/** After this the task makes room for others, and the sweep brings it back. */
+const RETRY_SECONDS = 10;
+
+export interface LoadRequest {
+  order: LoadOrder;
+  options: Options;
+}
+
+export type JobLoad = StoredLoad<LoadRequest>;
+
+export interface LoadContext extends JobContext {
+  loads: LoadStore<LoadRequest>;
+  targets: Targets;
+  log: Log;
+}
+
+export function planLoad(context: JobContext, job: Job, { options }: LoadRequest): Promise<Plan> {
+  return planRows(context, job, { ...options, format: 'report', bare: false, onError: 'skip' });
+}
+
+export async function advanceLoad(context: LoadContext, id: string, stopping: AbortSignal): Promise<void> {
+  const { loads, targets, changes, log } = context;
+  const load = await loads.find(id);
+  if (!load || (load.outcome && load.jobId)) return;
+  const url = targets.get(load.target);
+  if (!url) {
+    // Another replica may have it, or this one after its next start.
+    const message = `The target ${quoted(load.target)} is no longer configured. Set its variable again.`;
+    return loads.update(id, { failure: { code: 'target_unavailable', message } });
+  }
+
+  const { abandonLoad } = await import('../loads/loader.js');
+  // A target's message can quote a row, so the log gets its codes alone.
+  const report = (message: string, { code, sqlState }: JobFailure): void =>
+    log.error({ id, target: load.target, code, sqlState }, message);
+  const cleanUp = (rejects: 'keep' | 'remove'): Promise<boolean> =>
+    abandonLoad(url, id, rejects, stopping).then(
+      () => true,
+      (error: unknown) => {
+        if (error instanceof RowmarkError) report("a load's tables could not be cleaned up", failureOf(error));
+        return error instanceof RowmarkError && error.code === 'target_refused';
+      },
+    );
+
+  if (load.jobId) {
+    const change = await run(context, load, load.jobId, url, stopping);
+    await loads.update(id, change);
+    changes.announce(id);
+    if (change.failure)
+      report(change.outcome ? 'a load failed' : 'a load cannot go on, and will be tried again', change.failure);
+    if (change.outcome === 'failed') await cleanUp('keep');
+  }
+  // The job may also have been deleted just now. Its rejected records are its data, so they go with it.
+  if ((await loads.find(id))?.jobId === null && (await cleanUp('remove'))) await loads.delete(id);
+}
+
+/** Gives what has become of the load. A fault of the service's own is thrown, and leaves it running. */
+async function run(
+  context: LoadContext,
+  { id, request }: JobLoad,
+  jobId: string,
+  url: string,
+  stopping: AbortSignal,
+): Promise<LoadChange> {
+  const ending = new AbortController();
+  const end = (): void => ending.abort();
+  stopping.addEventListener('abort', end);
+  if (stopping.aborted) end();
+  let latest: LoadChange = {};
+  const watching = watch(context, id, jobId, () => latest, ending.signal).then(end, end);
+  try {
+    const job = await getJob(context, jobId);
+    if (job.outcome !== 'ready') throw notReady(job, '');
+    const { stream, size } = fileOf(job);
+    const read = (start: number, end: number): ByteSource => context.streams.read(jobId, stream, start, end);
+    const plan = await planLoad(context, job, request);
+    const { runLoad } = await import('../loads/loader.js');
+    const { rows, rejected, bytes } = await runLoad({
+      id,
+      url,
+      order: request.order,
+      input: { engine: context.engine, plan, limits: job.request.limits, size, read },
+      retrySeconds: RETRY_SECONDS,
+      signal: ending.signal,
+      onProgress({ rows, rejected, bytes }) {
+        latest = { rows, rejected, bytes };
+      },
+      onRetry(cause) {
+        latest = { ...latest, failure: failureOf(cause) };
+      },
+    });
+    return { rows, rejected, bytes, outcome: 'done' };
+  } catch (error) {
+    if (ending.signal.aborted) return latest;
+    if (!(error instanceof RowmarkError)) throw error;
+    if (error.code === 'not_ready' || error.code === 'not_found') return latest;
+    if (['target_unavailable', 'storage_unusable'].includes(error.code))
+      return { ...latest, failure: failureOf(error) };
+    if (FAILURE_STATUS[error.code] >= 500) throw error;
+    return { ...latest, outcome: 'failed', failure: failureOf(error) };
+  } finally {
+    stopping.removeEventListener('abort', end);
+    end();
+    await watching;
+  }
+}
+
+/** Copies a load's progress to the store, beside the load so as not to slow it. Returns when it should stop. */
+async function watch(
+  { loads, changes }: LoadContext,
+  id: string,
+  jobId: string,
+  latest: () => LoadChange,
+  signal: AbortSignal,
+): Promise<void> {
+  let saved = latest();
+  for await (const _ of changes.follow(jobId, signal)) {
+    if (saved !== latest()) {
+      saved = latest();
+      await loads.update(id, saved);
+    }
+    const load = await loads.find(id);
+    if (!load?.jobId || load.outcome) return;
+  }
+}
+
+function failureOf({ code, message, details }: RowmarkError): JobFailure {
+  return { code, message, ...details };
+}

@@ -1,0 +1,76 @@
+// Begins a load, or finds where it stands. It is one transaction, so a load that does not fit leaves no trace.
+
+import { quoted, RowmarkError } from '../schema/failure.js';
+import type { Connection } from './connection.js';
+import { type Entry, Ledger, stageOf } from './ledger.js';
+import type { Load } from './load.js';
+import { BATCH_STAGE, createStage, insertFrom, upsertBatch } from './statements.js';
+import { createTable, type Destination, findTable, fitColumns, refuseIfReferenced, type Table } from './table.js';
+
+/** Gives no table for a load that is done. */
+export function begin(connection: Connection, load: Load): Promise<{ entry: Entry; table?: Destination }> {
+  const { order, input } = load;
+  const ledger = new Ledger(connection);
+  return ledger.exclusively(async () => {
+    const own = await ledger.find(load.id);
+    if (own?.state === 'done') return { entry: own };
+    const found = own ? await tableOfBegun(connection, load, own) : await tableOfNew(connection, load);
+    const table = await fitColumns(connection, found, order, input.plan.columns);
+    const earlier = own ?? (await earlierRun(ledger, load, table));
+    if (earlier?.state === 'done') return { entry: earlier };
+    const entry = earlier ?? (await ledger.add(load.id, table.oid, order.mode, load.command));
+
+    // `explain` runs nothing, but fails without the right, or without a unique index on the key.
+    if (order.mode === 'upsert') {
+      await connection.query(`${createStage(BATCH_STAGE, table)}; explain ${upsertBatch(table)}`);
+    } else if (order.mode === 'replace') {
+      await refuseIfReferenced(connection, table, order);
+      if (!earlier) await connection.query(createStage(stageOf(entry.id), table));
+      await connection.query(`explain delete from ${table.name}; explain ${insertFrom(stageOf(entry.id), table)}`);
+    }
+    return { entry, table };
+  });
+}
+
+async function tableOfNew(connection: Connection, { order, input }: Load): Promise<Table> {
+  let table = await findTable(connection, order);
+  if (!table && order.create) {
+    await createTable(connection, order, input.plan.columns);
+    table = await findTable(connection, order);
+  }
+  if (table) return table;
+  const message = `There is no table ${quoted(order.table)}. Check its name, its case and its schema, or pass create.`;
+  throw new RowmarkError('target_refused', message);
+}
+
+async function tableOfBegun(connection: Connection, { order }: Load, entry: Entry): Promise<Table> {
+  if (entry.state === 'abandoned') {
+    throw new RowmarkError('target_refused', 'This load was given up, or a later one has taken its place. Load again.');
+  }
+  const table = await findTable(connection, order);
+  if (table?.oid === entry.tableOid) return table;
+  const message = `The table ${quoted(order.table)} was dropped or renamed during the load. Load again.`;
+  throw new RowmarkError('target_refused', message);
+}
+
+/** The load that an earlier run of the command began with the same file, if this run should go on with it. */
+async function earlierRun(ledger: Ledger, { command, order }: Load, table: Table): Promise<Entry | undefined> {
+  if (!command) return undefined;
+  const { fingerprint, reading, file, restarts } = command;
+  const earlier = await ledger.ofCommands(table.oid, order.mode, fingerprint);
+  // Only an append does harm when it is repeated. The others are asked for again to undo what has come since.
+  const stillHolds = (entry: Entry): boolean =>
+    entry.state === 'done' ? order.mode === 'append' : entry.reading === reading;
+  const same = earlier.find((entry) => entry.fingerprint === fingerprint && stillHolds(entry));
+  if (same && !restarts) return same;
+
+  for (const entry of earlier.filter(({ state }) => state === 'running')) {
+    if (entry.file !== file && entry.fingerprint !== fingerprint && order.mode !== 'replace') continue;
+    if (order.mode === 'append' && entry.rows > 0 && !restarts) {
+      const message = `The file or its options have changed since a load of it into ${quoted(order.table)} stopped, before line ${entry.line}. Its ${entry.rows} rows are in the table. Go on with the file as it was, or remove them and pass --restart.`;
+      throw new RowmarkError('target_refused', message);
+    }
+    await ledger.abandon(entry.id);
+  }
+  return undefined;
+}

@@ -1,0 +1,116 @@
+// The only file of the loader that knows the driver.
+
+import { Socket } from 'node:net';
+import pg from 'pg';
+import { from as copyFrom } from 'pg-copy-streams';
+import { RowmarkError } from '../schema/failure.js';
+import { explainFault } from './faults.js';
+
+const CONNECT_MS = 10_000;
+const KEEP_ALIVE_SECONDS = 20;
+
+const SESSION = [
+  // A conditional update that loses a race must find no row. At a stricter level it would fail.
+  `default_transaction_isolation = 'read committed'`,
+  // The last step of `replace` takes as long as the table is large.
+  'statement_timeout = 0',
+  // A worker that has frozen, or whose machine is gone, must not keep its load locked.
+  `idle_in_transaction_session_timeout = '60s'`,
+  `tcp_keepalives_idle = ${KEEP_ALIVE_SECONDS}`,
+  'tcp_keepalives_interval = 5',
+  'tcp_keepalives_count = 4',
+];
+
+/** One session in a target. Whatever it throws is a `RowmarkError` that holds no password. */
+export class Connection {
+  readonly #client: pg.Client;
+
+  /** Connects for as long as `work` takes. If `signal` aborts, even a statement that hangs fails at once. */
+  static async use<Result>(
+    url: string,
+    signal: AbortSignal | undefined,
+    work: (connection: Connection) => Promise<Result>,
+  ): Promise<Result> {
+    signal?.throwIfAborted();
+    const socket = new Socket();
+    const connection = new Connection(url, socket);
+    const drop = (): void => void socket.destroy();
+    signal?.addEventListener('abort', drop);
+    try {
+      await explained(connection.#client.connect());
+      await connection.query(SESSION.map((setting) => `set ${setting}`).join('; '));
+      return await work(connection);
+    } finally {
+      signal?.removeEventListener('abort', drop);
+      // The goodbye keeps the server's log clean. Its answer is not worth a wait.
+      connection.#client.end().catch(() => {});
+      setImmediate(drop);
+    }
+  }
+
+  private constructor(url: string, socket: Socket) {
+    // Offsets and counts stay below 2^53.
+    const types = new pg.TypeOverrides();
+    types.setTypeParser(pg.types.builtins.INT8, Number);
+    try {
+      this.#client = new pg.Client({
+        connectionString: url,
+        fallback_application_name: 'rowmark load',
+        connectionTimeoutMillis: CONNECT_MS,
+        keepAlive: true,
+        keepAliveInitialDelayMillis: 1000 * KEEP_ALIVE_SECONDS,
+        stream: () => socket,
+        types,
+      });
+    } catch {
+      const message = "The target's URL cannot be used. Check its percent-encoding, and any files that it names.";
+      throw new RowmarkError('target_refused', message);
+    }
+    // Unheard, a dropped connection would end the process. The next statement reports it.
+    this.#client.on('error', () => {});
+  }
+
+  /** Without `values`, the text may be several statements, and no rows come back. */
+  async query<Row extends object = object>(text: string, values?: unknown[]): Promise<Row[]> {
+    return (await explained(this.#client.query<Row>(text, values))).rows ?? [];
+  }
+
+  /** `opening` is what follows `begin` in the same round trip. A failure of `commit` leaves the outcome unknown. */
+  async transaction<Result>(opening: string, work: () => Promise<Result>): Promise<Result> {
+    await this.query(`begin; ${opening}`);
+    let result: Result;
+    try {
+      result = await work();
+    } catch (error) {
+      await this.query('rollback').catch(() => {});
+      throw error;
+    }
+    await this.query('commit');
+    return result;
+  }
+
+  /** Runs a `COPY … FROM STDIN`. */
+  copy(statement: string, pieces: Buffer[]): Promise<void> {
+    const copying = new Promise<void>((resolve, reject) => {
+      const stream = this.#client.query(copyFrom(statement));
+      let hasFailed = false;
+      stream.on('finish', resolve).on('error', (error) => {
+        hasFailed = true;
+        reject(error);
+      });
+      // One piece at a time: after the server's error, the stream would throw on any that it had queued.
+      const send = (index: number): void => {
+        const piece = pieces[index];
+        if (hasFailed) return;
+        if (piece) stream.write(piece, () => send(index + 1));
+        else stream.end();
+      };
+      send(0);
+    });
+    return explained(copying);
+  }
+}
+
+function explained<Result>(running: Promise<Result>): Promise<Result> {
+  return running.catch((error: Error) => Promise.reject(explainFault(error, error instanceof pg.DatabaseError)));
+}

@@ -1,0 +1,88 @@
+// Whose fault an error is: the moment's, a row's, or the load's as a whole.
+
+import type { DatabaseError } from 'pg';
+import { RowmarkError, systemCodeOf } from '../schema/failure.js';
+
+/** The connection, a conflict, the server's disk or memory, a shutdown, a standby, a lock that was not granted. */
+const PASSING_STATES = /^(08|40|53|57|58|25006|25P03|25P04|55P03)/;
+
+/**
+ * A value, a constraint, a trigger's `raise`, a row too large for an index, two rows that the key's index takes for
+ * one. Not 2200H, a sequence that has run out.
+ */
+const ROW_STATES = /^(22(?!00H)|23|P0|54000|21000)/;
+
+const WRONG_FIELD_COUNT = '22P04';
+
+/** The detail of these names the key. That of others can show values of a stored row that the file never had. */
+const KEY_STATES = ['23503', '23505'];
+
+/** PostgreSQL quotes a value whole, however long. */
+const MAX_MESSAGE_CHARACTERS = 500;
+
+const ADVICE: [states: RegExp, advice: string][] = [
+  [/^(28|3D)/, "Check the target's URL."],
+  [/^42501/, "Grant that to the target's user."],
+  [/^42P10/, "Give the table a unique index on exactly the key's columns, or choose another key."],
+  [/^3F000/, 'Create the schema first. A table whose own name has a dot needs its schema before it.'],
+  [/^54011/, 'Choose fewer with select or a schema.'],
+];
+
+/** Why PostgreSQL would not take a row. */
+export interface Refusal {
+  error: { code: 'refused' | 'field_count'; message: string; column?: string; sqlState?: string };
+  /** The line of the COPY that it blames. It is a hint, as its count of lines within values is not ours. */
+  line?: number;
+}
+
+export function unavailable(reason: string, sqlState?: string): RowmarkError {
+  return new RowmarkError('target_unavailable', `The database cannot be used just now: ${reason}.`, { sqlState });
+}
+
+export function isPassing(error: unknown): error is RowmarkError {
+  return error instanceof RowmarkError && error.code === 'target_unavailable';
+}
+
+/** Only the words of a driver's own error are kept, as its other fields can hold the URL. */
+export function explainFault(error: Error, isFromServer: boolean): RowmarkError {
+  const state = systemCodeOf(error) ?? '';
+  // Node's error for a host with several addresses has no message.
+  const reason = shortened(error.message || state);
+  if (!isFromServer) {
+    if (!/^SASL|does not support SSL/.test(reason)) return unavailable(reason);
+    return new RowmarkError('target_refused', `The database refused the login: ${reason}. Check the target's URL.`);
+  }
+  if (PASSING_STATES.test(state)) return unavailable(reason, state);
+  const [, advice = 'Put that right, and load again.'] = ADVICE.find(([states]) => states.test(state)) ?? [];
+  const message = `The database refused the load: ${reason}. ${advice}`;
+  return new RowmarkError('target_refused', message, { sqlState: state }, { cause: error });
+}
+
+/** Runs a statement that writes rows. Gives the refusal if a row can be to blame, and throws any other failure. */
+export async function refusalOf(writing: Promise<unknown>): Promise<Refusal | undefined> {
+  try {
+    await writing;
+    return undefined;
+  } catch (error) {
+    if (!(error instanceof RowmarkError) || !ROW_STATES.test(String(error.details.sqlState))) throw error;
+    return describeRefusal(error.cause as DatabaseError);
+  }
+}
+
+function describeRefusal({ code = '', message, detail, column, where = '' }: DatabaseError): Refusal {
+  const [, lineText, copyColumn] = /^COPY .*?, line (\d+)(?:, column (.+?): )?/m.exec(where) ?? [];
+  const line = lineText ? Number(lineText) : undefined;
+  if (code === WRONG_FIELD_COUNT) {
+    const surplus = 'The record has more fields than the file has columns, and the table has no place for them.';
+    return { error: { code: 'field_count', message: surplus }, line };
+  }
+  const more = detail && KEY_STATES.includes(code) ? ` ${shortened(detail)}` : '';
+  const reason = `PostgreSQL refused the row: ${shortened(message)}.${more}`;
+  return { error: { code: 'refused', message: reason, column: column ?? copyColumn, sqlState: code }, line };
+}
+
+function shortened(text: string): string {
+  const start = text.slice(0, MAX_MESSAGE_CHARACTERS).replace(/[\ud800-\udbff]$/, '');
+  const printable = start.replace(/\p{Cc}/gu, (control) => JSON.stringify(control).slice(1, -1));
+  return start === text ? printable : `${printable}…`;
+}

@@ -1,0 +1,34 @@
+import type { Engine } from '../engine/engine.js';
+import type { ByteSource } from '../engine/source.js';
+import type { RowmarkError } from '../schema/failure.js';
+import type { Plan } from '../schema/plan.js';
+import type { Limits } from '../schema/settings.js';
+import type { FileIdentity } from './ledger.js';
+import type { LoadCounts, LoadOrder } from './order.js';
+
+/** A whole file that can be read from any offset, and how to read it. Of the plan's output only `maxErrors` counts. */
+export interface LoadInput {
+  engine: Engine;
+  plan: Plan;
+  limits?: Limits;
+  size: number;
+  read(start: number, end: number): ByteSource;
+}
+
+/** All that the loader needs. It may be run any number of times, also at once. */
+export interface Load {
+  /** 32 hex digits. */
+  id: string;
+  url: string;
+  order: LoadOrder;
+  input: LoadInput;
+  /** For the command, which has no store of its own: an earlier run's load is then taken up in place of `id`. */
+  command?: FileIdentity & { restarts: boolean };
+  /** How long a database that is away is tried again. Each commit starts that time anew. */
+  retrySeconds: number;
+  signal?: AbortSignal;
+  /** Each time that the load is begun or taken up. */
+  onBegin?(id: string, counts: LoadCounts, isDone: boolean): void;
+  onProgress(counts: LoadCounts): void;
+  onRetry(cause: RowmarkError): void;
+}

@@ -1,0 +1,119 @@
+// The one loader, behind the routes and the command. Import it only when it is needed, as it brings in the driver.
+//
+// It keeps nothing of its own. After any fault, even a commit whose answer was lost, it connects again, asks the target
+// where the load stands, and reads the file from there.
+
+import { setTimeout } from 'node:timers/promises';
+import { RowmarkError } from '../schema/failure.js';
+import { readBatches } from './batches.js';
+import { begin } from './begin.js';
+import { Connection } from './connection.js';
+import { isPassing } from './faults.js';
+import { Ledger, type Standing } from './ledger.js';
+import type { Load } from './load.js';
+import type { LoadCounts } from './order.js';
+import { swap } from './swap.js';
+import type { Destination } from './table.js';
+import { Writer } from './writer.js';
+
+const FIRST_PAUSE_MS = 100;
+const LONGEST_PAUSE_MS = 5000;
+
+const REJECTS_PER_PAGE = 2000;
+const PAGE_MS = 30_000;
+
+/** Runs a load to its end. Fails with `target_unavailable` if it can go on later. */
+export async function runLoad(given: Load): Promise<LoadCounts> {
+  const { url, order, input, signal, retrySeconds } = given;
+  if (input.plan.columns.length === 0) {
+    if (order.mode !== 'replace' && !order.create) return { rows: 0, rejected: 0, bytes: input.size };
+    const message = 'The file is empty, without even a header. If it is meant to be, name its columns with a schema.';
+    throw new RowmarkError('missing_column', message);
+  }
+
+  let outage: { began: number; pauseMs: number } | undefined;
+  let reached = -1;
+  const load: Load = {
+    ...given,
+    onProgress(counts) {
+      if (counts.bytes > reached) outage = undefined;
+      reached = counts.bytes;
+      given.onProgress(counts);
+    },
+  };
+  while (true) {
+    try {
+      return await Connection.use(url, signal, (connection) => attempt(connection, load));
+    } catch (error) {
+      signal?.throwIfAborted();
+      outage ??= { began: Date.now(), pauseMs: FIRST_PAUSE_MS };
+      if (!isPassing(error) || Date.now() - outage.began >= 1000 * retrySeconds) throw error;
+      load.onRetry(error);
+      // At random, so that workers that failed together do not come back together.
+      await setTimeout(outage.pauseMs * (0.5 + Math.random() / 2), undefined, { signal });
+      outage.pauseMs = Math.min(2 * outage.pauseMs, LONGEST_PAUSE_MS);
+    }
+  }
+}
+
+async function attempt(connection: Connection, load: Load): Promise<LoadCounts> {
+  const { entry, table } = await begin(connection, load);
+  load.id = entry.id;
+  load.onBegin?.(entry.id, entry, !table);
+  load.onProgress(entry);
+  if (!table) return entry;
+
+  const writer = new Writer(connection, load, table, entry);
+  // Positions are needed only to blame a row, so an append does without them until its first refusal.
+  if (load.order.mode !== 'append' || !(await writeWhileWhole(writer, load))) {
+    const { bytes: offset, line } = writer.standing;
+    for await (const batch of readBatches(load.input, { offset, line }, true)) await writer.writeSifted(batch);
+  }
+  return finish(connection, load, table, writer.standing);
+}
+
+/** Says whether it got to the file's end. */
+async function writeWhileWhole(writer: Writer, { input }: Load): Promise<boolean> {
+  const { bytes: offset, line } = writer.standing;
+  for await (const batch of readBatches(input, { offset, line }, false)) {
+    if (!(await writer.writeWhole(batch))) return false;
+  }
+  return true;
+}
+
+function finish(connection: Connection, load: Load, table: Destination, standing: Standing): Promise<Standing> {
+  const ledger = new Ledger(connection);
+  return connection.transaction('', async () => {
+    await ledger.advance(load.id, table.name, standing, standing);
+    const refused = load.order.mode === 'replace' ? await swap(connection, load, table, standing.rejected) : 0;
+    const last = { ...standing, rows: standing.rows - refused, rejected: standing.rejected + refused };
+    await ledger.advance(load.id, table.name, standing, last, 'done');
+    return last;
+  });
+}
+
+/** A load's rejected records as NDJSON, in file order. No connection is held while a slow reader takes a page. */
+export async function* readRejects(url: string, id: string, from = 0, limit = Infinity): AsyncGenerator<Buffer, void> {
+  for (let [next, left] = [from, limit]; left > 0; left -= REJECTS_PER_PAGE) {
+    const page = await Connection.use(url, AbortSignal.timeout(PAGE_MS), async (connection) => {
+      const ledger = new Ledger(connection);
+      return (await ledger.exists()) ? ledger.rejects(id, next, Math.min(left, REJECTS_PER_PAGE)) : [];
+    });
+    yield Buffer.from(page.map((reject) => `${JSON.stringify(reject)}\n`).join(''));
+    const last = page[REJECTS_PER_PAGE - 1];
+    if (!last) return;
+    next = last.end;
+  }
+}
+
+/** Ends a load for good and drops its stage. Committed rows stay. */
+export function abandonLoad(url: string, id: string, rejects: 'keep' | 'remove', signal: AbortSignal): Promise<void> {
+  return Connection.use(url, signal, async (connection) => {
+    const ledger = new Ledger(connection);
+    if (!(await ledger.exists())) return;
+    await ledger.exclusively(async () => {
+      await ledger.abandon(id);
+      if (rejects === 'remove') await ledger.removeRejects(id);
+    });
+  });
+}

@@ -1,0 +1,77 @@
+// A file on this machine, as the loader needs it: readable from any offset, and known again by its content.
+
+import { createHash } from 'node:crypto';
+import { type FileHandle, open, stat } from 'node:fs/promises';
+import type { Engine } from '../engine/engine.js';
+import { GZIP_SIGNATURE_BYTES, isGzip } from '../engine/gzip-source.js';
+import { readSample } from '../engine/sample.js';
+import { type ByteSource, partsOf } from '../engine/source.js';
+import { openTemporaryFile } from '../engine/temporary-file.js';
+import { writeFully } from '../engine/write-fully.js';
+import { RowmarkError } from '../schema/failure.js';
+import type { Options } from '../schema/options.js';
+import { resolvePlan } from '../schema/plan.js';
+import type { LoadInput } from './load.js';
+
+/**
+ * Reads `source`, the file at `path`, once for its hash. A pipe or gzip cannot be read from an offset, so its bytes
+ * are kept in a temporary file meanwhile.
+ */
+export async function withLocalFile<Result>(
+  engine: Engine,
+  { path, source, options }: { path: string; source: ByteSource; options: Options },
+  work: (input: LoadInput, contentHash: string) => Promise<Result>,
+): Promise<Result> {
+  const unpacked = await engine.unpack(source);
+  const inPlace = await openInPlace(path);
+  const file = inPlace ?? (await openTemporaryFile());
+  try {
+    const before = await inPlace?.stat();
+    const hash = createHash('sha256');
+    let size = 0;
+    for await (const part of partsOf(unpacked)) {
+      hash.update(part);
+      if (!inPlace) await writeFully(file, part, size);
+      size += part.length;
+    }
+
+    const check = async (): Promise<void> => {
+      if (!before) return;
+      const now = await file.stat();
+      if (now.size === size && now.mtimeMs === before.mtimeMs) return;
+      const message = 'The file changed while it was being loaded. Load it once nothing writes to it.';
+      throw new RowmarkError('truncated', message);
+    };
+    const read = (start: number, end: number): ByteSource => rangeOf(file, start, end, check);
+    const { layout } = await readSample(read(0, size), options, engine.settings);
+    return await work({ engine, plan: resolvePlan(layout, options), size, read }, hash.digest('hex'));
+  } finally {
+    await Promise.all([unpacked.close(), file.close()]);
+  }
+}
+
+async function openInPlace(path: string): Promise<FileHandle | undefined> {
+  if (path === '-' || !(await stat(path)).isFile()) return undefined;
+  const file = await open(path);
+  const { buffer } = await file.read(Buffer.alloc(GZIP_SIGNATURE_BYTES), 0, GZIP_SIGNATURE_BYTES, 0);
+  if (!isGzip(buffer)) return file;
+  await file.close();
+  return undefined;
+}
+
+/** `check` follows each read, so that no byte is passed on but those that were hashed. */
+function rangeOf(file: FileHandle, start: number, end: number, check: () => Promise<void>): ByteSource {
+  let position = start;
+  return {
+    async read(into) {
+      const { bytesRead } = await file.read(into, 0, Math.min(into.length, end - position), position);
+      await check();
+      position += bytesRead;
+      return bytesRead;
+    },
+    get ended() {
+      return position >= end;
+    },
+    async close() {},
+  };
+}

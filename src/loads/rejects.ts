@@ -1,0 +1,28 @@
+import { rawText } from '../../workers/bad-records.js';
+import { readFully } from '../engine/source.js';
+import { encodingLibrary } from '../schema/encodings.js';
+import { RowmarkError } from '../schema/failure.js';
+import { KiB } from '../schema/units.js';
+import type { Refusal } from './faults.js';
+import type { Reject } from './ledger.js';
+import type { LoadInput } from './load.js';
+import type { Place } from './placed-rows.js';
+
+/** Fills the 4 KiB of `raw` in any encoding. */
+const RAW_SOURCE_BYTES = 9 * KiB;
+
+/** A refused row in the form of a bad record, with its text as the file has it. */
+export async function rejectOf(input: LoadInput, place: Place, { error }: Refusal): Promise<Reject> {
+  const bytes = Buffer.alloc(Math.min(place.end - place.start, RAW_SOURCE_BYTES));
+  const source = input.read(place.start, place.start + bytes.length);
+  await readFully(source, bytes).finally(() => source.close());
+  const { encoding } = input.plan.layout.dialect;
+  const text = encoding === 'utf-8' ? bytes.toString() : new (encodingLibrary().TextDecoder)(encoding).decode(bytes);
+  const record = Buffer.from(text.replace(/(\r\n|\r|\n)$/, ''));
+  return { ...place, error: { ...error, raw: rawText(record, 0, record.length) } };
+}
+
+export function tooManyRejects({ start, end, line, error }: Reject, maxErrors: number): RowmarkError {
+  const message = `Line ${line}: ${error.message} That is one more rejected record than maxErrors=${maxErrors} allows. Correct the file or the table, or raise maxErrors.`;
+  return new RowmarkError('too_many_errors', message, { start, end, line, raw: error.raw, column: error.column });
+}

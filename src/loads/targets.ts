@@ -1,0 +1,33 @@
+// The databases that loads may name. No message here repeats a URL, as it may hold a password.
+
+import { quoted } from '../schema/failure.js';
+import { didYouMean } from '../schema/suggestion.js';
+import { listed } from '../schema/values/readers.js';
+import { readDatabaseUrl } from '../storage/fleet/addresses.js';
+import { invalidOrder } from './order.js';
+
+const PREFIX = 'ROWMARK_TARGET_';
+
+/** Each target's URL by its name. */
+export type Targets = ReadonlyMap<string, string>;
+
+export function readTargets(variables: NodeJS.ProcessEnv): Targets {
+  const targets = new Map<string, string>();
+  for (const [variable, value = ''] of Object.entries(variables)) {
+    if (!variable.startsWith(PREFIX) || value.trim() === '') continue;
+    targets.set(variable.slice(PREFIX.length).toLowerCase(), readDatabaseUrl(value.trim(), variable).href);
+  }
+  return targets;
+}
+
+export function urlOf(targets: Targets, name: string): string {
+  const url = targets.get(name);
+  if (url) return url;
+  const names = [...targets.keys()];
+  const wayOut =
+    names.length === 0
+      ? ` Set ${PREFIX}<NAME> to a PostgreSQL URL where Rowmark runs, and pass that name in lower case.`
+      : didYouMean(name, names) || ` The targets are ${listed(names)}.`;
+  const given = /^[\w-]*$/.test(name) ? quoted(name) : 'of that name';
+  throw invalidOrder('target', `There is no target ${given}.${wayOut}`);
+}
