@@ -13,6 +13,14 @@ import { promisify } from 'node:util';
 /** PostgreSQL refuses to run as root. */
 const NOBODY = { uid: 65_534, gid: 65_534 };
 
+/** Its input ends when this process does, even by a signal. It then stops the server and removes its files. */
+const WATCHDOG = `
+  const [, pid, folder] = process.argv;
+  process.stdin.resume().on('end', () => {
+    try { process.kill(Number(pid), 'SIGQUIT'); } catch {}
+    fs.rmSync(folder, { recursive: true, force: true, maxRetries: 10 });
+  });`;
+
 export interface PostgresServer {
   /** Of the database `postgres`, as the superuser. */
   url: string;
@@ -41,8 +49,8 @@ export async function startPostgresServer(settings: Record<string, string> = {})
     const flags = Object.entries(all).map(([name, value]) => `--${name}=${value}`);
     const server = spawn(join(binaries, 'postgres'), ['-D', 'data', ...flags], options);
     const exited = once(server, 'exit');
-    const quit = (): boolean => server.kill('SIGQUIT');
-    process.once('exit', quit);
+    const watchdog = spawn(process.execPath, ['-e', WATCHDOG, String(server.pid), folder], { detached: true });
+    server.once('close', () => watchdog.kill());
 
     await new Promise<void>((resolve, reject) => {
       let log = '';
@@ -56,8 +64,7 @@ export async function startPostgresServer(settings: Record<string, string> = {})
     });
 
     const stop = async (): Promise<void> => {
-      process.off('exit', quit);
-      quit();
+      server.kill('SIGQUIT');
       await exited;
       await removeFolder();
     };
