@@ -38,6 +38,8 @@ interface Outcome {
   /** Milliseconds for each right answer. */
   latencies: number[];
   refusals: number;
+  /** Connections on which no response ever began. */
+  unheard: number;
   faults: string[];
 }
 
@@ -62,7 +64,7 @@ async function prepare(server: Server, { name, workload, bytes, connections }: (
 }
 
 function press(server: Server, { connections, body, answer }: Group, seconds: number): Promise<Outcome> {
-  const outcome: Outcome = { latencies: [], refusals: 0, faults: [] };
+  const outcome: Outcome = { latencies: [], refusals: 0, unheard: connections, faults: [] };
   const onResponse = (status: number, text: string, _: object, headers?: Record<string, unknown>): void => {
     if (status === 503 && headers?.['retry-after'] && JSON.parse(text).code === 'busy') outcome.refusals++;
     else if (status !== 200 || text !== answer) outcome.faults.push(`a ${status} that ends in ${text.slice(-200)}`);
@@ -70,6 +72,7 @@ function press(server: Server, { connections, body, answer }: Group, seconds: nu
   // When a connection ends, autocannon sends the request again without a word.
   const setupClient = (client: NodeJS.EventEmitter): void => {
     let isWaiting = false;
+    client.once('headers', () => outcome.unheard--);
     client.on('request', () => {
       if (isWaiting) outcome.faults.push('no whole answer');
       isWaiting = true;
@@ -118,11 +121,12 @@ export function overload({ overloadSeconds: seconds }: Settings): Promise<string
       peakMemory(server.pid, pressing),
     ]);
     const results = await pressing;
-    for (const { name, faults, latencies } of results) {
+    for (const { name, faults, unheard } of results) {
       if (faults.length > 0)
         throw new Error(`${faults.length} uploads of ${name} failed, the first with ${faults[0]}.`);
-      if (latencies.length === 0) throw new Error(`No upload of ${name} was ever answered with its rows.`);
+      if (unheard > 0) throw new Error(`${unheard} connections that sent ${name} got neither rows nor a 503.`);
     }
+    if (results.every(({ latencies }) => latencies.length === 0)) throw new Error('Every upload was refused.');
     await expectRecovery(server);
 
     const [early, peak] = peaks.map((bytes) => figure(bytes / MiB));
@@ -135,7 +139,7 @@ export function overload({ overloadSeconds: seconds }: Settings): Promise<string
         results.map(({ name, connections, latencies, refusals }) => [
           name,
           ...[connections, latencies.length, refusals].map((count) => figure(count)),
-          ...[0.5, 0.99].map((share) => figure(quantile(latencies, share))),
+          ...[0.5, 0.99].map((share) => (latencies.length > 0 ? figure(quantile(latencies, share)) : 'none')),
         ]),
       ),
       `The service's peak memory was ${early} MiB by half time, and ${peak} MiB by the end. ` +

@@ -5,17 +5,20 @@
 import type { FastifyInstance } from 'fastify';
 import { postponeCut } from './connection.js';
 
-/** The longest that requests stand back, should connections never stop coming. */
-const MAX_WAIT_MS = 100;
+/** Connections may never stop coming. This many is a whole queue of them, at Node's default length. */
+const MAX_NEWCOMERS = 512;
+
+/** Turns stay slow until the parses that are running have ended, which large ones may not do for long. */
+const MAX_WAIT_MS = 5000;
 
 export function letNewcomersIn(app: FastifyInstance): void {
   let waiting: (() => void)[] | undefined;
   let hasAccepted = false;
 
-  const afterTurn = (deadline: number): void => {
-    if (hasAccepted && performance.now() < deadline) {
+  const afterTurn = (deadline: number, accepted: number): void => {
+    if (hasAccepted && accepted < MAX_NEWCOMERS && performance.now() < deadline) {
       hasAccepted = false;
-      setImmediate(afterTurn, deadline);
+      setImmediate(afterTurn, deadline, accepted + 1);
       return;
     }
     // One at a time, so that a small parse has given its place back before the next asks for one.
@@ -27,7 +30,7 @@ export function letNewcomersIn(app: FastifyInstance): void {
     hasAccepted = true;
     if (waiting) return;
     waiting = [];
-    setImmediate(afterTurn, performance.now() + MAX_WAIT_MS);
+    setImmediate(afterTurn, performance.now() + MAX_WAIT_MS, 1);
   });
 
   app.addHook('onRequest', ({ raw }, _, done) => {

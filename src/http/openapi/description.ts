@@ -16,10 +16,13 @@ export interface Answer {
   headers?: Record<string, string>;
 }
 
+/** In the order of the page. */
+export const TOPICS = ['Files', 'Jobs', 'Uploads', 'Checkpoints', 'Loads', 'Service'] as const;
+
 export interface RouteDescription {
   /** What a generated client calls it. */
   name: string;
-  topic: 'Files' | 'Jobs' | 'Uploads' | 'Checkpoints' | 'Loads' | 'Service';
+  topic: (typeof TOPICS)[number];
   summary: string;
   /** Which of the options it takes in the query. */
   options?: (name: OptionName) => boolean;

@@ -6,7 +6,7 @@ import type { JsonSchema } from '../../schema/kinds.js';
 import { OPTION_NAMES, OPTIONS, type OptionName } from '../../schema/options.js';
 import { needsToken } from '../access.js';
 import type { Parameters } from '../query.js';
-import { type Answer, type Content, type RouteDescription, STRING } from './description.js';
+import { type Answer, type Content, type RouteDescription, STRING, TOPICS } from './description.js';
 import { PROBLEM, shapeOfOption } from './shapes.js';
 
 export interface Route {
@@ -55,6 +55,7 @@ export function describeApi(routes: Route[], hasToken: boolean): object {
     info: { title: 'Rowmark', version, description },
     // Relative to the document, so that it holds behind a proxy.
     servers: [{ url: '.' }],
+    tags: TOPICS.map((name) => ({ name })),
     paths: referToNamedShapes(paths, schemas),
     components: {
       schemas,
@@ -80,7 +81,7 @@ function describeOperation(method: string, url: string, description: RouteDescri
   return {
     operationId: name,
     tags: [topic],
-    summary,
+    summary: summary.replaceAll('`', ''),
     // An empty requirement says that a request may go without.
     security: isGuarded ? [{ token: [] }, ...(hasToken ? [] : [{}])] : [],
     parameters: [
