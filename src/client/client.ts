@@ -1,6 +1,7 @@
 import { Connection } from './connection.js';
 import { consume } from './consume.js';
 import { inspect } from './inspect.js';
+import { createLoad, readRejects } from './loads.js';
 import { bodyOf, openInput } from './local-file.js';
 import type {
   CallOptions,
@@ -14,6 +15,7 @@ import type {
   RetryOptions,
   UploadOptions,
   WaitOptions,
+  WriteOptions,
 } from './options.js';
 import { AS_ROW_STREAM, openRowStream, PAGE_RECORDS, readPage } from './row-stream.js';
 import type {
@@ -51,6 +53,12 @@ export class Client {
   ): Promise<RowStream<Row<Data> | BadRecord>> {
     const call = { method: 'POST', path: ['parse'], query: { ...options, ...AS_ROW_STREAM }, signal };
     return openRowStream(this.#connection, { ...call, body: await bodyOf(file), holdSeconds: Infinity });
+  }
+
+  /** Turns NDJSON or a JSON array into CSV or TSV. */
+  async write(json: Input, { signal, ...query }: WriteOptions = {}): Promise<ReadableStream<Uint8Array>> {
+    const call = { method: 'POST', path: ['write'], query, body: await bodyOf(json), signal, holdSeconds: Infinity };
+    return (await this.#connection.open(call)).body;
   }
 
   /** Stores a file as a job, going on by itself after a lost connection. Gives the job once it is ready. */
@@ -139,8 +147,17 @@ export class Client {
   }
 
   /** Starts loading a job's rows into a PostgreSQL table. */
-  startLoad(job: string, { signal, ...order }: LoadOptions): Promise<Load> {
-    return this.#connection.json({ method: 'POST', path: ['jobs', job, 'loads'], body: JSON.stringify(order), signal });
+  createLoad(job: string, options: LoadOptions): Promise<Load> {
+    return createLoad(this.#connection, job, options);
+  }
+
+  async listLoads(job: string, { signal }: CallOptions = {}): Promise<Load[]> {
+    return (await this.#connection.json<{ loads: Load[] }>({ path: ['jobs', job, 'loads'], signal })).loads;
+  }
+
+  /** The records that a load has rejected so far. */
+  readLoadErrors(job: string, load: string, { signal }: CallOptions = {}): AsyncIterable<BadRecord> {
+    return readRejects(this.#connection, ['jobs', job, 'loads', load], signal);
   }
 
   getLoad(job: string, load: string, options: WaitOptions = {}): Promise<Load> {

@@ -1,6 +1,6 @@
 import type { Connection } from './connection.js';
 import { hasCode } from './failure.js';
-import { type LocalFile, MiB } from './local-file.js';
+import { KiB, type LocalFile, MiB } from './local-file.js';
 import type { ParseOptions } from './options.js';
 import type { Inspection } from './shapes.js';
 
@@ -9,6 +9,8 @@ const FIRST_BYTES = 2 * MiB;
 
 /** Past a header and a record of the largest size that a service takes unless told otherwise. */
 const MOST_BYTES = 128 * MiB;
+
+const SLOWEST_BYTES_A_SECOND = 16 * KiB;
 
 /** Sends the file's start alone. If its records are so large that the service reads up to the cut, sends more. */
 export async function inspect<Data>(
@@ -20,7 +22,10 @@ export async function inspect<Data>(
     const isLastTry = size >= Math.min(file.size, MOST_BYTES);
     const call = { method: 'POST', path: ['inspect'], query, body: await file.read(0, size), signal };
     try {
-      const inspection = await connection.json<Inspection<Data>>({ ...call, holdSeconds: Infinity });
+      const inspection = await connection.json<Inspection<Data>>({
+        ...call,
+        holdSeconds: size / SLOWEST_BYTES_A_SECOND,
+      });
       const reached = inspection.preview.at(-1)?.end ?? (query.limit === 0 ? 0 : size);
       if (isLastTry || reached < size) return inspection;
     } catch (error) {

@@ -55,6 +55,10 @@ export type ReadOptions = Window & ForRecords & CallOptions & { consumer?: strin
 
 export type DownloadOptions = Window & Omit<Of<'types' | 'output' | 'writing'>, 'compress'> & CallOptions;
 
+export type WriteOptions = Of<'types' | 'writing'> &
+  Pick<Options, 'header' | 'column' | 'ragged' | 'limit' | 'select' | 'onError' | 'maxErrors'> &
+  CallOptions & { format?: 'csv' | 'tsv' };
+
 export interface UploadOptions extends Of<'input' | 'types' | 'output' | 'writing'>, RetryOptions {
   /** A `File`'s own name, unless stated. */
   filename?: string;
@@ -73,10 +77,12 @@ export interface ConsumeOptions extends ForRecords, RetryOptions {
   onBadRecord?(record: BadRecord): unknown;
 }
 
-export interface LoadOptions extends Pick<Options, 'schema' | 'types' | 'maxErrors'>, CallOptions {
+export interface LoadOptions extends Of<'types'>, Pick<Options, 'select' | 'maxErrors'>, RetryOptions {
   target: string;
   table: string;
   create?: boolean;
   mode?: 'append' | 'upsert' | 'replace';
   key?: string[];
+  /** A later call with the same one gets the same load. */
+  idempotencyKey?: string;
 }

@@ -99,5 +99,11 @@ export interface Load {
   rows: number;
   rejected: number;
   bytes: number;
+  target: string;
+  table: string;
+  mode: 'append' | 'upsert' | 'replace';
+  createdAt: string;
+  /** Why a running load is held up. It goes on by itself. */
+  waiting?: { code: FailureCode; message: string };
   failure?: { code: FailureCode; message: string };
 }

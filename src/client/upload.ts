@@ -18,8 +18,7 @@ const LARGEST_PIECE = 32 * MiB;
 
 const COMPARED_BYTES = 64 * KiB;
 
-/** With fewer, the service cannot yet tell whether an upload is gzip, and serves none of it. */
-const SIGNATURE_BYTES = 3;
+const GZIP_SIGNATURE = [0x1f, 0x8b, 0x08];
 
 export async function upload(connection: Connection, file: LocalFile, options: UploadOptions): Promise<Job> {
   const { resume, onProgress, onRetry, signal, filename = file.name, ...query } = options;
@@ -98,10 +97,11 @@ class Transfer {
     const stored = job.upload?.offset ?? size;
     if (job.upload && job.upload.length !== size) throw this.#wrongFile('size');
     // The service keeps no gzip to compare with, but gzip has a checksum of its own.
-    const [first, second] = await this.#file.read(0, 2);
-    if (first === 0x1f && second === 0x8b) return stored;
+    const start = await this.#file.read(0, GZIP_SIGNATURE.length);
+    if (start.join() === GZIP_SIGNATURE.join()) return stored;
     if (job.size !== stored) throw this.#wrongFile('size');
-    if (stored < SIGNATURE_BYTES) return stored;
+    // It serves nothing of an upload until it can tell which kind that is.
+    if (stored < GZIP_SIGNATURE.length) return stored;
     await this.#compare(0, Math.min(stored, COMPARED_BYTES));
     await this.#compare(Math.max(0, stored - COMPARED_BYTES), stored);
     return stored;

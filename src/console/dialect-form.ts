@@ -25,18 +25,18 @@ const CONTROLS: Control[] = [
   { name: 'header', label: 'Header', values: pairs({ true: 'yes', false: 'no' }) },
   { name: 'skipLines', label: 'Lines to skip', suggestions: [] },
   { name: 'comment', label: 'Comment prefix', suggestions: ['#', '//'] },
-  { name: 'ragged', label: 'Uneven rows', values: pairs({ error: 'bad', allow: 'allowed' }) },
+  { name: 'ragged', label: 'Uneven rows', values: pairs({ error: 'rejected', allow: 'allowed' }) },
   { name: 'types', label: 'Types', values: pairs({ string: 'all text', infer: 'inferred' }) },
 ];
 
 export class DialectForm {
   readonly element: HTMLFormElement;
   readonly #inputs = new Map<Control, HTMLInputElement | HTMLSelectElement>();
-  readonly #more = element('input', { placeholder: 'nullValue=NULL&skipFooter=1', spellcheck: 'false' });
+  readonly #more = element('input', { placeholder: 'name=value&…', spellcheck: 'false' });
 
   constructor(onChange: () => void) {
     const fields = CONTROLS.map((control) => this.#field(control));
-    this.element = form('dialect', onChange, ...fields, labelled('More options, as in a query', this.#more, 'double'));
+    this.element = form('dialect', onChange, ...fields, labelled('More options', this.#more));
     this.element.addEventListener('change', onChange);
   }
 

@@ -34,8 +34,8 @@ export function button(text: string, action: (() => unknown) | false | undefined
   return element('button', { type: 'button', class: kind, 'data-key': text, ...state }, text);
 }
 
-export function labelled(text: string, control: HTMLElement, kind = ''): HTMLLabelElement {
-  return element('label', { class: `field ${kind}` }, element('span', {}, text), control);
+export function labelled(text: string, control: HTMLElement): HTMLLabelElement {
+  return element('label', { class: 'field' }, element('span', {}, text), control);
 }
 
 export function form(kind: string, submit: () => unknown, ...children: Child[]): HTMLFormElement {

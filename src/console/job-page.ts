@@ -124,6 +124,7 @@ export class JobPage {
       warningNotices(job.warnings),
     );
     this.#download.ariaDisabled = state === 'ready' ? null : 'true';
+    if (failure) transfers.get(job.id)?.pause();
     this.upload.show(job);
     this.#consumers.show(job, this.#checkpoints);
     // Nothing of such a job can be read, and its failure is shown already.

@@ -31,7 +31,7 @@ function orders(count: number) {
       total,
       NOTES[index % 6],
     ];
-    if (index % 40_000 === 3) fields[2] = '"Nordkai" Logistik';
+    if (index % 42_000 === 3) fields[2] = '"Nordkai" Logistik';
     return fields.slice(0, index === 8 ? 5 : 7).join(';');
   });
   return `order;date;customer;city;item;total;note\n${records.join('\n')}\n`;
@@ -42,7 +42,7 @@ test("a job's page shows its rows, bad records and consumers within a laptop's s
   const client = new Client(url);
   await client.upload(new File([orders(2)], 'samples.csv'), { onError: 'skip' });
   await client.upload(new File([`sensor\tcelsius\n${'roof\t4.5\n'.repeat(52_560)}`], 'readings.tsv'));
-  const { id } = await client.upload(new File([orders(120_000)], 'orders-2025.csv'), { types: 'infer' });
+  const { id } = await client.upload(new File([orders(120_000)], 'orders-2025.csv'));
   const partitions = await client.partitionJob(id, 25);
   await client.setCheckpoint(id, 'billing', { offset: partitions[17].to });
   await client.setCheckpoint(id, 'search-index', { offset: partitions[7].to });

@@ -67,6 +67,12 @@ test('a parse gives what the route gives, from bytes, a Blob or an open file', a
   }
 });
 
+test('JSON is written as CSV', async () => {
+  const client = new Client((await startService()).url);
+  const written = await client.write(new Blob(['[{"id":1,"note":"a;b"}]']), { outDelimiter: ';' });
+  expect(await text(written)).toBe('id;note\n1;"a;b"\n');
+});
+
 test('a page is rows whatever output the job was uploaded with', async () => {
   const client = new Client((await startService()).url);
   const options = { format: 'json', bare: true, shape: 'array', compress: 'gzip', onError: 'skip' };

@@ -18,10 +18,11 @@ export interface Fault {
   until?: Promise<unknown>;
 }
 
-/** A proxy in front of a loopback service, under the prefix `/rowmark`. `faultOf` picks what goes wrong for a request. */
+/** A proxy in front of a loopback service, under `prefix`. `faultOf` picks what goes wrong for a request. */
 export async function startFaultyProxy(
   serviceUrl: string,
   faultOf: (request: IncomingMessage) => Fault | false | undefined,
+  prefix = '/rowmark',
 ) {
   const requests: { method: string; url: string; bytes: number }[] = [];
   const proxy = createServer(async (request, response) => {
@@ -32,10 +33,10 @@ export async function startFaultyProxy(
     if (!body || fault.hang) return;
     requests.push({ method, url, bytes: body.length });
     await fault.until;
-    if (fault.refuse || !url.startsWith('/rowmark/'))
+    if (fault.refuse || !url.startsWith(`${prefix}/`))
       return void response.writeHead(fault.refuse ?? 404).end('<h1>No</h1>');
 
-    const onward = forward(serviceUrl, { method, path: url.slice('/rowmark'.length), headers, agent: false });
+    const onward = forward(serviceUrl, { method, path: url.slice(prefix.length), headers, agent: false });
     onward.on('error', drop);
     response.on('close', () => onward.destroy());
     if (fault.cutRequestAt < body.length) return void onward.write(body.subarray(0, fault.cutRequestAt), drop);
@@ -54,5 +55,5 @@ export async function startFaultyProxy(
     proxy.close();
     proxy.closeAllConnections();
   });
-  return { url: `http://127.0.0.1:${proxy.address().port}/rowmark`, requests };
+  return { url: `http://127.0.0.1:${proxy.address().port}${prefix}`, requests };
 }
