@@ -35,16 +35,12 @@ export function mayBeCut(raw: string): boolean {
 }
 
 function countMarks(raw: string, fields: Field[], { fieldCount = 0, trailingDelimiter }: Options): Mark[] {
-  if (trailingDelimiter && fields.length > 1 && isBlank(raw.slice(fields.at(-1)?.start))) fields.pop();
+  if (trailingDelimiter && fields.length > 1 && fields.at(-1)?.start === raw.length) fields.pop();
   const lacking = fieldCount - fields.length;
   // From the delimiter on, so that an empty surplus field shows too.
   if (lacking < 0) return [{ start: fields[fieldCount - 1]?.end ?? 0, end: raw.length }];
   if (lacking === 0 || mayBeCut(raw)) return [];
   return [{ start: raw.length, end: raw.length, missing: `${lacking} ${lacking === 1 ? 'field' : 'fields'} missing` }];
-}
-
-function isBlank(text: string): boolean {
-  return !/[^ ]/.test(text);
 }
 
 function fixedFields(raw: string, widths: string): Field[] {
@@ -56,7 +52,7 @@ function fixedFields(raw: string, widths: string): Field[] {
     fields.push({ start, end: start + characters.splice(0, Number(width)).join('').length });
   }
   const start = fields.at(-1)?.end ?? 0;
-  return isBlank(raw.slice(start)) ? fields : [...fields, { start, end: raw.length }];
+  return /^ *$/.test(raw.slice(start)) ? fields : [...fields, { start, end: raw.length }];
 }
 
 function delimitedFields(raw: string, dialect: Options): Field[] {
@@ -70,7 +66,7 @@ function delimitedFields(raw: string, dialect: Options): Field[] {
 
   const fields: Field[] = [];
   for (let at = 0; at <= raw.length; at += delimiter.length) {
-    while ((padded || trim) && raw[at] === ' ' && (padded || !endsField(at))) at++;
+    while ((padded || trim) && raw[at] === ' ' && ((padded && delimiter === ' ') || !endsField(at))) at++;
     const start = at;
     let isBroken = false;
     if (hasQuote && raw[at] === quote) {
