@@ -62,12 +62,19 @@ export function free(block: Range): void {
   bytesInUse -= freed.end - freed.start;
 
   const following = freeRanges.findIndex(({ start }) => start > freed.start);
-  let index = following === -1 ? freeRanges.length : following;
-  let merged = 0;
-  const [before, after] = [freeRanges[index - 1], freeRanges[index]];
-  if (after?.start === freed.end) [freed.end, merged] = [after.end, 1];
-  if (before?.end === freed.start) [freed.start, index, merged] = [before.start, index - 1, merged + 1];
-  freeRanges.splice(index, merged, freed);
+  const index = following === -1 ? freeRanges.length : following;
+  const before = index > 0 ? freeRanges[index - 1] : undefined;
+  const after = freeRanges[index];
+  if (before?.end === freed.start && after?.start === freed.end) {
+    before.end = after.end;
+    freeRanges.splice(index, 1);
+  } else if (before?.end === freed.start) {
+    before.end = freed.end;
+  } else if (after?.start === freed.end) {
+    after.start = freed.start;
+  } else {
+    freeRanges.splice(index, 0, freed);
+  }
 }
 
 /** Runs `work` with a block that is freed when it returns. */

@@ -17,6 +17,10 @@ export function heapText(start: Address, end: Address, endsFile: boolean): HeapT
   return { start, end: last === CTRL_Z || (last === CR && !endsFile) ? end - 1 : end, endsFile };
 }
 
+export function textFrom({ end, endsFile }: HeapText, start: Address): HeapText {
+  return { start, end, endsFile };
+}
+
 type CursorDialect = Grammar & Partial<Pick<Dialect, 'invalidBytes'>>;
 
 /** The kernel's `Span`: start, end, and whether it is quoted. */

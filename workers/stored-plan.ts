@@ -121,7 +121,14 @@ export function storePlan(plan: Plan, grammar: StoredGrammar, limits: Limits): S
     exports.defineColumn(block.start, index, field, at(prefixes[index] ?? 0), rules[conversion] ?? 0);
   }
   const stored = json && { id: ++lastPlanId, start: at(json) + 4, end: block.end };
-  return { ...block, maxFields, columnCount: columns.length, rowBytes, conversions: stored || undefined };
+  return {
+    start: block.start,
+    end: block.end,
+    maxFields,
+    columnCount: columns.length,
+    rowBytes,
+    conversions: stored || undefined,
+  };
 }
 
 function bytesOf(texts: (string | undefined)[]): number {

@@ -1,4 +1,4 @@
-import { RecordCursor } from '../../workers/record-cursor.js';
+import { RecordCursor, textFrom } from '../../workers/record-cursor.js';
 import { RowmarkError } from '../schema/failure.js';
 import type { Dialect, Layout, Position, Warning } from '../schema/layout.js';
 import { tooManyColumns } from '../schema/limit-failures.js';
@@ -20,16 +20,18 @@ export const SAMPLE_BYTES = MiB;
 /** Works out all that `options` leaves unstated. Gives nothing if it needs a longer sample. */
 export function detect(sample: Sample, stated: Options, limits: Limits): Layout | undefined {
   const { encoding, invalidBytes, markBytes, warnings } = chooseEncoding(sample, stated);
-  const options = { ...stated, encoding, invalidBytes };
+  const options = Object.assign({}, stated, { encoding, invalidBytes });
   const { base = 0, baseLine = 1 } = options;
   // Without `base` the sample is the file's start, and `baseLine` speaks of `from`.
   const start = { offset: base + markBytes, line: base ? baseLine : 1 };
-  const layout = withText({ ...sample, bytes: sample.bytes.subarray(markBytes) }, encoding, (text) =>
+  const layout = withText({ bytes: sample.bytes.subarray(markBytes), endsFile: sample.endsFile }, encoding, (text) =>
     layOut(text, start, statedDialect(options), options, limits),
   );
   if (layout) {
-    const sampleBytes = Math.max(SAMPLE_BYTES, sample.bytes.length);
-    return { ...layout, sampleBytes, hasBom: markBytes > 0, warnings: [...warnings, ...layout.warnings] };
+    layout.sampleBytes = Math.max(SAMPLE_BYTES, sample.bytes.length);
+    layout.hasBom = markBytes > 0;
+    layout.warnings.unshift(...warnings);
+    return layout;
   }
   if (sample.bytes.length < 4 * limits.maxRecordBytes) return undefined;
   const message = `No table starts in the first ${describeBytes(sample.bytes.length)} of the file. Check skipLines and comment, or cut off what comes before the table.`;
@@ -78,7 +80,7 @@ function layOut(
   const { head, headerRows, headerAt, dataStart, dataAt } = found;
   const mayRefuse = options.onError === undefined && !options.base;
   const needsWidths = mayRefuse || (options.fieldCount ?? chosen.widths) === undefined;
-  const census = takeCensus({ ...text, start: dataAt }, chosen, limits, needsWidths ? Infinity : 1);
+  const census = takeCensus(textFrom(text, dataAt), chosen, limits, needsWidths ? Infinity : 1);
   if (headerRows.length === 0) {
     // A client that resumes says how wide the table is, so it may do so in any run of blank records.
     const knowsTable = options.base && (options.fieldCount ?? chosen.widths ?? options.column) !== undefined;
@@ -94,10 +96,10 @@ function layOut(
   const width = Math.max(fieldCount, names.length);
   if (width > limits.maxColumns) throw tooManyColumns(width, limits);
 
-  const dialect = { ...chosen, fieldCount: fieldCount || undefined };
+  const dialect: Dialect = Object.assign(chosen, { fieldCount: fieldCount || undefined });
   const mayBeRagged = options.ragged === undefined && headerRows.length === 1 && fieldCount === labels.length;
   if (mayRefuse && mayBeRagged && isMostlyBad(census, dialect)) {
-    const table = readExcerpt({ ...text, start: headerAt }, dialect, limits);
+    const table = readExcerpt(textFrom(text, headerAt), dialect, limits);
     if (omitsLastFields(table, census)) {
       dialect.ragged = 'allow';
       const message = `Most records end before the last of the ${fieldCount} columns, and were filled out with nulls. If they are damaged, pass ragged=error and onError=report to list them.`;
@@ -125,7 +127,7 @@ function firstLineEnd(text: SampleText, dialect: Dialect, limits: Limits): Layou
 }
 
 function joinHeaderRows(rows: string[][]): string[] {
-  if (rows.length === 1) return rows.flat();
+  if (rows.length === 1) return rows[0] ?? [];
   const width = Math.max(0, ...rows.map((row) => row.length));
   return Array.from({ length: width }, (_, index) =>
     rows

@@ -1,6 +1,6 @@
 // Works out the dialect, one question after another. Each is asked only if the options leave it open.
 
-import { type HeapText, RecordCursor } from '../../workers/record-cursor.js';
+import { type HeapText, RecordCursor, textFrom } from '../../workers/record-cursor.js';
 import type { Dialect, Warning } from '../schema/layout.js';
 import type { Options } from '../schema/options.js';
 import type { Limits } from '../schema/settings.js';
@@ -31,7 +31,7 @@ export function detectDialect(
   const separator = stated.widths ? undefined : readSepLine(sample, stated);
   const knownLines = options.skipLines ?? (separator ? 1 : 0);
   const text = afterLines(sample, knownLines, limits);
-  const given = { ...options, delimiter: options.delimiter ?? separator };
+  const given = separator && !options.delimiter ? { ...options, delimiter: separator } : options;
 
   let reading = chooseReading({ text, grammar: stated, options: given, limits }, warnings);
   if (!stated.widths) {
@@ -93,7 +93,7 @@ function afterLines(text: HeapText, count: number, limits: Limits): HeapText {
   if (count === 0) return text;
   return RecordCursor.over(text, PLAIN_LINES, limits, (cursor) => {
     for (let line = 0; line < count && cursor.next(); line++);
-    return { ...text, start: cursor.end };
+    return textFrom(text, cursor.end);
   });
 }
 

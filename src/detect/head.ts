@@ -1,6 +1,6 @@
 import { Verdict } from '../../workers/kernel/codes.js';
 import type { Address } from '../../workers/kernel.js';
-import { type HeapText, lenientValues, RecordCursor } from '../../workers/record-cursor.js';
+import { type HeapText, lenientValues, RecordCursor, textFrom } from '../../workers/record-cursor.js';
 import { RowmarkError } from '../schema/failure.js';
 import type { Dialect, Grammar, Head, Position } from '../schema/layout.js';
 import { recordTooLarge, tooManyColumns } from '../schema/limit-failures.js';
@@ -38,6 +38,7 @@ export interface SampleHead {
 
 /** Refuses a run of blank records that is too long before each candidate dialect has had to pass over it. */
 export function refuseEndlessLead(text: HeapText, dialect: Dialect, limits: Limits): void {
+  if (text.end - text.start <= MAX_LEADING_RECORDS) return;
   RecordCursor.over(text, dialect, limits, (cursor) => {
     for (let count = 1; cursor.next() && !cursor.hasContent; count++) {
       if (count > MAX_LEADING_RECORDS) throw tableStartsTooLate();
@@ -73,11 +74,13 @@ export function readHead(
     return true;
   };
 
-  RecordCursor.over(text, PLAIN_LINES, limits, (cursor) => {
-    while (head.offsets.length < dialect.skipLines && pass(cursor));
-  });
+  if (dialect.skipLines > 0) {
+    RecordCursor.over(text, PLAIN_LINES, limits, (cursor) => {
+      while (head.offsets.length < dialect.skipLines && pass(cursor));
+    });
+  }
   const hasSkippedAll = head.offsets.length === dialect.skipLines;
-  RecordCursor.over({ ...text, start: at }, dialect, limits, (cursor) => {
+  RecordCursor.over(textFrom(text, at), dialect, limits, (cursor) => {
     while (hasSkippedAll && headerRows.length < headerRowCount && pass(cursor)) {
       if (!cursor.hasContent) continue;
       if (cursor.fieldCount > limits.maxColumns) throw tooManyColumns(cursor.fieldCount, limits);

@@ -25,7 +25,7 @@ export function withText<Result>(
   return withBlock(source.length, ({ start, end }) => {
     kernel.write(source, start);
     if (encoding === 'utf-8') {
-      return work({ ...heapText(start, end, endsFile), sourceBytesBefore: (at) => at - start });
+      return work(Object.assign(heapText(start, end, endsFile), { sourceBytesBefore: (at: Address) => at - start }));
     }
 
     const out = allocate(transcodeBytes(source.length));
@@ -36,7 +36,7 @@ export function withText<Result>(
         if (textLineEnds[lineEnds - 1] === at - out.start) return sourceLineEnds[lineEnds - 1] ?? 0;
         return source.length - (at < textEnd ? ctrlZBytes(encoding, source.length) : 0);
       };
-      return work({ ...heapText(out.start, textEnd, endsFile), sourceBytesBefore });
+      return work(Object.assign(heapText(out.start, textEnd, endsFile), { sourceBytesBefore }));
     } finally {
       free(out);
     }

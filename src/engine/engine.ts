@@ -8,6 +8,7 @@ import { Parse } from './parse.js';
 import { Pool } from './pool.js';
 import type { Input, Totals } from './run.js';
 import { readSample, withTypes } from './sample.js';
+import { parseSmallFile } from './small-file.js';
 import { type ByteSource, limitSize, prepend, skip } from './source.js';
 import { notABoundary } from './window.js';
 
@@ -52,6 +53,11 @@ export class Engine {
     });
   }
 
+  /** The row stream of a file that is all there, if `small-file.ts` can make it. Otherwise it is for `open`. */
+  parseSmall(file: Buffer, options: Options): string | undefined {
+    return parseSmallFile(file, options, this.settings, this.totals);
+  }
+
   /** As `open`, but reads no further than the sample. Without a schema, its layout always has the inferred types. */
   openSample(upload: ByteSource, options: Options, taking: Taking = {}): Promise<Parse> {
     return this.#withSample(upload, options, taking, async ({ plan, bytes, data, rest }) => {
@@ -79,7 +85,7 @@ export class Engine {
 
   #start(input: Input, plan: Plan, base = 0, totals?: Totals): Promise<Parse> {
     const settings = input.limits ? { ...this.settings, ...input.limits } : this.settings;
-    return Parse.open({ ...input, plan, settings, pool: this.pool, lease: new Lease(this.#budget), totals }, base);
+    return Parse.open({ plan, settings, pool: this.pool, lease: new Lease(this.#budget), totals, ...input }, base);
   }
 
   async #withSample(

@@ -102,7 +102,8 @@ export class Lease {
     const range = this.adopt(allocate(bytes));
     let holders = 1;
     return {
-      ...range,
+      start: range.start,
+      end: range.end,
       hold: () => holders++,
       release: () => {
         if (--holders > 0 || !this.#blocks.delete(range)) return;

@@ -2,27 +2,23 @@
 
 import { kernel } from '../../workers/heap.js';
 import { Stop } from '../../workers/kernel/codes.js';
-import type { ParseResult, ParseTask } from '../../workers/parse-task.js';
-import { REPAIRS } from '../../workers/stored-grammar.js';
-import { recordEndOf, type StoredPlan, storePlan } from '../../workers/stored-plan.js';
-import { divideBlock, SPARE_BYTES } from '../../workers/task-memory.js';
+import type { ParseResult } from '../../workers/parse-task.js';
+import { type StoredPlan, storePlan } from '../../workers/stored-plan.js';
+import { divideBlock } from '../../workers/task-memory.js';
 import { RowmarkError } from '../schema/failure.js';
 import type { Output } from '../schema/output.js';
-import { KiB } from '../schema/units.js';
 import type { Block } from './lease.js';
-import { isSmallTask, type RefusedRecord, type Run } from './run.js';
+import { isSmallTask, MAX_SMALL_OUTPUT_BYTES, type RefusedRecord, type Run } from './run.js';
 import { runAhead } from './run-ahead.js';
 import type { Chunk } from './splitter.js';
 import type { Tally } from './tally.js';
+import { taskOf } from './task.js';
 
 interface Parsed {
   chunk: Chunk;
   block: Block;
   result: ParseResult;
 }
-
-/** Few bytes can make much output when names are long. More than this is no small task. */
-const MAX_SMALL_OUTPUT_BYTES = SPARE_BYTES + 256 * KiB;
 
 export class Merge {
   readonly #run: Run;
@@ -94,35 +90,13 @@ export class Merge {
 
   async #parse(chunk: Chunk, roomNeeded = 0): Promise<Parsed> {
     const { lease, pool, plan } = this.#run;
-    const { dialect } = plan.layout;
-    const { format, onError, asValues, collectsErrors } = plan.output;
     const inputBytes = chunk.end - chunk.start;
     const { ordinaryBytes } = lease.budget;
     const maxRows = chunk.endLine - chunk.line + 1;
     const division = divideBlock(this.#plan, plan.output, { inputBytes, maxRows, roomNeeded, ordinaryBytes });
     const block = await lease.allocate(division.bytes, division.firstStepBytes);
     const memory = division.at(block.start);
-
-    const task: ParseTask = {
-      start: chunk.start,
-      end: chunk.end,
-      offset: chunk.offset,
-      endOffset: chunk.endOffset,
-      line: chunk.line,
-      lineOffsets: chunk.lineOffsets,
-      footerStart: chunk.footerStart,
-      plan: this.#plan.start,
-      conversions: this.#plan.conversions,
-      fieldCount: dialect.fieldCount ?? 1,
-      encoding: dialect.encoding,
-      repair: REPAIRS[dialect.invalidBytes],
-      ...memory,
-      limit: this.#limitLeft,
-      maxErrors: this.#errorsLeft,
-      errorEnd: onError === 'report' && !asValues ? recordEndOf(format) : undefined,
-      collectsErrors: asValues ? onError === 'report' : collectsErrors,
-      asValues,
-    };
+    const task = taskOf(plan, this.#plan, chunk, memory, { limit: this.#limitLeft, maxErrors: this.#errorsLeft });
     const here = isSmallTask(this.#run, inputBytes) && memory.outEnd - memory.outStart <= MAX_SMALL_OUTPUT_BYTES;
     return { chunk, block, result: await lease.use(() => pool.run('parse', task, here)) };
   }

@@ -24,7 +24,7 @@ export class Parse {
   static async open(parts: Omit<Run, 'grammar'>, base: number): Promise<Parse> {
     try {
       const grammar = parts.lease.adopt(storeGrammar(parts.plan.layout.dialect, parts.settings.maxRecordBytes));
-      const parse = new Parse({ ...parts, grammar });
+      const parse = new Parse({ grammar, ...parts });
       await parse.#seek(base);
       return parse;
     } catch (error) {

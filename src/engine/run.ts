@@ -1,5 +1,6 @@
 import type { BadRecord, RecordError } from '../../workers/bad-records.js';
 import type { StoredGrammar } from '../../workers/stored-grammar.js';
+import { SPARE_BYTES } from '../../workers/task-memory.js';
 import type { FailureCode } from '../schema/failure.js';
 import type { Position } from '../schema/layout.js';
 import type { Plan } from '../schema/plan.js';
@@ -47,7 +48,14 @@ export interface Run extends Input {
 /** Work of this size takes less time than the hop to a worker and back. */
 const SMALL_TASK_BYTES = 16 * KiB;
 
+/** Few bytes can make much output when names are long. More than this is no small task. */
+export const MAX_SMALL_OUTPUT_BYTES = SPARE_BYTES + 256 * KiB;
+
+export function smallTaskBytes({ chunkBytes }: EngineSettings): number {
+  return Math.min(SMALL_TASK_BYTES, chunkBytes / 8);
+}
+
 /** Small tasks run on the main thread, where they wait behind no other parse's chunks. */
 export function isSmallTask({ settings }: Run, inputBytes: number): boolean {
-  return inputBytes <= Math.min(SMALL_TASK_BYTES, settings.chunkBytes / 8);
+  return inputBytes <= smallTaskBytes(settings);
 }

@@ -9,6 +9,9 @@ const PATIENCE_MS = 20;
 /** Taken from the stream between reads, so that it need not be paused and resumed for each. */
 const MAX_QUEUED_BYTES = 256 * KiB;
 
+/** Made once, as every parse ends in a close and a stack trace costs as much as a small one. */
+const CLOSED = cancelled();
+
 interface Read {
   into: Buffer;
   filled: number;
@@ -58,7 +61,7 @@ export class StreamSource implements ByteSource {
 
   async close(): Promise<void> {
     this.#queue.length = this.#queuedBytes = 0;
-    this.fail(cancelled());
+    this.fail(CLOSED);
   }
 
   readonly #take = (bytes: Uint8Array): void => {

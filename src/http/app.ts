@@ -72,7 +72,8 @@ export async function buildService(settings: ServiceSettings): Promise<Service> 
     return503OnClosing: false,
     // A HEAD of rows would parse them all for nothing.
     exposeHeadRoutes: false,
-    routerOptions: { maxParamLength: MAX_HEADER_BYTES, ignoreTrailingSlash: true },
+    // Routes read their queries themselves, in order and with repeats.
+    routerOptions: { maxParamLength: MAX_HEADER_BYTES, ignoreTrailingSlash: true, querystringParser: () => ({}) },
   });
   const jobs = new Jobs(engine, storage, settings, app.log);
   const stopping = new AbortController();

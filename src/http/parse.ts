@@ -1,9 +1,12 @@
 import type { FastifyInstance } from 'fastify';
+import { ROW_STREAM_TYPE } from '../engine/formats/render.js';
 import { inspect } from '../engine/inspection.js';
+import { isSmallFile } from '../engine/small-file.js';
+import type { Options } from '../schema/options.js';
 import type { RouteContext } from './context.js';
 import { described, json } from './openapi/description.js';
 import { FILE, INSPECTION, READING_FAILURES, ROWS, UPLOAD_FAILURES } from './openapi/shapes.js';
-import { sendEarly } from './problems.js';
+import { sendEarly, startResponse } from './problems.js';
 import { sendParse } from './send-rows.js';
 import { FILE_PARAMETERS, receive } from './submission.js';
 
@@ -33,11 +36,15 @@ const INSPECT = described({
 /** The routes that read an upload and keep nothing. */
 export function addParseRoutes(app: FastifyInstance, { engine, admission }: RouteContext): void {
   const { maxUploadBytes } = engine.settings;
+  const isSmall = (bytes: number, options: Options): boolean => isSmallFile(bytes, options, engine.settings);
 
   app.post('/v1/parse', PARSE, (request, reply) =>
     admission.run(async () => {
-      const { source, options, upload } = await receive(request, maxUploadBytes);
-      await sendParse(reply, await engine.open(source, options), upload);
+      const { source, options, upload, whole } = await receive(request, maxUploadBytes, isSmall);
+      const rows = whole && engine.parseSmall(whole, options);
+      if (!rows) return sendParse(reply, await engine.open(source, options), upload);
+      reply.header('content-type', ROW_STREAM_TYPE).header('content-length', rows.length);
+      startResponse(reply, 200).end(rows, 'latin1');
     }),
   );
 

@@ -2,7 +2,7 @@ import type { FileHandle } from 'node:fs/promises';
 import { parse as parseDisposition } from 'content-disposition';
 import type { FastifyRequest } from 'fastify';
 import { FileSource } from '../engine/file-source.js';
-import type { ByteSource } from '../engine/source.js';
+import { type ByteSource, prepend } from '../engine/source.js';
 import { openTemporaryFile } from '../engine/temporary-file.js';
 import { quoted, RowmarkError } from '../schema/failure.js';
 import { text } from '../schema/kinds.js';
@@ -10,7 +10,7 @@ import { uploadTooLarge } from '../schema/limit-failures.js';
 import { type Options, readEachOption, readOptions } from '../schema/options.js';
 import { MAX_FORM_OPTION_BYTES, readForm } from './multipart.js';
 import { queryOf, takeParameters } from './query.js';
-import { Upload } from './upload.js';
+import { readWhole, Upload } from './upload.js';
 
 /** A file and its options, however they were sent. */
 export interface Submission {
@@ -20,6 +20,8 @@ export interface Submission {
   filename?: string;
   /** The request's body, if that is the source and may still be arriving. */
   upload?: Upload;
+  /** All of the source's bytes, if the caller asked to wait for them. */
+  whole?: Buffer;
 }
 
 export const FILE_PARAMETERS = { filename: { kind: text, summary: "The file's name, which a job keeps." } };
@@ -27,9 +29,12 @@ export const FILE_PARAMETERS = { filename: { kind: text, summary: "The file's na
 /** gzip is known by its first bytes, whatever the header says. */
 const READABLE_ENCODINGS = /^(identity|gzip|x-gzip)?$/i;
 
-export async function receive(request: FastifyRequest, maxUploadBytes: number): Promise<Submission> {
+export async function receive(
+  request: FastifyRequest,
+  maxUploadBytes: number,
+  wantsWhole?: (bytes: number, options: Options) => boolean,
+): Promise<Submission> {
   const { 'content-type': type = '', 'content-encoding': encoding = '', 'content-length': length } = request.headers;
-  const { values, rest: query } = takeParameters(queryOf(request), FILE_PARAMETERS);
   const isForm = /^\s*multipart\//i.test(type);
   const maxBodyBytes = maxUploadBytes + (isForm ? 2 * MAX_FORM_OPTION_BYTES : 0);
   if (Number(length) > maxBodyBytes) throw uploadTooLarge(maxUploadBytes);
@@ -39,11 +44,16 @@ export async function receive(request: FastifyRequest, maxUploadBytes: number): 
   }
 
   if (!isForm) {
-    const options = readOptions(query);
+    const { options, filename = dispositionName(request) } = readQuery(request);
+    if (wantsWhole?.(Number(length), options)) {
+      const whole = await readWhole(request.raw);
+      return { source: prepend(whole), options, filename, whole };
+    }
     const upload = new Upload(request.raw, maxUploadBytes);
-    return { source: upload, options, upload, filename: values.filename ?? dispositionName(request) };
+    return { source: upload, options, upload, filename };
   }
 
+  const { values, rest: query } = takeParameters(queryOf(request), FILE_PARAMETERS);
   // A mistake in the query need not wait for the upload. Conflicts must, as the form may hold the missing option.
   readEachOption(query);
   // Made before the first pause, so that it sees a cut.
@@ -61,6 +71,20 @@ export async function receive(request: FastifyRequest, maxUploadBytes: number): 
   } finally {
     await body.close();
   }
+}
+
+/** A program sends the same URL with every file, and reading its options takes as long as parsing a small one. */
+const knownQueries = new Map<string, Pick<Submission, 'options' | 'filename'>>();
+const MAX_KNOWN_QUERIES = 64;
+
+function readQuery(request: FastifyRequest): Pick<Submission, 'options' | 'filename'> {
+  const known = knownQueries.get(request.url);
+  if (known) return known;
+  const { values, rest } = takeParameters(queryOf(request), FILE_PARAMETERS);
+  const read = { options: Object.freeze(readOptions(rest)), filename: values.filename };
+  if (knownQueries.size === MAX_KNOWN_QUERIES) knownQueries.clear();
+  knownQueries.set(request.url, read);
+  return read;
 }
 
 function dispositionName({ headers }: FastifyRequest): string | undefined {

@@ -85,3 +85,16 @@ export class Upload implements ByteSource {
     return read;
   }
 }
+
+/** A body whose stated length is small. */
+export function readWhole(request: IncomingMessage): Promise<Buffer> {
+  return new Promise((resolve, reject) => {
+    const parts: Buffer[] = [];
+    if (request.destroyed) return reject(truncated());
+    onCut(request, reject);
+    request
+      .on('data', (part) => parts.push(part))
+      .on('end', () => resolve(parts.length === 1 && parts[0] ? parts[0] : Buffer.concat(parts)))
+      .on('error', () => reject(truncated()));
+  });
+}

@@ -22,6 +22,7 @@ export class NameGiver {
 export function nameColumns(cells: readonly string[], width: number): string[] {
   const written = cells.map((cell) => cell.trim());
   const unclaimed = new Set(written);
+  if (unclaimed.size === written.length && written.length >= width && !unclaimed.has('')) return written;
   const names = new NameGiver(written);
   return Array.from({ length: Math.max(width, written.length) }, (_, index) => {
     const name = written[index];

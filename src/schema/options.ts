@@ -236,7 +236,7 @@ function knownName(name: string): OptionName {
 
 /** Refuses options that make no sense where they were given. `wayOut` says where they belong. */
 export function refuseOptions(options: Options, isMisplaced: (name: OptionName) => boolean, wayOut: string): void {
-  const name = OPTION_NAMES.find((each) => options[each] !== undefined && isMisplaced(each));
+  const name = (Object.keys(options) as OptionName[]).find((each) => options[each] !== undefined && isMisplaced(each));
   if (name) throw invalidOption(name, `${name} cannot be given here. ${wayOut}`);
 }
 

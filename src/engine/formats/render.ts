@@ -35,9 +35,11 @@ interface Framing {
   fatal?(cause: string, bare: boolean): Buffer | undefined;
 }
 
+export const ROW_STREAM_TYPE = 'application/x-ndjson';
+
 const FORMATS: Record<Format, Framing> = {
-  ndjson: { contentType: 'application/x-ndjson', parts: ndjsonParts, fatal: ndjsonFatal },
-  report: { contentType: 'application/x-ndjson', parts: ndjsonParts, fatal: ndjsonFatal },
+  ndjson: { contentType: ROW_STREAM_TYPE, parts: ndjsonParts, fatal: ndjsonFatal },
+  report: { contentType: ROW_STREAM_TYPE, parts: ndjsonParts, fatal: ndjsonFatal },
   json: { contentType: 'application/json', parts: jsonParts, fatal: jsonFatal },
   csv: { contentType: 'text/csv', parts: csvParts },
   tsv: { contentType: 'text/tab-separated-values', parts: csvParts },

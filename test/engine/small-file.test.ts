@@ -1,0 +1,43 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { render } from '../../src/engine/formats/render.js';
+import { isSmallFile } from '../../src/engine/small-file.js';
+import { heapBytesInUse } from '../../workers/heap.js';
+import { checked, engineWith, sourceOf } from '../support/engine.js';
+import { anyFile, holds } from '../support/generators.js';
+
+async function streamed(engine, file, options) {
+  const parse = await engine.open(sourceOf(file), options);
+  let text = '';
+  try {
+    for await (const part of render(parse).parts) text += Buffer.from(part).toString('latin1');
+  } finally {
+    await parse.close();
+  }
+  return text;
+}
+
+const typed = { schema: { fields: [{ name: 'a', type: 'integer' }, { name: 'é' }] } };
+
+test('a small file parsed in one step gives the bytes, or the failure, of the stream', async () => {
+  const engine = engineWith({ workers: 1 });
+  const extra = fc.constantFrom({}, {}, { shape: 'array' }, typed);
+  let taken = 0;
+  await holds(600, { file: anyFile, isStated: fc.boolean(), extra }, async ({ file, isStated, extra }) => {
+    const bytes = Buffer.from(file.hex, 'hex');
+    const options = checked({ ...(isStated && file.options), onError: undefined, ...extra });
+    if (!isSmallFile(bytes.length, options, engine.settings)) return;
+    const inOneStep = await (async () => engine.parseSmall(bytes, options))().catch((failure) => failure);
+    expect(heapBytesInUse()).toBe(0);
+    if (inOneStep === undefined) return;
+    taken++;
+    expect(inOneStep).toEqual(await streamed(engine, bytes, options).catch((failure) => failure));
+  });
+  expect(taken).toBeGreaterThan(100);
+});
+
+test('leaves a small file with a huge output to the stream', () => {
+  const file = Buffer.from(`${'n'.repeat(8000)}\n${'1\n'.repeat(4000)}`);
+  expect(engineWith({ workers: 1 }).parseSmall(file, {})).toBeUndefined();
+  expect(heapBytesInUse()).toBe(0);
+});
