@@ -38,12 +38,14 @@ test("the client's shapes are the service's, key for key", async () => {
     import type { Summary } from './built/engine/tally.js';
     import type { CheckpointDescription } from './built/jobs/checkpoints.js';
     import type { JobDescription } from './built/jobs/job.js';
+    import type { LoadDescription } from './built/jobs/loads.js';
     type Agree<Sent extends Read & Record<Exclude<keyof Sent, keyof Read>, never>, Read> = Sent;
     export type All = [
       Agree<Meta, client.Meta>,
       Agree<Summary, client.Summary>,
       Agree<CheckpointDescription, client.Checkpoint>,
       Agree<JobDescription, client.Job>,
+      Agree<LoadDescription, client.Load>,
     ];
     export const file: client.Input = await open('orders.csv');`;
   const flags = ['--skipLibCheck', '--typeRoots', join(ROOT, 'node_modules/@types'), '--types', 'node'];
