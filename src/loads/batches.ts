@@ -1,7 +1,7 @@
 // The file as batches of CSV, ready for COPY as the workers wrote it.
 
 import type { BadRecord } from '../../workers/bad-records.js';
-import { copyOf } from '../../workers/kernel.js';
+import { copyBytes, copyOf } from '../../workers/kernel.js';
 import type { Parse } from '../engine/parse.js';
 import { runAhead } from '../engine/run-ahead.js';
 import type { Position } from '../schema/layout.js';
@@ -15,6 +15,7 @@ const CHUNKS_PER_BATCH = 16;
 /** Each is an object, and so costs far more than its bytes. */
 const MAX_BAD_RECORDS = 10_000;
 
+/** Its pieces are valid until the next batch is asked for. */
 export interface Batch {
   pieces: Buffer[];
   rows: number;
@@ -65,15 +66,19 @@ async function* gather(parse: Parse, batchBytes: number): AsyncGenerator<Batch> 
   const { tally } = parse;
   const pieces: Buffer[] = [];
   let [bytes, rowsBefore] = [0, 0];
+  // One is sent while the other is filled. Fresh memory for each batch would cost as much as the parse.
+  let [room, sent] = [Buffer.allocUnsafe(2 * batchBytes), Buffer.allocUnsafe(2 * batchBytes)];
+  const keep = (piece: Buffer): Buffer =>
+    bytes + piece.length > room.length ? copyOf(piece) : room.subarray(bytes, bytes + copyBytes(piece, room, bytes));
   const take = (): Batch => {
     const rows = tally.rows - rowsBefore;
-    [bytes, rowsBefore] = [0, tally.rows];
+    [bytes, rowsBefore, room, sent] = [0, tally.rows, sent, room];
     return { pieces: pieces.splice(0), rows, badRecords: tally.collected.splice(0), end: tally.next };
   };
 
   let batchStart = tally.next.offset;
   for await (const piece of parse.pieces()) {
-    if (piece.length > 0) pieces.push(copyOf(piece));
+    if (piece.length > 0) pieces.push(keep(piece));
     bytes += piece.length;
     const isFull = Math.max(bytes, tally.next.offset - batchStart) >= batchBytes;
     if (!isFull && tally.collected.length < MAX_BAD_RECORDS) continue;

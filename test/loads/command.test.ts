@@ -60,7 +60,7 @@ test('a file that is loaded is not loaded again, until --restart or a new table'
   expect(await countRows(query)).toBe(5);
 });
 
-test('does not go on with a file that has changed, even by one byte near its end', async () => {
+test('does not go on with a file that has changed', async () => {
   const { query, path, run, killMidway } = await prepare();
   await killMidway();
   const loaded = await countRows(query);
@@ -73,6 +73,19 @@ test('does not go on with a file that has changed, even by one byte near its end
   await query('truncate t');
   expect((await run('--restart')).code).toBe(0);
   expect(await countRows(query)).toBe(ROWS);
+});
+
+test('tells large files apart by one byte, whatever their times', async () => {
+  const file = notesFile(100_000);
+  const { query, path, run } = await prepare(file);
+  const counts = [];
+  for (const content of [file, file, file.replace('\n99999,', '\n99998,')]) {
+    writeFileSync(path, content);
+    await run('--chunk-bytes', '16384');
+    counts.push(await countRows(query));
+    if (content === file) await expectEachNoteOnce(query, 100_000);
+  }
+  expect(counts).toEqual([100_000, 100_000, 200_000]);
 });
 
 test('stops if the file changes while it is loaded', async () => {
