@@ -77,12 +77,15 @@ async function* gather(parse: Parse, batchBytes: number): AsyncGenerator<Batch> 
   };
 
   let batchStart = tally.next.offset;
+  // The first batches are smaller, so that PostgreSQL soon has work.
+  let fullBytes = batchBytes / CHUNKS_PER_BATCH;
   for await (const piece of parse.pieces()) {
     if (piece.length > 0) pieces.push(keep(piece));
     bytes += piece.length;
-    const isFull = Math.max(bytes, tally.next.offset - batchStart) >= batchBytes;
+    const isFull = Math.max(bytes, tally.next.offset - batchStart) >= fullBytes;
     if (!isFull && tally.collected.length < MAX_BAD_RECORDS) continue;
     batchStart = tally.next.offset;
+    fullBytes = Math.min(2 * fullBytes, batchBytes);
     yield take();
   }
   yield take();
