@@ -5,4 +5,4 @@ export function productFile(path: string): URL {
   return new URL(`../../../dist/${path}`, import.meta.url);
 }
 
-export const ROWMARK_COMMAND = fileURLToPath(productFile('src/cli/main.js'));
+export const ROWMARK_COMMAND = fileURLToPath(productFile('rowmark.cjs'));

@@ -39,7 +39,7 @@ test('on a terminal, progress goes to standard error and is wiped at the end', a
   const folder = temporaryFolder();
   // Node cannot make a terminal, so this says that standard error is one.
   writeFileSync(join(folder, 'terminal.cjs'), 'process.stderr.isTTY = true;');
-  const words = ['--require', join(folder, 'terminal.cjs'), 'dist/src/cli/main.js', 'parse', '-'];
+  const words = ['--require', join(folder, 'terminal.cjs'), 'dist/rowmark.cjs', 'parse', '-'];
   const run = startProcess(process.execPath, words, { env: { ...process.env, TERM: 'xterm' } });
   run.child.stdin.write(`a,b\n${'1,some text that is long enough\n'.repeat(40_000)}`);
   await expect.poll(() => run.output.stderr, { timeout: 50_000 }).toContain('40,000 rows');

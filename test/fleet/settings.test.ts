@@ -1,6 +1,5 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
 import { SECRET_KEY, startBucket } from '../support/bucket.js';
 import { startFleet } from '../support/fleet.js';
@@ -51,15 +50,15 @@ test('one machine loads none of the drivers that a replica does', async () => {
 
   async function driversLoadedBy(start) {
     const folder = temporaryFolder();
-    const [list, preload] = [join(folder, 'imports'), join(folder, 'preload.mjs')];
-    const hooks = `import { appendFileSync } from 'node:fs';
-      export function resolve(name, context, next) {
-        appendFileSync(${JSON.stringify(list)}, name + '\\n');
-        return next(name, context);
-      }`;
-    const hooksUrl = `data:text/javascript,${encodeURIComponent(hooks)}`;
-    writeFileSync(preload, `(await import('node:module')).register(${JSON.stringify(hooksUrl)});`);
-    const { url } = await start([], { NODE_OPTIONS: `--import=${pathToFileURL(preload)}` });
+    const [list, preload] = [join(folder, 'imports'), join(folder, 'preload.cjs')];
+    const hook = `const [fs, Module] = [require('node:fs'), require('node:module')];
+      const { require: load } = Module.prototype;
+      Module.prototype.require = function (name) {
+        fs.appendFileSync(${JSON.stringify(list)}, name + '\\n');
+        return load.call(this, name);
+      };`;
+    writeFileSync(preload, hook);
+    const { url } = await start([], { NODE_OPTIONS: `--require=${preload}` });
     await createJob(url, 'id,note\n1,a\n');
     const imports = readFileSync(list, 'utf8').split('\n');
     return DRIVERS.filter((name) => imports.includes(name));

@@ -11,7 +11,7 @@ import { buildService } from '../../src/http/app.js';
 import { SERVICE_SETTINGS, type ServiceSettings } from '../../src/http/settings.js';
 import { defaultsOf } from '../../src/schema/settings.js';
 
-export const MAIN = fileURLToPath(new URL('../../dist/src/cli/main.js', import.meta.url));
+export const MAIN = fileURLToPath(new URL('../../dist/rowmark.cjs', import.meta.url));
 
 /** Waits until `check` stops throwing. The deadline is only there to end a test that has failed. */
 export function eventually<Result>(check: () => Result | Promise<Result>) {

@@ -143,7 +143,7 @@ describe('OUT', () => {
 
   test('as /dev/stdout adds to what the shell has opened, unless that is IN', async () => {
     const { at, read } = folderWith({ 'a.csv': CSV, log: 'first\n' });
-    const script = '"$0" dist/src/cli/main.js convert "$1" /dev/stdout >> "$2"';
+    const script = '"$0" dist/rowmark.cjs convert "$1" /dev/stdout >> "$2"';
     const run = (out: string) => startProcess('sh', ['-c', script, process.execPath, at('a.csv'), at(out)]).exited;
     expect(await Promise.all([run('log'), run('a.csv')])).toEqual([0, 2]);
     expect([read('log'), read('a.csv')]).toEqual([`first\n${NDJSON}`, CSV]);
