@@ -1,11 +1,14 @@
 // What `rowmark inspect` shows a person.
 
-import widthOf from 'string-width';
+import { createRequire } from 'node:module';
 import type { Inspection } from '../library/inspect.js';
 import type { Value } from '../library/records.js';
 import { escapeControls } from '../schema/failure.js';
 import { foldName } from '../schema/table-schema.js';
 import { flagOf } from './flags.js';
+
+// The command's bundle is CommonJS, where importing an ES module's default export would give the whole module.
+const { default: widthOf }: typeof import('string-width') = createRequire(import.meta.url)('string-width');
 
 const EXAMPLE_ROWS = 3;
 const MAX_CELL_WIDTH = 28;
