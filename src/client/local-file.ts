@@ -8,6 +8,8 @@ export const MiB = 1024 * KiB;
 export interface LocalFile {
   name?: string;
   size: number;
+  /** If it is one. A browser sends a slice of it straight from the disk, and far faster than bytes. */
+  blob?: Blob;
   /** All of `[start, end)` that lies within `size`, or a failure. */
   read(start: number, end: number): Promise<Uint8Array<ArrayBuffer>>;
 }
@@ -22,6 +24,14 @@ export async function openInput(input: Input): Promise<LocalFile> {
       return bytes.length === end - start ? bytes : unreadable(new Error('It has become shorter.'));
     },
   };
+}
+
+/** `[start, end)` as a request's body. */
+export async function pieceOf(file: LocalFile, start: number, end: number): Promise<BodyInit> {
+  if (!file.blob) return file.read(start, end);
+  // Within a request, a file that has changed or gone would look like a fault of the network.
+  await file.read(end - 1, end);
+  return file.blob.slice(start, end);
 }
 
 /** The whole file as a request's body. A browser streams only a `Blob`. */
@@ -46,6 +56,7 @@ async function adapt(input: Input): Promise<LocalFile> {
     return {
       name: input instanceof File ? input.name : undefined,
       size: input.size,
+      blob: input,
       read: async (start, end) => new Uint8Array(await input.slice(start, end).arrayBuffer()),
     };
   }

@@ -3,7 +3,7 @@
 import { BackOff } from './back-off.js';
 import { type Connection, chunksOf } from './connection.js';
 import { ClientError, fromReported, hasCode, notRowmark } from './failure.js';
-import { KiB, type LocalFile, MiB } from './local-file.js';
+import { KiB, type LocalFile, MiB, pieceOf } from './local-file.js';
 import type { UploadOptions } from './options.js';
 import type { Job } from './shapes.js';
 import { waitFor } from './waiting.js';
@@ -72,19 +72,20 @@ class Transfer {
 
   /** Gives the offset after the piece. */
   async sendPiece(offset: number): Promise<number> {
-    const body = await this.#file.read(offset, offset + this.#pieceBytes);
+    const end = Math.min(offset + this.#pieceBytes, this.#file.size);
+    const body = await pieceOf(this.#file, offset, end);
     const headers = { ...TUS, 'content-type': 'application/offset+octet-stream', 'upload-offset': String(offset) };
     const call = { method: 'PATCH', path: ['uploads', this.#id], headers, body, signal: this.#signal };
     const began = performance.now();
     try {
       const stored = Number((await this.#connection.headers(call)).get('upload-offset'));
-      if (stored !== offset + body.length) throw notRowmark();
+      if (stored !== end) throw notRowmark();
       this.#scalePiece(Math.min(4, PIECE_MS / (performance.now() - began)));
       return stored;
     } catch (error) {
       this.#scalePiece(1 / 2);
       const isOverProxyLimit = hasCode(error, 'bad_response') && error.status === 413;
-      if (!isOverProxyLimit || body.length <= SMALLEST_PIECE) throw error;
+      if (!isOverProxyLimit || end - offset <= SMALLEST_PIECE) throw error;
       this.#largestPiece = this.#pieceBytes;
       return this.sendPiece(offset);
     }

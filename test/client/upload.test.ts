@@ -1,4 +1,4 @@
-import { truncateSync, writeFileSync } from 'node:fs';
+import { openAsBlob, truncateSync, writeFileSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
@@ -109,12 +109,15 @@ test('an empty file is a job, and a file that fails its job is thrown with the i
   expect([code, (await client.getJob(details.id)).state]).toEqual(['field_count', 'failed']);
 });
 
-test('a file that shrinks on the way is a failure, not a shorter job', async () => {
+test('a file on disk is sent whole, and if it shrinks on the way that is a failure, not a shorter job', async () => {
   const client = new Client((await startService()).url);
   const path = join(temporaryFolder(), 'rows.csv');
-  writeFileSync(path, FILE);
-  const file = await open(path);
-  onTestFinished(() => file.close());
-  const upload = client.upload(file, { onProgress: () => truncateSync(path, 300 * KiB) });
-  await expect(upload).rejects.toMatchObject({ code: 'unreadable_file' });
+  for (const openFile of [open, openAsBlob]) {
+    writeFileSync(path, FILE);
+    const file = await openFile(path);
+    onTestFinished(() => file.close?.());
+    await expectStored(client, await client.upload(file));
+    const upload = client.upload(file, { onProgress: () => truncateSync(path, 300 * KiB) });
+    await expect(upload).rejects.toMatchObject({ code: 'unreadable_file' });
+  }
 });
