@@ -1,6 +1,7 @@
 // The host's half of converting: every cell that the kernel cannot vouch for, from its text to what the emitter writes.
 
 import { encoderOf } from '../src/schema/encodings.js';
+import { quoted } from '../src/schema/failure.js';
 import type { Dtype } from '../src/schema/output.js';
 import { COUNTS, DAY, modulo, writeCount, writeIso } from '../src/schema/values/calendar.js';
 import { fieldReader } from '../src/schema/values/constraints.js';
@@ -88,13 +89,19 @@ function textWriter(output: Output): Writer {
   if (!writing || writing.encoding.startsWith('utf')) return write;
 
   const encode = encoderOf(writing.encoding);
-  const misfit = new Misfit(
-    `has a character that ${writing.encoding} lacks. Write UTF-8, or change it with outReplace.`,
-  );
   return (value) => {
     const converted = write(value);
-    return 'text' in converted && !encode(converted.text) ? misfit : converted;
+    if (!('text' in converted) || encode(converted.text)) return converted;
+    return new Misfit(
+      `has ${firstLacking(converted.text, encode)}, which ${writing.encoding} lacks. Write UTF-8, or change it with outReplace.`,
+    );
   };
+}
+
+/** With its code point, as it may be invisible or look like another. */
+function firstLacking(text: string, encode: (text: string) => unknown): string {
+  const character = [...new Set(text)].find((each) => !encode(each)) ?? '';
+  return `${quoted(character)} (U+${character.codePointAt(0)?.toString(16).toUpperCase().padStart(4, '0')})`;
 }
 
 function momentWriter({ dates }: Output): (moment: Moment) => Converted {

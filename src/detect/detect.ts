@@ -1,7 +1,7 @@
 import { RecordCursor, textFrom } from '../../workers/record-cursor.js';
 import { RowmarkError } from '../schema/failure.js';
 import type { Dialect, Layout, Position, Warning } from '../schema/layout.js';
-import { tooManyColumns } from '../schema/limit-failures.js';
+import { refuseWideSchema, tooManyColumns } from '../schema/limit-failures.js';
 import { nameColumns } from '../schema/names.js';
 import type { Options } from '../schema/options.js';
 import type { Limits } from '../schema/settings.js';
@@ -19,6 +19,7 @@ export const SAMPLE_BYTES = MiB;
 
 /** Works out all that `options` leaves unstated. Gives nothing if it needs a longer sample. */
 export function detect(sample: Sample, stated: Options, limits: Limits): Layout | undefined {
+  refuseWideSchema(stated, limits);
   const { encoding, invalidBytes, markBytes, warnings } = chooseEncoding(sample, stated);
   const options = Object.assign({}, stated, { encoding, invalidBytes });
   const { base = 0, baseLine = 1 } = options;

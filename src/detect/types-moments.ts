@@ -3,7 +3,7 @@ import type { FieldRule } from '../schema/values/field.js';
 import type { SampledColumn } from './types-column.js';
 
 const DATE = String.raw`\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|\d\d?[- ][a-z]{3,9}[- ]\d{4}|[a-z]{3,9} \d\d?,? \d{4}`;
-const CLOCK = String.raw`\d\d?:\d\d(?<seconds>:\d\d(?:\.\d{1,9})?)?(?<half> ?[AP]M)?(?<zone> ?(?:Z|[-+][\d:]{2,5})| UTC| GMT)?`;
+const CLOCK = String.raw`\d\d?:\d\d(?<seconds>:\d\d(?:\.\d{1,9})?)?(?<half>[ \u202f]?[AP]M)?(?<zone> ?(?:Z|[-+][\d:]{2,5})| UTC| GMT)?`;
 
 /** Takes a column's first value apart, so that only the few patterns of its shape are tried. */
 const SHAPE = new RegExp(`^(?<date>${DATE})?(?<gap>T|,? )?(?<clock>${CLOCK})?$`, 'i');

@@ -35,9 +35,9 @@ export function guessNumbers(column: SampledColumn, locale?: Separators): FieldR
   // `612 345 678` is as likely a telephone's number.
   if (type === 'integer' && groupChar === ' ') return locale ? [] : [rule, { type: 'string' }];
   const rival = type === 'number' && !groupChar && RULES.find((other) => other.groupChar === decimalChar);
-  if (rival && !locale && column.fits(rival)) return [rule, rival];
   // A field that names no separator would follow the locale.
-  return [locale && !groupChar ? { ...rule, decimalChar } : rule];
+  const reading = locale && !groupChar ? { ...rule, decimalChar } : rule;
+  return rival && column.fits(rival) ? [reading, rival] : [reading];
 }
 
 /** What reads as numbers and is none: `192.168.100.200`, `12E34` with no fraction beside it, or only `Nan`. */

@@ -35,6 +35,8 @@ interface Guess {
   example: string;
   /** It reads two ways, and every value is like `1.234`, as those of a program that prints three decimals are. */
   hasFixedPoint: boolean;
+  /** It reads one way, in which a point that it has is a decimal point. */
+  provesPoint: boolean;
 }
 
 /** The types that the sample's rows suggest. `sample` starts where the data does. */
@@ -54,10 +56,12 @@ export function inferTypes(
     mapColumns(text, dialect, sourceColumns.length, limits, (column): Guess => {
       const rules = column.first ? rulesOf(column) : [];
       const hasFixedPoint = rules[1]?.groupChar === '.' && !column.some((cell) => !cell.includes('.'));
-      return { rules, example: column.first, hasFixedPoint };
+      const readsPoints = rules.length === 1 && rules[0]?.type === 'number' && !hasDecimalComma(rules);
+      const provesPoint = readsPoints && column.some((cell) => cell.includes('.'));
+      return { rules, example: column.first, hasFixedPoint, provesPoint };
     }),
   );
-  if (dialect.delimiter === ',' && guesses.length > 1) trustDecimalPoints(guesses);
+  if (dialect.delimiter === ',') trustDecimalPoints(guesses);
 
   const fields = sourceColumns.map((name, index): Field => {
     const [rule, rival] = guesses[index]?.rules ?? [];
@@ -66,10 +70,13 @@ export function inferTypes(
   return { schema: { fields }, warnings: warningsOf(guesses, sourceColumns) };
 }
 
-/** Those who write a decimal comma put something else between fields, unless another column shows otherwise. */
+function hasDecimalComma([rule]: FieldRule[]): boolean {
+  return rule?.decimalChar === ',' || rule?.groupChar === '.';
+}
+
+/** Only another column can settle `47.123`. No count of such values does: salaries all have one group mark too. */
 function trustDecimalPoints(guesses: Guess[]): void {
-  const hasDecimalComma = ({ rules: [rule] }: Guess): boolean => rule?.decimalChar === ',' || rule?.groupChar === '.';
-  if (guesses.some(hasDecimalComma)) return;
+  if (!guesses.some(({ provesPoint }) => provesPoint) || guesses.some(({ rules }) => hasDecimalComma(rules))) return;
   for (const guess of guesses) if (guess.hasFixedPoint) guess.rules = guess.rules.slice(0, 1);
 }
 

@@ -6,6 +6,7 @@ import { infersTypes, readTypes } from '../engine/sample.js';
 import { notABoundary } from '../engine/window.js';
 import { RowmarkError } from '../schema/failure.js';
 import type { Layout, Position } from '../schema/layout.js';
+import { refuseWideSchema } from '../schema/limit-failures.js';
 import { OPTIONS, type Options, refuseOptions } from '../schema/options.js';
 import { hasSummary, inFormat } from '../schema/output.js';
 import { type Plan, resolvePlan } from '../schema/plan.js';
@@ -49,6 +50,7 @@ export async function openErrors(context: JobContext, job: Job, { limit, ...opti
 export async function planRows(context: JobContext, job: Job, options: Options): Promise<Plan> {
   refuseOptions(options, (name) => OPTIONS[name].group === 'input', 'It is fixed when the file is uploaded.');
   refuseOptions(options, (name) => name === 'base' || name === 'baseLine', 'A job has the whole file, so pass from.');
+  refuseWideSchema(options, job.request.limits);
   const { onError, ...uploaded } = job.request.options;
   // `report` is the default wherever it is possible, and must not get in the way of a bare format.
   const inherited = onError === 'report' ? uploaded : job.request.options;

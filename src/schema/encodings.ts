@@ -52,6 +52,16 @@ export function familyOf(name: string): EncodingFamily {
   return MULTI_BYTE.includes(name) ? 'multi-byte' : 'single-byte';
 }
 
+/** WHATWG's encoders give these the bytes of other characters, as `¥` gets the backslash's. */
+const JAPANESE_STAND_INS = /[¥‾−]/;
+const CHINESE_STAND_INS = /[\ue78d-\ue796\ue81e\ue826\ue82b\ue82c\ue832\ue843\ue854\ue864]/;
+const STAND_INS: Record<string, RegExp> = {
+  shift_jis: JAPANESE_STAND_INS,
+  'euc-jp': JAPANESE_STAND_INS,
+  gbk: CHINESE_STAND_INS,
+  gb18030: CHINESE_STAND_INS,
+};
+
 /** Gives a function that encodes a text, or gives nothing if the encoding lacks one of its characters. */
 export function encoderOf(name: string): (text: string) => Uint8Array | undefined {
   if (name === 'utf-8' || name === 'utf-16le') return (text) => Buffer.from(text, name);
@@ -63,7 +73,7 @@ export function encoderOf(name: string): (text: string) => Uint8Array | undefine
       : require('@exodus/bytes/single-byte.js').createSinglebyteEncoder(name);
   return (text) => {
     try {
-      return encode(text);
+      return STAND_INS[name]?.test(text) ? undefined : encode(text);
     } catch {
       return undefined;
     }

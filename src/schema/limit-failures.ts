@@ -1,5 +1,6 @@
 import { RowmarkError } from './failure.js';
 import type { Position } from './layout.js';
+import type { Options } from './options.js';
 import type { Limits } from './settings.js';
 import { describeBytes } from './units.js';
 
@@ -22,5 +23,15 @@ export function tooManyColumns(count: number, { maxColumns }: Limits): RowmarkEr
   return new RowmarkError(
     'too_many_columns',
     `The file has ${count} columns, and the limit is ${maxColumns}. Check the delimiter, or raise --max-columns.`,
+  );
+}
+
+/** Each field is a column of every row, whether or not the file has it. */
+export function refuseWideSchema({ schema }: Options, { maxColumns }: Limits): void {
+  const count = schema?.fields.length ?? 0;
+  if (count <= maxColumns) return;
+  throw new RowmarkError(
+    'too_many_columns',
+    `The schema has ${count} fields, and the limit is ${maxColumns} columns. Leave some out, or raise --max-columns.`,
   );
 }

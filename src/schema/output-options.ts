@@ -1,6 +1,7 @@
 // The options about types and about writing. options.ts joins them to the rest.
 
 import { encoding } from './encodings.js';
+import { quoted, RowmarkError } from './failure.js';
 import { delimiter, flag, type Kind, type OptionDefinition, oneOf, quote } from './kinds.js';
 import { tableSchema } from './table-schema.js';
 import { COUNTS } from './values/calendar.js';
@@ -40,7 +41,12 @@ const numberFormat: Kind<string> = {
 const dateFormat: Kind<string> = {
   expects: '`iso`, a pattern such as `%d.%m.%Y`, or `ticks`, `unix`, `unix-ms` or `unix-us`',
   placeholder: 'format',
-  read: (given) => (given === 'iso' || COUNTS.has(given) || !patternFault(given) ? given : undefined),
+  read(given) {
+    const fault = given === 'iso' || COUNTS.has(given) ? undefined : patternFault(given);
+    if (!fault) return given;
+    const message = `outDates cannot be ${quoted(given)}, which ${fault}. It must be ${dateFormat.expects}.`;
+    throw new RowmarkError('invalid_option', message, { option: 'outDates' });
+  },
 };
 
 const replacements: Kind<Record<string, string>> = {

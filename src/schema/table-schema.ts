@@ -8,7 +8,7 @@ import { COUNTS } from './values/calendar.js';
 import { patternFault } from './values/date-pattern.js';
 import type { Field, Given, TableSchema } from './values/field.js';
 import { givenReader, STRING_FORMATS } from './values/readers.js';
-import { compilePattern, estimateSteps } from './values/text-pattern.js';
+import { compilePattern, estimateClassSteps, estimateSteps } from './values/text-pattern.js';
 import { type FieldType, Misfit } from './values/value.js';
 
 const TYPES: FieldType[] = ['string', 'integer', 'number', 'boolean', 'date', 'time', 'datetime', 'year'];
@@ -192,6 +192,11 @@ function refuseCostlyPatterns(fields: Field[]): void {
   for (const { name, constraints: { pattern } = {} } of fields) {
     if (pattern === undefined) continue;
     const opening = `The field ${quoted(name)} has a pattern that`;
+    const classSteps = estimateClassSteps(pattern);
+    total += classSteps;
+    if (classSteps > 0 && total > MAX_SCHEMA_STEPS) {
+      throw refusal(`${opening} makes the schema too slow to compile. Use fewer Unicode classes, or leave out (?i).`);
+    }
     const isWorthCompiling = pattern.length <= MAX_PATTERN_STEPS && estimateSteps(pattern) <= 2 * MAX_PATTERN_STEPS;
     const steps = isWorthCompiling ? stepsOf(pattern, opening) : Infinity;
     total += Math.max(steps, pattern.length);

@@ -37,6 +37,8 @@ test.each([
   ['Apr 3, 2024', { type: 'date', format: '%b %d, %Y' }, '"2024-04-03"'],
   ['09:30', { type: 'time', format: '%H:%M' }, '"09:30:00"'],
   ['9:30 PM', { type: 'time', format: '%I:%M %p' }, '"21:30:00"'],
+  ['9:30 PM ; 9:30\u202fAM', { type: 'time', format: '%I:%M %p' }, '"21:30:00" "09:30:00"'],
+  ['9:30\u202fPM', { type: 'time', format: '%I:%M\u202f%p' }, '"21:30:00"'],
   ['2024-04-03 10:00:00.50', { type: 'datetime', format: '%Y-%m-%d %H:%M:%S' }, '"2024-04-03T10:00:00.5"'],
   [
     '2024-04-03T01:00:00+02:00 ; 2024-04-03T01:00:00Z',
@@ -105,10 +107,21 @@ test('what a column proves outweighs the locale', async () => {
   expect((await inferColumn(['1.2.10'], { locale: 'de' })).values).toEqual(['"1.2.10"']);
 });
 
-test('between commas three decimals are a fraction, unless the file hints otherwise', async () => {
-  expect(await typesOf('place,latitude\na,47.123\nb,8.500\n')).toEqual(['string', 'number']);
-  expect(await typesOf('place,people\na,47.123\nb,950\n')).toEqual(['string', 'string']);
-  expect(await typesOf('share,people\n"0,5",47.123\n')).toEqual(['number', 'string']);
+test('a locale that has no use for the mark does not settle it', async () => {
+  const doubt = { field: { type: 'string' }, warnings: [{ code: 'ambiguous_numbers' }] };
+  expect(await inferColumn(['45.000'], { locale: 'fr' })).toMatchObject(doubt);
+  expect(await inferColumn(['45,000'], { locale: 'de-CH' })).toMatchObject(doubt);
+});
+
+test('between commas three decimals are a fraction only where another column proves decimal points', async () => {
+  expect(await typesOf('height,latitude\n0.5,47.123\n2,8.500\n')).toEqual(['number', 'number']);
+  expect(await typesOf('height,people\n0.5,47.123\n2,950\n')).toEqual(['number', 'string']);
+  expect(await typesOf('size,people\n1e-7,47.123\n')).toEqual(['number', 'string']);
+  expect(await typesOf('share,version,people\n"0,5",1.5,47.123\n')).toEqual(['number', 'number', 'string']);
+  expect(await inspectionOf(`id,salary\n${'1,1.234\n2,45.000\n'.repeat(500)}`)).toMatchObject({
+    schema: { fields: [{ type: 'integer' }, { type: 'string' }] },
+    warnings: [{ code: 'ambiguous_numbers' }],
+  });
 });
 
 test('nulls, bad records, comments and the footer have no vote', async () => {

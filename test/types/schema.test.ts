@@ -5,7 +5,7 @@ import { compilePattern, estimateSteps } from '../../src/schema/values/text-patt
 import { checked } from '../support/engine.js';
 import { createJob, getRows, problemOf } from '../support/jobs.js';
 import { postParse, readRowStream, runCommand, startService, temporaryFolder } from '../support/service.js';
-import { inspectionOf, schemaOf, streamOf } from './typed-reading.js';
+import { inspectionOf, readColumn, schemaOf, streamOf } from './typed-reading.js';
 
 const dataOf = ({ records }) => records.map(({ data }) => data);
 const query = (schema) => `schema=${encodeURIComponent(JSON.stringify(schema))}`;
@@ -114,6 +114,14 @@ test.each([
   [schemaOf({ type: 'date', format: '%Y-%U' }), 'format "%Y-%U"'],
   [schemaOf({ type: 'date', format: '%d.%m.' }), 'no year'],
   [schemaOf({ type: 'time', format: '%I:%M' }), '%p'],
+  [schemaOf({ type: 'time', format: 'HH:mm tt' }), '12 hours are hh'],
+  [schemaOf({ type: 'date', format: 'dd/mm/yyyy' }), 'the month is MM'],
+  [schemaOf({ type: 'date', format: '%Y-%M-%d' }), 'the month is MM'],
+  [schemaOf({ type: 'time', format: 'HH:MM' }), 'minutes are mm'],
+  [schemaOf({ type: 'time', format: 'HH:mm:SS' }), 'seconds are ss'],
+  [schemaOf({ constraints: { pattern: `(?i)${'[B-\\x{ffff}]'.repeat(30)}` } }), 'slow to compile'],
+  [schemaOf({ constraints: { pattern: `(?si:${'[B-😀]'.repeat(30)})` } }), 'slow to compile'],
+  [schemaOf({ constraints: { pattern: '\\pL'.repeat(1200) } }), 'slow to compile'],
   [schemaOf({ type: 'time', unit: 'ms' }), 'unit "ms"'],
   [schemaOf({ type: 'number', decimalChar: ',', groupChar: ',' }), 'same decimalChar and groupChar'],
   [schemaOf({ type: 'number', groupChar: '0' }), 'groupChar "0"'],
@@ -208,4 +216,9 @@ test('only a schema with a pattern loads the engine for patterns', async () => {
     return (await runCommand(words, FILE, { NODE_DEBUG: 'module,esm' })).stderr.includes('re2js');
   };
   expect(await Promise.all([loadsEngine({ maxLength: 1 }), loadsEngine({ pattern: '.' })])).toEqual([false, true]);
+});
+
+test('takes a pattern that ignores case over wide ranges', async () => {
+  const schema = schemaOf({ constraints: { pattern: '(?i)[a-z\\p{Greek}\\x{80}-\\x{10ffff}]+' } });
+  expect(await readColumn(['Aé漢', 'a1'], { schema })).toEqual(['"Aé漢"', expect.stringContaining('does not match')]);
 });

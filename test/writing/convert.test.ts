@@ -156,3 +156,8 @@ describe('OUT', () => {
     expect([await exited, output.stderr]).toEqual([0, '']);
   });
 });
+
+test('--out-dates alone says nothing of the numbers that it leaves as they are', async () => {
+  const converted = await convert(['--out-dates', 'unix', '--format', 'csv'], 'day,size\n1970-01-02,1.234\n');
+  expect(converted).toEqual({ code: 0, stdout: 'day,size\n86400,1.234\n', stderr: '' });
+});

@@ -128,6 +128,18 @@ describe('values', () => {
     );
   });
 
+  test.each([undefined, 'de'])('inference leaves what JSON has typed as it is, in the locale %s', async (locale) => {
+    const json = '{"a":1.234,"b":{"c":[1]},"d":9007199254740993,"e":1}\n{"a":45.001,"b":[],"d":1,"e":"x"}\n';
+    expect(await csvOf(json, { types: 'infer', format: 'ndjson', locale })).toBe(json);
+  });
+
+  test('inference keeps outNumbers away from ids', async () => {
+    const json = '{"id":12345,"key":9007199254740993,"price":1.125}\n{"id":2,"key":1,"price":2}\n';
+    expect(await csvOf(json, { types: 'infer', outNumbers: '0.00' })).toBe(
+      'id,key,price\n12345,9007199254740993,1.13\n2,1,2.00\n',
+    );
+  });
+
   test('infers the dates among strings', async () => {
     const json = '{"at":"1970-01-02T00:00:00Z"}\n{"at":"1970-01-03T00:00:00Z"}';
     expect(await csvOf(json, { types: 'infer', outDates: 'unix' })).toBe('at\n86400\n172800\n');

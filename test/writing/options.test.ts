@@ -26,11 +26,23 @@ describe('the dialect', () => {
     const options = { outEncoding: 'cp1252' };
     await expect(fromJson('{"a":"€→"}', options)).rejects.toMatchObject({
       code: 'bad_value',
+      message: expect.stringContaining('"→" (U+2192)'),
       details: { column: 'a' },
     });
     await expect(fromJson('{"→":1}', options)).rejects.toMatchObject({ details: { option: 'outEncoding' } });
     const { bytes } = await fromJson('["€→"]', { ...options, outReplace: { '→': '>' } });
     expect([...bytes]).toEqual([0x80, 0x3e, 0x0a]);
+  });
+
+  test.each([
+    ['shift_jis', '¥'],
+    ['shift_jis', '−'],
+    ['euc-jp', '‾'],
+    ['gb18030', '\ue78d'],
+  ])('%s is not given %s, which would read back as another character', async (outEncoding, a) => {
+    await expect(fromJson(jsonLines([{ a }]), { outEncoding })).rejects.toMatchObject({ code: 'bad_value' });
+    const { bytes } = await fromJson(jsonLines([[a]]), { outEncoding, outReplace: { [a]: '￥' } });
+    expect(new TextDecoder(outEncoding).decode(bytes)).toBe('￥\n');
   });
 
   test.each([
@@ -41,6 +53,10 @@ describe('the dialect', () => {
     ['outReplace', { outReplace: { '': 'x' } }],
     ['outReplace', { outReplace: { '\ud83d': 'x' } }],
     ['outNumbers', { outNumbers: '0.0E0' }],
+    ['outDates', { outDates: 'dd/mm/yyyy' }],
+    ['outDates', { outDates: 'yyyy-mm-dd HH:mm' }],
+    ['outDates', { outDates: 'yyyy-MM-dd HH:MM' }],
+    ['outDates', { outDates: 'yyyy-MM-dd hh:mm' }],
     ['outDelimiter', { outDelimiter: ';', format: 'ndjson' }],
   ])('refuses %s in %j', async (option, options) => {
     await expect(fromFile('a\n1\n', options)).rejects.toMatchObject({ code: 'invalid_option', details: { option } });
@@ -96,6 +112,7 @@ describe('numbers and dates', () => {
     ['iso', '1969-12-31,2024-04-03T10:00:00.5Z,09:30:00'],
     ['%d.%m.%Y %H:%M', '31.12.1969 00:00,03.04.2024 10:00,09:30:00'],
     ['M/d/yyyy', '12/31/1969,4/3/2024,09:30:00'],
+    ['yyyy-MM-ddTHH:mmzzz', '1969-12-31T00:00,2024-04-03T10:00+00:00,09:30:00'],
     ['unix', '-86400,1712138400.5,09:30:00'],
     ['unix-ms', '-86400000,1712138400500,09:30:00'],
     ['unix-us', '-86400000000,1712138400500000,09:30:00'],

@@ -58,3 +58,22 @@ test("a job's rows are written as a parse's are", async () => {
   const copy = await fetch(`${jobUrl}/rows?outDialect=source&outFormulas=keep&outNull=`);
   expect(Buffer.from(await copy.arrayBuffer()).toString()).toBe(file);
 });
+
+test('a schema is held to the limit of columns, on every route that takes one', async () => {
+  const { url } = await startService({ maxColumns: 2 });
+  const post = (path: string, body: string) => fetch(`${url}${path}`, { method: 'POST', body });
+  const job = (await post('/v1/jobs', 'a\n1\n')).headers.get('location');
+  await fetch(`${url}${job}?wait=10`);
+  const answersFor = (names: string[]) => {
+    const query = new URLSearchParams({ schema: JSON.stringify({ fields: names.map((name) => ({ name })) }) });
+    const answers = [
+      post(`/v1/parse?${query}`, 'a\n1\n'),
+      post(`/v1/write?${query}`, '{"a":1}'),
+      post(`/v1/jobs?${query}`, 'a\n1\n'),
+      fetch(`${url}${job}/rows?${query}`),
+    ];
+    return Promise.all(answers.map((sent) => sent.then(async (answer) => answer.ok || (await answer.json()).code)));
+  };
+  expect(await answersFor(['a', 'b'])).toEqual(Array(4).fill(true));
+  expect(await answersFor(['a', 'b', 'c'])).toEqual(Array(4).fill('too_many_columns'));
+});

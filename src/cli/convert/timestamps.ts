@@ -26,7 +26,7 @@ export function withOnlyDates(plan: Plan): Plan {
   const columns = plan.columns.map(
     (column): Column => (column.type.startsWith('date') ? column : { ...column, type: 'string', rule: undefined }),
   );
-  return { ...plan, columns };
+  return { ...plan, columns, warnings: plan.warnings.filter(({ code }) => code !== 'ambiguous_numbers') };
 }
 
 function readFlag(flag: string, names: string[]): [string, FieldRule] {

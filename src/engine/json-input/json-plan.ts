@@ -11,7 +11,7 @@ import {
   readEachOption,
   refuseOptions,
 } from '../../schema/options.js';
-import { resolveOutput } from '../../schema/output.js';
+import { isTable, resolveOutput } from '../../schema/output.js';
 import { type Plan, resolvePlan } from '../../schema/plan.js';
 import type { FieldType } from '../../schema/values/value.js';
 import type { StreamMeta } from './framing.js';
@@ -52,8 +52,14 @@ export function planOf(layout: Layout, table: Table, meta: StreamMeta | undefine
   // Arrays that nothing names are written as they are, as their first may well be a header.
   const lacksNames = !table.isNamed && !options.schema && options.outHeader === undefined;
   const writing = output.writing && lacksNames ? { ...output.writing, header: false } : output.writing;
-  const columns = meta ? withStreamTypes(plan.columns, meta, options) : plan.columns;
+  const chosen = options.schema || isTable(output.format) ? plan.columns : plan.columns.map(keepingJsonValues);
+  const columns = meta ? withStreamTypes(chosen, meta, options) : chosen;
   return { ...plan, columns, output: { ...output, writing }, hasJsonValues: true };
+}
+
+/** Where inference found no type, a number or a nested value stays what it is, and does not become a string. */
+function keepingJsonValues(column: Column): Column {
+  return column.type === 'string' ? { ...column, rule: undefined } : column;
 }
 
 /** That of the file which a row stream was parsed from, as far as its `meta` tells. */

@@ -2,9 +2,9 @@
 
 import { copyOf } from '../../../workers/kernel.js';
 import { SAMPLE_BYTES } from '../../detect/detect.js';
+import { refuseWideSchema } from '../../schema/limit-failures.js';
 import type { Options } from '../../schema/options.js';
 import { resolveOutput } from '../../schema/output.js';
-import type { Plan } from '../../schema/plan.js';
 import type { Limits } from '../../schema/settings.js';
 import type { Engine, Taking } from '../engine.js';
 import type { Parse } from '../parse.js';
@@ -38,6 +38,7 @@ export async function openJson(
   try {
     const options: Options = { format: 'csv', ...checkJsonOptions(stated), bare: true };
     resolveOutput(options);
+    refuseWideSchema(options, engine.settings);
     source = await engine.unpack(upload);
     const limits = engine.settings;
     const replay = new Replay(source);
@@ -47,20 +48,19 @@ export async function openJson(
       return new RowReader(json, framing, limits);
     };
     const table = await findTable(await rowsOf(replay.again()), framing.meta, options, limits);
-    const translate = async (plan: Plan, json: ByteSource, reach: typeof WHOLE): Promise<Translation> => {
-      const writer = new RowWriter(table, plan, (options.select ?? options.schema) !== undefined);
-      return new Translation({ json, rows: await rowsOf(json), writer, limits, from: table.dataStart, ...reach });
-    };
+    const translate = async (writer: RowWriter, json: ByteSource, reach: typeof WHOLE): Promise<Translation> =>
+      new Translation({ json, rows: await rowsOf(json), writer, limits, from: table.dataStart, ...reach });
 
     const sample = { to: table.sampleEnd, maxTextBytes: MAX_SAMPLE_TEXT_BYTES };
     let layout = layoutOf(table, framing.meta, options);
     if (infersTypes(options)) {
-      const untyped = planOf(layout, table, undefined, { format: 'csv' });
+      const untyped = RowWriter.forInference(table, planOf(layout, table, undefined, { format: 'csv' }));
       layout = await readTypes(await translate(untyped, replay.again(), sample), layout, options, limits);
     }
     const plan = adjust(planOf(layout, table, framing.meta, options));
-    await engine.rehearse(inputOf(await translate(plan, replay.again(), sample)), plan);
-    const translation = await translate(plan, replay.last(), WHOLE);
+    const writer = new RowWriter(table, plan, (options.select ?? options.schema) !== undefined);
+    await engine.rehearse(inputOf(await translate(writer, replay.again(), sample)), plan);
+    const translation = await translate(writer, replay.last(), WHOLE);
     const parse = await engine.resume(inputOf(translation), plan);
     translation.consumed = () => parse.tally.next.offset;
     return parse;

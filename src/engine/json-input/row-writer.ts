@@ -37,6 +37,14 @@ export class RowWriter {
     for (const { field, rule } of columns) if (field !== undefined && rule) this.#respellers[field] = respellerOf(rule);
   }
 
+  /** For inference. A JSON number never reads two ways, so `1.234` is shown to it as `1.2340`. */
+  static forInference(table: Table, plan: Plan): RowWriter {
+    const writer = new RowWriter(table, plan, true);
+    const respell: Respeller = (json) => (/^-?\d+\.\d{3}$/.test(json) ? `${json}0` : undefined);
+    for (const field of table.names.keys()) writer.#respellers[field] = respell;
+    return writer;
+  }
+
   /** Adds the row to `text`, or part of it and gives the fault. */
   write(row: JsonRow, text: RowText): Fault | undefined {
     const { members, extra } = row;

@@ -18,7 +18,7 @@ export function commonPatterns(type: Moment['type'], order?: DateOrder): string[
   const dates = [...[...orders].flatMap(numeric), ...NAMED_MONTHS, ...shortYears];
   if (type === 'date') return dates;
   const written = dates.flatMap((date) => TIMES.map((time) => `${date} ${time}`));
-  return ['%Y-%m-%dT%H:%M:%S', '%Y-%m-%dT%H:%M', ...written, ...ISO_PATTERNS.datetime];
+  return ['%Y-%m-%dT%H:%M:%S', '%Y-%m-%dT%H:%M', ...written, ...ISO_PATTERNS.datetime, ...dates];
 }
 
 export function dateOrderOf(locale: string): DateOrder {

@@ -43,7 +43,7 @@ const LETTER_RUNS = new Map(
   Object.entries({
     ...{ yyyy: '%Y', YYYY: '%Y', yy: '%y', YY: '%y', MMMM: '%B', MMM: '%b', MM: '%m', M: '%-m' },
     ...{ dddd: '%A', ddd: '%a', dd: '%d', DD: '%d', d: '%-d', HH: '%H', H: '%-H', hh: '%I', h: '%-I' },
-    ...{ mm: '%M', ss: '%S', tt: '%p', zzz: '%z', T: 'T', Z: 'Z' },
+    ...{ mm: '%M', ss: '%S', tt: '%p', zzz: '%:z', T: 'T', Z: 'Z' },
   }),
 );
 
@@ -57,7 +57,7 @@ function toDirectives(pattern: string): string {
 }
 
 export function tokensOf(pattern: string): Token[] {
-  const tokens = [...toDirectives(pattern).matchAll(/%([-1-9]?)(.?)|[^%]+/gs)].map(
+  const tokens = [...toDirectives(pattern).matchAll(/%([-1-9]|:(?=z)|)(.?)|[^%]+/gs)].map(
     ([text, flag = '', letter]): Token =>
       letter === undefined || letter === '%' ? { literal: letter ?? text } : { letter, flag },
   );
@@ -71,6 +71,14 @@ export function lettersOf(tokens: Token[]): string {
   return tokens.map((token) => ('letter' in token ? token.letter || '!' : '')).join('');
 }
 
+/** Slips in the case of a letter. Each would read or write another day or time, with no sign of it. */
+const SLIPS: [RegExp, string][] = [
+  [/^(?=.*[YymdjbB]).*(?<![HI])M/, 'has minutes with no hour before them (the month is MM or %m)'],
+  [/^[^M]*[HI]m[^M]*$/, 'has a month in place of minutes (minutes are mm or %M)'],
+  [/^[^S]*f[^S]*$/, 'has a fraction with no seconds (seconds are ss or %S)'],
+  [/^[^p]*I[^p]*$/, 'has a 12-hour clock with no tt or %p (24 hours are HH or %H)'],
+];
+
 /** What is wrong with a user's pattern, if anything. To be read, it must have all that `type` needs, and only once. */
 export function patternFault(pattern: string, type?: Moment['type']): string | undefined {
   const letters = lettersOf(tokensOf(pattern));
@@ -78,9 +86,11 @@ export function patternFault(pattern: string, type?: Moment['type']): string | u
   if (!/^[YymdjHIMSfbBaApzZ]+$/.test(letters)) {
     return 'needs directives, and only these: %Y %y %m %b %B %d %j %a %A %H %I %p %M %S %f %z %Z';
   }
-  if (type === undefined) return undefined;
+  const slip = SLIPS.find(([syntax]) => syntax.test(letters));
+  if (slip || type === undefined) return slip?.[1];
   if (new Set(letters).size < letters.length) return 'has a directive twice';
-  if (letters.includes('I') !== letters.includes('p')) return 'needs %I and %p together, or %H';
+  if (letters.includes('p') && !letters.includes('I'))
+    return 'has AM or PM with a 24-hour clock (12 hours are hh or %I)';
   return type === 'time' || /[Yy]/.test(letters) ? undefined : 'has no year';
 }
 
@@ -94,7 +104,8 @@ export function patternReader(pattern: string, type: Moment['type']): (text: str
   const shortNumber = hasTouchingNumbers(tokens) ? '\\d\\d' : '\\d\\d?';
   const mayHaveFraction = !lettersOf(tokens).includes('f');
   const source = tokens.map((token) => {
-    if ('literal' in token) return escapeRegExp(token.literal);
+    // .NET and Java put a narrow space before AM and PM on some systems, and a plain one on others.
+    if ('literal' in token) return escapeRegExp(token.literal).replace(/[ \u202f]/g, '[ \\u202f]');
     const { letter } = token;
     const syntax = SHORT_NUMBERS.includes(letter) ? shortNumber : SYNTAX[letter];
     if (letter === '~') return syntax;
@@ -160,7 +171,7 @@ export function patternWriter(pattern: string): (moment: Moment) => string {
         case 'f':
           return fraction.slice(0, Number(flag) || 6);
         case 'z':
-          return flag === 'Z' ? flag : moment.isUtc ? '+0000' : '';
+          return flag === 'Z' ? flag : moment.isUtc ? `+00${flag === ':' ? flag : ''}00` : '';
         case 'Z':
           return moment.isUtc ? 'UTC' : '';
         default:

@@ -30,3 +30,20 @@ export function estimateSteps(pattern: string): number {
   }
   return steps;
 }
+
+/** A Unicode class such as `\p{L}`, or so many characters of a range whose case is folded, compile as slowly as steps. */
+const STEPS_PER_CLASS = 100;
+const FOLDED_CHARACTERS_PER_STEP = 16;
+/** No character past this has a case. */
+const LAST_FOLDED = 0x1e943;
+
+/** What a pattern's classes cost to compile, in steps. It errs upwards: every range is counted from zero. */
+export function estimateClassSteps(pattern: string): number {
+  const ignoresCase = /\(\?[msU]*i/.test(pattern);
+  const rangeEnds = ignoresCase ? pattern.matchAll(/-(?:\\x\{([\da-fA-F]+)\}|(\P{ASCII}))/gu) : [];
+  let steps = STEPS_PER_CLASS * (pattern.match(/\\p/gi)?.length ?? 0);
+  for (const [, hex = '', character] of rangeEnds) {
+    steps += Math.min(character?.codePointAt(0) ?? Number.parseInt(hex, 16), LAST_FOLDED) / FOLDED_CHARACTERS_PER_STEP;
+  }
+  return steps;
+}
