@@ -8,6 +8,8 @@ import { encodings } from './suites/encodings.js';
 import { formats } from './suites/formats.js';
 import { http } from './suites/http.js';
 import { jobs } from './suites/jobs.js';
+import { kernel } from './suites/kernel.js';
+import { library } from './suites/library.js';
 import { loads } from './suites/loads.js';
 import { memory } from './suites/memory.js';
 import { overload } from './suites/overload.js';
@@ -15,7 +17,21 @@ import { scaling } from './suites/scaling.js';
 import { small } from './suites/small.js';
 
 const SUITES = new Map<string, Suite>(
-  Object.entries({ http, cli, formats, scaling, memory, small, overload, encodings, detection, jobs, loads }),
+  Object.entries({
+    http,
+    cli,
+    library,
+    kernel,
+    formats,
+    scaling,
+    memory,
+    small,
+    overload,
+    encodings,
+    detection,
+    jobs,
+    loads,
+  }),
 );
 
 const USAGE = `Usage: npm run bench -- [SUITE...] [options]

@@ -5,7 +5,7 @@ import type { Conversion } from './conversion.js';
 import { installPolarsBinary } from './polars-binary.js';
 import { cleanEnvironment, peerFile, stop } from './processes.js';
 
-export type ConverterName = 'rowmark' | 'duckdb' | 'polars' | 'udsv' | 'papa';
+export type ConverterName = 'rowmark' | 'duckdb' | 'polars' | 'udsv' | 'papa' | 'library' | 'udsv-objects';
 
 /** Gives the seconds that a conversion took. */
 export type Convert = (conversion: Conversion) => Promise<number>;

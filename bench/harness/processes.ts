@@ -9,9 +9,12 @@ export function peerFile(name: string): string {
   return fileURLToPath(new URL(`../peers/${name}`, import.meta.url));
 }
 
-/** The caller's own settings could point Rowmark at real data, or change what is measured. */
+/**
+ * The caller's own settings could point Rowmark at real data, or change what is measured: with
+ * NODE_EXTRA_CA_CERTS, every Node process first spends tens of milliseconds on certificates.
+ */
 export function cleanEnvironment(): NodeJS.ProcessEnv {
-  return Object.fromEntries(Object.entries(process.env).filter(([key]) => !key.startsWith('ROWMARK_')));
+  return Object.fromEntries(Object.entries(process.env).filter(([key]) => !/^(ROWMARK|NODE)_/.test(key)));
 }
 
 export async function stop(child: ChildProcess, signal: NodeJS.Signals): Promise<void> {

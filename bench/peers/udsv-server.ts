@@ -1,14 +1,8 @@
 // CSV in, one JSON object a row out, with null for an empty cell. Unlike Rowmark it writes no positions.
 import type { IncomingMessage } from 'node:http';
-import { inferSchema, initParser, type Parser } from 'udsv';
+import type { Parser } from 'udsv';
 import { serve } from './streaming-server.js';
-
-function parserFor(opening: string): Parser {
-  // The quote is left unstated: uDSV then takes a faster path through each chunk that has none.
-  const schema = inferSchema(opening, { col: ',', row: '\n' });
-  for (const column of schema.cols) column.type = 's';
-  return initParser(schema);
-}
+import { parserFor } from './udsv-parser.js';
 
 async function* toNdjson(request: IncomingMessage): AsyncGenerator<string> {
   let parser: Parser | undefined;

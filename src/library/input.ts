@@ -15,7 +15,7 @@ export async function openInput(input: Input): Promise<ByteSource> {
   if (typeof input === 'string' || input instanceof URL) return openPath(input);
   if (isUint8Array(input)) return prepend(input);
   if (isAnyArrayBuffer(input)) return prepend(new Uint8Array(input));
-  return new OwnedStreamSource(toByteStream(input instanceof Blob ? input.stream() : input));
+  return new OwnedStreamSource(toByteStream(input));
 }
 
 function toByteStream(input: ReadableStream | AsyncIterable<unknown>): Readable {

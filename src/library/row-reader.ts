@@ -12,16 +12,60 @@ const TAG_MASK = (1 << TAG_BITS) - 1;
 
 type Data = Record<string, Value> | Value[];
 
+/** Steps through the values of a batch's rows. */
+class ValueCursor {
+  readonly #view: DataView;
+  readonly #start: number;
+  readonly #text: string;
+  /** A character takes `1 << #shift` bytes. */
+  readonly #shift: number;
+  #tagAt = 0;
+  // Places in `#text`.
+  #rowAt = 0;
+  #valueAt = 0;
+
+  constructor(piece: Buffer, view: DataView, start: number, end: number) {
+    this.#view = view;
+    this.#start = start;
+    this.#shift = view.getUint32(start + RowAt.WidthAndShift, true) & 1;
+    this.#text = piece.toString(this.#shift ? 'utf16le' : 'latin1', start, end);
+  }
+
+  /** Returns the number of the row's values. */
+  enterRow(at: number): number {
+    const width = this.#view.getUint32(at + RowAt.WidthAndShift, true) >>> 1;
+    this.#tagAt = at + RowAt.Tags;
+    this.#rowAt = (at - this.#start) >> this.#shift;
+    this.#valueAt = this.#rowAt + ((RowAt.Tags + 4 * width) >> this.#shift);
+    return width;
+  }
+
+  next(): Value {
+    const tagged = this.#view.getInt32(this.#tagAt, true);
+    const from = this.#valueAt;
+    const tag = tagged & TAG_MASK;
+    this.#tagAt += 4;
+    this.#valueAt = this.#rowAt + (tagged >>> TAG_BITS);
+    return tag === Tag.Text ? this.#text.slice(from, this.#valueAt) : this.#other(tag, from);
+  }
+
+  #other(tag: Tag, from: number): Value {
+    if (tag === Tag.Null) return null;
+    if (tag === Tag.Float) return this.#view.getFloat64(this.#start + (from << this.#shift), true);
+    return readToken(this.#text.slice(from, this.#valueAt));
+  }
+}
+
+type DataMaker = (cursor: ValueCursor) => Data;
+
 export class RowReader {
   readonly #columnCount: number;
-  readonly #makeData: (values: Value[]) => Data;
-  readonly #values: Value[];
+  readonly #makeData: DataMaker;
 
   constructor({ columns, output }: Plan) {
-    this.#columnCount = columns.length;
-    this.#values = columns.map(() => null);
-    this.#makeData =
-      output.shape === 'array' ? (values) => values.slice() : objectMaker(columns.map(({ name }) => name));
+    const names = columns.map(({ name }) => name);
+    this.#columnCount = names.length;
+    this.#makeData = output.shape === 'array' ? (cursor) => readValues(cursor, names.length) : objectMaker(names);
   }
 
   /** A piece's rows and its bad records, in file order. `piece` must stay valid until the last batch is taken. */
@@ -36,39 +80,21 @@ export class RowReader {
     for (let start = 0, end = 0; start < piece.length; start = end) {
       do end += view.getUint32(end + RowAt.Bytes, true);
       while (end < piece.length && end - start < BATCH_BYTES);
-      const shift = view.getUint32(start + RowAt.WidthAndShift, true) & 1;
-      yield this.#readRows(view, start, end, piece.toString(shift ? 'utf16le' : 'latin1', start, end), shift);
+      yield this.#readRows(new ValueCursor(piece, view, start, end), view, start, end);
     }
   }
 
-  #readRows(view: DataView, start: number, end: number, text: string, shift: number): Row<Data>[] {
+  #readRows(cursor: ValueCursor, view: DataView, start: number, end: number): Row<Data>[] {
     const rows: Row<Data>[] = [];
-    const values = this.#values;
-    const columnCount = this.#columnCount;
     for (let at = start; at < end; at += view.getUint32(at + RowAt.Bytes, true)) {
-      const width = view.getUint32(at + RowAt.WidthAndShift, true) >>> 1;
-      const extra: Value[] | undefined = width > columnCount ? [] : undefined;
-      const rowAt = (at - start) >> shift;
-      let from = rowAt + ((RowAt.Tags + 4 * width) >> shift);
-      for (let index = 0; index < width; index++) {
-        const tagged = view.getUint32(at + RowAt.Tags + 4 * index, true);
-        const to = rowAt + (tagged >>> TAG_BITS);
-        const tag = tagged & TAG_MASK;
-        let value: Value = null;
-        if (tag === Tag.Text) value = text.slice(from, to);
-        else if (tag === Tag.Float) value = view.getFloat64(start + (from << shift), true);
-        else if (tag === Tag.Token) value = readToken(text.slice(from, to));
-        if (index < columnCount) values[index] = value;
-        else extra?.push(value);
-        from = to;
-      }
+      const surplus = cursor.enterRow(at) - this.#columnCount;
       const row: Row<Data> = {
-        start: view.getFloat64(at + RowAt.Start, true),
-        end: view.getFloat64(at + RowAt.End, true),
-        line: view.getFloat64(at + RowAt.Line, true),
-        data: this.#makeData(values),
+        start: readPosition(view, at + RowAt.Start),
+        end: readPosition(view, at + RowAt.End),
+        line: readPosition(view, at + RowAt.Line),
+        data: this.#makeData(cursor),
       };
-      if (extra) row.extra = extra;
+      if (surplus > 0) row.extra = readValues(cursor, surplus);
       rows.push(row);
     }
     return rows;
@@ -88,6 +114,17 @@ function interleave(rows: Row<Data>[], waiting: BadRecord[]): (Row<Data> | BadRe
   return records;
 }
 
+/** It is whole already. Rounding lets V8 keep it as a small integer, where it would box a float for each row. */
+function readPosition(view: DataView, at: number): number {
+  return Math.floor(view.getFloat64(at, true));
+}
+
+function readValues(cursor: ValueCursor, count: number): Value[] {
+  const values = new Array<Value>(count);
+  for (let index = 0; index < count; index++) values[index] = cursor.next();
+  return values;
+}
+
 /** A boolean, an integer, or a count of time. */
 function readToken(token: string): Value {
   if (token === 'true' || token === 'false') return token === 'true';
@@ -96,14 +133,14 @@ function readToken(token: string): Value {
 }
 
 /** An object literal is made several times as fast as an object whose keys are added one by one. */
-function objectMaker(names: string[]): (values: Value[]) => Data {
+function objectMaker(names: string[]): DataMaker {
   // JSON's quoting keeps a name from being code. Only in brackets is `__proto__` a key like any other.
   const keyOf = (name: string): string => (name === '__proto__' ? '["__proto__"]' : JSON.stringify(name));
-  const members = names.map((name, index) => `${keyOf(name)}: values[${index}]`);
+  const members = names.map((name) => `${keyOf(name)}: cursor.next()`);
   try {
-    return new Function('values', `return { ${members.join(', ')} };`) as (values: Value[]) => Data;
+    return new Function('cursor', `return { ${members.join(', ')} };`) as DataMaker;
   } catch {
     // The program runs with --disallow-code-generation-from-strings.
-    return (values) => Object.fromEntries(names.map((name, index) => [name, values[index] ?? null]));
+    return (cursor) => Object.fromEntries(names.map((name) => [name, cursor.next()]));
   }
 }

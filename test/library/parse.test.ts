@@ -45,7 +45,6 @@ test.for(
     bytes: () => new Uint8Array(FILE),
     'an ArrayBuffer': () => new Uint8Array(FILE).buffer,
     gzip: () => gzipSync(FILE),
-    'a Blob': () => new Blob([FILE]),
     'a Node stream': () => createReadStream(path, { highWaterMark: 3 }),
     'a Node stream of text': () => createReadStream(path, { encoding: 'utf8', highWaterMark: 3 }),
     'text cut inside an emoji': () => Readable.from(TEXT.split('')),
