@@ -6,7 +6,7 @@ import { type ByteSource, prepend } from '../engine/source.js';
 
 /** A string is a path. A stream is destroyed when the parse ends. */
 export type Input =
-  string | URL | Uint8Array | ArrayBuffer | Blob | ReadableStream<Uint8Array> | AsyncIterable<Uint8Array | string>;
+  string | URL | Uint8Array | ArrayBuffer | ReadableStream<Uint8Array> | AsyncIterable<Uint8Array | string>;
 
 export async function openInput(input: Input): Promise<ByteSource> {
   if (typeof input === 'string' && /[\r\n]/.test(input)) {
