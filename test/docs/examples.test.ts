@@ -1,10 +1,12 @@
 // Runs every `console` block of the README and the docs: a line that starts with `$ ` is a command, and the lines under
-// it are what it prints, with `…` for whatever is left out. A page's commands share one folder and one service.
+// it are what it prints, with `…` for whatever is left out. A page's commands share one folder, one service and
+// their shell variables. If it has `sql` blocks, they set up a PostgreSQL database, which is the target `shop`.
 
 import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { codeBlocksOf, saveExamples } from '../support/page-examples.js';
+import { createDatabase } from '../support/postgres.js';
 import { MAIN, startProcess, startService } from '../support/service.js';
 
 function stepsOf(page: string, url?: string) {
@@ -19,22 +21,40 @@ function patternOf(printed: string) {
   return new RegExp(`^${printed.trimEnd().split('…').map(literal).join('.*')}\\s*$`, 'su');
 }
 
+async function targetOf(page: string) {
+  const setUp = codeBlocksOf(page).filter(({ language }) => language === 'sql');
+  if (setUp.length === 0) return undefined;
+  const { url, query } = await createDatabase();
+  for (const { code } of setUp) await query(code);
+  return url;
+}
+
 const pages = ['README.md', ...readdirSync('docs').map((name) => `docs/${name}`)].filter(
   (page) => page.endsWith('.md') && stepsOf(page).length > 0,
 );
 
 test.for(pages)('%s prints what it shows', async (page) => {
-  const { url } = await startService();
+  const shop = await targetOf(page);
+  const { url } = await startService({ targets: new Map(shop ? [['shop', shop]] : []) });
   const { folder } = saveExamples(page, url);
   const bin = join(folder, '.bin');
   mkdirSync(bin);
   writeFileSync(join(bin, 'rowmark'), `#!/bin/sh\nexec "${process.execPath}" "${MAIN}" "$@"\n`, { mode: 0o755 });
   // On a terminal curl shows no meter beside its output.
   writeFileSync(join(bin, '.curlrc'), 'silent\nshow-error\nnoproxy = "*"\n');
-  const env = { ...process.env, PATH: `${bin}:${process.env.PATH}`, CURL_HOME: bin, NO_COLOR: '1' };
+  const env = {
+    ...process.env,
+    PATH: `${bin}:${process.env.PATH}`,
+    CURL_HOME: bin,
+    NO_COLOR: '1',
+    ROWMARK_TARGET_SHOP: shop,
+  };
+  const variables = join(bin, 'variables');
+  writeFileSync(variables, '');
 
   for (const { command, printed } of stepsOf(page, url)) {
-    const { output, exited } = startProcess('bash', ['-c', `exec 2>&1 </dev/null\n${command}`], { cwd: folder, env });
+    const script = `exec 2>&1 </dev/null; set -a; . '${variables}'\n${command}\nexport -p > '${variables}'`;
+    const { output, exited } = startProcess('bash', ['-c', script], { cwd: folder, env });
     await exited;
     expect(output.stdout, command).toMatch(patternOf(printed));
   }
