@@ -28,11 +28,14 @@ export function conversionsOf(plan: Plan): Conversions {
   const untyped = format === 'npy' ? NUMBER : plan.hasJsonValues ? JSON_VALUE : TEXT;
   const conversions = [untyped];
   const numbers = new Map([[JSON.stringify(untyped), 0]]);
+  let last = { conversion: untyped, number: 0 };
   const numberOf = (conversion: Conversion | undefined): number => {
     if (!conversion) return 0;
+    if (conversion === last.conversion) return last.number;
     const key = JSON.stringify(conversion);
     if (!numbers.has(key)) numbers.set(key, conversions.push(conversion) - 1);
-    return numbers.get(key) ?? 0;
+    last = { conversion, number: numbers.get(key) ?? 0 };
+    return last.number;
   };
   const columns = [
     ...positionNames(plan).map((name, index) => ({ name, field: Field.Start + index, conversion: numberOf(POSITION) })),

@@ -1,9 +1,9 @@
 // Rowmark's engine on the same terms as its peers: what `rowmark parse` does, in a process that stays.
-import { closeSync, openSync, writeFileSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import type * as Engines from '../../dist/src/engine/engine.js';
 import type * as FileSources from '../../dist/src/engine/file-source.js';
 import type * as Rendering from '../../dist/src/engine/formats/render.js';
+import type * as Writing from '../../dist/src/engine/write-fully.js';
 import type * as Options from '../../dist/src/schema/options.js';
 import { serveConversions } from '../harness/conversion.js';
 import { productFile } from '../harness/product.js';
@@ -11,6 +11,7 @@ import { productFile } from '../harness/product.js';
 const { Engine }: typeof Engines = await import(productFile('src/engine/engine.js').href);
 const { FileSource }: typeof FileSources = await import(productFile('src/engine/file-source.js').href);
 const { render }: typeof Rendering = await import(productFile('src/engine/formats/render.js').href);
+const { writeFully }: typeof Writing = await import(productFile('src/engine/write-fully.js').href);
 const { readOptions }: typeof Options = await import(productFile('src/schema/options.js').href);
 
 /** Arrow has no positions here, as the peers write none. */
@@ -26,8 +27,8 @@ serveConversions(async ({ input, output, format, fields }) => {
   const schema = fields && { schema: JSON.stringify({ fields }) };
   const given = { delimiter: ',', header: 'true', format, ...schema, ...OPTIONS[format] };
   const parse = await engine.open(new FileSource(await open(input)), readOptions(Object.entries(given)));
-  const file = openSync(output, 'w');
-  for await (const part of render(parse).parts) writeFileSync(file, part);
-  closeSync(file);
+  const file = await open(output, 'w');
+  for await (const part of render(parse).parts) await writeFully(file, part, null);
+  await file.close();
   await parse.close();
 });

@@ -110,6 +110,8 @@ export class Engine {
   }
 
   #mayFail({ output }: Plan, data: Buffer): boolean {
+    // It sends nothing before its end.
+    if (output.format === 'npy') return false;
     const mayGrowPastLimit = 3 * data.length > this.settings.maxRecordBytes;
     return output.onError === 'fail' || output.maxErrors < Infinity || mayGrowPastLimit;
   }

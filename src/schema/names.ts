@@ -21,6 +21,7 @@ export class NameGiver {
 /** Distinct names for at least `width` columns. A name that the header really has always goes to its first bearer. */
 export function nameColumns(cells: readonly string[], width: number): string[] {
   const written = cells.map((cell) => cell.trim());
+  if (cells.length === 0) return Array.from({ length: width }, (_, index) => `column_${index + 1}`);
   const unclaimed = new Set(written);
   if (unclaimed.size === written.length && written.length >= width && !unclaimed.has('')) return written;
   const names = new NameGiver(written);

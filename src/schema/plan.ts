@@ -72,7 +72,10 @@ function isNumeric({ type }: Pick<Column, 'type'>): boolean {
 /** npy reads every column as numbers, whether or not a schema was stated or inferred. */
 function asNumbers(columns: Column[], locale: string | undefined): Column[] {
   const rule: FieldRule = { type: 'number', ...(locale && separatorsOf(locale)) };
-  return columns.map((column) => (isNumeric(column) ? column : { ...column, type: 'number', rule }));
+  return columns.map((column) => {
+    const { name, label, field } = column;
+    return isNumeric(column) ? column : { name, label, type: 'number', field, rule };
+  });
 }
 
 function refuseUnlessNumeric(columns: Column[]): void {

@@ -93,8 +93,22 @@ export class Literal {
 export class Literals {
   count: u32;
 
+  @inline
+  get first(): Literal {
+    return changetype<Literal>(changetype<usize>(this) + 4);
+  }
+
+  /** Whether any is more than empty. With `asNumber`, only those count that end in a digit. */
+  hasText(asNumber: bool): bool {
+    let literal = this.first;
+    for (let left = this.count; left > 0; left--, literal = literal.next) {
+      if (literal.length !== 0 && (!asNumber || isDigit(byteAt(literal.start + literal.length - 1)))) return true;
+    }
+    return false;
+  }
+
   has(start: usize, end: usize): bool {
-    let literal = changetype<Literal>(changetype<usize>(this) + 4);
+    let literal = this.first;
     for (let left = this.count; left > 0; left--, literal = literal.next) if (literal.equals(start, end)) return true;
     return false;
   }

@@ -90,6 +90,14 @@ export enum Form {
   JsonValue,
 }
 
+/** Which unquoted cells of a column need none of the checks that others do. */
+export enum Shortcut {
+  None,
+  Text,
+  Integer,
+  Number,
+}
+
 /** What an emitter wants of a column in place of text. */
 export enum Bits {
   None,

@@ -2,7 +2,7 @@
 
 import { byteAt, DOUBLE_QUOTE, FALSE, TRUE } from './bytes';
 import { cellEnd, cellStart } from './cells';
-import { Bits, Fault, Field, Form, Kind, MISFIT, Nulls, OUTPUT_PER_BYTE, OVERRUN_BYTES, Stop } from './codes';
+import { Bits, Fault, Field, Form, Kind, MISFIT, Nulls, OUTPUT_PER_BYTE, OVERRUN_BYTES, Shortcut, Stop } from './codes';
 import { writeUnsigned } from './digits';
 import { convertCell } from './host';
 import { findAny } from './masks';
@@ -11,6 +11,7 @@ import { convertNumber } from './numbers';
 import { Plan } from './plan';
 import { Opening } from './positions';
 import { Rule, Value } from './rule';
+import { convertShortNumber } from './short-numbers';
 
 /** The record that is being written, and why it was given up, if it was. */
 @unmanaged
@@ -72,6 +73,26 @@ const ROW_OPENING_OFFSET: usize = 256;
  * @inline
  */
 export function readValue(plan: Plan, row: Row, index: u32, out: usize): bool {
+  const value = row.value;
+  const column = plan.column(index);
+  if (index < plan.columnCount && column.field < row.count) {
+    const start = cellStart(row.cells, column.field);
+    const end = cellEnd(row.cells, column.field);
+    const shortcut = column.shortcut;
+    if (start === end) {
+      value.kind = Kind.Null;
+      if (column.takesEmpty) return true;
+    } else if (shortcut === Shortcut.Text) {
+      value.setText(Kind.Text, start, end);
+      if (byteAt(start) !== row.cellQuote) return true;
+    } else if (shortcut !== Shortcut.None) {
+      if (convertShortNumber(column.rule, shortcut === Shortcut.Integer, start, end, value)) return true;
+    }
+  }
+  return readAnyValue(plan, row, index, out);
+}
+
+function readAnyValue(plan: Plan, row: Row, index: u32, out: usize): bool {
   const value = row.value;
   const column = plan.column(min(index, plan.columnCount));
   const rule = column.rule;

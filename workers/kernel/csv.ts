@@ -5,6 +5,7 @@ import {
   byteAt,
   COMMA,
   CR,
+  copy,
   DOT,
   DOUBLE_QUOTE,
   isDigit,
@@ -18,6 +19,8 @@ import {
 } from './bytes';
 import { Fault, Kind, Quoting } from './codes';
 import { Row, readValue } from './convert';
+import { findAny, findLineEnd } from './masks';
+import { nonDigitsIn } from './numbers';
 import { Plan } from './plan';
 import { Value } from './rule';
 
@@ -98,9 +101,23 @@ export function writeCsvRow(plan: Plan, row: Row, out: usize): usize {
 /** @inline */
 function isPlainAtFirstSight(writer: Writer, value: Value): bool {
   const first = byteAt(value.start);
-  const mayNeedCare = first <= SPACE || first === BOM_START || (value.kind === Kind.Text && isFormulaSign(first));
+  const mayNeedCare =
+    first <= SPACE ||
+    first === BOM_START ||
+    (value.kind === Kind.Text && isFormulaSign(first) && !isShortNegative(value.start, value.end));
   const mayPassForNull = value.start === value.end || value.end - value.start === <usize>writer.nullText.length;
   return !mayNeedCare && !mayPassForNull && value.kind !== Kind.DoubledText && writer.quoting !== Quoting.All;
+}
+
+/**
+ * A minus, and then digits with at most one point.
+ * @inline
+ */
+function isShortNegative(start: usize, end: usize): bool {
+  const length = end - start;
+  if (byteAt(start) !== MINUS || length > 16 || length < 2 || !isDigit(byteAt(start + 1))) return false;
+  const others = nonDigitsIn(start) & ((1 << (<u32>length)) - 2);
+  return others === 0 || (popcnt(others) === 1 && byteAt(start + <usize>ctz(others)) === DOT);
 }
 
 /** Writes `row.value`, whatever it holds. Returns 0 if it needs quotes and may have none. */
@@ -119,10 +136,15 @@ export function writeCarefully(writer: Writer, row: Row, out: usize): usize {
     writer.quoting === Quoting.All || (isFormula && usesApostrophe(writer)) || needsQuotes(writer, start, end, escaper);
   if (isQuoted) out = put(out, quote);
   if (isFormula) out = put(quote === APOSTROPHE ? put(out, escaper) : out, APOSTROPHE);
-  for (let at = start; at < end; at++) {
-    const byte = byteAt(at);
+  // Where quotes are doubled both ways, the text is already as it must be written.
+  const keepsText = isDoubled && quote === DOUBLE_QUOTE && escaper === DOUBLE_QUOTE;
+  for (let at = start; at < end; ) {
+    const runEnd = keepsText ? end : findAny(at, end, quote, escaper, isDoubled ? DOUBLE_QUOTE : quote);
+    out = copy(out, at, runEnd - at);
+    if (runEnd === end) break;
+    const byte = byteAt(runEnd);
     out = put(byte === quote || byte === escaper ? put(out, escaper) : out, byte);
-    at += <usize>(isDoubled && byte === DOUBLE_QUOTE);
+    at = runEnd + 1 + <usize>(isDoubled && byte === DOUBLE_QUOTE);
   }
   return isQuoted ? put(out, quote) : out;
 }
@@ -142,15 +164,15 @@ function beginsDelimiter(delimiter: Literal, at: usize, end: usize): bool {
 
 function needsQuotes(writer: Writer, start: usize, end: usize, escaper: u32): bool {
   const delimiterByte = byteAt(writer.delimiter.start);
-  let isBlank = true;
-  for (let at = start; at < end; at++) {
-    const byte = byteAt(at);
-    if (byte === writer.quote || byte === escaper || byte === LF || byte === CR) return true;
-    if (byte === delimiterByte && beginsDelimiter(writer.delimiter, at, end)) return true;
-    if (byte !== SPACE) isBlank = false;
+  for (let at = findAny(start, end, delimiterByte, writer.quote, escaper); at < end; ) {
+    if (byteAt(at) !== delimiterByte || beginsDelimiter(writer.delimiter, at, end)) return true;
+    at = findAny(at + 1, end, delimiterByte, writer.quote, escaper);
   }
+  if (findLineEnd(start, end) < end) return true;
+  let textStart = start;
+  while (textStart < end && byteAt(textStart) === SPACE) textStart++;
   const startsWithBom = end - start >= 3 && (load<u32>(start) & 0xffffff) === 0xbfbbef;
-  return isBlank || startsWithBom || writer.nullText.equals(start, end);
+  return textStart === end || startsWithBom || writer.nullText.equals(start, end);
 }
 
 function writeUnquoted(writer: Writer, start: usize, end: usize, isDoubled: bool, isFormula: bool, out: usize): usize {

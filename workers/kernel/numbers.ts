@@ -19,11 +19,19 @@ const POWERS = memory.data<f64>([
 const WHOLE_POWERS = memory.data<u32>([1, 10, 100, 1000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000]);
 const MAX_EXACT_INTEGER: u64 = (<u64>1) << 53;
 
+// Adding 0x50 takes the ten digits, and nothing else, to the ten lowest signed bytes.
+const DIGIT_SHIFT = memory.data<u64>([0x5050505050505050, 0x5050505050505050]);
+const SHIFTED_NINE = memory.data<u64>([0x8989898989898989, 0x8989898989898989]);
+
 /** @inline */
-function nonDigitsIn(at: usize): u32 {
-  // Adding this takes the ten digits, and nothing else, to the ten lowest signed bytes.
-  const shifted = i8x16.add(v128.load(at), i8x16.splat(<i8>(0x80 - ZERO)));
-  return <u32>i8x16.bitmask(i8x16.gt_s(shifted, i8x16.splat(-119)));
+export function powerOfTen(power: usize): f64 {
+  return load<f64>(POWERS + 8 * power);
+}
+
+/** @inline */
+export function nonDigitsIn(at: usize): u32 {
+  const shifted = i8x16.add(v128.load(at), v128.load(DIGIT_SHIFT));
+  return <u32>i8x16.bitmask(i8x16.gt_s(shifted, v128.load(SHIFTED_NINE)));
 }
 
 /**
@@ -38,7 +46,7 @@ export function nonDigitsOf(start: usize, length: usize): u32 {
  * One to eight digits at once. Each step joins neighbouring groups: ones to tens, to hundreds, to ten thousands.
  * @inline
  */
-function readShort(at: usize, count: usize): u64 {
+export function readShort(at: usize, count: usize): u64 {
   const ones = (load<u64>(at) << (64 - 8 * <u64>count)) & 0x0f0f0f0f0f0f0f0f;
   const twos = ((ones * (1 + (10 << 8))) >> 8) & 0x00ff00ff00ff00ff;
   const fours = ((twos * (1 + (100 << 16))) >> 16) & 0x0000ffff0000ffff;
@@ -132,7 +140,7 @@ function readExponent(at: usize, end: usize): i32 {
 function toFloat(mantissa: u64, power: i32): f64 {
   if (power === 0) return <f64>(<i64>mantissa);
   if (abs(power) > MAX_EXACT_POWER) return NaN;
-  const scale = load<f64>(POWERS + 8 * <usize>abs(power));
+  const scale = powerOfTen(<usize>abs(power));
   if (mantissa > MAX_EXACT_INTEGER) return power < 0 ? divideLong(<i64>mantissa, scale) : NaN;
   return power < 0 ? <f64>(<i64>mantissa) / scale : <f64>(<i64>mantissa) * scale;
 }

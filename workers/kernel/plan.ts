@@ -1,5 +1,5 @@
-import { Literal, Literals } from './bytes';
-import { COLUMN_BYTES, Nulls, Repair, RowFormat } from './codes';
+import { DOT, Literal, Literals } from './bytes';
+import { COLUMN_BYTES, Form, Nulls, Repair, RowFormat, Shortcut } from './codes';
 import { Grammar } from './grammar';
 import { Rule } from './rule';
 
@@ -11,6 +11,9 @@ export class Column {
   /** What is written before its value, such as `,"name":"`. A value that is no string takes the quote back. */
   prefix: Literal;
   rule: Rule;
+  shortcut: u8;
+  /** Whether an unquoted empty cell is null, with nothing more to decide. */
+  takesEmpty: bool;
 }
 
 /** All that the kernel knows about one parse. The host defines it once, and every worker reads it. */
@@ -112,5 +115,14 @@ export function defineColumn(plan: Plan, index: u32, field: u32, prefix: Literal
   column.field = field;
   column.prefix = prefix;
   column.rule = rule;
+  column.shortcut = <u8>(plan.isTyped ? shortcutOf(plan, rule) : Shortcut.None);
+  column.takesEmpty = plan.isTyped && plan.nulls !== Nulls.None && !rule.nullNeedsHost;
   if (index < plan.columnCount && field !== index) plan.writesPlainRows = false;
+}
+
+function shortcutOf(plan: Plan, rule: Rule): Shortcut {
+  const isNumber = rule.form === Form.Integer || rule.form === Form.Number;
+  if (plan.nullValues.hasText(isNumber) || rule.missingValues.hasText(isNumber)) return Shortcut.None;
+  if (!isNumber) return rule.takesAnyText ? Shortcut.Text : Shortcut.None;
+  return rule.form === Form.Number && rule.decimalByte === DOT ? Shortcut.Number : Shortcut.Integer;
 }

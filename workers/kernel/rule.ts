@@ -13,6 +13,8 @@ export class Rule {
   bits: Bits;
   /** Text with nothing to check. */
   takesAnyText: bool;
+  /** A number that is written as text, with no bounds to check. */
+  takesAnyToken: bool;
   /** Null has a default, or is a misfit. */
   nullNeedsHost: bool;
   missingValues: Literals;
@@ -107,6 +109,7 @@ export function defineRule(
   rule.falseValues = falseValues;
   rule.hostBytes = hostBytes;
   const hasLists = missingValues.count !== 0 || accepted.count !== 0 || hostBytes !== 0;
+  rule.takesAnyToken = bits === Bits.None && least === -Infinity && most === Infinity;
   rule.takesAnyText = form === Form.Text && !hasLists && least < 0 && most === Infinity;
 }
 

@@ -5,6 +5,7 @@ import { closeSync, constants, openSync, rmSync, type Stats } from 'node:fs';
 import { access, type FileHandle, open, readlink, realpath, rename, stat } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import type { Parts, Rendering } from '../../engine/formats/render.js';
+import { writeFully } from '../../engine/write-fully.js';
 import { systemCodeOf } from '../../schema/failure.js';
 import { printRendering } from '../print.js';
 
@@ -47,9 +48,7 @@ async function followLinks(path: string): Promise<string> {
 }
 
 async function writeParts(file: FileHandle, parts: Parts): Promise<void> {
-  for await (const part of parts) {
-    for (let written = 0; written < part.length; ) written += (await file.write(part, written)).bytesWritten;
-  }
+  for await (const part of parts) await writeFully(file, part, null);
 }
 
 async function writeInPlace(path: string, parts: Parts): Promise<void> {
