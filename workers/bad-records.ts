@@ -1,3 +1,5 @@
+import { isUtf8 } from 'node:buffer';
+import { encodingLibrary } from '../src/schema/encodings.js';
 import { KiB } from '../src/schema/units.js';
 import { Fault } from './kernel/codes.js';
 
@@ -50,9 +52,13 @@ export function describeFault(
   }
 }
 
-/** The start of a record's text, cut between characters. */
-export function rawText(bytes: Buffer, start: number, end: number): string {
-  const raw = bytes.toString('utf8', start, Math.min(end, start + MAX_RAW_BYTES + 4));
+/** The start of a record's text, cut between characters. It is read as its values would have been. */
+export function rawText(record: Buffer, mayBeWindows1252 = false): string {
+  const start = record.subarray(0, MAX_RAW_BYTES + 4);
+  const isLegacy = mayBeWindows1252 && !isUtf8(record);
+  const raw = isLegacy
+    ? new (encodingLibrary().TextDecoder)('windows-1252').decode(Buffer.from(start))
+    : start.toString();
   if (raw.length * 3 <= MAX_RAW_BYTES) return raw;
   return raw.slice(0, new TextEncoder().encodeInto(raw, new Uint8Array(MAX_RAW_BYTES)).read);
 }

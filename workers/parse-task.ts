@@ -85,7 +85,8 @@ export function parse(kernel: Kernel, task: ParseTask): ParseResult {
       if (!isRefused && !task.errorEnd && !collected) return out;
       const isOfValue = fault === Fault.BadValue || fault === Fault.NeedsQuotes;
       const cause = isOfValue ? values().describe(fault, field) : describeFault(fault, field, task);
-      const record = { start, end, line, error: { ...cause, raw: rawText(bytes, text, textEnd) } };
+      const raw = rawText(bytes.subarray(text, textEnd), task.repair === Repair.Windows1252);
+      const record = { start, end, line, error: { ...cause, raw } };
       if (isRefused) {
         refused = record;
         return 0;

@@ -11,6 +11,11 @@ const LONGEST_PAUSE_MS = 5000;
 /** What the service's `Retry-After` asks for. */
 const BUSY_PAUSE_MS = 1000;
 
+/** An `Idempotency-Key`, which makes a POST safe to repeat. A page that is served over plain HTTP has no `randomUUID`. */
+export function randomKey(): string {
+  return crypto.getRandomValues(new Uint32Array(4)).join('-');
+}
+
 /** Pauses that grow until there is progress again. */
 export class BackOff {
   readonly #connection: Connection;

@@ -1,4 +1,4 @@
-import { BackOff } from './back-off.js';
+import { BackOff, randomKey } from './back-off.js';
 import type { Connection } from './connection.js';
 import { parseExactly } from './exact-json.js';
 import { cutShort } from './failure.js';
@@ -12,11 +12,6 @@ export function createLoad(connection: Connection, job: string, options: LoadOpt
   const headers = { 'idempotency-key': idempotencyKey };
   const call = { method: 'POST', path: ['jobs', job, 'loads'], headers, body: JSON.stringify(order), signal };
   return new BackOff(connection, options).retry(() => connection.json(call));
-}
-
-/** A page that is served over plain HTTP has no `randomUUID`. */
-function randomKey(): string {
-  return crypto.getRandomValues(new Uint32Array(4)).join('-');
 }
 
 /** This list has no summary, so the load's own count tells whether all of it came. */

@@ -36,8 +36,9 @@ export async function pieceOf(file: LocalFile, start: number, end: number): Prom
 
 /** The whole file as a request's body. A browser streams only a `Blob`. */
 export async function bodyOf(input: Input): Promise<BodyInit> {
-  if (input instanceof Blob || input instanceof Uint8Array) return input as BodyInit;
+  if (input instanceof Uint8Array) return input as BodyInit;
   const file = await openInput(input);
+  if (file.blob) return file.blob;
   let position = 0;
   return new ReadableStream({
     async pull(output) {
@@ -53,6 +54,7 @@ async function adapt(input: Input): Promise<LocalFile> {
     return { size: input.length, read: async (start, end) => new Uint8Array(input.subarray(start, end)) };
   }
   if (input instanceof Blob) {
+    await checkSize(input);
     return {
       name: input instanceof File ? input.name : undefined,
       size: input.size,
@@ -77,6 +79,16 @@ async function adapt(input: Input): Promise<LocalFile> {
       return bytes.subarray(0, filled);
     },
   };
+}
+
+/**
+ * Node's `fs.openAsBlob` gives a file's size modulo 4 GiB, so most of a large one would be left out unseen. It still has
+ * all the bytes: what is joined to such a Blob does not stand where its size says.
+ */
+async function checkSize(blob: Blob): Promise<void> {
+  const mark = 'the end of the Blob';
+  if ((await new Blob([blob, mark]).slice(blob.size).text()) === mark) return;
+  throw new Error('fs.openAsBlob gives a wrong size from 4 GiB on. Pass a file from open() of fs/promises.');
 }
 
 function unreadable(cause: unknown): never {

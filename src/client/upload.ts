@@ -1,6 +1,6 @@
 // A tus upload. The service alone knows how much it has, so after any failure the client asks, and goes on from there.
 
-import { BackOff } from './back-off.js';
+import { BackOff, randomKey } from './back-off.js';
 import { type Connection, chunksOf } from './connection.js';
 import { ClientError, fromReported, hasCode, notRowmark } from './failure.js';
 import { KiB, type LocalFile, MiB, pieceOf } from './local-file.js';
@@ -23,7 +23,7 @@ const GZIP_SIGNATURE = [0x1f, 0x8b, 0x08];
 export async function upload(connection: Connection, file: LocalFile, options: UploadOptions): Promise<Job> {
   const { resume, onProgress, onRetry, signal, filename = file.name, ...query } = options;
   const backOff = new BackOff(connection, options);
-  const id = resume ?? (await backOff.retry(() => begin(connection, file, { ...query, filename }, signal)));
+  const id = resume ?? (await begin(connection, backOff, file, { ...query, filename }, signal));
   const transfer = new Transfer(connection, file, id, signal);
   let sent = resume === undefined ? 0 : await backOff.retry(() => transfer.rejoin(), 'not_ready');
   backOff.reset();
@@ -43,9 +43,18 @@ export async function upload(connection: Connection, file: LocalFile, options: U
   return job;
 }
 
-async function begin(connection: Connection, file: LocalFile, query: object, signal?: AbortSignal): Promise<string> {
-  const headers = { ...TUS, 'upload-length': String(file.size) };
-  const answer = await connection.headers({ method: 'POST', path: ['uploads'], query, headers, signal });
+/** Under a key, so that a lost answer leaves no second job behind. */
+async function begin(
+  connection: Connection,
+  backOff: BackOff,
+  file: LocalFile,
+  query: object,
+  signal?: AbortSignal,
+): Promise<string> {
+  const headers = { ...TUS, 'upload-length': String(file.size), 'idempotency-key': randomKey() };
+  const answer = await backOff.retry(() =>
+    connection.headers({ method: 'POST', path: ['uploads'], query, headers, signal }),
+  );
   const id = answer.get('location')?.split('/').at(-1);
   if (!id) throw notRowmark();
   return id;

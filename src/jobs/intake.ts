@@ -44,14 +44,28 @@ export class Intake {
     }
   }
 
-  /** Begins a resumable upload. Its length may be told later. */
-  async begin(order: Order, uploadLength: number | null): Promise<Job> {
+  /** Begins a resumable upload, or finds the one that was begun under the key. Its length may be told later. */
+  async begin(
+    order: Order,
+    uploadLength: number | null,
+    idempotencyKey?: string,
+  ): Promise<{ job: Job; isNew: boolean }> {
+    const { store } = this.#context;
     const request = this.#requestOf(order);
     this.#checkLength(uploadLength ?? 0);
     const id = newId();
-    await this.#context.store.create({ id, isAcknowledged: 1, uploadLength, packing: null, request });
+    // The bytes are yet to come, so the name has to help tell one file from another.
+    const fingerprint = `upload-${uploadLength}-${digestOf({ ...order.options, filename: order.filename })}`;
+    const identity = idempotencyKey === undefined ? {} : { idempotencyKey, fingerprint };
+    try {
+      await store.create({ id, isAcknowledged: 1, uploadLength, packing: null, request, ...identity });
+    } catch (error) {
+      const earlier = idempotencyKey === undefined ? undefined : await store.findByKey(idempotencyKey);
+      if (!earlier) throw error;
+      return { job: repeatOf(earlier, fingerprint), isNew: false };
+    }
     if (uploadLength === 0) this.#lifecycle.wake(id);
-    return getJob(this.#context, id);
+    return { job: await getJob(this.#context, id), isNew: true };
   }
 
   /** Adds a piece that starts at `offset`. What arrives before a failure is kept. Gives the job after it. */
@@ -119,9 +133,7 @@ export class Intake {
         if (!earlier) throw error;
       }
     }
-    if (earlier.fingerprint === fingerprint()) return earlier;
-    const message = `The Idempotency-Key was used for job ${earlier.id}, with another file or other options. Use a new key.`;
-    throw new RowmarkError('idempotency_mismatch', message, { id: earlier.id });
+    return repeatOf(earlier, fingerprint());
   }
 
   #requestOf(order: Order): JobRequest {
@@ -164,9 +176,18 @@ function fingerprinted(source: ByteSource, { options }: JobRequest): { watched: 
     },
     close: () => source.close(),
   };
+  return { watched, fingerprint: () => `${size}-${crc}-${digestOf(options)}` };
+}
+
+function digestOf(options: object): string {
   const sorted = Object.entries(options).sort(([one], [other]) => (one < other ? -1 : 1));
-  const optionsHash = createHash('sha256').update(JSON.stringify(sorted)).digest('base64url');
-  return { watched, fingerprint: () => `${size}-${crc}-${optionsHash}` };
+  return createHash('sha256').update(JSON.stringify(sorted)).digest('base64url');
+}
+
+function repeatOf(earlier: Job, fingerprint: string): Job {
+  if (earlier.fingerprint === fingerprint) return earlier;
+  const message = `The Idempotency-Key was used for job ${earlier.id}, with another file or other options. Use a new key.`;
+  throw new RowmarkError('idempotency_mismatch', message, { id: earlier.id });
 }
 
 function pastLength(room: number): RowmarkError {

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { rawText } from '../../workers/bad-records.js';
 import { readFully } from '../engine/source.js';
 import { encodingLibrary } from '../schema/encodings.js';
@@ -13,13 +14,17 @@ const RAW_SOURCE_BYTES = 9 * KiB;
 
 /** A refused row in the form of a bad record, with its text as the file has it. */
 export async function rejectOf(input: LoadInput, place: Place, { error }: Refusal): Promise<Reject> {
-  const bytes = Buffer.alloc(Math.min(place.end - place.start, RAW_SOURCE_BYTES));
+  const { encoding, invalidBytes } = input.plan.layout.dialect;
+  // Only the whole record tells which of the two it was read as.
+  const isEither = invalidBytes === 'windows-1252';
+  const bytes = Buffer.alloc(Math.min(place.end - place.start, isEither ? Infinity : RAW_SOURCE_BYTES));
   const source = input.read(place.start, place.start + bytes.length);
   await readFully(source, bytes).finally(() => source.close());
-  const { encoding } = input.plan.layout.dialect;
-  const text = encoding === 'utf-8' ? bytes.toString() : new (encodingLibrary().TextDecoder)(encoding).decode(bytes);
+  const readAs = isEither && !isUtf8(bytes) ? invalidBytes : encoding;
+  const start = bytes.subarray(0, RAW_SOURCE_BYTES);
+  const text = readAs === 'utf-8' ? start.toString() : new (encodingLibrary().TextDecoder)(readAs).decode(start);
   const record = Buffer.from(text.replace(/(\r\n|\r|\n)$/, ''));
-  return { ...place, error: { ...error, raw: rawText(record, 0, record.length) } };
+  return { ...place, error: { ...error, raw: rawText(record) } };
 }
 
 export function tooManyRejects({ start, end, line, error }: Reject, maxErrors: number): RowmarkError {

@@ -30,7 +30,8 @@ export interface Job extends Omit<JobsTable, 'occurrences' | 'failure'> {
   layout?: Layout;
 }
 
-export type NewJob = Pick<Job, 'id' | 'isAcknowledged' | 'uploadLength' | 'packing' | 'request'>;
+export type NewJob = Pick<Job, 'id' | 'isAcknowledged' | 'uploadLength' | 'packing' | 'request'> &
+  Partial<Pick<Job, 'idempotencyKey' | 'fingerprint'>>;
 export type Segment = Omit<SegmentsTable, 'jobId' | 'stream'>;
 export type Mark = Omit<MarksTable, 'jobId'>;
 

@@ -5,7 +5,7 @@ import { buffer } from 'node:stream/consumers';
 import { gzipSync } from 'node:zlib';
 import { expect, onTestFinished, test } from 'vitest';
 import { Client } from '../../src/client/index.js';
-import { KiB } from '../../src/schema/units.js';
+import { GiB, KiB } from '../../src/schema/units.js';
 import { startFaultyProxy } from '../support/faulty-proxy.js';
 import { expectNumberedRows, numberedFile } from '../support/numbered-file.js';
 import { startServeCommand, startService, temporaryFolder } from '../support/service.js';
@@ -120,4 +120,28 @@ test('a file on disk is sent whole, and if it shrinks on the way that is a failu
     const upload = client.upload(file, { onProgress: () => truncateSync(path, 300 * KiB) });
     await expect(upload).rejects.toMatchObject({ code: 'unreadable_file' });
   }
+});
+
+test('a Blob that hides part of its file is never sent as if it were all', async () => {
+  const client = new Client((await startService()).url);
+  const path = join(temporaryFolder(), 'sparse.csv');
+  writeFileSync(path, FILE);
+  truncateSync(path, 4 * GiB + 100);
+  const blob = await openAsBlob(path);
+  // A Node that gives the right size needs no guard, and must not meet it.
+  if (blob.size > 4 * GiB) return expect((await client.inspect(blob)).preview).toHaveLength(20);
+  const failure = { code: 'unreadable_file', message: expect.stringContaining('openAsBlob') };
+  for (const file of [blob, new File([blob], 'named.csv')]) {
+    for (const call of ['upload', 'parse', 'write', 'inspect'])
+      await expect(client[call](file)).rejects.toMatchObject(failure);
+  }
+});
+
+test('an upload whose first answer is lost leaves one job', async () => {
+  const { url } = await startService();
+  const faults = [{ cutAnswerAt: 0 }];
+  const proxy = await startFaultyProxy(url, ({ method }) => method === 'POST' && faults.shift());
+  const job = await new Client(proxy.url).upload(FILE);
+  expect(proxy.requests.filter(({ method }) => method === 'POST')).toHaveLength(2);
+  expect((await new Client(url).listJobs()).jobs).toEqual([job]);
 });

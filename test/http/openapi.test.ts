@@ -54,7 +54,14 @@ test('a route lists exactly the options and parameters that it takes', async () 
   const { url, operations } = await startDescribed();
   const id = await storeJob(url);
   const candidates = ['{"fields":[{"name":"id"}]}', '{"a":"b"}', '1', 'true', 'utf-8', 'de', 'iso', 'plain'];
-  const validValue = ({ kind }) => kind.schema?.enum?.[0] ?? candidates.find((text) => kind.read(text) !== undefined);
+  const fits = (kind, text: string) => {
+    try {
+      return kind.read(text) !== undefined;
+    } catch {
+      return false;
+    }
+  };
+  const validValue = ({ kind }) => kind.schema?.enum?.[0] ?? candidates.find((text) => fits(kind, text));
 
   for (const operation of operations.filter(({ path, method }) => path.startsWith('/v1') && method !== 'DELETE')) {
     const { path, method } = operation;

@@ -255,3 +255,23 @@ test('spares a client the rest of a file that cannot be read', async () => {
   await eventually(async () => expect(await getJson(upload.jobUrl)).toMatchObject({ state: 'failed' }));
   expect(await problemOf(upload.patch(start.length, 'more'))).toMatchObject({ status: 415 });
 });
+
+test('an Idempotency-Key gives the same upload again, but not for another length, name or option', async () => {
+  const { url } = await startService();
+  const begin = (query: string, length = 6) => {
+    const headers = { ...PIECE, 'upload-length': length, 'idempotency-key': 'import 7' };
+    return fetch(`${url}/v1/uploads?${query}`, { method: 'POST', headers, body: 'id\n' });
+  };
+  const [first] = await Promise.all([begin('filename=a'), begin('filename=a')]);
+  const repeat = await begin('filename=a');
+  const id = idOf(first.headers.get('location'));
+  expect([repeat.status, idOf(repeat.headers.get('location')), repeat.headers.get('upload-offset')]).toEqual([
+    201,
+    id,
+    '3',
+  ]);
+  for (const other of [begin('filename=a', 7), begin('filename=b'), begin('filename=a&trim=true')]) {
+    expect(await problemOf(other)).toMatchObject({ code: 'idempotency_mismatch', id });
+  }
+  expect((await getJson(`${url}/v1/jobs`)).jobs).toMatchObject([{ id, size: 3 }]);
+});

@@ -102,6 +102,13 @@ test('a reject of a file in another encoding has its own offsets and text', asyn
   expect(errors).toMatchObject([{ start: 28, end: 36, line: 3, error: { raw: 'é,€' } }]);
 });
 
+test('a reject that was read as windows-1252 has that text, and its neighbour in UTF-8 its own', async () => {
+  const { load } = await startLoading('create table t (id int, note text)');
+  const file = Buffer.concat([Buffer.from('id,note\né,€\n'), Buffer.from('\xe9,\x80\n\xe9\n', 'latin1')]);
+  const { errors } = await load(file, {}, 'encoding=utf-8&invalidBytes=windows-1252&header=true&delimiter=,');
+  expect(errors.map(({ error }) => error.raw)).toEqual(['é,€', 'é,€', 'é']);
+});
+
 test('a missing right, or a sequence that has run out, is no fault of a row', async () => {
   const { url, database, query, load } = await startLoading('create table t (n smallserial, id int)');
   await query(`select setval('t_n_seq', 32766)`);

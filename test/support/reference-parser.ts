@@ -1,7 +1,7 @@
 // What a parse must give, worked out plainly and slowly, with the whole file in memory. It detects nothing, so the
 // dialect must be stated in full. Messages are left out: only codes, values and positions are compared.
 
-import { fieldsOf, readRecords } from './reference-records.js';
+import { encodingOf, fieldsOf, readRecords } from './reference-records.js';
 import { decode } from './reference-text.js';
 
 const DEFAULT_MAX_RECORD_BYTES = 16 * 1024 * 1024;
@@ -70,7 +70,8 @@ export function referenceParse(file, options, { maxRecordBytes = DEFAULT_MAX_REC
       } else {
         if (options.onError === 'fail') return fail(code, { start });
         if (++summary.errors > maxErrors) return fail('too_many_errors', { start });
-        if (options.onError === 'report') lines.push({ start, end, line, error: { code, raw: rawOf(record) } });
+        if (options.onError === 'report')
+          lines.push({ start, end, line, error: { code, raw: rawOf(record, options) } });
       }
     }
     summary.next = end;
@@ -96,13 +97,13 @@ function judge(record, options) {
   return fields.length === options.fieldCount || options.ragged === 'allow' ? { fields } : { code: 'field_count' };
 }
 
-function rawOf(record) {
+function rawOf(record, options) {
   let size = 0;
   const fits = (character) => {
     size += Buffer.byteLength(character);
     return size <= MAX_RAW_BYTES;
   };
-  return [...decode(record.raw)].filter(fits).join('');
+  return [...decode(record.raw, encodingOf(record, options))].filter(fits).join('');
 }
 
 function describeColumns(header, options) {

@@ -119,9 +119,13 @@ function cutAtWidths(line, { widths, trim }) {
   return cells.map((cell) => ({ text: trim ? cell.replace(/^[ \t]+|[ \t]+$/g, '') : cell, quoted: false }));
 }
 
+export function encodingOf(record, options) {
+  return !record.isValid && options.invalidBytes === 'windows-1252' ? 'windows-1252' : 'utf-8';
+}
+
 /** A record's fields as `{text, quoted}`. One with a bad quote is read with its quotes as text. */
 export function fieldsOf(record, options) {
-  const encoding = !record.isValid && options.invalidBytes === 'windows-1252' ? 'windows-1252' : 'utf-8';
+  const encoding = encodingOf(record, options);
   if (options.widths) return cutAtWidths(decode(record.raw, encoding), options);
   const { fields } = record.fields
     ? record

@@ -60,8 +60,13 @@ export const TUS = {
       ...LENGTH,
       'Upload-Defer-Length': { kind: oneOf('1'), summary: 'In place of the size, if a later piece will give it.' },
       'Upload-Metadata': { kind: text, summary: 'Options and `filename`, as `key base64-value` between commas.' },
+      'Idempotency-Key': {
+        kind: text,
+        summary: 'Sent again with the same length, name and options, it gives the same upload.',
+      },
     },
-    ...PIECE,
+    body: PIECE.body,
+    failures: [...PIECE.failures, 'idempotency_mismatch'],
     answers: {
       201: { summary: 'It has begun.', headers: { Location: "Its path, which ends in its job's id.", ...PROGRESS } },
     },

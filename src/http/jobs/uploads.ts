@@ -10,6 +10,7 @@ import type { Job } from '../../storage/job-store.js';
 import type { OfJob, RouteContext } from '../context.js';
 import { queryOf, readValue } from '../query.js';
 import { Upload } from '../upload.js';
+import { idempotencyKeyOf } from './lifecycle.js';
 import { PIECE_TYPE, TUS, VERSION } from './upload-descriptions.js';
 import { readOrder } from './upload-metadata.js';
 
@@ -31,8 +32,9 @@ export function addUploadRoutes(app: FastifyInstance, { engine, jobs, admission 
     }
     const order = readOrder(request.headers['upload-metadata']?.toString(), queryOf(request));
     const job = await withBody(request, async (body) => {
-      const begun = await jobs.intake.begin(order, uploadLength);
-      if (!isPiece(request)) return begun;
+      const { job: begun, isNew } = await jobs.intake.begin(order, uploadLength, idempotencyKeyOf(request));
+      // A repeat is only told the offset, from which its client goes on.
+      if (!isNew || !isPiece(request)) return begun;
       return jobs.intake.addPiece(begun.id, 0, body, { pieceLength }).catch(async (error: unknown) => {
         // Without a 201 its client begins anew, so no one would ever finish this one.
         await jobs.delete(begun.id).catch(() => {});
