@@ -6,6 +6,7 @@ export default defineConfig(({ mode }) => ({
   test: {
     // `npm test` needs nothing but Node, so the tests in Chromium run apart.
     include: mode === 'chromium' ? [BROWSER_TESTS] : ['test/**/*.test.ts', `!${BROWSER_TESTS}`],
+    globalSetup: 'test/support/postgres-on-demand.ts',
     // Generous, as the tests start real processes and no test is about speed.
     testTimeout: 60_000,
     hookTimeout: 60_000,

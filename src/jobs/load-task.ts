@@ -64,7 +64,8 @@ export async function advanceLoad(context: LoadContext, id: string, stopping: Ab
     changes.announce(id);
     if (change.failure)
       report(change.outcome ? 'a load failed' : 'a load cannot go on, and will be tried again', change.failure);
-    if (change.outcome === 'failed') await cleanUp('keep');
+    // A stage takes room. A load in another mode keeps its place in the target, so that it can be resumed.
+    if (change.outcome === 'failed' && load.request.order.mode === 'replace') await cleanUp('keep');
   }
   // The job may also have been deleted just now. Its rejected records are its data, so they go with it.
   if ((await loads.find(id))?.jobId === null && (await cleanUp('remove'))) await loads.delete(id);

@@ -34,7 +34,7 @@ export class Loads {
 
   /** Refuses what can be known without the target. Once it resolves, the load goes on by itself. */
   async create(jobId: string, target: string, request: LoadRequest, idempotencyKey?: string): Promise<JobLoad> {
-    const { loads, targets, log } = this.#context;
+    const { loads, targets } = this.#context;
     const job = await getJob(this.#context, jobId);
     urlOf(targets, target);
     if (job.failure) throw notReady(job, '');
@@ -50,9 +50,28 @@ export class Loads {
       const message = `The Idempotency-Key was used for load ${id}, with another body. Use a new key.`;
       throw new RowmarkError('idempotency_mismatch', message, { id });
     }
-    // The load is stored, so a failure now would only make its client send it twice.
-    await this.wake(jobId).catch(() => log.error({ id }, 'a load could not be queued, and waits for the sweep'));
+    await this.#start(jobId, id);
     return load;
+  }
+
+  /** Lets a failed load go on from its last commit. One that is running or done stays as it is. */
+  async resume(jobId: string, id: string, maxErrors?: number): Promise<JobLoad> {
+    const load = await this.get(jobId, id);
+    if (load.outcome !== 'failed') return load;
+    const { order, options } = load.request;
+    if (order.mode === 'replace') {
+      const message = 'A replace that has failed has left its table as it was, and keeps no rows. Begin a new load.';
+      throw new RowmarkError('target_refused', message);
+    }
+    await this.#context.loads.reopen(id, { order, options: { ...options, maxErrors: maxErrors ?? options.maxErrors } });
+    await this.#start(jobId, id);
+    return this.get(jobId, id);
+  }
+
+  /** The load is stored, so a failure now would only make its client send it twice. */
+  #start(jobId: string, id: string): Promise<void> {
+    const { log } = this.#context;
+    return this.wake(jobId).catch(() => log.error({ id }, 'a load could not be queued, and waits for the sweep'));
   }
 
   async get(jobId: string, id: string): Promise<JobLoad> {
@@ -121,6 +140,7 @@ function idFrom(jobId: string, idempotencyKey: string): string {
   return createHash('sha256').update(`${jobId} ${idempotencyKey}`).digest('hex').slice(0, 32);
 }
 
-function canonical({ order, options }: LoadRequest): string {
+/** Without `maxErrors`, which a resume may have changed. */
+function canonical({ order, options: { maxErrors: _, ...options } }: LoadRequest): string {
   return JSON.stringify([order, Object.entries(options).sort(([one], [other]) => (one < other ? -1 : 1))]);
 }

@@ -5,6 +5,7 @@ import pg from 'pg';
 import { from as copyFrom } from 'pg-copy-streams';
 import { RowmarkError } from '../schema/failure.js';
 import { explainFault } from './faults.js';
+import { type Aside, LOOK_EVERY_MS, OWN_SESSION, watchForSilence } from './silence.js';
 
 const CONNECT_MS = 10_000;
 const KEEP_ALIVE_SECONDS = 20;
@@ -21,15 +22,40 @@ const SESSION = [
   'tcp_keepalives_count = 4',
 ];
 
+/** Where a database does not wait for the disk, the end of a load still must. A stricter setting is left alone. */
+const DURABLE = `select set_config('synchronous_commit', 'on', false) where current_setting('synchronous_commit') = 'off'`;
+
+const SET_UP = [...SESSION.map((setting) => `set ${setting}`), DURABLE].join('; ');
+
 /** One session in a target. Whatever it throws is a `RowmarkError` that holds no password. */
 export class Connection {
   readonly #client: pg.Client;
+  /** Begins to watch a statement, and gives a way to stop. */
+  #watch: (() => () => void) | undefined;
 
   /** Connects for as long as `work` takes. If `signal` aborts, even a statement that hangs fails at once. */
-  static async use<Result>(
+  static use<Result>(
     url: string,
     signal: AbortSignal | undefined,
     work: (connection: Connection) => Promise<Result>,
+  ): Promise<Result> {
+    return Connection.#open(url, signal, async (connection, socket) => {
+      const giveUp = (): void => void socket.destroy(new Error('the connection has gone silent'));
+      const timer = setTimeout(giveUp, CONNECT_MS);
+      const [session] = await connection
+        .query(SET_UP)
+        .then(() => connection.query<{ name: string }>(OWN_SESSION))
+        .finally(() => clearTimeout(timer));
+      const aside: Aside = (look) => Connection.#open(url, AbortSignal.timeout(LOOK_EVERY_MS), look);
+      if (session?.name) connection.#watch = () => watchForSilence(session.name, aside, giveUp);
+      return work(connection);
+    });
+  }
+
+  static async #open<Result>(
+    url: string,
+    signal: AbortSignal | undefined,
+    work: (connection: Connection, socket: Socket) => Promise<Result>,
   ): Promise<Result> {
     signal?.throwIfAborted();
     const socket = new Socket();
@@ -37,9 +63,8 @@ export class Connection {
     const drop = (): void => void socket.destroy();
     signal?.addEventListener('abort', drop);
     try {
-      await explained(connection.#client.connect());
-      await connection.query(SESSION.map((setting) => `set ${setting}`).join('; '));
-      return await work(connection);
+      await connection.#answer(connection.#client.connect());
+      return await work(connection, socket);
     } finally {
       signal?.removeEventListener('abort', drop);
       // The goodbye keeps the server's log clean. Its answer is not worth a wait.
@@ -72,7 +97,7 @@ export class Connection {
 
   /** Without `values`, the text may be several statements, and no rows come back. */
   async query<Row extends object = object>(text: string, values?: unknown[]): Promise<Row[]> {
-    return (await explained(this.#client.query<Row>(text, values))).rows ?? [];
+    return (await this.#answer(this.#client.query<Row>(text, values))).rows ?? [];
   }
 
   /** `opening` is what follows `begin` in the same round trip. A failure of `commit` leaves the outcome unknown. */
@@ -107,10 +132,12 @@ export class Connection {
       };
       send(0);
     });
-    return explained(copying);
+    return this.#answer(copying);
   }
-}
 
-function explained<Result>(running: Promise<Result>): Promise<Result> {
-  return running.catch((error: Error) => Promise.reject(explainFault(error, error instanceof pg.DatabaseError)));
+  #answer<Result>(running: Promise<Result>): Promise<Result> {
+    return running
+      .catch((error: Error) => Promise.reject(explainFault(error, error instanceof pg.DatabaseError)))
+      .finally(this.#watch?.());
+  }
 }

@@ -13,11 +13,11 @@ import { sift } from './sift.js';
 import { BATCH_STAGE, copyIntoStage, copyIntoTable, upsertBatch } from './statements.js';
 import type { Destination } from './table.js';
 
-/**
- * COPY need not wait for the disk: a batch that a crash of the server takes back goes with its offset, and is sent
- * again. The load's last commit does wait. A deferred constraint is checked with the rows, to blame the right one.
- */
-const BATCH_OPENING = 'set local synchronous_commit = off; set constraints all immediate';
+/** A deferred constraint is checked with the rows, to blame the right one. */
+const LAST_OPENING = 'set constraints all immediate';
+
+/** Only the last commit waits for the disk. A batch that a crash takes back goes with its offset, and is sent again. */
+const BATCH_OPENING = `set local synchronous_commit = off; ${LAST_OPENING}`;
 
 /** Rejects go with the next rows that are taken. When none are, this many are committed alone. */
 const MAX_WAITING_REJECTS = 500;
@@ -102,14 +102,15 @@ export class Writer {
     let to = from;
     while (to < rows.count && rows.placeOf(to).start < excess.start) to++;
     const allowed = rejects.slice(0, this.#rejectsLeft);
-    await this.#commit({ pieces: rows.piecesOf(from, to), rows: to - from, rejects: allowed, end: positionOf(excess) });
+    const step = { pieces: rows.piecesOf(from, to), rows: to - from, rejects: allowed, end: positionOf(excess) };
+    await this.#commit(step, LAST_OPENING);
     throw tooManyRejects(excess, this.#load.input.plan.output.maxErrors);
   }
 
-  async #commit({ pieces, rows, rejects, end }: Step): Promise<void> {
+  async #commit({ pieces, rows, rejects, end }: Step, opening = BATCH_OPENING): Promise<void> {
     const from = this.standing;
     const to = { bytes: end.offset, line: end.line, rows: from.rows + rows, rejected: from.rejected + rejects.length };
-    await this.#connection.transaction(BATCH_OPENING, async () => {
+    await this.#connection.transaction(opening, async () => {
       await this.#ledger.advance(this.#load.id, this.#table.name, from, to);
       await this.#send(pieces);
       await this.#ledger.addRejects(this.#load.id, rejects);

@@ -58,6 +58,15 @@ export class LoadStore<Request> {
       .execute();
   }
 
+  /** Makes a load that has failed run again. */
+  async reopen(id: string, request: Request): Promise<void> {
+    await this.#database
+      .updateTable('loads')
+      .set({ request: JSON.stringify(request), outcome: null, failure: null })
+      .where((is) => is.and({ id, outcome: 'failed' }))
+      .execute();
+  }
+
   async delete(id: string): Promise<void> {
     await this.#database.deleteFrom('loads').where('id', '=', id).execute();
   }

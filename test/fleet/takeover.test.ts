@@ -23,14 +23,11 @@ const FILE = messyFile(seededRandom('takeover'), 6 * MiB);
 /** Makes the victim slow enough to be caught between two saves. */
 const SLOW = ['--chunk-bytes', '256'];
 
-/**
- * The survivor cannot reach the database until `killVictim`, so every task before that is the victim's.
- * `variablesOf` gives both replicas further variables.
- */
-async function startPair(variablesOf = (_databaseUrl: string) => ({})) {
+/** The survivor cannot reach the database until `killVictim`, so every task before that is the victim's. */
+async function startPair() {
   const fleet = await startFleet();
   const link = await startLink(fleet.database.url);
-  const variables = variablesOf(fleet.database.url);
+  const variables = { ROWMARK_TARGET_MAIN: fleet.database.url };
   const [victim, survivor] = await Promise.all([
     fleet.startReplicaProcess(SLOW, variables),
     fleet.startReplicaProcess([], { ...variables, ROWMARK_DATABASE_URL: link.url }),
@@ -57,49 +54,45 @@ async function expectEveryRowOnce(jobUrl: string) {
   expect((await getRows(jobUrl)).records).toEqual(records);
 }
 
-test('an upload goes on at the other replica from what was stored', async () => {
-  const { victim, survivor, killVictim, bucket } = await startPair();
+// One death serves all three, as each takeover has to wait for the victim's locks to run out.
+test('the other replica finishes an upload, an indexing and a load, each from where it was saved', async () => {
+  const { victim, survivor, killVictim, database, bucket } = await startPair();
   const { bytes } = FILE;
-  const before = await beginUpload(victim, bytes.length);
-  await before.send(0, bytes.subarray(0, 1000));
-  const { socket } = await before.openPiece(1000, bytes.length - 1000);
-  socket.write(bytes.subarray(1000, 2 * MiB));
-  await eventually(async () => expect(await before.offset()).toBeGreaterThan(1000));
-  const acknowledged = await before.offset();
-  socket.write(bytes.subarray(2 * MiB, 3 * MiB));
-  await killVictim();
 
-  const after = uploadAt(survivor, before.id);
-  const offset = await after.offset();
-  expect(offset).toBeGreaterThanOrEqual(acknowledged);
-  await after.send(offset, bytes.subarray(offset));
-  await expectEveryRowOnce(after.jobUrl);
-  expect((await bucket.objects()).reduce((sum, { size }) => sum + size, 0)).toBe(bytes.length);
-});
-
-test('indexing is taken over by the other replica from where it was saved', async () => {
-  const { victim, survivor, killVictim } = await startPair();
-  const upload = await beginUpload(victim, FILE.bytes.length);
-  await upload.send(0, FILE.bytes);
-  await eventually(async () => expect((await getJson(upload.jobUrl)).rows).toBeGreaterThan(0));
-  expect(await killVictim()).toContain('index');
-
-  const { jobUrl } = uploadAt(survivor, upload.id);
-  const { state, indexed } = await getJson(jobUrl);
-  expect({ state, isPartial: indexed < FILE.bytes.length }).toEqual({ state: 'indexing', isPartial: true });
-  await expectEveryRowOnce(jobUrl);
-});
-
-test('a load is taken over by the other replica from its last commit', async () => {
-  const { victim, survivor, killVictim, database } = await startPair((url) => ({ ROWMARK_TARGET_MAIN: url }));
   await database.query(NOTES_TABLE);
   const gate = await closeGate(database.query, 2000);
   const load = await beginLoad(await createJob(victim, notesFile(3000)));
   await gate.reached();
-  expect(await killVictim()).toContain('load');
-  expect(await countRows(database.query)).toBeGreaterThan(1000);
 
+  const uploading = await beginUpload(victim, bytes.length);
+  await uploading.send(0, bytes.subarray(0, 1000));
+  const { socket } = await uploading.openPiece(1000, bytes.length - 1000);
+  socket.write(bytes.subarray(1000, MiB / 2));
+  await eventually(async () => expect(await uploading.offset()).toBeGreaterThan(1000));
+  const acknowledged = await uploading.offset();
+
+  const indexing = await beginUpload(victim, bytes.length);
+  await indexing.send(0, bytes);
+  await eventually(async () => expect((await getJson(indexing.jobUrl)).rows).toBeGreaterThan(0));
+
+  socket.write(bytes.subarray(MiB / 2, MiB));
+  expect(await killVictim()).toEqual(expect.arrayContaining(['index', 'load']));
+
+  const { jobUrl } = uploadAt(survivor, indexing.id);
+  const { state, indexed } = await getJson(jobUrl);
+  expect({ state, isPartial: indexed < bytes.length }).toEqual({ state: 'indexing', isPartial: true });
+  expect(await countRows(database.query)).toBeGreaterThan(1000);
   await gate.open();
+
+  const resumed = uploadAt(survivor, uploading.id);
+  const offset = await resumed.offset();
+  expect(offset).toBeGreaterThanOrEqual(acknowledged);
+  await resumed.send(offset, bytes.subarray(offset));
+  await expectEveryRowOnce(resumed.jobUrl);
+  const objects = (await bucket.objects()).filter(({ key }) => key.includes(uploading.id));
+  expect(objects.reduce((sum, { size }) => sum + size, 0)).toBe(bytes.length);
+
+  await expectEveryRowOnce(jobUrl);
   expect(await endOf(load.replace(victim, survivor))).toMatchObject({ state: 'done', rows: 3000, rejected: 0 });
   await expectEachNoteOnce(database.query, 3000);
 });

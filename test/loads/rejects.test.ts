@@ -116,12 +116,12 @@ test('a missing right, or a sequence that has run out, is no fault of a row', as
 
   const name = new URL(database.url).pathname.slice(1);
   await query('drop schema rowmark_loads cascade; drop table t; create table t (id int)');
-  await query(`create role weak; alter database ${name} set role = weak`);
+  await query(`create role ${name}; alter database ${name} set role = ${name}`);
   const job = await createJob(url, 'id\n1\n');
   expect((await endOf(await beginLoad(job))).failure.message).toContain('create schema rowmark_loads authorization');
-  await query('create schema rowmark_loads authorization weak');
+  await query(`create schema rowmark_loads authorization ${name}`);
   expect(await endOf(await beginLoad(job))).toMatchObject({ rejected: 0, failure: { sqlState: '42501' } });
-  await query('grant insert on t to weak');
+  await query(`grant insert on t to ${name}`);
   expect(await endOf(await beginLoad(job))).toMatchObject({ state: 'done', rows: 1 });
 });
 

@@ -59,6 +59,37 @@ test('a request that is sent again with its Idempotency-Key gets the same load',
   await expectEachNoteOnce(query, 5);
 });
 
+test.each([{}, { mode: 'upsert', key: 'id' }])(
+  'a failed load is resumed, and no row comes twice: %j',
+  async (order) => {
+    const { url, query } = await startLoading('create table t (id int unique)', { chunkBytes: SMALL_CHUNK_BYTES });
+    const job = await createJob(url, notesFile(300).replace(/^[12]00,/gm, 'x,refused\n$&'));
+    const post = async () => (await postLoad(job, { ...order, maxErrors: 1 }, { 'idempotency-key': 'k' })).json();
+    const load = `${job}/loads/${(await post()).id}`;
+    const resume = async (body: object) => {
+      expect((await fetch(`${load}/resume`, { method: 'POST', body: JSON.stringify(body) })).status).toBe(202);
+      return endOf(load);
+    };
+    expect(await endOf(load)).toMatchObject({ state: 'failed', rows: 0, failure: { code: 'unknown_column' } });
+    await query('alter table t add note text');
+    for (const _ of ['first', 'again']) {
+      expect(await resume({})).toMatchObject({ state: 'failed', rows: 199, failure: { code: 'too_many_errors' } });
+    }
+    const done = await resume({ maxErrors: 2 });
+    expect(done).toMatchObject({ state: 'done', rows: 300, errors: [{ line: 200 }, { line: 401 }] });
+    expect(await resume({})).toEqual(done);
+    expect(await post()).toMatchObject({ id: done.id, state: 'done' });
+    await expectEachNoteOnce(query, 300);
+  },
+);
+
+test('a failed replace is not resumed', async () => {
+  const load = await beginLoad(await createJob((await startLoading()).url, notesFile(1)), { mode: 'replace' });
+  await endOf(load);
+  const problem = await problemOf(fetch(`${load}/resume`, { method: 'POST', body: '{}' }));
+  expect(problem).toMatchObject({ status: 422, detail: expect.stringContaining('Begin a new load') });
+});
+
 test('a load waits for its job, and fails with it before any row is written', async () => {
   const { url, query } = await startLoading(NOTES_TABLE);
   const loadDuringUpload = async (file: string) => {

@@ -7,24 +7,27 @@ export async function startLink(serverUrl: string) {
   const url = new URL(serverUrl);
   const serverPort = Number(url.port);
   const sockets = new Set<Socket>();
+  const silenced = new Set<Socket>();
+  let closed = 0;
   let state: 'open' | 'cut' | 'frozen' = 'open';
 
   function forward(from: Socket, to: Socket) {
     sockets.add(from);
     from.on('data', (bytes) => {
-      if (state === 'open' && !to.write(bytes)) from.pause();
+      if (state === 'open' && !silenced.has(from) && !to.write(bytes)) from.pause();
     });
     to.on('drain', () => from.resume());
     from.on('error', () => {});
     from.on('close', () => {
       sockets.delete(from);
-      if (state !== 'frozen') to.end();
+      if (state !== 'frozen' && !silenced.has(from)) to.end();
     });
   }
 
   const proxy = createServer({ noDelay: true }, (near) => {
     if (state === 'cut') return void near.resetAndDestroy();
     const far = connect({ host: '127.0.0.1', port: serverPort, noDelay: true });
+    near.on('close', () => closed++);
     forward(near, far);
     forward(far, near);
   });
@@ -50,6 +53,11 @@ export async function startLink(serverUrl: string) {
     freeze() {
       state = 'frozen';
     },
+    /** Freezes the connections that there are, and lets new ones through, as a proxy does that has lost its state. */
+    silenceConnections() {
+      for (const socket of sockets) silenced.add(socket);
+    },
+    closedConnections: () => closed,
     restore() {
       if (state === 'frozen') dropConnections();
       state = 'open';

@@ -1,5 +1,6 @@
 import { expect } from 'vitest';
 import { createJob, getJson, getText } from './jobs.js';
+import { startLink } from './link.js';
 import { createDatabase } from './postgres.js';
 import { eventually, readJsonLines, startService } from './service.js';
 
@@ -36,6 +37,15 @@ export async function startLoading(setUp = '', settings = {}) {
     load: async (file, body = {}, options = 'header=true&delimiter=,') =>
       endOf(await beginLoad(await createJob(service.url, file, options), body)),
   };
+}
+
+/** A service with small batches, whose target has the table for notes and lies behind a link. */
+export async function startBehindLink() {
+  const { url, query, password } = await createDatabase();
+  await query(NOTES_TABLE);
+  const link = await startLink(url);
+  const service = await startService({ chunkBytes: SMALL_CHUNK_BYTES, targets: new Map([['main', link.url]]) });
+  return { ...service, link, query, password };
 }
 
 /** `id,note`, with the ids from 1. Each note has a line end, which PostgreSQL counts in its own way. */

@@ -3,7 +3,7 @@ import { describeLoad } from '../../jobs/loads.js';
 import { completeOrder, invalidOrder, LOAD_OPTIONS, ORDER_PARAMETERS } from '../../loads/order.js';
 import { text, wholeNumber } from '../../schema/kinds.js';
 import { OPTIONS, readOptions } from '../../schema/options.js';
-import { MiB } from '../../schema/units.js';
+import { KiB, MiB } from '../../schema/units.js';
 import type { OfJob, RouteContext } from '../context.js';
 import { hold } from '../holding.js';
 import { readJsonBody } from '../json-body.js';
@@ -73,6 +73,19 @@ const GET = described({
   answers: { 200: json('The load.', LOAD) },
 });
 
+const RESUME_BODY = {
+  maxErrors: { kind: wholeNumber(0), summary: 'A new limit, which counts the records that are rejected already.' },
+};
+
+const RESUME = described({
+  name: 'resumeLoad',
+  topic: 'Loads',
+  summary: 'Lets a failed append or upsert go on from its last commit. A load that is running or done stays as it is.',
+  body: { 'application/json': objectOf(RESUME_BODY, []) },
+  answers: { 202: json('The load.', LOAD) },
+  failures: ['options_too_large', 'target_refused', 'disk_full'],
+});
+
 const READ_ERRORS = described({
   name: 'readLoadErrors',
   topic: 'Loads',
@@ -108,6 +121,13 @@ export function addLoadRoutes(app: FastifyInstance, { jobs: { loads }, admission
     const { wait = 0 } = readParameters(queryOf(request), WAIT_PARAMETERS);
     const { id, load } = request.params;
     return describeLoad(await hold(reply, stopping, wait, (signal) => loads.waitFor(id, load, signal)));
+  });
+
+  app.post<OfLoad>('/v1/jobs/:id/loads/:load/resume', { ...RESUME, ...NO_QUERY }, async (request, reply) => {
+    const { maxErrors } = readParameters(await readJsonBody(request, KiB, '{} or {"maxErrors":100}'), RESUME_BODY);
+    const load = await loads.resume(request.params.id, request.params.load, maxErrors);
+    reply.code(202);
+    return describeLoad(load);
   });
 
   app.get<OfLoad>('/v1/jobs/:id/loads/:load/errors', READ_ERRORS, (request, reply) =>
