@@ -5,9 +5,6 @@ import { recordEnd, recordFieldCount, recordLineEnds, recordTextEnd } from './ex
 
 export { cutAtWidths, rewriteFields } from './cells';
 export { countRun, lastRunEnd } from './census';
-export { defineWriter, formulasIn, writeCsvText } from './csv';
-export { readRecord } from './exact';
-export { defineGrammar } from './grammar';
 export {
   blankRows,
   errors,
@@ -19,14 +16,16 @@ export {
   openChunk,
   openSlots,
   out,
-  parseChunk,
   position,
   repairs,
   roomNeeded,
   rows,
   skipped,
-  workspaceBytes,
-} from './parse';
+} from './chunk';
+export { defineWriter, formulasIn, writeCsvText } from './csv';
+export { readRecord } from './exact';
+export { defineGrammar } from './grammar';
+export { parseChunk, workspaceBytes } from './parse';
 export { defineColumn, defineOutput, defineRecords } from './plan';
 export { defineMoments, defineRule } from './rule';
 export { split, splitEnd, splitLineEnds } from './split';

@@ -6,63 +6,45 @@
 import { byteAt, CR, DOUBLE_QUOTE, LF, SPACE } from './bytes';
 import { cellEnd, cellStart, cutAtWidths, rewriteFields, setFirstCellStart } from './cells';
 import {
-  BATCH_BYTES,
-  Fault,
-  NO_BYTE,
-  NOT_UTF8,
-  OUTPUT_PER_BYTE,
-  OVERRUN_BYTES,
-  REWRITE_PER_BYTE,
-  Repair,
-  ROW_BYTES,
-  RowFormat,
-  Stop,
-  Verdict,
-} from './codes';
+  accept,
+  chunkEnd,
+  countBlankRow,
+  countFormulas,
+  countRepair,
+  errors,
+  footerStart,
+  hasRoomFor,
+  limit,
+  line,
+  lineOffsets,
+  mayBeInvalid,
+  offset,
+  offsetAt,
+  openOutput,
+  out,
+  outEnd,
+  plan,
+  position,
+  reject,
+  rewriteBytes,
+  rows,
+  skip,
+  slots,
+  stop,
+  stopForRoom,
+  takeSlots,
+  windows1252,
+  worstCaseBytes,
+} from './chunk';
+import { BATCH_BYTES, Fault, NO_BYTE, NOT_UTF8, Repair, ROW_BYTES, RowFormat, Stop, Verdict } from './codes';
 import { Row } from './convert';
 import { emitRow } from './emit';
 import { readBlank, readRecord, recordEnd, recordFieldCount, recordLineEnds, recordTextEnd, Span } from './exact';
-import { badRecord } from './host';
 import { writeJsonRow } from './json';
 import { plainRowsEnd, plainRowsTextEnd, writePlainRows } from './plain-rows';
-import { Plan } from './plan';
 import { RecordMark, scanBatch } from './scan';
 import { stagedRowBytes } from './staging';
 import { isUtf8 } from './utf8';
-
-// Where the parse stands: before the first record that it has not consumed.
-export let position: usize = 0;
-export let offset: u64 = 0;
-export let line: u64 = 0;
-export let out: usize = 0;
-
-// What it has met. A `first…` is the offset of the first such record.
-export let rows: u32 = 0;
-export let errors: u32 = 0;
-export let skipped: u32 = 0;
-export let blankRows: u32 = 0;
-export let firstBlankRow: u64 = 0;
-export let repairs: u32 = 0;
-export let firstRepair: u64 = 0;
-export let formulas: u32 = 0;
-/** After `OutputFull`, the room that the next record needs. */
-export let roomNeeded: usize = 0;
-
-let plan = changetype<Plan>(0);
-let chunkEnd: usize = 0;
-let chunkEndOffset: u64 = 0;
-/** For transcoded text, the source offset after each line end still to come, as `f64`. Otherwise 0. */
-let lineOffsets: usize = 0;
-let footerStart: usize = 0;
-let mayBeInvalid = false;
-/** The table for that repair. */
-let windows1252: usize = 0;
-let limit: u32 = 0;
-let outEnd: usize = 0;
-let stop = Stop.ChunkEnd;
-/** For `RowFormat.Staged`: the next row's slots, and the end of their room. */
-let slots: usize = 0;
-let slotsEnd: usize = 0;
 
 // The workspace.
 let row = changetype<Row>(0);
@@ -83,37 +65,6 @@ export function workspaceBytes(maxFields: u32): usize {
   return <usize>ROW_BYTES + batchBytes + (maxFields + 1) * (offsetof<Span>() + 4);
 }
 
-export function openChunk(
-  chunkPlan: Plan,
-  start: usize,
-  end: usize,
-  startOffset: f64,
-  endOffset: f64,
-  firstLine: f64,
-  sourceLineOffsets: usize,
-  footer: usize,
-  isValidUtf8: bool,
-  windows1252Table: usize,
-): void {
-  plan = chunkPlan;
-  position = start;
-  chunkEnd = end;
-  offset = <u64>startOffset;
-  chunkEndOffset = <u64>endOffset;
-  line = <u64>firstLine;
-  lineOffsets = sourceLineOffsets;
-  footerStart = footer;
-  mayBeInvalid = !isValidUtf8;
-  windows1252 = windows1252Table;
-  rows = errors = skipped = blankRows = repairs = formulas = 0;
-  roomNeeded = 0;
-}
-
-export function openSlots(start: usize, end: usize): void {
-  slots = start;
-  slotsEnd = end;
-}
-
 /** Parses the open chunk into `[outStart, outLimit)`, up to `recordLimit` rows and bad records. */
 export function parseChunk(workspace: usize, outStart: usize, outLimit: usize, recordLimit: u32): Stop {
   row = changetype<Row>(workspace);
@@ -124,10 +75,7 @@ export function parseChunk(workspace: usize, outStart: usize, outLimit: usize, r
   spans = workspace + fieldEndsBytes(plan.maxFields) + BATCH_ENTRIES * offsetof<RecordMark>();
   rewrittenCells = spans + (plan.maxFields + 1) * offsetof<Span>() + 4;
   row.opening.forget();
-  out = outStart;
-  outEnd = outLimit;
-  limit = recordLimit;
-  stop = limit === 0 ? Stop.Limit : Stop.ChunkEnd;
+  openOutput(outStart, outLimit, recordLimit);
 
   const scans = plan.grammar.hasPlainDelimiter;
   while (position < chunkEnd && stop === Stop.ChunkEnd) {
@@ -184,9 +132,7 @@ function fitsUnchecked(marksEnd: RecordMark): bool {
 function takePlainRows(first: RecordMark, marksEnd: RecordMark): RecordMark {
   const mark = writePlainRows(plan, row.opening, first, marksEnd, position, offset, line, out);
   const count = mark.countFrom(first);
-  out = plainRowsEnd;
-  rows += count;
-  advance(plainRowsTextEnd, offset + <u64>(plainRowsTextEnd - position), count);
+  accept(count, plainRowsEnd, plainRowsTextEnd, count);
   return mark;
 }
 
@@ -222,30 +168,8 @@ function takeIrregularRecord(): void {
     const start = offset;
     const rowsBefore = rows;
     takeFields(rewrittenCells, count, NOT_UTF8, textEnd, end, lineEnds);
-    if (isInvalid && rows > rowsBefore && repairs++ === 0) firstRepair = start;
+    if (isInvalid && rows > rowsBefore) countRepair(start);
   }
-}
-
-/** @inline */
-function rewriteBytes(recordBytes: usize): usize {
-  return <usize>REWRITE_PER_BYTE * recordBytes + plan.grammar.widthCount + <usize>OVERRUN_BYTES;
-}
-
-/** @inline */
-function worstCaseBytes(recordBytes: usize): usize {
-  return plan.rowOverhead + <usize>OUTPUT_PER_BYTE * recordBytes + rewriteBytes(recordBytes);
-}
-
-/**
- * Room is checked once, for the worst case, so that no emitter has to.
- * @inline
- */
-function hasRoomFor(recordBytes: usize): bool {
-  const needed = worstCaseBytes(recordBytes);
-  if (needed <= outEnd - out) return true;
-  roomNeeded = needed;
-  stop = Stop.OutputFull;
-  return false;
 }
 
 /** @inline */
@@ -259,24 +183,19 @@ function takeFields(cells: usize, count: u32, cellQuote: u32, textEnd: usize, en
 
 /** @inline */
 function takeRow(cells: usize, count: u32, cellQuote: u32, textEnd: usize, end: usize, lineEnds: u32): void {
-  const endOffset = offsetAt(end, lineEnds);
+  let written = out;
   if (plan.isTyped) {
-    if (!writeTypedRow(cells, count, cellQuote, textEnd, end, lineEnds)) return;
+    written = writeTypedRow(cells, count, cellQuote, textEnd, end, lineEnds);
+    if (written === 0) return;
   } else if (plan.format === RowFormat.Json) {
-    out = writeJsonRow(
-      plan,
-      plan.bare ? out : row.opening.write(out, offset, endOffset, line),
-      cells,
-      count,
-      cellQuote,
-    );
+    if (!plan.bare) written = row.opening.write(out, offset, offsetAt(end, lineEnds), line);
+    written = writeJsonRow(plan, written, cells, count, cellQuote);
   }
-  advance(end, endOffset, lineEnds);
-  if (++rows + errors === limit) stop = Stop.Limit;
+  accept(1, written, end, lineEnds);
 }
 
-/** A row that is given up halfway is taken back by leaving `out` where it was. */
-function writeTypedRow(cells: usize, count: u32, cellQuote: u32, textEnd: usize, end: usize, lineEnds: u32): bool {
+/** Returns the output's end, or 0 for a row that was given up halfway. That is taken back by leaving `out` as it was. */
+function writeTypedRow(cells: usize, count: u32, cellQuote: u32, textEnd: usize, end: usize, lineEnds: u32): usize {
   const needed = worstCaseBytes(end - position);
   row.cells = cells;
   row.count = count;
@@ -287,23 +206,16 @@ function writeTypedRow(cells: usize, count: u32, cellQuote: u32, textEnd: usize,
   row.spareEnd = outEnd - needed;
   row.formulas = 0;
   const written = emitRow(plan, row, slots, out);
-  if (written === 0) {
-    if (row.stop === Stop.BadRecord) {
-      reject(row.fault, row.column, textEnd, end, lineEnds);
-    } else {
-      // Twice what the row has come to, so that one with many long texts is not begun again for each.
-      roomNeeded = 2 * (row.wantedEnd - out) + needed;
-      stop = Stop.OutputFull;
-    }
-    return false;
+  if (written !== 0) {
+    if (row.formulas !== 0) countFormulas(row.formulas);
+    if (plan.format === RowFormat.Staged) takeSlots(stagedRowBytes(plan.columnCount));
+  } else if (row.stop === Stop.BadRecord) {
+    reject(row.fault, row.column, textEnd, end, lineEnds);
+  } else {
+    // Twice what the row has come to, so that one with many long texts is not begun again for each.
+    stopForRoom(2 * (row.wantedEnd - out) + needed);
   }
-  out = written;
-  formulas += row.formulas;
-  if (plan.format === RowFormat.Staged) {
-    slots += stagedRowBytes(plan.columnCount);
-    if (slots === slotsEnd) stop = Stop.OutputFull;
-  }
-  return true;
+  return written;
 }
 
 function takeBlank(verdict: Verdict, textEnd: usize, end: usize, lineEnds: u32): void {
@@ -315,40 +227,6 @@ function takeBlank(verdict: Verdict, textEnd: usize, end: usize, lineEnds: u32):
   }
   // Such a record may have been meant as a row of nulls.
   const isDoubtful = verdict === Verdict.Delimiters || plan.fieldCount === 1;
-  if (isDoubtful && blankRows++ === 0) firstBlankRow = offset;
+  if (isDoubtful) countBlankRow();
   skip(end, lineEnds);
-}
-
-function reject(fault: Fault, field: u32, textEnd: usize, end: usize, lineEnds: u32): void {
-  const endOffset = offsetAt(end, lineEnds);
-  const written = badRecord(fault, field, position, textEnd, <f64>offset, <f64>endOffset, <f64>line, out);
-  if (written === 0) {
-    stop = Stop.BadRecord;
-    return;
-  }
-  out = written;
-  advance(end, endOffset, lineEnds);
-  if (rows + ++errors === limit) stop = Stop.Limit;
-}
-
-function skip(end: usize, lineEnds: u32): void {
-  skipped++;
-  advance(end, offsetAt(end, lineEnds), lineEnds);
-}
-
-/**
- * The source offset of the current record's end.
- * @inline
- */
-function offsetAt(end: usize, lineEnds: u32): u64 {
-  if (lineOffsets === 0) return offset + <u64>(end - position);
-  return end === chunkEnd ? chunkEndOffset : <u64>load<f64>(lineOffsets + 8 * <usize>(lineEnds - 1));
-}
-
-/** @inline */
-function advance(end: usize, endOffset: u64, lineEnds: u32): void {
-  position = end;
-  offset = endOffset;
-  line += lineEnds;
-  if (lineOffsets !== 0) lineOffsets += 8 * <usize>lineEnds;
 }
