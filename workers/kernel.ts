@@ -4,7 +4,9 @@ export type { Address };
 
 /** What a thread needs to start a kernel. */
 export interface KernelParts {
+  /** @internal Node's types lack WebAssembly, so the published ones must not name it. */
   module: WebAssembly.Module;
+  /** @internal */
   memory: WebAssembly.Memory;
 }
 

@@ -8,6 +8,14 @@ import { type ByteSource, prepend } from '../engine/source.js';
 export type Input =
   string | URL | Uint8Array | ArrayBuffer | ReadableStream<Uint8Array> | AsyncIterable<Uint8Array | string>;
 
+/** Streams and generators that were given before. A second reading would pass for that of an empty file. */
+const spent = new WeakSet<object>();
+
+/** For a stream that is opened later: an error in between is then thrown by the reading, and does not end the program. */
+export function keepErrors(input: Input): void {
+  if (input instanceof Readable) input.on('error', () => {});
+}
+
 export async function openInput(input: Input): Promise<ByteSource> {
   if (typeof input === 'string' && /[\r\n]/.test(input)) {
     throw new TypeError('A string is taken for a path, and this one has line ends. For text, pass Buffer.from(text).');
@@ -15,7 +23,15 @@ export async function openInput(input: Input): Promise<ByteSource> {
   if (typeof input === 'string' || input instanceof URL) return openPath(input);
   if (isUint8Array(input)) return prepend(input);
   if (isAnyArrayBuffer(input)) return prepend(new Uint8Array(input));
+  spend(input);
   return new OwnedStreamSource(toByteStream(input));
+}
+
+function spend(input: ReadableStream | AsyncIterable<unknown>): void {
+  if (spent.has(input) || (input instanceof Readable && input.readableEnded)) {
+    throw new TypeError('This stream has been read already. Open a new one, or pass the path or the bytes.');
+  }
+  if (input instanceof Readable || input instanceof ReadableStream || 'next' in Object(input)) spent.add(input);
 }
 
 function toByteStream(input: ReadableStream | AsyncIterable<unknown>): Readable {
@@ -23,7 +39,7 @@ function toByteStream(input: ReadableStream | AsyncIterable<unknown>): Readable 
   if (input instanceof Readable && !input.readableObjectMode && !input.readableEncoding) return input;
   if (!(Symbol.asyncIterator in Object(input))) {
     throw new TypeError(
-      'The input must be a path, bytes, a Node stream or a web stream. Await it first if it is a promise.',
+      'The input must be a path, bytes, a Node stream or a web stream. Await it first if it is a promise. Of a Blob pass stream(), and of a Response its body.',
     );
   }
   const encoding = (input instanceof Readable && input.readableEncoding) || 'utf8';

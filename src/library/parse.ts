@@ -3,7 +3,7 @@ import type { Parse } from '../engine/parse.js';
 import type { Summary } from '../engine/tally.js';
 import { type Options, refuseOptions } from '../schema/options.js';
 import { type Call, type CallOptions, readCall, unlessAborted } from './call.js';
-import { type Input, openInput } from './input.js';
+import { type Input, keepErrors, openInput } from './input.js';
 import { OneByOne } from './one-by-one.js';
 import type { BadRecord, Row, Value } from './records.js';
 import { RowReader } from './row-reader.js';
@@ -63,7 +63,7 @@ export function readRowsCall(given: ParseOptions): Call {
 /** A reader that drops its iterator halfway never tells the parse, whose memory the collector cannot see. */
 const abandoned = new FinalizationRegistry<Parse>((parse) => void parse.close().catch(() => {}));
 
-class FileRecords implements Records<AnyRecord> {
+export class FileRecords implements Records<AnyRecord> {
   meta: Meta | undefined;
   summary: Summary | undefined;
   readonly #input: Input;
@@ -73,6 +73,7 @@ class FileRecords implements Records<AnyRecord> {
   constructor(input: Input, call: Call) {
     this.#input = input;
     this.#call = call;
+    keepErrors(input);
   }
 
   [Symbol.asyncIterator](): AsyncIterator<AnyRecord> {

@@ -2,12 +2,14 @@
 
 import { quoted } from '../schema/failure.js';
 
-export function jsonOfRow(row: unknown, number: number): string {
+export function jsonOfRow(given: unknown, number: number): string {
+  // As an ORM's model has, whose own keys are its inner workings.
+  const row: unknown = typeof Object(given).toJSON === 'function' ? Object(given).toJSON() : given;
   if (Array.isArray(row))
     return `[${Array.from(row, (value, index) => jsonOfValue(value, `${index}`, number)).join(',')}]`;
-  if (typeof row !== 'object' || row === null || row instanceof Promise || Symbol.iterator in row) {
+  if (typeof row !== 'object' || row === null || hidesContent(row)) {
     throw new TypeError(
-      `Row ${number} is ${describe(row)}. Each row must be a plain object or an array. A bad record has no data.`,
+      `Row ${number} is ${describe(given)}. Each row must be a plain object or an array. A bad record has no data.`,
     );
   }
   let members = '';
@@ -19,18 +21,32 @@ export function jsonOfRow(row: unknown, number: number): string {
 function jsonOfValue(value: unknown, key: string, number: number): string {
   if (typeof value === 'string') return JSON.stringify(value);
   if (value === null || value === undefined) return 'null';
-  if (typeof value === 'number' && !Number.isFinite(value)) return `"${value}"`.replace('Infinity', 'INF');
+  if (typeof value === 'number' && !Number.isFinite(value)) return `"${textOfNumber(value)}"`;
   if (typeof value === 'number' || typeof value === 'bigint' || typeof value === 'boolean') return String(value);
 
-  const isInvalidDate = value instanceof Date && Number.isNaN(value.getTime());
-  const isOpaque =
-    typeof value !== 'object' || value instanceof Map || value instanceof Set || value instanceof Promise;
-  if (isInvalidDate || isOpaque) {
+  // `inner` has been through its `toJSON`, which makes null of an invalid Date.
+  return JSON.stringify(value, function (this: Record<string, unknown>, name: string, inner: unknown): unknown {
+    if (typeof inner === 'bigint' || (typeof inner === 'number' && !Number.isFinite(inner))) return textOfNumber(inner);
+    const isInvalidDate = inner === null && this[name] instanceof Date;
+    const isObject = typeof inner === 'object' && inner !== null && !Array.isArray(inner);
+    const isOpaque = isObject ? hidesContent(inner) : typeof inner === 'function' || typeof inner === 'symbol';
+    if (!isInvalidDate && !isOpaque) return inner;
     throw new TypeError(
-      `Row ${number}, column ${quoted(key)}: ${isInvalidDate ? 'an invalid Date' : describe(value)} cannot be written. Make text of it first.`,
+      `Row ${number}, column ${quoted(key)}: ${isInvalidDate ? 'an invalid Date' : describe(inner)} cannot be written. Make text of it first.`,
     );
-  }
-  return JSON.stringify(value, (_, inner: unknown) => (typeof inner === 'bigint' ? String(inner) : inner));
+  });
+}
+
+function textOfNumber(value: number | bigint): string {
+  return String(value).replace('Infinity', 'INF');
+}
+
+/** Whether its keys say nothing of what it holds, as with a Map, an Error, or a class that has only getters. */
+function hidesContent(value: object): boolean {
+  if (Symbol.iterator in value || value instanceof Promise || value instanceof Error) return true;
+  const prototype: unknown = Object.getPrototypeOf(value);
+  const isPlain = prototype === null || Object.getPrototypeOf(prototype) === null;
+  return !isPlain && Object.keys(value).length === 0;
 }
 
 function describe(value: unknown): string {

@@ -4,12 +4,14 @@ import { render } from '../engine/formats/render.js';
 import { openJson } from '../engine/json-input/open.js';
 import { OwnedStreamSource } from '../engine/open-path.js';
 import type { ByteSource } from '../engine/source.js';
+import { RowmarkError } from '../schema/failure.js';
 import { type Options, refuseOptions } from '../schema/options.js';
 import { KiB } from '../schema/units.js';
 import { type Call, type CallOptions, readCall } from './call.js';
+import { FileRecords } from './parse.js';
 import { jsonOfRow } from './row-json.js';
 
-type WriteOptionName = `out${string}` | 'column' | 'select' | 'schema' | 'locale' | 'dateOrder' | 'compress';
+type WriteOptionName = `out${string}` | 'column' | 'ragged' | 'select' | 'schema' | 'locale' | 'dateOrder' | 'compress';
 
 export type WriteOptions = Pick<Options, Exclude<Extract<keyof Options, WriteOptionName>, 'outDialect'>> & {
   format?: 'csv' | 'tsv';
@@ -23,6 +25,9 @@ const PIECE_CHARACTERS = 64 * KiB;
  * keys that show in the first 1 MiB of rows; a key that first shows later is a failure.
  */
 export function write(rows: AsyncIterable<object> | Iterable<object>, options: WriteOptions = {}): Readable {
+  if (rows instanceof FileRecords) {
+    throw new TypeError("These are records, which may be bad ones. Pass a generator that yields each row's data.");
+  }
   const call = readCall(options);
   refuseOptions(call.options, (name) => name === 'onError', 'A stream of bytes could not say which rows it left out.');
   let source: ByteSource | undefined;
@@ -35,7 +40,7 @@ export function write(rows: AsyncIterable<object> | Iterable<object>, options: W
     read() {
       parts.next().then(
         ({ value }) => this.push(value ?? null),
-        (error) => this.destroy(error),
+        (error) => this.destroy(inTermsOfRows(error)),
       );
     },
     destroy(error, done) {
@@ -65,4 +70,13 @@ async function* bytesOf({ engine, options }: Call, open: () => ByteSource): Asyn
   } finally {
     await parse.close();
   }
+}
+
+/** The engine speaks of the JSON that it was given, which the caller never sees, and advises `onError`, which is refused. */
+function inTermsOfRows(error: Error): Error {
+  const place = /^Line (\d+): the record at offset \d+/;
+  if (!(error instanceof RowmarkError && place.test(error.message))) return error;
+  const message = error.message.replace(place, 'Row $1').replace(/ To read on past bad records, [^.]*\.$/, '');
+  const { start: _start, end: _end, ...details } = error.details;
+  return new RowmarkError(error.code, message, details);
 }

@@ -51,3 +51,11 @@ test("the client's shapes are the service's, key for key", async () => {
   const flags = ['--skipLibCheck', '--typeRoots', join(ROOT, 'node_modules/@types'), '--types', 'node'];
   expect(await typeErrorsOf(program, ...flags)).toEqual([0, '']);
 });
+
+test("the library's types hold without the browser's", async () => {
+  const program = `
+    import { parse } from ${JSON.stringify(join(ROOT, 'dist/src/index.js'))};
+    for await (const { data, error } of parse<{ total: number }>(process.stdin)) if (!error) data.total.toFixed();`;
+  const nodeOnly = ['--lib', 'es2022', '--types', 'node', '--typeRoots', join(ROOT, 'node_modules/@types')];
+  expect(await typeErrorsOf(program, '--skipLibCheck', 'false', ...nodeOnly)).toEqual([0, '']);
+});

@@ -183,3 +183,25 @@ test('inspect gives the dialect, a schema and a preview', async () => {
   expect(schema.fields.map(({ name }) => name)).toEqual(['id', 'note']);
   expect(preview).toEqual(RECORDS);
 });
+
+test.for([
+  ['Node stream', () => createReadStream(path)],
+  ['web stream', () => new Blob([FILE]).stream()],
+  [
+    'generator',
+    async function* () {
+      yield FILE;
+    },
+  ],
+])('a %s that was inspected does not pass for an empty file', async ([, open]) => {
+  const stream = open();
+  await inspect(stream);
+  await expect(parse(stream)[Symbol.asyncIterator]().next()).rejects.toThrow('read already');
+});
+
+test('a stream that fails before the first record is asked for fails the loop, not the program', async () => {
+  const stream = createReadStream(join(folder, 'missing.csv'));
+  const records = parse(stream);
+  await new Promise((resolve) => stream.on('close', resolve));
+  await expect(records[Symbol.asyncIterator]().next()).rejects.toMatchObject({ code: 'ENOENT' });
+});

@@ -70,3 +70,33 @@ test.for([
 ])('fails rather than lose a value (%#)', async ([rows, words]) => {
   await expect(text(write(rows))).rejects.toThrow(words);
 });
+
+class Model {
+  #id = 1;
+  get id() {
+    return this.#id;
+  }
+}
+
+test.for([
+  [new Model(), 'Row 1 is a Model'],
+  [new Date(0), 'Row 1 is a Date'],
+  [{ a: new RangeError('lost') }, 'column "a": a RangeError'],
+  [{ a: { b: [new Map([[1, 2]])] } }, 'column "a": a Map'],
+  [{ a: [new Date(Number.NaN)] }, 'column "a": an invalid Date'],
+])('what JSON would leave empty is refused: %o', async ([row, message]) => {
+  await expect(text(write([row]))).rejects.toThrow(message);
+});
+
+test('a row may say what it holds with toJSON, and a nested NaN is not null', async () => {
+  const row = Object.assign(new Model(), { toJSON: () => ({ id: 1, sums: [Number.NaN], empty: {} }) });
+  expect(await text(write([row]))).toBe('id,sums,empty\n1,"[""NaN""]",{}\n');
+});
+
+test("a failure names the row, and only a way out that is write's own", async () => {
+  const rows = [[1, 2], [3]];
+  const message = 'Row 2 has 1 value, not 2. If rows may differ, pass ragged=allow.';
+  await expect(text(write(rows))).rejects.toMatchObject({ code: 'field_count', message, details: { line: 2 } });
+  expect(await text(write(rows, { ragged: 'allow' }))).toBe('1,2\n3,\n');
+  expect(() => write(parse(Buffer.from('a')))).toThrow("each row's data");
+});
