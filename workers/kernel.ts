@@ -20,6 +20,7 @@ export class Kernel {
   words: Uint32Array;
   readonly #memory: WebAssembly.Memory;
 
+  /** @internal */
   constructor({ module, memory }: KernelParts) {
     const host: KernelHost = {
       badRecord: (...record) => this.host?.badRecord(...record) ?? 0,

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { render } from '../engine/formats/render.js';
 import type { Parse } from '../engine/parse.js';
+import { invalidOption } from '../schema/options.js';
 import { readsFile } from './file-command.js';
 import { addExamples } from './help.js';
 import { sizeOfInput } from './input.js';
@@ -15,9 +16,13 @@ export function addParseCommand(program: Command): void {
     'rowmark parse orders.csv --format report': 'only the bad records and the counts',
     'rowmark parse orders.csv --from 1048571': "go on from a row's end",
   });
-  readsFile(command, async (engine, source, options, path) =>
-    printParse(await engine.open(source, options), sizeOfInput(path)),
-  );
+  readsFile(command, async (engine, source, options, path) => {
+    if (process.stdout.isTTY && (options.compress || options.format === 'arrow' || options.format === 'npy')) {
+      await source.close();
+      throw invalidOption('format', 'The output is binary, and would go to the terminal. Redirect it to a file.');
+    }
+    await printParse(await engine.open(source, options), sizeOfInput(path));
+  });
 }
 
 async function printParse(parse: Parse, size: number | undefined): Promise<void> {

@@ -49,3 +49,15 @@ test('on a terminal, progress goes to standard error and is wiped at the end', a
   expect(readRowStream(stdout).summary.rows).toBe(40_000);
   expect(stderr.endsWith('\r\x1b[K')).toBe(true);
 });
+
+test.for(['--format=arrow', '--format=npy', '--compress=gzip'])(
+  'parse %s spares a terminal its bytes',
+  async (flag) => {
+    const terminal = join(temporaryFolder(), 'terminal.cjs');
+    writeFileSync(terminal, 'process.stdout.isTTY = true;');
+    const { code, stdout, stderr } = await runCommand(['parse', '-', flag], 'a\n1\n', {
+      NODE_OPTIONS: `--require "${terminal}"`,
+    });
+    expect([code, stdout, stderr]).toEqual([2, '', expect.stringContaining('Redirect it')]);
+  },
+);

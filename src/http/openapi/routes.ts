@@ -19,7 +19,12 @@ const PAGE = `<!doctype html>
 </html>
 `;
 
-const START = "SwaggerUIBundle({ url: 'openapi.json', dom_id: '#api', deepLinking: true });\n";
+/** Swagger UI would take NDJSON for one JSON value, and put an error above every row stream. */
+const START = `const responseBody = (Body, { React }) => (props) =>
+  React.createElement(Body, /ndjson/.test(props.contentType) ? { ...props, contentType: 'text/plain' } : props);
+const plugins = [() => ({ wrapComponents: { responseBody } })];
+SwaggerUIBundle({ url: 'openapi.json', dom_id: '#api', deepLinking: true, plugins });
+`;
 
 const POLICY = "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'; frame-ancestors 'none'";
 
