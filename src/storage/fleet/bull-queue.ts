@@ -48,6 +48,27 @@ class SteadyBackend extends PostgresQueueBackend {
   }
 }
 
+type ListenClient = Awaited<ReturnType<PostgresConnection['getListenClient']>>;
+
+/** All workers listen on one client. The driver warns of statements that overlap, which would break the log's JSON. */
+class SharedConnection extends PostgresConnection {
+  readonly #takingTurns = new WeakSet<ListenClient>();
+
+  override async getListenClient(): Promise<ListenClient> {
+    const client = await super.getListenClient();
+    if (this.#takingTurns.has(client)) return client;
+    this.#takingTurns.add(client);
+    const query = client.query.bind(client);
+    let last: Promise<unknown> = Promise.resolve();
+    client.query = <Row>(text: string, values?: readonly unknown[]) => {
+      const answer = last.then(() => query<Row>(text, values));
+      last = answer.catch(() => {});
+      return answer;
+    };
+    return client;
+  }
+}
+
 async function pauseAndThrow(error: unknown): Promise<never> {
   await setTimeout(RETRY_MS);
   throw error;
@@ -86,7 +107,7 @@ export class BullQueue implements Queue {
     this.#report = report;
     this.#connections = new PostgresConnections(url, SCHEMA);
     const config = { ...this.#connections.config, max: POOL_SIZE, query_timeout: QUERY_MS };
-    this.#shared = new PostgresConnection({ ...config, schema: SCHEMA, migrate: true });
+    this.#shared = new SharedConnection({ ...config, schema: SCHEMA, migrate: true });
     this.#shared.setMaxListeners(0).on('error', this.#onError);
   }
 
