@@ -1,4 +1,5 @@
 import { createHash, randomBytes } from 'node:crypto';
+import { availableParallelism } from 'node:os';
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { Engine } from '../engine/engine.js';
@@ -19,6 +20,12 @@ import { showProgress } from './progress.js';
 const SETTINGS = {
   retrySeconds: { kind: wholeNumber(0), default: 300, summary: 'How long a database that is away is tried again.' },
   ...ENGINE_SETTINGS,
+  // One COPY takes rows more slowly than a worker or two make them, so more would only cost their start.
+  workers: {
+    ...ENGINE_SETTINGS.workers,
+    default: Math.min(Math.ceil(availableParallelism() / 2), 4),
+    otherwise: 'one for every two cores, up to 4',
+  },
 };
 
 const OPTION_FLAGS = OPTION_NAMES.filter((name) => OPTIONS[name].group === 'input' || LOAD_OPTIONS.includes(name));
@@ -101,6 +108,8 @@ function hashOf(value: unknown): string {
 
 /** Prints the whole load's rejected records, those of earlier runs too, and then its summary. */
 async function loadAndReport(load: Omit<Load, 'onProgress' | 'onRetry'>): Promise<void> {
+  // Later versions of Node have this. Without it, the driver loads all of `fetch` just to learn where it runs.
+  if (!('navigator' in globalThis)) Object.assign(globalThis, { navigator: { userAgent: 'Node.js/20' } });
   // Loaded here, so that the other commands start without the driver.
   const { readRejects, runLoad } = await import('../loads/loader.js');
   const progress = showProgress(load.input.size);

@@ -54,13 +54,15 @@ export async function withLocalFile<Result>(
 /** Past the first block only each block's CRC is hashed. That catches any change but a crafted one, ten times as fast. */
 async function readThrough(source: ByteSource, copy?: FileHandle): Promise<{ size: number; hash: string }> {
   const hash = createHash('sha256');
-  const block = Buffer.allocUnsafe(BLOCK_BYTES);
+  // One is hashed while the other is filled.
+  let [block, next] = [Buffer.allocUnsafe(BLOCK_BYTES), Buffer.allocUnsafe(BLOCK_BYTES)];
   let size = 0;
-  for (let count = await readFully(source, block); count > 0; count = await readFully(source, block)) {
+  for (let count = await readFully(source, block); count > 0; [block, next] = [next, block]) {
     const bytes = block.subarray(0, count);
+    const reading = Promise.all([readFully(source, next), copy && writeFully(copy, bytes, size)]);
     hash.update(size === 0 ? bytes : `${count}:${crc32(bytes)},`);
-    if (copy) await writeFully(copy, bytes, size);
     size += count;
+    [count] = await reading;
   }
   return { size, hash: hash.digest('hex') };
 }

@@ -3,14 +3,19 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { startLink } from '../support/link.js';
-import { closeGate, countRows, expectEachNoteOnce, NOTES_TABLE, notesFile } from '../support/loads.js';
+import {
+  closeGate,
+  countRows,
+  expectEachNoteOnce,
+  FLAWED_NOTES,
+  NOTE_COUNT,
+  NOTES_TABLE,
+  notesFile,
+} from '../support/loads.js';
 import { createDatabase } from '../support/postgres.js';
 import { readJsonLines, runCommand, startCommand, temporaryFolder } from '../support/service.js';
 
-const ROWS = 600;
-const FILE = notesFile(ROWS).replace(/^[15]00,/gm, 'x,refused\n$&');
-
-async function prepare(content: string | Buffer = FILE) {
+async function prepare(content: string | Buffer = FLAWED_NOTES) {
   const { url, query } = await createDatabase();
   await query(NOTES_TABLE);
   const path = join(temporaryFolder(), 'notes.csv');
@@ -31,8 +36,8 @@ async function prepare(content: string | Buffer = FILE) {
 }
 
 test.each([
-  ['a file', FILE],
-  ['gzip', gzipSync(FILE)],
+  ['a file', FLAWED_NOTES],
+  ['gzip', gzipSync(FLAWED_NOTES)],
 ])('goes on after kill -9, and prints the rejects of both runs: %s', async (_, content) => {
   const { query, run, killMidway } = await prepare(content);
   await killMidway();
@@ -42,9 +47,9 @@ test.each([
   expect(readJsonLines(stdout)).toMatchObject([
     { line: 200, error: { raw: 'x,refused' } },
     { line: 1001, error: { raw: 'x,refused' } },
-    { summary: { rows: ROWS, rejected: 2, bytes: Buffer.byteLength(FILE) } },
+    { summary: { rows: NOTE_COUNT, rejected: 2, bytes: Buffer.byteLength(FLAWED_NOTES) } },
   ]);
-  await expectEachNoteOnce(query, ROWS);
+  await expectEachNoteOnce(query, NOTE_COUNT);
 });
 
 test('a file that is loaded is not loaded again, until --restart or a new table', async () => {
@@ -64,7 +69,7 @@ test('does not go on with a file that has changed', async () => {
   const { query, path, run, killMidway } = await prepare();
   await killMidway();
   const loaded = await countRows(query);
-  writeFileSync(path, FILE.replace('\n599,', '\n598,'));
+  writeFileSync(path, FLAWED_NOTES.replace('\n599,', '\n598,'));
   expect(await run()).toMatchObject({
     code: 1,
     stderr: expect.stringContaining(`Its ${loaded} rows are in the table`),
@@ -72,7 +77,7 @@ test('does not go on with a file that has changed', async () => {
   expect(await countRows(query)).toBe(loaded);
   await query('truncate t');
   expect((await run('--restart')).code).toBe(0);
-  expect(await countRows(query)).toBe(ROWS);
+  expect(await countRows(query)).toBe(NOTE_COUNT);
 });
 
 test('tells large files apart by one byte, whatever their times', async () => {
@@ -115,7 +120,7 @@ test('a load that maxErrors has stopped goes on under a higher one', async () =>
   expect(stopped).toMatchObject({ code: 1, stderr: expect.stringMatching(/Line 1001: .*too_many_errors/) });
   expect(readJsonLines(stopped.stdout)).toMatchObject([{ line: 200 }]);
   expect((await run('--max-errors', '2')).code).toBe(0);
-  await expectEachNoteOnce(query, ROWS);
+  await expectEachNoteOnce(query, NOTE_COUNT);
 });
 
 test('two commands at once share one load', async () => {
@@ -125,7 +130,7 @@ test('two commands at once share one load', async () => {
   await gate.reached(2);
   await gate.open();
   expect(await Promise.all(commands.map(({ exited }) => exited))).toEqual([0, 0]);
-  await expectEachNoteOnce(query, ROWS);
+  await expectEachNoteOnce(query, NOTE_COUNT);
 });
 
 test('gives up on a database that stays away', async () => {

@@ -9,29 +9,19 @@ import {
   countRows,
   endOf,
   expectEachNoteOnce,
+  FLAWED_NOTES,
+  NOTE_COUNT,
   NOTES_TABLE,
-  notesFile,
   SMALL_CHUNK_BYTES,
+  startBehind,
   startLoading,
 } from '../support/loads.js';
 import { createDatabase } from '../support/postgres.js';
-import { eventually, startServeCommand, startService, temporaryFolder } from '../support/service.js';
+import { eventually, startServeCommand, temporaryFolder } from '../support/service.js';
 
-const ROWS = 600;
 const SMALL = { chunkBytes: SMALL_CHUNK_BYTES };
 
-/** The notes, with a row that PostgreSQL refuses before the hundredth and before the five hundredth. */
-const FILE = notesFile(ROWS).replace(/^[15]00,/gm, 'x,refused\n$&');
-const DONE = { state: 'done', rows: ROWS, rejected: 2, bytes: Buffer.byteLength(FILE), errors: [{}, {}] };
-
-/** A service that reaches its target by way of what `route` starts. */
-async function startBehind<Route extends { url: string }>(startRoute: (url: string) => Promise<Route>) {
-  const database = await createDatabase();
-  await database.query(NOTES_TABLE);
-  const route = await startRoute(database.url);
-  const service = await startService({ ...SMALL, targets: new Map([['main', route.url]]) });
-  return { ...service, ...database, route, job: await createJob(service.url, FILE) };
-}
+const DONE = { state: 'done', rows: NOTE_COUNT, rejected: 2, bytes: Buffer.byteLength(FLAWED_NOTES), errors: [{}, {}] };
 
 test.each(['append', 'replace'])('%s goes on by itself after kill -9 in the middle of a batch', async (mode) => {
   const { url, query, password } = await createDatabase();
@@ -39,7 +29,7 @@ test.each(['append', 'replace'])('%s goes on by itself after kill -9 in the midd
   const variables = { ROWMARK_DATA_DIR: temporaryFolder(), ROWMARK_TARGET_MAIN: url };
   const first = await startServeCommand(['--chunk-bytes', '64'], variables);
   const gate = await closeGate(query, 300);
-  const load = await beginLoad(await createJob(first.url, FILE), { mode });
+  const load = await beginLoad(await createJob(first.url, FLAWED_NOTES), { mode });
   await gate.reached();
   const visible = await countRows(query);
   expect(visible > 100 && visible < 300).toBe(mode === 'append');
@@ -50,7 +40,7 @@ test.each(['append', 'replace'])('%s goes on by itself after kill -9 in the midd
   // With batches of another size.
   const second = await startServeCommand(['--chunk-bytes', '100'], variables);
   expect(await endOf(load.replace(first.url, second.url))).toMatchObject(DONE);
-  await expectEachNoteOnce(query, ROWS);
+  await expectEachNoteOnce(query, NOTE_COUNT);
   expect(first.output.stderr + second.output.stderr).not.toContain(password);
 });
 
@@ -77,7 +67,7 @@ test('a database that is down, or goes down, is waited for', async () => {
   await gate.open();
   route.restore();
   expect(await endOf(load)).toEqual(expect.not.objectContaining({ waiting: expect.anything() }));
-  await expectEachNoteOnce(query, ROWS);
+  await expectEachNoteOnce(query, NOTE_COUNT);
 });
 
 /** Passes all on, but drops the connection in place of the answer to every third commit. */
@@ -103,13 +93,13 @@ async function startAnswerLoser(serverUrl: string) {
 test('a commit whose answer is lost is not repeated', async () => {
   const { job, route, query } = await startBehind(startAnswerLoser);
   expect(await endOf(await beginLoad(job))).toMatchObject(DONE);
-  await expectEachNoteOnce(query, ROWS);
+  await expectEachNoteOnce(query, NOTE_COUNT);
   expect(route.commits).toBeGreaterThan(15);
 });
 
 test.each(['append', 'replace'])('workers that race on one %s write each row once', async (mode) => {
   const { url, query, jobs } = await startLoading(NOTES_TABLE, SMALL);
-  const job = await createJob(url, FILE);
+  const job = await createJob(url, FLAWED_NOTES);
   const gate = await closeGate(query, 300);
   const load = await beginLoad(job, { mode });
   const rivals = [1, 2].map(() => jobs.loads.advance(idOf(load), new AbortController().signal));
@@ -117,7 +107,7 @@ test.each(['append', 'replace'])('workers that race on one %s write each row onc
   await gate.open();
   await Promise.all(rivals);
   expect(await endOf(load)).toMatchObject(DONE);
-  await expectEachNoteOnce(query, ROWS);
+  await expectEachNoteOnce(query, NOTE_COUNT);
 });
 
 test('a full disk is waited out, and rejects no row', async () => {
@@ -128,11 +118,11 @@ test('a full disk is waited out, and rejects no row', async () => {
      create trigger fill before insert on t for each row when (new.id = 300) execute function fill()`,
     SMALL,
   );
-  const load = await beginLoad(await createJob(url, FILE));
+  const load = await beginLoad(await createJob(url, FLAWED_NOTES));
   await eventually(async () => expect((await getJson(load)).waiting).toMatchObject({ sqlState: '53100' }));
   await query('update disk set is_full = false');
   expect(await endOf(load)).toMatchObject(DONE);
-  await expectEachNoteOnce(query, ROWS);
+  await expectEachNoteOnce(query, NOTE_COUNT);
 });
 
 test('a table that is dropped during a load fails it, even if another takes its name', async () => {
@@ -152,7 +142,7 @@ test('a table that is dropped during a load fails it, even if another takes its 
 test('the service stops at once while a statement hangs', async () => {
   const { app, url, query, storage } = await startLoading(NOTES_TABLE, SMALL);
   const gate = await closeGate(query, 300);
-  await beginLoad(await createJob(url, FILE));
+  await beginLoad(await createJob(url, FLAWED_NOTES));
   await gate.reached();
   await storage.queue.close();
   const [{ outcome, rows }] = await storage.database.selectFrom('loads').selectAll().execute();

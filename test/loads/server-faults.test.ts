@@ -3,22 +3,21 @@ import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { startPostgresServer } from '../../bench/harness/postgres-server.js';
 import { LOOK_EVERY_MS } from '../../src/loads/silence.js';
 import { createJob, getJson } from '../support/jobs.js';
+import { startLink } from '../support/link.js';
 import {
   beginLoad,
   closeGate,
   countRows,
   endOf,
   expectEachNoteOnce,
+  FLAWED_NOTES,
+  NOTE_COUNT,
   NOTES_TABLE,
-  notesFile,
   SMALL_CHUNK_BYTES,
-  startBehindLink,
+  startBehind,
 } from '../support/loads.js';
 import { queryOnce } from '../support/postgres.js';
 import { eventually, startService } from '../support/service.js';
-
-const ROWS = 600;
-const FILE = notesFile(ROWS).replace(/^[15]00,/gm, 'x,refused\n$&');
 
 test('a crash of PostgreSQL takes back batches, which are sent again, but never the end of a load', async () => {
   const server = await startPostgresServer({ fsync: 'off', autovacuum: 'off', synchronous_commit: 'off' });
@@ -42,7 +41,7 @@ test('a crash of PostgreSQL takes back batches, which are sent again, but never 
       while new.id = (table holding) loop perform pg_sleep(0.01); end loop; return new; end $$;
     create trigger hold before insert on t for each row execute function hold()`);
   const { url } = await startService({ chunkBytes: SMALL_CHUNK_BYTES, targets: new Map([['main', server.url]]) });
-  const job = await createJob(url, FILE);
+  const job = await createJob(url, FLAWED_NOTES);
 
   let load: string;
   let firstWritten: Date;
@@ -61,18 +60,22 @@ test('a crash of PostgreSQL takes back batches, which are sent again, but never 
 
   await crashAfter(async () => {
     await fetch(`${load}/resume`, { method: 'POST', body: '{"maxErrors":2}' });
-    expect(await endOf(load)).toMatchObject({ state: 'done', rows: ROWS, errors: [{ line: 200 }, { line: 1001 }] });
+    expect(await endOf(load)).toMatchObject({
+      state: 'done',
+      rows: NOTE_COUNT,
+      errors: [{ line: 200 }, { line: 1001 }],
+    });
   });
-  await expectEachNoteOnce(query, ROWS);
+  await expectEachNoteOnce(query, NOTE_COUNT);
 });
 
 describe('a statement that gets no answer', () => {
   async function startHeldLoad() {
     vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval'] });
     onTestFinished(() => void vi.useRealTimers());
-    const { url, link, query } = await startBehindLink();
+    const { job, route: link, query } = await startBehind(startLink);
     const gate = await closeGate(query, 300);
-    const load = await beginLoad(await createJob(url, FILE));
+    const load = await beginLoad(job);
     await gate.reached();
     return { link, query, gate, load };
   }
@@ -87,7 +90,7 @@ describe('a statement that gets no answer', () => {
     }
     expect(await query(sessions)).toEqual(held);
     await gate.open();
-    expect(await endOf(load)).toMatchObject({ state: 'done', rows: ROWS });
+    expect(await endOf(load)).toMatchObject({ state: 'done', rows: NOTE_COUNT });
   });
 
   test('is given up when its connection has gone silent, and the load goes on by another', async () => {
@@ -97,8 +100,8 @@ describe('a statement that gets no answer', () => {
     await eventually(async () => {
       vi.advanceTimersByTime(LOOK_EVERY_MS);
       await setTimeout(200);
-      expect(await getJson(load)).toMatchObject({ state: 'done', rows: ROWS, rejected: 2 });
+      expect(await getJson(load)).toMatchObject({ state: 'done', rows: NOTE_COUNT, rejected: 2 });
     });
-    await expectEachNoteOnce(query, ROWS);
+    await expectEachNoteOnce(query, NOTE_COUNT);
   });
 });

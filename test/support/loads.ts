@@ -1,6 +1,5 @@
 import { expect } from 'vitest';
 import { createJob, getJson, getText } from './jobs.js';
-import { startLink } from './link.js';
 import { createDatabase } from './postgres.js';
 import { eventually, readJsonLines, startService } from './service.js';
 
@@ -39,19 +38,24 @@ export async function startLoading(setUp = '', settings = {}) {
   };
 }
 
-/** A service with small batches, whose target has the table for notes and lies behind a link. */
-export async function startBehindLink() {
+/** A service with small batches and a job of `FLAWED_NOTES`. Its target has their table, behind what `startRoute` starts. */
+export async function startBehind<Route extends { url: string }>(startRoute: (url: string) => Promise<Route>) {
   const { url, query, password } = await createDatabase();
   await query(NOTES_TABLE);
-  const link = await startLink(url);
-  const service = await startService({ chunkBytes: SMALL_CHUNK_BYTES, targets: new Map([['main', link.url]]) });
-  return { ...service, link, query, password };
+  const route = await startRoute(url);
+  const service = await startService({ chunkBytes: SMALL_CHUNK_BYTES, targets: new Map([['main', route.url]]) });
+  return { route, query, password, job: await createJob(service.url, FLAWED_NOTES) };
 }
 
 /** `id,note`, with the ids from 1. Each note has a line end, which PostgreSQL counts in its own way. */
 export function notesFile(rows: number, idOf: (id: number) => unknown = (id) => id) {
   return `id,note\n${Array.from({ length: rows }, (_, index) => `${idOf(index + 1)},"é\n${index + 1}"\n`).join('')}`;
 }
+
+export const NOTE_COUNT = 600;
+
+/** The notes, with a row that PostgreSQL refuses before the hundredth and before the five hundredth. */
+export const FLAWED_NOTES = notesFile(NOTE_COUNT).replace(/^[15]00,/gm, 'x,refused\n$&');
 
 /** It has no key, so nothing but the loader keeps a row from coming twice. */
 export const NOTES_TABLE = 'create table t (id integer, note text)';
