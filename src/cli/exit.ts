@@ -19,6 +19,11 @@ const SYSTEM_ADVICE: Record<string, string> = {
   ENOSPC: 'Free some space on the disk.',
 };
 
+/** A mistyped flag or a misplaced word is repeated in the complaint, and may be a database's URL. */
+export function withoutPasswords(complaint: string): string {
+  return complaint.replace(/(:\/\/[^\s:/@]*:)\S*@/g, '$1…@').replace(/([?&]password=)[^\s&']*/g, '$1…');
+}
+
 /** Says on standard error why the command failed, and gives its exit code. */
 export function reportFailure(error: unknown): number {
   // Commander has printed the help or its complaint.
@@ -31,6 +36,6 @@ export function reportFailure(error: unknown): number {
   // The reader has all it wants, as in `rowmark parse big.csv | head`.
   if (code === 'EPIPE') return EXIT_CODES.ok;
   if (!(error instanceof Error && code && 'syscall' in error)) throw error;
-  process.stderr.write(`rowmark: ${escapeControls(error.message)}. ${SYSTEM_ADVICE[code] ?? ''}\n`);
+  process.stderr.write(`rowmark: ${withoutPasswords(escapeControls(error.message))}. ${SYSTEM_ADVICE[code] ?? ''}\n`);
   return EXIT_CODES.failure;
 }

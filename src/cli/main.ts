@@ -2,7 +2,7 @@
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
 import { addConvertCommand } from './convert.js';
-import { EXIT_HELP, reportFailure } from './exit.js';
+import { EXIT_HELP, reportFailure, withoutPasswords } from './exit.js';
 import { bindLoneFlags } from './flags.js';
 import { addExamples } from './help.js';
 import { addInspectCommand } from './inspect.js';
@@ -14,6 +14,7 @@ const program = new Command('rowmark')
   .description('Parses large, messy delimited files, and gives each row its exact byte position.')
   .version(createRequire(import.meta.url)('#package').version)
   .showHelpAfterError('Add --help to see the flags and examples.')
+  .configureOutput({ outputError: (complaint, write) => write(withoutPasswords(complaint)) })
   .exitOverride();
 addServeCommand(program);
 addParseCommand(program);

@@ -28,6 +28,13 @@ const ADVICE: [states: RegExp, advice: string][] = [
   [/^54011/, 'Choose fewer with select or a schema.'],
 ];
 
+/** Faults that the driver finds for itself, and that no waiting cures. */
+const LOGIN_ADVICE: [words: RegExp, advice: string][] = [
+  [/^SASL.*password must be/, "The database wants a password, and the target's URL has none."],
+  [/^SASL|does not support SSL/, "Check the target's URL."],
+  [/certificate/i, "Check the host's name, or add sslrootcert=FILE to the target's URL."],
+];
+
 /** Why PostgreSQL would not take a row. */
 export interface Refusal {
   error: { code: 'refused' | 'field_count'; message: string; column?: string; sqlState?: string };
@@ -49,8 +56,8 @@ export function explainFault(error: Error, isFromServer: boolean): RowmarkError 
   // Node's error for a host with several addresses has no message.
   const reason = shortened(error.message || state);
   if (!isFromServer) {
-    if (!/^SASL|does not support SSL/.test(reason)) return unavailable(reason);
-    return new RowmarkError('target_refused', `The database refused the login: ${reason}. Check the target's URL.`);
+    const [, advice] = LOGIN_ADVICE.find(([words]) => words.test(reason)) ?? [];
+    return advice ? new RowmarkError('target_refused', `The login failed: ${reason}. ${advice}`) : unavailable(reason);
   }
   if (PASSING_STATES.test(state)) return unavailable(reason, state);
   const [, advice = 'Put that right, and load again.'] = ADVICE.find(([states]) => states.test(state)) ?? [];

@@ -2,6 +2,7 @@ import { appendFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
+import { explainFault } from '../../src/loads/faults.js';
 import { startLink } from '../support/link.js';
 import {
   closeGate,
@@ -131,6 +132,15 @@ test('two commands at once share one load', async () => {
   await gate.open();
   expect(await Promise.all(commands.map(({ exited }) => exited))).toEqual([0, 0]);
   await expectEachNoteOnce(query, NOTE_COUNT);
+});
+
+test('a login that cannot work fails at once, with one line of advice', async () => {
+  const { url, password } = await createDatabase();
+  const complaintAbout = async (given: string) =>
+    (await runCommand(['load', '-', '--url', given, '--table', 't'], 'a\n1\n', { PGPASSWORD: '' })).stderr;
+  expect(await complaintAbout(url.replace(`:${password}`, ''))).toMatch(/^rowmark: .* URL has none.*\n$/);
+  expect(await complaintAbout(`${url}?sslmode=require`)).toMatch(/^rowmark: .* does not support SSL.*\n$/);
+  expect(explainFault(new Error('self-signed certificate in certificate chain'), false).code).toBe('target_refused');
 });
 
 test('gives up on a database that stays away', async () => {

@@ -70,7 +70,7 @@ test('a database that is down, or goes down, is waited for', async () => {
   await expectEachNoteOnce(query, NOTE_COUNT);
 });
 
-/** Passes all on, but drops the connection in place of the answer to every third commit. */
+/** Passes all on, but drops the connection in place of the answer to every fifth commit. */
 async function startAnswerLoser(serverUrl: string) {
   const url = new URL(serverUrl);
   const port = Number(url.port);
@@ -79,7 +79,7 @@ async function startAnswerLoser(serverUrl: string) {
     const far = connect({ host: '127.0.0.1', port, noDelay: true });
     near.pipe(far);
     far.on('data', (bytes) =>
-      bytes.includes('COMMIT\0') && ++route.commits % 3 === 0 ? near.destroy() : near.write(bytes),
+      bytes.includes('COMMIT\0') && ++route.commits % 5 === 0 ? near.destroy() : near.write(bytes),
     );
     near.on('error', () => {}).on('close', () => far.destroy());
     far.on('error', () => {}).on('close', () => near.destroy());

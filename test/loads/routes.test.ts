@@ -154,8 +154,10 @@ test('no password reaches a log, a response or the terminal', async () => {
     runCommand(['serve'], '', { ROWMARK_TARGET_MAIN: malformed }),
     runCommand(['load', '-', '--table', 't', '--url', malformed]),
     runCommand(['load', '-', '--table', 't', '--url', url.href], 'a\n1\n'),
+    runCommand(['load', '-', '--table', 't', `--uri=${malformed}`]),
+    runCommand(['load', 'postgres://127.0.0.1:1/db?password=secret', '--table', 't', '--url', url.href]),
   ]);
-  expect(commands.map(({ code }) => code)).toEqual([2, 2, 1]);
+  expect(commands.map(({ code }) => code)).toEqual([2, 2, 1, 2, 1]);
   expect(commands[0].stderr).toContain('ROWMARK_TARGET_MAIN must look like');
   expect(JSON.stringify([load, service.output, commands])).not.toContain('secret');
 });
