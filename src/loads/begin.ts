@@ -18,6 +18,7 @@ export function begin(connection: Connection, load: Load): Promise<{ entry: Entr
     const table = await fitColumns(connection, found, order, input.plan.columns);
     const earlier = own ?? (await earlierRun(ledger, load, table));
     if (earlier?.state === 'done') return { entry: earlier };
+    if (earlier && earlier.rows > 0 && order.mode !== 'replace') await refuseIfEmptied(connection, table, load);
     const entry = earlier ?? (await ledger.add(load.id, table.oid, order.mode, load.command));
 
     // `explain` runs nothing, but fails without the right, or without a unique index on the key.
@@ -50,6 +51,15 @@ async function tableOfBegun(connection: Connection, { order }: Load, entry: Entr
   const table = await findTable(connection, order);
   if (table?.oid === entry.tableOid) return table;
   const message = `The table ${quoted(order.table)} was dropped or renamed during the load. Load again.`;
+  throw new RowmarkError('target_refused', message);
+}
+
+/** A crash of PostgreSQL empties an unlogged table, and leaves the load's offset where it was. */
+async function refuseIfEmptied(connection: Connection, table: Table, { order }: Load): Promise<void> {
+  const unlogged = `select from pg_class where oid = $1 and relpersistence = 'u' and has_table_privilege(oid, 'select')`;
+  if ((await connection.query(unlogged, [table.oid])).length === 0) return;
+  if ((await connection.query(`select from ${table.name} limit 1`)).length > 0) return;
+  const message = `The unlogged table ${quoted(order.table)} has lost the rows that were loaded so far, as after a crash. Begin a new load, or pass --restart to the command.`;
   throw new RowmarkError('target_refused', message);
 }
 

@@ -124,6 +124,17 @@ test('a load that maxErrors has stopped goes on under a higher one', async () =>
   await expectEachNoteOnce(query, NOTE_COUNT);
 });
 
+test('does not go on into an unlogged table that has lost its rows', async () => {
+  const { query, run } = await prepare();
+  await query('alter table t set unlogged');
+  await run('--max-errors', '0');
+  expect((await run('--max-errors', '1')).stderr).toContain('Line 1001');
+  await query('truncate t');
+  expect(await run()).toMatchObject({ code: 1, stderr: expect.stringContaining('has lost the rows') });
+  await run('--restart');
+  await expectEachNoteOnce(query, NOTE_COUNT);
+});
+
 test('two commands at once share one load', async () => {
   const { query, start } = await prepare();
   const gate = await closeGate(query, 300);
