@@ -1,8 +1,20 @@
 // What Piscina runs on each worker thread.
 
-import { workerData } from 'piscina';
+import { getPriority, setPriority } from 'node:os';
+import { workerData } from 'node:worker_threads';
 import { Kernel } from './kernel.js';
 import { type ResultOf, runTask, type TaskMessage, type TaskName } from './tasks.js';
+
+/** The main thread feeds every worker and answers every client, so it must not wait for a core behind them. */
+const NICENESS = 5;
+const LOWEST_PRIORITY = 19;
+
+try {
+  // Elsewhere a priority is the whole process's.
+  if (process.platform === 'linux') setPriority(Math.min(getPriority() + NICENESS, LOWEST_PRIORITY));
+} catch {
+  // A sandbox may forbid it, which costs only speed.
+}
 
 const kernel = new Kernel(workerData);
 

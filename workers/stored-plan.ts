@@ -132,7 +132,7 @@ export function storePlan(plan: Plan, grammar: StoredGrammar, limits: Limits): S
 }
 
 function bytesOf(texts: (string | undefined)[]): number {
-  return Buffer.byteLength(texts.join(''));
+  return texts.reduce((bytes, text) => bytes + (text ? Buffer.byteLength(text) : 0), 0);
 }
 
 /** What follows each record in the JSON formats. The last comma of `json` is taken off again. */

@@ -3,25 +3,24 @@ import { once } from 'node:events';
 import { isMainThread, type MessagePort, parentPort, Worker, workerData } from 'node:worker_threads';
 import { send, type Upload } from './upload.js';
 
-/** Runs `work` while the upload is sent again and again, and waits for the last one to end. */
-export async function besideUpload<Result>(upload: Upload, work: () => Promise<Result>): Promise<Result> {
-  const worker = new Worker(new URL(import.meta.url), { workerData: upload });
+/** Runs `work` while the upload is sent again and again, and then breaks it off. */
+export async function besideUpload<Result>(
+  { server: { name, port }, body }: Upload,
+  work: () => Promise<Result>,
+): Promise<Result> {
+  const worker = new Worker(new URL(import.meta.url), { workerData: { server: { name, port }, body } });
   try {
     await once(worker, 'message');
-    const [result] = await Promise.all([work().finally(() => worker.postMessage('stop')), once(worker, 'exit')]);
-    return result;
+    const failure = once(worker, 'error').then(([error]) => Promise.reject(error));
+    return await Promise.race([work(), failure]);
   } finally {
     await worker.terminate();
   }
 }
 
-async function uploadUntilStopped(upload: Upload, parent: MessagePort): Promise<void> {
-  let stopped = false;
+async function uploadForEver(upload: Upload, parent: MessagePort): Promise<never> {
   let announced = false;
-  parent.once('message', () => {
-    stopped = true;
-  });
-  while (!stopped) {
+  while (true) {
     await send(upload, () => {
       if (!announced) parent.postMessage('rows are flowing');
       announced = true;
@@ -29,4 +28,4 @@ async function uploadUntilStopped(upload: Upload, parent: MessagePort): Promise<
   }
 }
 
-if (!isMainThread && parentPort) await uploadUntilStopped(workerData, parentPort);
+if (!isMainThread && parentPort) await uploadForEver(workerData, parentPort);

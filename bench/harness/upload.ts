@@ -13,7 +13,7 @@ const READ_BYTES = 256 * KiB;
 const IDLE_MILLISECONDS = 60_000;
 
 export interface Upload {
-  server: Server;
+  server: Pick<Server, 'name' | 'port'>;
   /** Sent one after another, so that a large upload can repeat one buffer. */
   body: Uint8Array[];
   query?: Record<string, string>;

@@ -5,17 +5,17 @@ import { figure, progress, section, table, times } from '../harness/report.js';
 import { type Server, withServers } from '../harness/servers.js';
 import { interleave, median } from '../harness/statistics.js';
 import type { Settings } from '../harness/suite.js';
-import { KiB, MiB } from '../harness/units.js';
+import { GiB, KiB } from '../harness/units.js';
 import { send, type Upload } from '../harness/upload.js';
 import { assets } from '../workloads/assets.js';
-import { type CsvFile, cachedFile, generateFile } from '../workloads/csv-file.js';
+import { type CsvFile, cachedFile, generateFile, repeatRows } from '../workloads/csv-file.js';
 import { narrow } from '../workloads/narrow.js';
 
 /** autocannon's default, and enough to keep a server busy. */
 const BUSY_CONNECTIONS = 10;
 
 /** Time for the compiler to optimise the request's path before it is measured. */
-const WARM_UP_SECONDS = 1;
+const WARM_UP_SECONDS = 4;
 
 type Servers = Record<'rowmark' | 'fastifyPapa', Server>;
 type Query = Upload['query'];
@@ -51,7 +51,8 @@ async function throughput(servers: Servers, file: CsvFile, query: Query, setting
 async function latency(servers: Servers, file: CsvFile, large: CsvFile, settings: Settings): Promise<string[][]> {
   for (const server of Object.values(servers)) await checkRows({ server, body: [large.bytes] }, large);
   const alone = (server: Server): Promise<Load> => applyLoad({ server, body: [file.bytes] }, 1, settings.seconds);
-  const beside = (server: Server): Promise<Load> => besideUpload({ server, body: [large.bytes] }, () => alone(server));
+  const beside = (server: Server): Promise<Load> =>
+    besideUpload({ server, body: repeatRows(large, GiB).body }, () => alone(server));
   const loads = await interleave(settings.runs, {
     'Rowmark, alone': () => alone(servers.rowmark),
     'Fastify + Papa Parse, alone': () => alone(servers.fastifyPapa),
@@ -90,7 +91,7 @@ export async function small(settings: Settings): Promise<string> {
         ],
       ),
       'The same file on one connection, with nothing stated. The large upload is ' +
-        `${settings.fileBytes / MiB} MiB of ${assets.name}, sent to the same server again and again.`,
+        `1 GiB of ${assets.name}, sent to the same server again and again.`,
       table(['server', 'requests a second', 'p50, ms', 'p99, ms'], latencies),
     );
   });

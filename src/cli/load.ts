@@ -1,4 +1,3 @@
-import { createHash, randomBytes } from 'node:crypto';
 import { availableParallelism } from 'node:os';
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
@@ -13,7 +12,7 @@ import { ENGINE_SETTINGS } from '../schema/settings.js';
 import { readDatabaseUrl } from '../storage/fleet/addresses.js';
 import { addOptionFlags, addSettingFlags, optionsOf, settingsOf } from './flags.js';
 import { addExamples } from './help.js';
-import { openInput } from './input.js';
+import { openInput, sizeOfInput } from './input.js';
 import { print, printWarnings } from './print.js';
 import { showProgress } from './progress.js';
 
@@ -63,9 +62,12 @@ export function addLoadCommand(program: Command): void {
   command.action(async (path: string, flags: Flags) => {
     const [url, order, options] = [urlFrom(flags), orderFrom(flags), optionsOf(command)];
     const { retrySeconds, ...settings } = settingsOf(command, SETTINGS);
-    const { withLocalFile } = await import('../loads/local-file.js');
     const engine = new Engine(settings);
     try {
+      engine.pool.prepareFor(sizeOfInput(path));
+      const { withLocalFile } = await import('../loads/local-file.js');
+      const { hash, randomBytes } = await import('node:crypto');
+      const hashOf = (value: unknown): string => hash('sha256', JSON.stringify(value));
       await withLocalFile(engine, { path, source: await openInput(path), options }, (input, contentHash) => {
         const { layout, columns, warnings } = input.plan;
         printWarnings(warnings);
@@ -100,10 +102,6 @@ function orderFrom({ table, create, mode, key }: Flags): LoadOrder {
     mode: read('mode', ORDER_PARAMETERS.mode.kind, mode),
     key: read('key', ORDER_PARAMETERS.key.kind, key),
   });
-}
-
-function hashOf(value: unknown): string {
-  return createHash('sha256').update(JSON.stringify(value)).digest('hex');
 }
 
 /** Prints the whole load's rejected records, those of earlier runs too, and then its summary. */

@@ -21,7 +21,9 @@ export function addParseCommand(program: Command): void {
       await source.close();
       throw invalidOption('format', 'The output is binary, and would go to the terminal. Redirect it to a file.');
     }
-    await printParse(await engine.open(source, options), sizeOfInput(path));
+    const size = sizeOfInput(path);
+    if (options.limit === undefined) engine.pool.prepareFor(size);
+    await printParse(await engine.open(source, options), size);
   });
 }
 

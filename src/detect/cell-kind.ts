@@ -27,12 +27,29 @@ const MOMENT = new RegExp(`^(?:${DATE}(?:[T ]${TIME})?|${TIME})$`, 'i');
 const CODE =
   /^(?:[\da-f]{8}[\da-f-]{8,}|0x[\da-f]+|#[\da-f]{3,8}|\d+(?:\.\d+){3}(?::\d+)?|[\da-f]{2}(?::[\da-f]{2}){5}|[\da-f]{4}(?:::?[\da-f]{1,4}){2,7}|[a-z]{1,4}-\d{3,})$/i;
 
+const MAY_BE_VALUE = /[\d:@]/;
+
+const [POINT, ZERO, NINE] = [0x2e, 0x30, 0x39];
+
+/** Digits, with at most one point between them. Most cells of most files end here, sooner than a pattern is entered. */
+function isPlainNumber(text: string): boolean {
+  let hasPoint = false;
+  for (let index = 0; index < text.length; index++) {
+    const code = text.charCodeAt(index);
+    if (code >= ZERO && code <= NINE) continue;
+    if (code !== POINT || hasPoint || index === 0 || index === text.length - 1) return false;
+    hasPoint = true;
+  }
+  return true;
+}
+
 /** `text` must be trimmed. */
 export function kindOf(text: string): Kind {
   if (text === '') return Kind.Empty;
-  if (/^\d+(?:\.\d+)?$/.test(text)) return Kind.Number;
+  if (isPlainNumber(text)) return Kind.Number;
   if (text.length <= 5 && NO_VALUE.test(text)) return Kind.Empty;
   if (text.length <= 5 && FLAG.test(text)) return Kind.Flag;
+  if (!MAY_BE_VALUE.test(text)) return Kind.Text;
   if (text.length <= 64 && /\d/.test(text)) {
     if (NUMBER.test(text)) return Kind.Number;
     if (MOMENT.test(text)) return Kind.Moment;

@@ -19,6 +19,8 @@ const MAX_BLANKS_WITHIN = 10_000;
 export const MAX_CELLS = 100;
 const MAX_CELL_BYTES = 200;
 
+const DECODED_AHEAD_BYTES = 4 * KiB;
+
 const SPACE = 0x20;
 
 export interface Cell {
@@ -51,11 +53,22 @@ export function readExcerpt(text: HeapText, grammar: Grammar, limits: Limits): E
     const records: Excerpt = [];
     let [lines, counted, bytes, followsBlank] = [0, 0, 0, false];
     let blanksLeft = MAX_LEADING_RECORDS;
+    // One string for many records, as each call to decode costs more than a short record's bytes.
+    let [opening, openingAt] = ['', text.start];
     while (counted < MAX_RECORDS && (bytes < ENOUGH_BYTES || counted < MIN_RECORDS) && cursor.next()) {
       // Each candidate reads the excerpt anew, so a file that is nearly all blank must not be read to its end.
       if (!cursor.hasContent && blanksLeft-- === 0) break;
       if (cursor.hasContent) {
-        const record = readRecord(cursor, lines, followsBlank);
+        if (cursor.textEnd > openingAt + opening.length) {
+          openingAt = cursor.start;
+          opening = kernel.bytes.toString(
+            'latin1',
+            openingAt,
+            Math.min(text.end, cursor.textEnd + DECODED_AHEAD_BYTES),
+          );
+        }
+        const written = opening.slice(cursor.start - openingAt, cursor.textEnd - openingAt);
+        const record = readRecord(cursor, written, lines, followsBlank);
         records.push(record);
         blanksLeft = Math.min(blanksLeft, MAX_BLANKS_WITHIN);
         const weight = record.text.startsWith('#') ? 0.1 : 1;
@@ -69,15 +82,16 @@ export function readExcerpt(text: HeapText, grammar: Grammar, limits: Limits): E
   });
 }
 
-function readRecord(cursor: RecordCursor, linesBefore: number, followsBlank: boolean): ExcerptRecord {
-  const text = kernel.bytes.toString('latin1', cursor.start, cursor.textEnd);
+function readRecord(cursor: RecordCursor, text: string, linesBefore: number, followsBlank: boolean): ExcerptRecord {
   const width = cursor.verdict === Verdict.Fields ? cursor.fieldCount : 0;
   const cells: Cell[] = [];
-  for (let index = 0; index < Math.min(width, MAX_CELLS, cursor.knownFields); index++) {
+  const count = Math.min(width, MAX_CELLS, cursor.knownFields);
+  for (let index = 0; index < count; index++) {
     const isQuoted = cursor.isQuoted(index);
     const start = cursor.fieldStart(index) - cursor.start;
     const cell = shorten(text, start, cursor.fieldEnd(index) - cursor.start);
-    const isSpaced = text.charCodeAt(start - (isQuoted ? 2 : 1)) === SPACE || (!isQuoted && text[start] === ' ');
+    const before = start - (isQuoted ? 2 : 1);
+    const isSpaced = (before >= 0 && text.charCodeAt(before) === SPACE) || (!isQuoted && text.startsWith(' ', start));
     cells.push({ text: cell, kind: kindOf(cell), isQuoted, isSpaced });
   }
   return { text, linesBefore, followsBlank, width, cells, endsOpen: width > 1 && cursor.endsOpen };

@@ -1,7 +1,7 @@
 import { allocate, free, heapBytesInUse, type Range } from '../../workers/heap.js';
 import { RowmarkError } from '../schema/failure.js';
 import type { EngineSettings } from '../schema/settings.js';
-import { GiB, MiB } from '../schema/units.js';
+import { GiB, KiB, MiB } from '../schema/units.js';
 import { cancelled } from './source.js';
 
 /** Heap memory that stays as long as one of its holders does. */
@@ -19,6 +19,9 @@ const LARGE_BYTES_PER_RECORD_BYTE = 12;
 /** While the heap holds less than this, a block of a few times the ordinary size needs no turn. */
 const ROOMY_HEAP_BYTES = 256 * MiB;
 
+/** About as small as a chunk can be before its hop to a worker costs more than its parse. */
+const PRESSED_CHUNK_BYTES = 256 * KiB;
+
 /** Turns can be held by uploads that trickle in. Whoever waits is told so well before its connection counts as idle. */
 const TURN_PATIENCE_MS = 30_000;
 
@@ -34,6 +37,7 @@ function withinPatience(turn: Promise<void>): Promise<void> {
 export class MemoryBudget {
   /** A block up to this size never needs a turn. */
   readonly ordinaryBytes: number;
+  readonly #chunkBytes: number;
   readonly #comfortableBytes: number;
   readonly #maxChunksAhead: number;
   #freeTurns: number;
@@ -41,14 +45,21 @@ export class MemoryBudget {
 
   constructor({ workers, chunkBytes, maxRecordBytes }: EngineSettings) {
     this.ordinaryBytes = Math.max(4 * MiB, 8 * chunkBytes);
+    this.#chunkBytes = chunkBytes;
     this.#maxChunksAhead = 2 * workers;
-    this.#comfortableBytes = 4 * (this.#maxChunksAhead + 2) * this.ordinaryBytes;
+    this.#comfortableBytes = 2 * (this.#maxChunksAhead + 2) * this.ordinaryBytes;
     this.#freeTurns = Math.max(1, Math.floor(LARGE_BLOCKS_BYTES / (LARGE_BYTES_PER_RECORD_BYTE * maxRecordBytes)));
   }
 
   /** Whether a parse may start another chunk. Under pressure each still gets one at a time, so all go on. */
   readonly hasRoomAhead = (chunksAhead: number): boolean =>
     chunksAhead < this.#maxChunksAhead && heapBytesInUse() < this.#comfortableBytes;
+
+  /** The size of the next block of input. Under pressure it is smaller, so that many parses at once take less memory. */
+  get inputBytes(): number {
+    const isPressed = heapBytesInUse() >= this.#comfortableBytes / 2;
+    return isPressed ? Math.min(this.#chunkBytes, PRESSED_CHUNK_BYTES) : this.#chunkBytes;
+  }
 
   /** A slow upload can hold its turn for long, and a record of a megabyte should not wait for that. */
   needsTurn(bytes: number): boolean {

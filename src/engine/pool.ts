@@ -4,14 +4,19 @@ import type { Piscina } from 'piscina';
 import { kernel, kernelParts } from '../../workers/heap.js';
 import { type ResultOf, runTask, type TaskMessage, type TaskName, type TaskOf } from '../../workers/tasks.js';
 import { RowmarkError } from '../schema/failure.js';
+import { MiB } from '../schema/units.js';
 
 /** A task that outlives this many workers is what kills them. */
 const MAX_ATTEMPTS = 3;
+
+/** Less than this is parsed sooner than a thread starts, even if it is gzip of ten times the size. */
+const WORTH_WORKERS_BYTES = 4 * MiB;
 
 /** The worker threads. They start with the first task that needs one, so a small file never pays for them. */
 export class Pool {
   readonly size: number;
   #piscina: Piscina | undefined;
+  #staysHere = false;
   #depth = 0;
 
   constructor(size: number) {
@@ -30,7 +35,7 @@ export class Pool {
   /** Runs a task on a worker, or `here` on this thread, and again if its worker dies. */
   async run<Name extends TaskName>(name: Name, task: TaskOf<Name>, here: boolean): Promise<ResultOf<Name>> {
     const message: TaskMessage<Name> = { name, task, memoryBytes: kernel.bytes.length };
-    if (here) return runTask(kernel, message);
+    if (here || this.#staysHere) return runTask(kernel, message);
     for (let attempt = 1; ; attempt++) {
       this.#depth++;
       try {
@@ -43,6 +48,13 @@ export class Pool {
         this.#depth--;
       }
     }
+  }
+
+  /** For a command with one input, if its size is known. The workers start while it is being detected, or never. */
+  prepareFor(inputBytes: number | undefined): void {
+    if (inputBytes === undefined) return;
+    this.#staysHere = inputBytes < WORTH_WORKERS_BYTES;
+    if (!this.#staysHere) this.start();
   }
 
   start(): Piscina {

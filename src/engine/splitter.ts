@@ -104,7 +104,7 @@ export class Splitter {
     if (!this.#block || this.#end === this.#block.end) {
       // Doubling keeps a long record linear. The limit, and a chunk more, is enough to judge any record.
       const block = await lease.allocate(
-        Math.min(Math.max(settings.chunkBytes, 2 * unfinished), settings.maxRecordBytes + settings.chunkBytes),
+        Math.min(Math.max(lease.budget.inputBytes, 2 * unfinished), settings.maxRecordBytes + settings.chunkBytes),
       );
       this.#end = kernel.write(kernel.bytes.subarray(this.#start, this.#end), block.start);
       this.#start = block.start;

@@ -23,15 +23,21 @@ interface Read {
 /** A Node stream as a source. Closing it leaves the stream to its owner. */
 export class StreamSource implements ByteSource {
   readonly #stream: Readable;
+  readonly #onRead: ((piece: Uint8Array) => void) | undefined;
   readonly #queue: Uint8Array[] = [];
   #queuedBytes = 0;
   #streamEnded = false;
   #failure: unknown;
   #read: Read | undefined;
 
-  /** `explain` turns the stream's errors into what the reader gets. */
-  constructor(stream: Readable, explain: (error: Error) => unknown = (error) => error) {
+  /** `explain` turns the stream's errors into what the reader gets. `onRead` gets each piece once it has been copied. */
+  constructor(
+    stream: Readable,
+    explain: (error: Error) => unknown = (error) => error,
+    onRead?: (piece: Uint8Array) => void,
+  ) {
     this.#stream = stream;
+    this.#onRead = onRead;
     stream.on('data', this.#take);
     finished(stream, { writable: false }, (error) => {
       if (error) return this.fail(explain(error));
@@ -83,6 +89,7 @@ export class StreamSource implements ByteSource {
         this.#queue[taken] = bytes.subarray(count);
         break;
       }
+      this.#onRead?.(bytes);
       taken++;
     }
     this.#queue.splice(0, taken);

@@ -62,7 +62,8 @@ export async function buildService(settings: ServiceSettings): Promise<Service> 
   const storage = await openStorage(settings, (err) => log.error({ err }, 'the queue failed, and will try again'));
   const engine = new Engine(settings);
   const app = Fastify({
-    loggerInstance: log,
+    // Fastify would make a child of even a silent logger for every request.
+    loggerInstance: settings.logLevel === 'silent' ? undefined : log,
     genReqId: () => randomUUID(),
     http: { maxHeaderSize: MAX_HEADER_BYTES },
     connectionTimeout: settings.idleSeconds * 1000,

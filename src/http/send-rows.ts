@@ -13,6 +13,9 @@ import type { Upload } from './upload.js';
 /** A response up to this size leaves in one write, if no input is still to come. */
 const ONE_WRITE_BYTES = 64 * KiB;
 
+/** A write holds this thread while the system copies it. Between slices, other requests have their turn. */
+const SLICE_BYTES = 512 * KiB;
+
 /** A client that reads takes a piece well within this time. */
 const BLOCKED_AFTER_MS = 50;
 
@@ -62,7 +65,7 @@ export async function sendParts(reply: FastifyReply, answer: Answer, upload?: Up
   try {
     if (first.bytes.length > 0 || !first.next) await write(response, first.bytes, upload);
     if (first.next) await write(response, first.next, upload);
-    for await (const part of parts) await write(response, part, upload);
+    for await (const part of parts) await writeInSlices(response, part, upload);
     endOnceUploaded(request.raw, response);
   } catch (error) {
     const failure = toFailure(error);
@@ -88,6 +91,13 @@ async function gather(
     if (!part || part.length > room) return { bytes: Buffer.concat(gathered), next: part || undefined, isAll: !part };
     gathered.push(copyOf(part));
     room -= part.length;
+  }
+}
+
+async function writeInSlices(response: ServerResponse, bytes: Uint8Array, upload?: Upload): Promise<void> {
+  for (let start = 0; start < bytes.length; start += SLICE_BYTES) {
+    if (start > 0) await new Promise(setImmediate);
+    await write(response, bytes.subarray(start, start + SLICE_BYTES), upload);
   }
 }
 

@@ -6,6 +6,7 @@ import { openTemporaryFile } from '../engine/temporary-file.js';
 import { writeFully } from '../engine/write-fully.js';
 import { MiB } from '../schema/units.js';
 import { onCut, truncated } from './connection.js';
+import { freePiece } from './free-piece.js';
 
 const SPILL_STEP_BYTES = MiB;
 
@@ -25,7 +26,7 @@ export class Upload implements ByteSource {
   #replayedBytes = 0;
 
   constructor(request: IncomingMessage, maxUploadBytes: number) {
-    const stream = new StreamSource(request, truncated);
+    const stream = new StreamSource(request, truncated, freePiece);
     onCut(request, (failure) => stream.fail(failure));
     this.#request = request;
     this.#body = limitSize(stream, maxUploadBytes);

@@ -1,6 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { type Kind, wholeNumber } from './kinds.js';
-import { GiB, KiB, MiB } from './units.js';
+import { GiB, MiB } from './units.js';
 
 /** A choice of whoever runs Rowmark, as an option is the choice of whoever sends a file. */
 export interface SettingDefinition<Value = unknown> {
@@ -26,9 +26,9 @@ export const ENGINE_SETTINGS = {
   },
   chunkBytes: {
     kind: wholeNumber(64, 8 * MiB),
-    // Large enough to hide the hop to a worker, small enough to stay in the CPU's cache.
-    default: 512 * KiB,
-    summary: 'Input that a worker takes at a time. It never changes a result.',
+    // Large enough to hide the hop to a worker. Twice this was no faster, as its output leaves the CPU's cache.
+    default: MiB,
+    summary: 'The most input that a worker takes at a time, but for one long record. It never changes a result.',
   },
   maxUploadBytes: { kind: wholeNumber(1), default: 64 * GiB, summary: 'The largest input, after decompression.' },
   maxRecordBytes: {

@@ -1,10 +1,12 @@
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { afterEach, expect, test } from 'vitest';
 import { render } from '../../src/engine/formats/render.js';
 import { isSmallFile } from '../../src/engine/small-file.js';
 import { heapBytesInUse } from '../../workers/heap.js';
 import { checked, engineWith, sourceOf } from '../support/engine.js';
 import { anyFile, holds } from '../support/generators.js';
+
+afterEach(() => expect.poll(heapBytesInUse).toBe(0));
 
 async function streamed(engine, file, options) {
   const parse = await engine.open(sourceOf(file), options);
@@ -28,7 +30,6 @@ test('a small file parsed in one step gives the bytes, or the failure, of the st
     const options = checked({ ...(isStated && file.options), onError: undefined, ...extra });
     if (!isSmallFile(bytes.length, options, engine.settings)) return;
     const inOneStep = await (async () => engine.parseSmall(bytes, options))().catch((failure) => failure);
-    expect(heapBytesInUse()).toBe(0);
     if (inOneStep === undefined) return;
     taken++;
     expect(inOneStep).toEqual(await streamed(engine, bytes, options).catch((failure) => failure));
@@ -39,5 +40,24 @@ test('a small file parsed in one step gives the bytes, or the failure, of the st
 test('leaves a small file with a huge output to the stream', () => {
   const file = Buffer.from(`${'n'.repeat(8000)}\n${'1\n'.repeat(4000)}`);
   expect(engineWith({ workers: 1 }).parseSmall(file, {})).toBeUndefined();
-  expect(heapBytesInUse()).toBe(0);
+});
+
+test('a run of files under the same options shares nothing that differs between them', async () => {
+  const engine = engineWith({ workers: 1 });
+  const options = {};
+  const texts = [
+    'a,b\n1,2\n',
+    'a,b\n3,4\n',
+    '\ufeffa,b\n3,4\n',
+    '"a",b\r\n3,4\n',
+    'a;b\n3;4\n',
+    'a;c\n3;4\n',
+    'a;c\né;4\n',
+    'Title\n\na;c\né;4\n',
+    'a;c\né;4\n',
+    'a;c;d\né;4;5\n',
+  ];
+  const files = texts.map((text) => Buffer.from(text));
+  const inOneStep = files.map((file) => engine.parseSmall(file, options));
+  expect(inOneStep).toEqual(await Promise.all(files.map((file) => streamed(engine, file, options))));
 });

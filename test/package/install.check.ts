@@ -12,7 +12,7 @@ const ROOT = process.cwd();
 const OTHER_NODES = ['22', '24'];
 
 /** Enough to reach the workers. */
-const ROWS = 200;
+const ROWS = 5000;
 
 const PROGRAM = `
 import { text } from 'node:stream/consumers';
@@ -32,7 +32,13 @@ const env = Object.fromEntries(
 );
 
 function run(cwd, program, ...words) {
-  return execFileSync(program, words, { cwd, env, encoding: 'utf8', stdio: ['ignore', 'pipe', 'pipe'] });
+  return execFileSync(program, words, {
+    cwd,
+    env,
+    encoding: 'utf8',
+    maxBuffer: Infinity,
+    stdio: ['ignore', 'pipe', 'pipe'],
+  });
 }
 
 function projectWith(source) {
