@@ -10,15 +10,15 @@ import type * as StoredPlans from '../../dist/workers/stored-plan.js';
 import { productFile } from '../harness/product.js';
 import { figure, progress, section, table } from '../harness/report.js';
 import { median } from '../harness/statistics.js';
-import { KiB, MiB } from '../harness/units.js';
+import { MiB } from '../harness/units.js';
 import { generateFile } from '../workloads/csv-file.js';
 import { WORKLOADS } from '../workloads/index.js';
 import type { Workload } from '../workloads/workload.js';
 
-const CHUNK_BYTES = 512 * KiB;
+const CHUNK_BYTES = MiB;
 
 /** Enough different chunks that the processor cannot learn their branches. */
-const CHUNKS = 16;
+const CHUNKS = 8;
 const OUTPUT_BYTES = 8 * MiB;
 const ROUNDS = 20;
 
