@@ -10,6 +10,9 @@ import { WORKLOADS } from '../workloads/index.js';
 
 type Contender = 'rowmark' | 'udsv' | 'papa' | 'null';
 
+/** Time for the compiler to optimise a server's path before it is measured. */
+const WARM_UP_SECONDS = 1.5;
+
 interface Result {
   name: string;
   /** Rowmark's output over its input, in bytes. */
@@ -24,8 +27,10 @@ async function race(servers: Record<Contender, Server>, file: CsvFile, runs: num
   const udsvBytes = await checkRows({ server: servers.udsv, body }, file);
   const papaBytes = await checkRows({ server: servers.papa, body }, file);
   const floor = { server: servers.null, body, query: { bytes: String(rowmarkBytes) } };
-  // The checks have warmed the other three.
-  await timeUpload(floor, rowmarkBytes);
+  // The peers' checks have kept them busy for longer than this.
+  for (const upload of [{ server: servers.rowmark, body }, floor]) {
+    for (let seconds = 0; seconds < WARM_UP_SECONDS; ) seconds += await timeUpload(upload, rowmarkBytes);
+  }
 
   const seconds = await interleavedMedians(runs, {
     rowmark: () => timeUpload({ server: servers.rowmark, body }, rowmarkBytes),
