@@ -35,3 +35,8 @@ test('keeps to the output options and the limit', () =>
       await expectAgreement(Buffer.from(`a,b,c\n${rows}`), { ...STATED, fieldCount: 3, ...output, limit }, settings);
     },
   ));
+
+test('takes no empty field for a quoted one where the delimiter is the double quote', async () => {
+  const file = Buffer.from(`a"b"c\n1""3\n4"'5'"6\n7""\n`);
+  await expectAgreement(file, { ...STATED, delimiter: '"', quote: "'", fieldCount: 3 }, { workers: 1 });
+});

@@ -62,6 +62,7 @@ function writeCells(plan: Plan, cell: usize, lastCell: usize, start: usize, out:
     const end = load<usize>(cell);
     const quoteBytes = mayBeQuoted ? <usize>(byteAt(start) === DOUBLE_QUOTE) : 0;
     const length = end - start - 2 * quoteBytes;
+    // 1 for a cell of no bytes, as only then does the subtraction wrap.
     const isNull = (end - start - 1) >> 31;
     out = changetype<Column>(column).prefix.writeTo(out);
     // The prefix ends in an opening quote, which `null` is written over.

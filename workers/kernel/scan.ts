@@ -37,7 +37,7 @@ export class RecordMark {
   }
 }
 
-/** Whether any field of the last batch may be quoted. */
+/** Whether any field of the last batch may be in double quotes. Under another quote, that byte may be the delimiter. */
 export let batchHasQuotes = false;
 
 /**
@@ -93,7 +93,7 @@ export function scanBatch(
           irregular = grammar.misplacedQuotes(block, block === start, quotes, insideQuotes, separators);
           stray = grammar.strayQuote(irregular, insideQuotes);
         } while (stray !== 0);
-        batchHasQuotes = true;
+        batchHasQuotes = !hasForeignQuote;
         if (hasForeignQuote) irregular |= quotes;
         const beforeQuote = (quotes >> 1) | ((<u64>(byteAt(block + BLOCK_BYTES) === DOUBLE_QUOTE)) << 63);
         const doubled = quotes & ~insideQuotes & beforeQuote;
