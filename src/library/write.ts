@@ -5,15 +5,18 @@ import { openJson } from '../engine/json-input/open.js';
 import { OwnedStreamSource } from '../engine/open-path.js';
 import type { ByteSource } from '../engine/source.js';
 import { RowmarkError } from '../schema/failure.js';
-import { type Options, refuseOptions } from '../schema/options.js';
+import { invalidOption, type OptionName, type Options, refuseOptions } from '../schema/options.js';
 import { KiB } from '../schema/units.js';
 import { type Call, type CallOptions, readCall } from './call.js';
 import { FileRecords } from './parse.js';
 import { jsonOfRow } from './row-json.js';
 
-type WriteOptionName = `out${string}` | 'column' | 'ragged' | 'select' | 'schema' | 'locale' | 'dateOrder' | 'compress';
+/** What `write` takes beside `format` and the writing options. */
+const TABLE_OPTIONS = ['column', 'ragged', 'select', 'schema', 'locale', 'dateOrder', 'compress'] as const;
 
-export type WriteOptions = Pick<Options, Exclude<Extract<keyof Options, WriteOptionName>, 'outDialect'>> & {
+type WritingOptionName = Exclude<Extract<OptionName, `out${string}`>, 'outDialect'>;
+
+export type WriteOptions = Pick<Options, (typeof TABLE_OPTIONS)[number] | WritingOptionName> & {
   format?: 'csv' | 'tsv';
 } & CallOptions;
 
@@ -29,7 +32,7 @@ export function write(rows: AsyncIterable<object> | Iterable<object>, options: W
     throw new TypeError("These are records, which may be bad ones. Pass a generator that yields each row's data.");
   }
   const call = readCall(options);
-  refuseOptions(call.options, (name) => name === 'onError', 'A stream of bytes could not say which rows it left out.');
+  refuseOtherOptions(call.options);
   let source: ByteSource | undefined;
   const parts = bytesOf(call, () => {
     source = new OwnedStreamSource(Readable.from(jsonOf(rows), { objectMode: false }));
@@ -48,6 +51,20 @@ export function write(rows: AsyncIterable<object> | Iterable<object>, options: W
       Promise.all([source?.close(), parts.return()]).then(() => done(error), done);
     },
   });
+}
+
+/** The engine would take more of them, but whatever works here is promised for good. */
+function refuseOtherOptions({ format = 'csv', ...options }: Options): void {
+  if (format !== 'csv' && format !== 'tsv') {
+    throw invalidOption('format', `write cannot make ${format}. Pass csv or tsv, or leave format out.`);
+  }
+  refuseOptions(options, (name) => name === 'onError', 'A stream of bytes could not say which rows it left out.');
+  refuseOptions(options, (name) => name === 'outDialect', 'Rows have no dialect of their own. State the one to write.');
+  refuseOptions(
+    options,
+    (name) => !name.startsWith('out') && !TABLE_OPTIONS.some((each) => each === name),
+    `write takes format, ${TABLE_OPTIONS.join(', ')} and the writing options, such as outDelimiter.`,
+  );
 }
 
 /** An array with a row to a line, so that a failure's line is the row's number. */

@@ -26,6 +26,21 @@ test('takes arrays, names and the writing options', async () => {
   expect(await text(write([]))).toBe('');
 });
 
+test.for([
+  { format: 'json' },
+  { format: 'arrow' },
+  { limit: 1 },
+  { header: true },
+  { types: 'infer' },
+  { maxErrors: 1 },
+  { onError: 'skip' },
+  { outDialect: 'source' },
+  { delimiter: ';' },
+])('refuses at once an option that its types do not have: %j', (options) => {
+  const refusal = { code: 'invalid_option', details: { option: Object.keys(options)[0] } };
+  expect(() => write([{ a: 1 }], options)).toThrow(expect.objectContaining(refusal));
+});
+
 test('streams from parse through a function, and gives the file back', async () => {
   const file = numberedFile(5000);
   async function* values() {
