@@ -2,8 +2,18 @@ import type { Connection } from './connection.js';
 import { type ClientErrorCode, hasCode } from './failure.js';
 import type { RetryOptions } from './options.js';
 
+/** They come with `Retry-After`. */
+const UNAVAILABLE: ClientErrorCode[] = ['busy', 'storage_unavailable'];
+
 /** Failures that say nothing about the request, so the same one may succeed later. */
-const PASSING: ClientErrorCode[] = ['connection_failed', 'busy', 'timeout', 'truncated', 'internal', 'worker_failed'];
+const PASSING: ClientErrorCode[] = [
+  ...UNAVAILABLE,
+  'connection_failed',
+  'timeout',
+  'truncated',
+  'internal',
+  'worker_failed',
+];
 
 const FIRST_PAUSE_MS = 50;
 const LONGEST_PAUSE_MS = 5000;
@@ -40,7 +50,7 @@ export class BackOff {
     const leftMs = this.#failingSince + this.#connection.retrySeconds * 1000 - performance.now();
     if (leftMs <= 0) throw error;
     this.#options.onRetry?.(error);
-    await this.#pause(error.code === 'busy' ? BUSY_PAUSE_MS : 0, leftMs);
+    await this.#pause(UNAVAILABLE.includes(error.code) ? BUSY_PAUSE_MS : 0, leftMs);
   }
 
   /** Pauses for a service that is well, but has nothing new. That may go on for ever. */

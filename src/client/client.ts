@@ -163,4 +163,14 @@ export class Client {
   getLoad(job: string, load: string, options: WaitOptions = {}): Promise<Load> {
     return waitFor(this.#connection, ['jobs', job, 'loads', load], options);
   }
+
+  /** Lets a failed append or upsert go on from its last commit. A new `maxErrors` counts the earlier rejects too. */
+  resumeLoad(
+    job: string,
+    load: string,
+    { signal, maxErrors }: CallOptions & { maxErrors?: number } = {},
+  ): Promise<Load> {
+    const path = ['jobs', job, 'loads', load, 'resume'];
+    return this.#connection.json({ method: 'POST', path, body: JSON.stringify({ maxErrors }), signal });
+  }
 }

@@ -28,3 +28,18 @@ test('a load whose answer is lost is made once, and a cut list of its rejects is
   faults.push({ rewrite: (body) => body.replace(/.*\n$/, '') });
   await expect(rejectedLines()).rejects.toMatchObject({ code: 'connection_failed' });
 });
+
+test('a failed load is resumed, with its own limit or a new one', async () => {
+  const database = await createDatabase();
+  const client = new Client((await startService({ targets: new Map([['main', database.url]]) })).url);
+  const job = await client.upload(Buffer.from('id,note\n1,a\n2\n3,c\n'));
+  const { id } = await client.createLoad(job.id, { target: 'main', table: 'notes', create: true, maxErrors: 0 });
+  const end = () => client.getLoad(job.id, id, { wait: Infinity });
+  await end();
+
+  expect(await client.resumeLoad(job.id, id)).toMatchObject({ id });
+  expect(await end()).toMatchObject({ state: 'failed', rows: 1, failure: { code: 'too_many_errors' } });
+  await client.resumeLoad(job.id, id, { maxErrors: 1 });
+  expect(await end()).toMatchObject({ state: 'done', rows: 2, rejected: 1 });
+  expect(await database.query('select id from notes order by id')).toEqual([{ id: '1' }, { id: '3' }]);
+});

@@ -145,3 +145,17 @@ test('an upload whose first answer is lost leaves one job', async () => {
   expect(proxy.requests.filter(({ method }) => method === 'POST')).toHaveLength(2);
   expect((await new Client(url).listJobs()).jobs).toEqual([job]);
 });
+
+test("an upload waits out an outage of a fleet's storage", async () => {
+  const faults = [{ refuse: 503, code: 'storage_unavailable' }];
+  const proxy = await startFaultyProxy(
+    (await startService()).url,
+    ({ method }) => method === 'PATCH' && faults.shift(),
+  );
+  const retried = [];
+  const job = await new Client(proxy.url).upload(Buffer.from('id,note\n1,a\n'), {
+    onRetry: ({ code }) => retried.push(code),
+  });
+  expect(job).toMatchObject({ state: 'ready', rows: 1 });
+  expect(retried).toEqual(['storage_unavailable']);
+});

@@ -12,6 +12,8 @@ export interface Fault {
   rewrite?(body: string): string;
   /** Answers with this status and a page of its own. */
   refuse?: number;
+  /** With `refuse`: the page is a problem of Rowmark's, with this code. */
+  code?: string;
   /** Says nothing, as when a cable is pulled. */
   hang?: boolean;
   /** Holds the request back until this is settled. */
@@ -33,8 +35,8 @@ export async function startFaultyProxy(
     if (!body || fault.hang) return;
     requests.push({ method, url, bytes: body.length });
     await fault.until;
-    if (fault.refuse || !url.startsWith(`${prefix}/`))
-      return void response.writeHead(fault.refuse ?? 404).end('<h1>No</h1>');
+    const page = fault.code ? JSON.stringify({ code: fault.code, detail: 'No.' }) : '<h1>No</h1>';
+    if (fault.refuse || !url.startsWith(`${prefix}/`)) return void response.writeHead(fault.refuse ?? 404).end(page);
 
     const onward = forward(serviceUrl, { method, path: url.slice(prefix.length), headers, agent: false });
     onward.on('error', drop);
