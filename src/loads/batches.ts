@@ -9,7 +9,7 @@ import { resolveOutput } from '../schema/output.js';
 import type { Plan } from '../schema/plan.js';
 import type { LoadInput } from './load.js';
 
-/** 8 MiB at the usual chunk size: enough that the round trips of a commit do not count. */
+/** 16 MiB at the usual chunk size: enough that the round trips of a commit do not count. */
 const CHUNKS_PER_BATCH = 16;
 
 /** Each is an object, and so costs far more than its bytes. */
