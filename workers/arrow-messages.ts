@@ -109,7 +109,7 @@ function buildType(builder: Builder, conversion: Conversion): [type: number, tab
 }
 
 /** Table Schema's default datetime is in UTC. A pattern without a zone is on a clock of its own. */
-export function isInUtc({ format = 'default' }: Pick<Conversion, 'format'>): boolean {
+function isInUtc({ format = 'default' }: Pick<Conversion, 'format'>): boolean {
   return format === 'default' || format === 'any' || COUNTS.has(format) || /z/i.test(lettersOf(tokensOf(format)));
 }
 

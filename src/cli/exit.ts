@@ -1,7 +1,7 @@
 import { CommanderError } from 'commander';
 import { escapeControls, RowmarkError, systemCodeOf } from '../schema/failure.js';
 
-export const EXIT_CODES = { ok: 0, failure: 1, usage: 2 } as const;
+const EXIT_CODES = { ok: 0, failure: 1, usage: 2 } as const;
 
 export const EXIT_HELP = `
 Exit codes:

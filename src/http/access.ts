@@ -14,7 +14,7 @@ LOOPBACK.addSubnet('127.0.0.0', 8);
 LOOPBACK.addAddress('::1', 'ipv6');
 
 /** No other name counts, whatever it resolves to today. */
-export function isLoopback(host: string): boolean {
+function isLoopback(host: string): boolean {
   if (isIPv4(host)) return host.startsWith('127.');
   return /^localhost\.?$/i.test(host) || (isIPv6(host) && LOOPBACK.check(host, 'ipv6'));
 }

@@ -12,6 +12,10 @@ export interface JobContext {
   changes: Changes;
 }
 
+export interface Log {
+  error(details: object, message: string): void;
+}
+
 export async function getJob({ store }: JobContext, id: string): Promise<Job> {
   const job = isId(id) ? await store.find(id) : undefined;
   if (!job) throw noSuchJob(id);

@@ -42,7 +42,7 @@ export function isUploaded(job: Job): boolean {
   return job.uploaded === job.uploadLength;
 }
 
-export function stateOf(job: Job): JobState {
+function stateOf(job: Job): JobState {
   return job.outcome ?? (isUploaded(job) ? 'indexing' : 'uploading');
 }
 

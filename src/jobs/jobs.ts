@@ -7,7 +7,7 @@ import type { TaskHandler } from '../storage/queue.js';
 import type { Storage } from '../storage/storage.js';
 import { Changes } from './changes.js';
 import { Checkpoints } from './checkpoints.js';
-import { getJob, type JobContext } from './context.js';
+import { getJob, type JobContext, type Log } from './context.js';
 import { advance } from './indexer.js';
 import { Intake } from './intake.js';
 import { isId } from './job.js';
@@ -35,10 +35,6 @@ export interface JobSettings {
   retainDays: number | undefined;
   idleSeconds: number;
   targets?: Targets;
-}
-
-export interface Log {
-  error(details: object, message: string): void;
 }
 
 /** The life of jobs, from their first byte to their deletion. It knows no HTTP. */

@@ -9,9 +9,8 @@ import type { Options } from '../schema/options.js';
 import type { Plan } from '../schema/plan.js';
 import type { Job, JobFailure } from '../storage/job-store.js';
 import type { LoadChange, LoadStore, StoredLoad } from '../storage/load-store.js';
-import { getJob, type JobContext } from './context.js';
+import { getJob, type JobContext, type Log } from './context.js';
 import { fileOf, notReady } from './job.js';
-import type { Log } from './jobs.js';
 import { planRows } from './reading.js';
 
 /** After this the task makes room for others, and the sweep brings it back. */

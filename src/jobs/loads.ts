@@ -6,9 +6,8 @@ import type { JobFailure } from '../storage/job-store.js';
 import { LoadStore } from '../storage/load-store.js';
 import type { Queue } from '../storage/queue.js';
 import type { Storage } from '../storage/storage.js';
-import { getJob, type JobContext } from './context.js';
+import { getJob, type JobContext, type Log } from './context.js';
 import { isId, newId, notReady } from './job.js';
-import type { Log } from './jobs.js';
 import { advanceLoad, type JobLoad, type LoadContext, type LoadRequest, planLoad } from './load-task.js';
 
 /** A load as clients see it. */

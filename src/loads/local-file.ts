@@ -32,8 +32,6 @@ export async function withLocalFile<Result>(
   const file = inPlace ?? (await openTemporaryFile());
   try {
     const before = await inPlace?.stat();
-    // The workers then start while the file is hashed.
-    if (before && before.size > 4 * BLOCK_BYTES) engine.pool.start();
     const { size, hash } = await readThrough(unpacked, inPlace ? undefined : file);
 
     const check = async (): Promise<void> => {

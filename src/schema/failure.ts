@@ -70,6 +70,12 @@ export function systemCodeOf(error: unknown): string | undefined {
   return error instanceof Error && 'code' in error && typeof error.code === 'string' ? error.code : undefined;
 }
 
+/** For `catch`: a file that is not there gives nothing. */
+export function unlessMissing(error: unknown): undefined {
+  if (systemCodeOf(error) === 'ENOENT') return undefined;
+  throw error;
+}
+
 export function diskFull(options?: ErrorOptions): RowmarkError {
   return new RowmarkError(
     'disk_full',

@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { FileSource } from '../engine/file-source.js';
 import type { ByteSource } from '../engine/source.js';
 import { writeFully } from '../engine/write-fully.js';
-import { diskFull, systemCodeOf } from '../schema/failure.js';
+import { diskFull, unlessMissing } from '../schema/failure.js';
 import { MiB } from '../schema/units.js';
 import type { Blobs } from './blobs.js';
 
@@ -46,12 +46,12 @@ export class DiskBlobs implements Blobs {
   }
 
   async open(jobId: string, name: string, start: number): Promise<ByteSource | undefined> {
-    const file = await unlessMissing(open(join(this.#folder, jobId, name)));
+    const file = await open(join(this.#folder, jobId, name)).catch(unlessMissing);
     return file && new FileSource(file, start);
   }
 
   async names(jobId: string): Promise<string[]> {
-    return (await unlessMissing(readdir(join(this.#folder, jobId)))) ?? [];
+    return (await readdir(join(this.#folder, jobId)).catch(unlessMissing)) ?? [];
   }
 
   remove(jobId: string, name: string): Promise<void> {
@@ -79,14 +79,5 @@ export async function syncFolder(path: string): Promise<void> {
     await folder.sync();
   } finally {
     await folder.close();
-  }
-}
-
-async function unlessMissing<Result>(work: Promise<Result>): Promise<Result | undefined> {
-  try {
-    return await work;
-  } catch (error) {
-    if (systemCodeOf(error) === 'ENOENT') return undefined;
-    throw error;
   }
 }

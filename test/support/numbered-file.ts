@@ -3,7 +3,7 @@
 import { expect } from 'vitest';
 
 export const HEADER = 'id,note\n';
-export const RECORD_BYTES = 1024;
+const RECORD_BYTES = 1024;
 
 const ID_DIGITS = 8;
 const NOTE = 'n'.repeat(RECORD_BYTES - ID_DIGITS - ',\n'.length);

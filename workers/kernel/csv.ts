@@ -121,7 +121,7 @@ function isShortNegative(start: usize, end: usize): bool {
 }
 
 /** Writes `row.value`, whatever it holds. Returns 0 if it needs quotes and may have none. */
-export function writeCarefully(writer: Writer, row: Row, out: usize): usize {
+function writeCarefully(writer: Writer, row: Row, out: usize): usize {
   const value = row.value;
   const start = value.start;
   const end = value.end;

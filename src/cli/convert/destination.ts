@@ -6,7 +6,7 @@ import { access, type FileHandle, open, readlink, realpath, rename, stat } from 
 import { dirname, join, resolve } from 'node:path';
 import type { Parts, Rendering } from '../../engine/formats/render.js';
 import { writeFully } from '../../engine/write-fully.js';
-import { systemCodeOf } from '../../schema/failure.js';
+import { unlessMissing } from '../../schema/failure.js';
 import { printRendering } from '../print.js';
 
 export interface Destination {
@@ -34,11 +34,6 @@ export async function destinationOf(path: string): Promise<Destination> {
   if (existing) await access(target, constants.W_OK);
   await access(dirname(target), constants.W_OK);
   return { isAtomic: true, isStandardOutput: false, write: ({ parts }) => replace(target, existing, parts) };
-}
-
-function unlessMissing(error: unknown): undefined {
-  if (systemCodeOf(error) === 'ENOENT') return undefined;
-  throw error;
 }
 
 /** As `realpath`, but the last link may lead to a file that is yet to be made. */
