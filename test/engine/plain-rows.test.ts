@@ -40,3 +40,15 @@ test('takes no empty field for a quoted one where the delimiter is the double qu
   const file = Buffer.from(`a"b"c\n1""3\n4"'5'"6\n7""\n`);
   await expectAgreement(file, { ...STATED, delimiter: '"', quote: "'", fieldCount: 3 }, { workers: 1 });
 });
+
+/** Delimiters and quotes that the scan also treats as bytes to escape, or an emitter as its own. */
+const marks = fc
+  .tuple(fc.constantFrom('"', '\\', '\t', ' ', '\0', '\x1f', "'", ';'), fc.constantFrom('"', "'", ',', '\t', 'none'))
+  .filter(([delimiter, quote]) => delimiter !== quote);
+
+test('agrees whichever bytes are the delimiter and the quote', () =>
+  holds(60, { rows, marks, settings }, async ({ rows, marks: [delimiter, quote], settings }) => {
+    const swapped = { ',': delimiter, '"': quote === 'none' ? '"' : quote };
+    const file = Buffer.from(`a,b,c\n${rows}`.replace(/[,"]/g, (mark) => swapped[mark]));
+    await expectAgreement(file, { ...STATED, delimiter, quote, fieldCount: 3 }, settings);
+  }));
