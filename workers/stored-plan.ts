@@ -117,7 +117,9 @@ export function storePlan(plan: Plan, grammar: StoredGrammar, limits: Limits): S
     rowBytes + ERROR_BYTES + typedBytes,
   );
   const rules = defineRules.map((define) => define(at));
-  for (const [index, { field, conversion }] of [...columns, { field: 0, conversion: 0 }].entries()) {
+  // One more follows them, for surplus values.
+  for (let index = 0; index <= columns.length; index++) {
+    const { field, conversion } = columns[index] ?? { field: 0, conversion: 0 };
     exports.defineColumn(block.start, index, field, at(prefixes[index] ?? 0), rules[conversion] ?? 0);
   }
   const stored = json && { id: ++lastPlanId, start: at(json) + 4, end: block.end };
