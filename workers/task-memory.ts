@@ -26,8 +26,8 @@ const ESCAPE_ALLOWANCE = 1.25;
 /** The kernel wants room for its next record's worst case, nine times its size. */
 export const SPARE_BYTES = 256 * KiB;
 
-/** A chunk of the usual size has more cells if they average under four characters. Its rest is then a second task. */
-const MAX_SLOTS_BYTES = 2 * MiB;
+/** A chunk of the usual size has more cells if they average under two characters. Its rest is then a second task. */
+const MAX_SLOTS_BYTES = 4 * MiB;
 
 /** UTF-16 doubles ASCII, and gb18030 some characters of two bytes. No encoding does worse. */
 const ENCODED_PER_BYTE = 2;

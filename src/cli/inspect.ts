@@ -1,4 +1,5 @@
 import { type Command, Option } from 'commander';
+import { SAMPLE_BYTES } from '../detect/detect.js';
 import { readsFile } from './file-command.js';
 import { addExamples } from './help.js';
 import { print } from './print.js';
@@ -15,6 +16,7 @@ export function addInspectCommand(program: Command): void {
     'rowmark inspect orders.csv | jq .schema > schema.json': 'a schema to edit',
   });
   readsFile(command, async (engine, source, options) => {
+    engine.pool.prepareFor(SAMPLE_BYTES);
     const { json, table = process.stdout.isTTY } = command.opts<{ json?: true; table?: true }>();
     if (json || !table) {
       const { inspect } = await import('../engine/inspection.js');

@@ -64,7 +64,7 @@ export async function sendParts(reply: FastifyReply, answer: Answer, upload?: Up
   const response = startResponse(reply, status);
   try {
     if (first.bytes.length > 0 || !first.next) await write(response, first.bytes, upload);
-    if (first.next) await write(response, first.next, upload);
+    if (first.next) await writeInSlices(response, first.next, upload);
     for await (const part of parts) await writeInSlices(response, part, upload);
     endOnceUploaded(request.raw, response);
   } catch (error) {

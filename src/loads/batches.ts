@@ -9,8 +9,8 @@ import { resolveOutput } from '../schema/output.js';
 import type { Plan } from '../schema/plan.js';
 import type { LoadInput } from './load.js';
 
-/** 16 MiB at the usual chunk size: enough that the round trips of a commit do not count. */
-const CHUNKS_PER_BATCH = 16;
+/** 8 MiB at the usual chunk size: enough that the round trips of a commit do not count. */
+const CHUNKS_PER_BATCH = 8;
 
 /** Each is an object, and so costs far more than its bytes. */
 const MAX_BAD_RECORDS = 10_000;

@@ -88,3 +88,13 @@ test('reads a number of a million digits', async () => {
   const { values } = await npyOf(`a,b\n0.${'3'.repeat(MiB)},1\n`, { header: true, delimiter: ',' });
   expect(values).toEqual(Float64Array.of(1 / 3, 1));
 });
+
+test('reads every small integer, and nothing beside a digit as one', async () => {
+  const numbers = Array.from({ length: 10_020 }, (_, index) => index);
+  const { values } = await npyOf(`${numbers.join(',')}\n`.repeat(2), { dtype: 'uint16', header: false });
+  expect(values).toEqual(Uint16Array.from([...numbers, ...numbers]));
+  const others = ['/', ':', '1/', '1:', '12é', '1 2', '123p', '\x7f1'];
+  const file = `a,b\n${others.map((text) => `1,${text}\n`).join('')}007,0\n`;
+  const stated = { delimiter: ',', header: true, dtype: 'uint16', onError: 'skip' };
+  expect((await npyOf(file, stated)).values).toEqual(Uint16Array.of(7, 0));
+});
