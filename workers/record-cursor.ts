@@ -97,7 +97,7 @@ export class RecordCursor {
         this.#grammar.start,
         this.start,
         this.textEnd,
-        this.#repairNeeded(),
+        this.repairNeeded(),
         this.#spans.start,
       );
     }
@@ -147,9 +147,8 @@ export class RecordCursor {
   }
 
   /** The values of a record of `Fields`. Invalid bytes are repaired as the dialect says, or else replaced. */
-  values(): string[] {
+  values(repair = this.repairNeeded()): string[] {
     const count = this.knownFields;
-    const repair = this.#repairNeeded();
     const cellsBytes = 4 * (count + 1);
     return withBlock(
       TABLE_BYTES + cellsBytes + REWRITE_PER_BYTE * (this.end - this.start) + count,
@@ -171,7 +170,7 @@ export class RecordCursor {
     );
   }
 
-  #repairNeeded(): Repair {
+  repairNeeded(): Repair {
     return this.isValidUtf8 ? Repair.None : this.#repair;
   }
 
@@ -185,6 +184,6 @@ export function lenientValues(cursor: RecordCursor, dialect: CursorDialect, limi
   if (cursor.verdict === Verdict.Fields) return cursor.values();
   const record = { start: cursor.start, end: cursor.end, endsFile: true };
   return RecordCursor.over(record, { ...dialect, quote: 'none' }, limits, (plain) =>
-    plain.next() ? plain.values() : [],
+    plain.next() ? plain.values(cursor.repairNeeded()) : [],
   );
 }

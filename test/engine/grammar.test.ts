@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { heapBytesInUse } from '../../workers/heap.js';
-import { engineParse, expectAgreement } from '../support/engine.js';
+import { engineParse, expectAgreement, STATED } from '../support/engine.js';
 import {
   anyFile,
   cuts,
@@ -42,4 +42,9 @@ test('keeps long parses apart while they share the heap and the workers', () => 
     await Promise.all(parses);
     expect(heapBytesInUse()).toBe(0);
   });
+});
+
+test('repairs a header with a bad quote as one record, though its invalid byte is on a later line', async () => {
+  const file = Buffer.concat([Buffer.from('"é\n","a"'), Buffer.from([0xe9])]);
+  await expectAgreement(file, { ...STATED, invalidBytes: 'windows-1252' }, { workers: 1 });
 });
