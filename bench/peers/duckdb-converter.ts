@@ -12,7 +12,13 @@ const connection = await instance.connect();
 serveConversions(async ({ input, output, format, fields = [] }) => {
   const columns = fields.map(({ name, type }) => `${literal(name)}: '${TYPES[type]}'`).join(', ');
   const dialect = `auto_detect = false, header = true, delim = ',', quote = '"', escape = '"', new_line = '\\n'`;
-  const rows = `SELECT * FROM read_csv(${literal(input)}, ${dialect}, columns = {${columns}})`;
-  // A query's result is several times quicker to fill than a table.
-  await connection.run(format === 'none' ? rows : `COPY (${rows}) TO ${literal(output)} (FORMAT json)`);
+  const run = (parallel: boolean): Promise<unknown> => {
+    const rows = `SELECT * FROM read_csv(${literal(input)}, ${dialect}, columns = {${columns}}, parallel = ${parallel})`;
+    // A query's result is several times quicker to fill than a table.
+    return connection.run(format === 'none' ? rows : `COPY (${rows}) TO ${literal(output)} (FORMAT json)`);
+  };
+  // Its parallel reader gives up on some files with line ends in quotes, and then asks for this.
+  await run(true).catch((error: unknown) =>
+    String(error).includes('parallel = false') ? run(false) : Promise.reject(error),
+  );
 });

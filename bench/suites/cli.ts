@@ -72,7 +72,8 @@ export async function cli({ commandBytes, runs: usualRuns }: Settings): Promise<
     `Seconds from the start of a Node process to its exit, for ${commandBytes / MiB} MiB; the median of ${runs} ` +
       'interleaved runs, after every value was checked. All use every core, keep every column as text and write to ' +
       'a file in one folder. Rowmark is told nothing and writes positions. The peers are told the dialect and the ' +
-      "columns, and write values alone. The last two columns are the main thread's share of Rowmark's CPU time in " +
+      "columns, and write values alone. Where DuckDB's parallel reader gives up, as it can on prose, its time includes a " +
+      "second try on one thread. The last two columns are the main thread's share of Rowmark's CPU time in " +
       "one more run (Linux only), with and without the system's time for reading and writing.",
     table(
       ['workload', 'Rowmark', 'DuckDB', 'Polars', 'to the faster', 'main thread', 'in user mode'],
