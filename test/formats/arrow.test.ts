@@ -61,8 +61,9 @@ test('a chunk becomes one batch', async () => {
 });
 
 test('a chunk with more cells than a batch holds loses none', async () => {
-  const rows = Array.from({ length: 40_000 }, (_, index) => [String(index % 10), ...Array(9).fill(null)]);
-  const table = await arrowOf(rows.map((row) => `${row}\n`).join(''), { header: false, trailingDelimiter: false });
+  const rows = Array.from({ length: 80_000 }, (_, index) => [String(index % 10), ...Array(9).fill(null)]);
+  const file = rows.map((row) => `${row}\n`).join('');
+  const table = await arrowOf(file, { header: false, trailingDelimiter: false }, { chunkBytes: file.length });
   expect(table.batchSizes.length).toBeGreaterThan(1);
   expect(JSON.stringify(table.rows) === JSON.stringify(rows)).toBe(true);
 });
