@@ -9,6 +9,12 @@ import { MiB } from '../schema/units.js';
 /** A task that outlives this many workers is what kills them. */
 const MAX_ATTEMPTS = 3;
 
+/**
+ * Tasks that wait at a worker. The main thread hands out more only once a turn of its event loop, and with hundreds of
+ * connections a turn is so long that a worker with just a few would mostly be idle.
+ */
+const TASKS_PER_WORKER = 32;
+
 /** Less than this is parsed sooner than a thread starts, even if it is gzip of ten times the size. */
 const WORTH_WORKERS_BYTES = 4 * MiB;
 
@@ -18,6 +24,7 @@ export class Pool {
   #piscina: Piscina | undefined;
   #staysHere = false;
   #depth = 0;
+  #lastRetry: Promise<unknown> = Promise.resolve();
 
   constructor(size: number) {
     this.size = size;
@@ -36,18 +43,31 @@ export class Pool {
   async run<Name extends TaskName>(name: Name, task: TaskOf<Name>, here: boolean): Promise<ResultOf<Name>> {
     const message: TaskMessage<Name> = { name, task, memoryBytes: kernel.bytes.length };
     if (here || this.#staysHere) return runTask(kernel, message);
-    for (let attempt = 1; ; attempt++) {
-      this.#depth++;
-      try {
-        return await this.start().run(message);
-      } catch (cause) {
-        if (attempt < MAX_ATTEMPTS) continue;
-        const detail = `A worker failed ${MAX_ATTEMPTS} times on one part of the file. Send the rest again.`;
-        throw new RowmarkError('worker_failed', detail, {}, { cause });
-      } finally {
-        this.#depth--;
-      }
+    this.#depth++;
+    try {
+      return await this.start().run(message);
+    } catch {
+      return await this.#retry(message);
+    } finally {
+      this.#depth--;
     }
+  }
+
+  /** One at a time, so that a task that kills its worker does not use up the attempts of those that waited there. */
+  #retry<Name extends TaskName>(message: TaskMessage<Name>): Promise<ResultOf<Name>> {
+    const retry = this.#lastRetry.then(async () => {
+      for (let attempt = 2; ; attempt++) {
+        try {
+          return await this.start().run(message);
+        } catch (cause) {
+          if (attempt < MAX_ATTEMPTS) continue;
+          const detail = `A worker failed ${MAX_ATTEMPTS} times on one part of the file. Send the rest again.`;
+          throw new RowmarkError('worker_failed', detail, {}, { cause });
+        }
+      }
+    });
+    this.#lastRetry = retry.catch(() => {});
+    return retry;
   }
 
   /** For a command with one input, if its size is known. The workers start while it is being detected, or never. */
@@ -66,8 +86,7 @@ export class Pool {
       workerData: kernelParts,
       minThreads: this.size,
       maxThreads: this.size,
-      // The next task is already there when one ends, so a worker never waits for the main thread.
-      concurrentTasksPerWorker: 2,
+      concurrentTasksPerWorker: TASKS_PER_WORKER,
       // The flags of the program that uses Rowmark, such as --input-type, are not meant for these threads.
       execArgv: [],
       recordTiming: false,

@@ -28,6 +28,22 @@ describe.each(['utf-8', 'utf-16le'])('in %s', (encoding) => {
     expect(lines.at(-1).summary).toMatchObject({ next: file.length, done: true });
   });
 
+  test('a task that kills every worker fails alone', async () => {
+    const stopWorkers = () => {
+      for (const thread of engine.pool.threads) void thread.terminate();
+      return 0;
+    };
+    // The getter runs each time that the task is sent to a worker.
+    const deadly = Object.defineProperty({}, 'start', { enumerable: true, get: stopWorkers });
+    let parts = 0;
+    let failure: Promise<unknown> | undefined;
+    const { lines } = await outcomeOf(open, () => {
+      if (++parts === 5) failure = engine.pool.run('parse', deadly, false).catch((error) => error);
+    });
+    expect(await failure).toMatchObject({ code: 'worker_failed' });
+    expect(idsOf(lines)).toEqual(ids);
+  });
+
   test.each([
     ['cancel', 1],
     ['cancel', 4],
