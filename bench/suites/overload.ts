@@ -1,9 +1,9 @@
 import { once } from 'node:events';
 import { get } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
-import autocannon from 'autocannon';
 import { checkRows } from '../harness/agreement.js';
 import { peakMemory } from '../harness/peak-memory.js';
+import { PATIENCE_SECONDS, press } from '../harness/pressure.js';
 import { figure, progress, section, table } from '../harness/report.js';
 import { type Server, withServers } from '../harness/servers.js';
 import { quantile } from '../harness/statistics.js';
@@ -23,24 +23,12 @@ const MIX = [
   { name: '4 MiB', workload: assets, bytes: 4 * MiB, connections: 50 },
 ];
 
-/** A request with no whole answer by then counts as lost. */
-const PATIENCE_SECONDS = 30;
-
 interface Group {
   name: string;
   connections: number;
   body: Buffer;
   /** The response that was checked against the generator. */
   answer: string;
-}
-
-interface Outcome {
-  /** Milliseconds for each right answer. */
-  latencies: number[];
-  refusals: number;
-  /** Connections on which no response ever began. */
-  unheard: number;
-  faults: string[];
 }
 
 /** autocannon decodes each piece of a response by itself, which would break a character that spans two. */
@@ -63,36 +51,6 @@ async function prepare(server: Server, { name, workload, bytes, connections }: (
   return { name, connections, body: file.bytes, answer };
 }
 
-function press(server: Server, { connections, body, answer }: Group, seconds: number): Promise<Outcome> {
-  const outcome: Outcome = { latencies: [], refusals: 0, unheard: connections, faults: [] };
-  const onResponse = (status: number, text: string, _: object, headers?: Record<string, unknown>): void => {
-    if (status === 503 && headers?.['retry-after'] && JSON.parse(text).code === 'busy') outcome.refusals++;
-    else if (status !== 200 || text !== answer) outcome.faults.push(`a ${status} that ends in ${text.slice(-200)}`);
-  };
-  // When a connection ends, autocannon sends the request again without a word.
-  const setupClient = (client: NodeJS.EventEmitter): void => {
-    let isWaiting = false;
-    client.once('headers', () => outcome.unheard--);
-    client.on('request', () => {
-      if (isWaiting) outcome.faults.push('no whole answer');
-      isWaiting = true;
-    });
-    client.on('response', (status: number, _bytes: number, milliseconds: number) => {
-      if (status === 200) outcome.latencies.push(milliseconds);
-      isWaiting = false;
-    });
-  };
-  const options: autocannon.Options = {
-    url: `http://127.0.0.1:${server.port}`,
-    requests: [{ method: 'POST', path: '/v1/parse', body, onResponse }],
-    connections,
-    duration: seconds,
-    timeout: PATIENCE_SECONDS,
-    setupClient,
-  };
-  return new Promise((resolve, reject) => autocannon(options, (error) => (error ? reject(error) : resolve(outcome))));
-}
-
 /** The longest that a health check on a new connection waits, in milliseconds. */
 async function slowestProbe({ port }: Server, seconds: number): Promise<number> {
   let slowest = 0;
@@ -113,7 +71,9 @@ export function overload({ overloadSeconds: seconds }: Settings): Promise<string
     const connections = MIX.reduce((sum, part) => sum + part.connections, 0);
     progress(`overload: ${connections} connections for ${seconds} s`);
 
-    const pressing = Promise.all(groups.map(async (group) => ({ ...group, ...(await press(server, group, seconds)) })));
+    const pressing = Promise.all(
+      groups.map(async (group) => ({ ...group, ...(await press({ ...group, port: server.port, seconds })) })),
+    );
     const halfway = sleep((1000 * seconds) / 2);
     const [probe, ...peaks] = await Promise.all([
       slowestProbe(server, seconds),
@@ -121,12 +81,12 @@ export function overload({ overloadSeconds: seconds }: Settings): Promise<string
       peakMemory(server.pid, pressing),
     ]);
     const results = await pressing;
-    for (const { name, faults, unheard } of results) {
+    for (const { name, faults, unheard, latencies } of results) {
       if (faults.length > 0)
         throw new Error(`${faults.length} uploads of ${name} failed, the first with ${faults[0]}.`);
       if (unheard > 0) throw new Error(`${unheard} connections that sent ${name} got neither rows nor a 503.`);
+      if (latencies.length === 0) throw new Error(`No upload of ${name} got its rows.`);
     }
-    if (results.every(({ latencies }) => latencies.length === 0)) throw new Error('Every upload was refused.');
     await expectRecovery(server);
 
     const [early, peak] = peaks.map((bytes) => figure(bytes / MiB));
@@ -139,7 +99,7 @@ export function overload({ overloadSeconds: seconds }: Settings): Promise<string
         results.map(({ name, connections, latencies, refusals }) => [
           name,
           ...[connections, latencies.length, refusals].map((count) => figure(count)),
-          ...[0.5, 0.99].map((share) => (latencies.length > 0 ? figure(quantile(latencies, share)) : 'none')),
+          ...[0.5, 0.99].map((share) => figure(quantile(latencies, share))),
         ]),
       ),
       `The service's peak memory was ${early} MiB by half time, and ${peak} MiB by the end. ` +
