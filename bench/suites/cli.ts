@@ -1,6 +1,7 @@
-import { writeFile } from 'node:fs/promises';
+import { strictEqual } from 'node:assert';
+import { stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { cpuTimesOf, timeCommand } from '../harness/command-line.js';
+import { cpuTimesOf, timeCommand, timeNullCommand } from '../harness/command-line.js';
 import type { Conversion } from '../harness/conversion.js';
 import { type Convert, checkedConversion, coldConverter } from '../harness/converters.js';
 import type { CpuTimes } from '../harness/cpu-probe.js';
@@ -19,7 +20,7 @@ const DISTINCT_BYTES = 8 * MiB;
 
 interface Result {
   name: string;
-  seconds: Record<'rowmark' | 'duckdb' | 'polars', number>;
+  seconds: Record<'rowmark' | 'duckdb' | 'polars' | 'firstNull' | 'null', number>;
   cpu: CpuTimes | undefined;
 }
 
@@ -34,10 +35,26 @@ async function race(folder: string, workload: Workload, bytes: number, runs: num
   };
   const check = (path: string): Promise<void> => checkNdjsonFile(path, file, { copies: rowCount / file.rowCount });
   const checked = (name: string, convert: Convert) => checkedConversion(convert, conversionBy(name), check);
+  let outputBytes = 0;
+  const rowmark = await checkedConversion(timeCommand, conversionBy('rowmark'), async (path) => {
+    await check(path);
+    outputBytes = (await stat(path)).size;
+  });
+  const duckdb = await checked('duckdb', await coldConverter('duckdb'));
+  const polars = await checked('polars', await coldConverter('polars'));
+  const parseNothing = await checkedConversion(
+    (conversion) => timeNullCommand(conversion, outputBytes),
+    conversionBy('null'),
+    async (path) => strictEqual((await stat(path)).size, outputBytes),
+  );
+  // A virtual machine may give unused memory back to its host, and is then slow to write a file into it. In this order
+  // every run but `firstNull` follows one that has just freed as much as it needs.
   const seconds = await interleavedMedians(runs, {
-    rowmark: await checked('rowmark', timeCommand),
-    duckdb: await checked('duckdb', await coldConverter('duckdb')),
-    polars: await checked('polars', await coldConverter('polars')),
+    rowmark,
+    duckdb,
+    polars,
+    firstNull: parseNothing,
+    null: parseNothing,
   });
   return { name: workload.name, seconds, cpu: await cpuTimesOf(conversionBy('rowmark')) };
 }
@@ -73,11 +90,13 @@ export async function cli({ commandBytes, runs: usualRuns }: Settings): Promise<
       'interleaved runs, after every value was checked. All use every core, keep every column as text and write to ' +
       'a file in one folder. Rowmark is told nothing and writes positions. The peers are told the dialect and the ' +
       "columns, and write values alone. Where DuckDB's parallel reader gives up, as it can on prose, its time includes a " +
-      "second try on one thread. The last two columns are the main thread's share of Rowmark's CPU time in " +
+      'second try on one thread. The null command parses nothing: it reads the file and writes as many bytes as Rowmark. ' +
+      'Its first run may need memory that has long been unused; every other run follows one that has just freed enough. ' +
+      "The last two columns are the main thread's share of Rowmark's CPU time in " +
       "one more run (Linux only), with and without the system's time for reading and writing.",
     table(
-      ['workload', 'Rowmark', 'DuckDB', 'Polars', 'to the faster', 'main thread', 'in user mode'],
-      [...rows, ['geometric mean', '', '', '', times(geometricMean(results.map(lead))), '', '']],
+      ['workload', 'Rowmark', 'DuckDB', 'Polars', 'null', 'null again', 'to the faster', 'main thread', 'in user mode'],
+      [...rows, ['geometric mean', '', '', '', '', '', times(geometricMean(results.map(lead))), '', '']],
     ),
   );
 }
