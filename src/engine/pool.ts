@@ -15,14 +15,17 @@ const MAX_ATTEMPTS = 3;
  */
 const TASKS_PER_WORKER = 32;
 
-/** Less than this is parsed sooner than a thread starts, even if it is gzip of ten times the size. */
-const WORTH_WORKERS_BYTES = 4 * MiB;
+/** Less than this is as a rule parsed sooner than the threads start. */
+const WORTH_WORKERS_BYTES = 64 * MiB;
+
+/** Gzip, a rare dialect or a pattern can make such a file slow. After about twice their start's cost, workers take over. */
+const MAX_TIME_HERE_MS = 200;
 
 /** The worker threads. They start with the first task that needs one, so a small file never pays for them. */
 export class Pool {
   readonly size: number;
   #piscina: Piscina | undefined;
-  #staysHere = false;
+  #timeLeftHere = 0;
   #depth = 0;
   #lastRetry: Promise<unknown> = Promise.resolve();
 
@@ -42,7 +45,8 @@ export class Pool {
   /** Runs a task on a worker, or `here` on this thread, and again if its worker dies. */
   async run<Name extends TaskName>(name: Name, task: TaskOf<Name>, here: boolean): Promise<ResultOf<Name>> {
     const message: TaskMessage<Name> = { name, task, memoryBytes: kernel.bytes.length };
-    if (here || this.#staysHere) return runTask(kernel, message);
+    if (here) return runTask(kernel, message);
+    if (this.#timeLeftHere > 0) return this.#runOnThisThread(message);
     this.#depth++;
     try {
       return await this.start().run(message);
@@ -51,6 +55,13 @@ export class Pool {
     } finally {
       this.#depth--;
     }
+  }
+
+  #runOnThisThread<Name extends TaskName>(message: TaskMessage<Name>): ResultOf<Name> {
+    const began = performance.now();
+    const result = runTask(kernel, message);
+    this.#timeLeftHere -= performance.now() - began;
+    return result;
   }
 
   /** One at a time, so that a task that kills its worker does not use up the attempts of those that waited there. */
@@ -70,11 +81,11 @@ export class Pool {
     return retry;
   }
 
-  /** For a command with one input, if its size is known. The workers start while it is being detected, or never. */
+  /** For a command with one input, if its size is known. For a large one, the workers start while it is being detected. */
   prepareFor(inputBytes: number | undefined): void {
     if (inputBytes === undefined) return;
-    this.#staysHere = inputBytes < WORTH_WORKERS_BYTES;
-    if (!this.#staysHere) this.start();
+    if (inputBytes < WORTH_WORKERS_BYTES) this.#timeLeftHere = MAX_TIME_HERE_MS;
+    else this.start();
   }
 
   start(): Piscina {

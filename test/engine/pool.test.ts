@@ -1,0 +1,30 @@
+// When a command's parse gets worker threads.
+
+import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
+import { Engine } from '../../src/engine/engine.js';
+import { GiB, KiB } from '../../src/schema/units.js';
+import { checked, outcomeOf, sourceOf } from '../support/engine.js';
+import { expectNumberedRows, numberedFile } from '../support/numbered-file.js';
+
+afterEach(() => vi.restoreAllMocks());
+
+const ROWS = 1000;
+const FILE = numberedFile(ROWS);
+
+test.each([
+  ['a small file that is quick gets none', FILE.length, 0, 0],
+  ['a small file that proves slow gets them', FILE.length, 100, 2],
+  ['a large file gets them', GiB, 0, 2],
+])('%s', async (_, statedBytes, millisecondsPerTask, threads) => {
+  let clock = 0;
+  vi.spyOn(performance, 'now').mockImplementation(() => {
+    clock += millisecondsPerTask;
+    return clock;
+  });
+  const engine = new Engine({ workers: 2, chunkBytes: 64 * KiB });
+  onTestFinished(() => engine.close());
+  engine.pool.prepareFor(statedBytes);
+  const { lines } = await outcomeOf(() => engine.open(sourceOf(FILE), checked({ header: true })));
+  expectNumberedRows(lines.slice(1, -1), ROWS);
+  expect(engine.pool.threads).toHaveLength(threads);
+});
