@@ -53,7 +53,9 @@ function projectWith(source) {
 
 async function expectToWork(folder, node) {
   const command = join('node_modules', '.bin', 'rowmark');
-  expect(readRowStream(run(folder, node, command, 'parse', 'a.csv')).summary.rows).toBe(ROWS);
+  // Without a limit, the command would parse a file of this size on its own thread.
+  const output = run(folder, node, command, 'parse', 'a.csv', '--limit', String(ROWS));
+  expect(readRowStream(output).summary.rows).toBe(ROWS);
   expect(run(folder, node, 'program.js')).toBe(`rows,delimiter\n${ROWS},","\n`);
 
   const service = startProcess(node, [command, 'serve', '--port', '0'], { cwd: folder });
