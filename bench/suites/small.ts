@@ -33,7 +33,11 @@ async function statedDialect(server: Server, file: CsvFile): Promise<Query> {
 }
 
 async function throughput(servers: Servers, file: CsvFile, query: Query, settings: Settings): Promise<string[]> {
-  const uploadTo = (server: Server): Upload => ({ server, body: [file.bytes], query });
+  // The peer would only lose time over options that it does not take.
+  const peerQuery = query?.delimiter === undefined ? undefined : { delimiter: query.delimiter };
+  const uploadTo = (server: Server): Upload => {
+    return { server, body: [file.bytes], query: server === servers.rowmark ? query : peerQuery };
+  };
   for (const server of Object.values(servers)) {
     await checkRows(uploadTo(server), file);
     await applyLoad(uploadTo(server), BUSY_CONNECTIONS, WARM_UP_SECONDS);
@@ -81,7 +85,8 @@ export async function small(settings: Settings): Promise<string> {
       'Small uploads',
       `Requests a second for 1 KiB of ${narrow.name} (${file.rowCount} rows), from autocannon on ` +
         `${BUSY_CONNECTIONS} connections; the median of ${settings.runs} interleaved runs of ${settings.seconds} s. ` +
-        'The peer writes values alone, and with nothing stated guesses only the delimiter and the line end. ' +
+        'Stated, Rowmark is told the whole dialect and the peer the delimiter. The peer writes values alone, and ' +
+        'with nothing stated guesses only the delimiter and the line end. ' +
         'Neither server logs.',
       table(
         ['dialect', 'Rowmark', 'Fastify + Papa Parse', 'ratio', 'Rowmark p99, ms', 'peer p99, ms'],
