@@ -4,6 +4,7 @@ import type { Piscina } from 'piscina';
 import { kernel, kernelParts } from '../../workers/heap.js';
 import { type ResultOf, runTask, type TaskMessage, type TaskName, type TaskOf } from '../../workers/tasks.js';
 import { RowmarkError } from '../schema/failure.js';
+import type { Options } from '../schema/options.js';
 import { MiB } from '../schema/units.js';
 
 /** A task that outlives this many workers is what kills them. */
@@ -18,7 +19,7 @@ const TASKS_PER_WORKER = 32;
 /** Less than this is as a rule parsed sooner than the threads start. */
 const WORTH_WORKERS_BYTES = 64 * MiB;
 
-/** Gzip, a rare dialect or a pattern can make such a file slow. After about twice their start's cost, workers take over. */
+/** Gzip or a rare dialect can make such a file slow. After about twice their start's cost, workers take over. */
 const MAX_TIME_HERE_MS = 200;
 
 /** The worker threads. They start with the first task that needs one, so a small file never pays for them. */
@@ -82,8 +83,10 @@ export class Pool {
   }
 
   /** For a command with one input, if its size is known. For a large one, the workers start while it is being detected. */
-  prepareFor(inputBytes: number | undefined): void {
-    if (inputBytes === undefined) return;
+  prepareFor(inputBytes: number | undefined, { schema }: Pick<Options, 'schema'> = {}): void {
+    // A pattern can take seconds over one chunk, and this thread would not answer Ctrl-C meanwhile.
+    const hasPattern = schema?.fields.some(({ constraints }) => constraints?.pattern !== undefined);
+    if (inputBytes === undefined || hasPattern) return;
     if (inputBytes < WORTH_WORKERS_BYTES) this.#timeLeftHere = MAX_TIME_HERE_MS;
     else this.start();
   }

@@ -10,12 +10,14 @@ afterEach(() => vi.restoreAllMocks());
 
 const ROWS = 1000;
 const FILE = numberedFile(ROWS);
+const PATTERNED = JSON.stringify({ fields: [{ name: 'id', constraints: { pattern: '[0-9]+' } }, { name: 'note' }] });
 
 test.each([
-  ['a small file that is quick gets none', FILE.length, 0, 0],
-  ['a small file that proves slow gets them', FILE.length, 100, 2],
-  ['a large file gets them', GiB, 0, 2],
-])('%s', async (_, statedBytes, millisecondsPerTask, threads) => {
+  ['a small file that is quick gets none', FILE.length, 0, {}, 0],
+  ['a small file that proves slow gets them', FILE.length, 100, {}, 2],
+  ['a small file under a pattern gets them', FILE.length, 0, { schema: PATTERNED }, 2],
+  ['a large file gets them', GiB, 0, {}, 2],
+])('%s', async (_, statedBytes, millisecondsPerTask, stated, threads) => {
   let clock = 0;
   vi.spyOn(performance, 'now').mockImplementation(() => {
     clock += millisecondsPerTask;
@@ -23,8 +25,9 @@ test.each([
   });
   const engine = new Engine({ workers: 2, chunkBytes: 64 * KiB });
   onTestFinished(() => engine.close());
-  engine.pool.prepareFor(statedBytes);
-  const { lines } = await outcomeOf(() => engine.open(sourceOf(FILE), checked({ header: true })));
+  const options = checked({ header: true, ...stated });
+  engine.pool.prepareFor(statedBytes, options);
+  const { lines } = await outcomeOf(() => engine.open(sourceOf(FILE), options));
   expectNumberedRows(lines.slice(1, -1), ROWS);
   expect(engine.pool.threads).toHaveLength(threads);
 });
