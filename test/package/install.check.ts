@@ -54,7 +54,7 @@ function projectWith(source) {
 async function expectToWork(folder, node) {
   const command = join('node_modules', '.bin', 'rowmark');
   // Without a limit, the command would parse a file of this size on its own thread.
-  const output = run(folder, node, command, 'parse', 'a.csv', '--limit', String(ROWS));
+  const output = run(folder, node, command, 'parse', 'a.csv', '--limit', String(2 * ROWS));
   expect(readRowStream(output).summary.rows).toBe(ROWS);
   expect(run(folder, node, 'program.js')).toBe(`rows,delimiter\n${ROWS},","\n`);
 
