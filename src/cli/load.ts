@@ -64,7 +64,7 @@ export function addLoadCommand(program: Command): void {
     const { retrySeconds, ...settings } = settingsOf(command, SETTINGS);
     const engine = new Engine(settings);
     try {
-      engine.pool.prepareFor(sizeOfInput(path), options);
+      engine.pool.prepareFor(sizeOfInput(path));
       const { withLocalFile } = await import('../loads/local-file.js');
       const { hash, randomBytes } = await import('node:crypto');
       const hashOf = (value: unknown): string => hash('sha256', JSON.stringify(value));

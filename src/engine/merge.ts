@@ -7,6 +7,7 @@ import { type StoredPlan, storePlan } from '../../workers/stored-plan.js';
 import { divideBlock } from '../../workers/task-memory.js';
 import { RowmarkError } from '../schema/failure.js';
 import type { Output } from '../schema/output.js';
+import { hasPattern } from '../schema/plan.js';
 import type { Block } from './lease.js';
 import { isSmallTask, MAX_SMALL_OUTPUT_BYTES, type RefusedRecord, type Run } from './run.js';
 import { runAhead } from './run-ahead.js';
@@ -24,11 +25,13 @@ export class Merge {
   readonly #run: Run;
   readonly #tally: Tally;
   readonly #plan: StoredPlan;
+  readonly #hasPattern: boolean;
 
   constructor(run: Run, tally: Tally) {
     this.#run = run;
     this.#tally = tally;
     this.#plan = run.lease.adopt(storePlan(run.plan, run.grammar, run.settings));
+    this.#hasPattern = hasPattern(run.plan);
   }
 
   /** Each piece is valid until the next is asked for. Returns whether it consumed every chunk. */
@@ -97,8 +100,9 @@ export class Merge {
     const block = await lease.allocate(division.bytes, division.firstStepBytes);
     const memory = division.at(block.start);
     const task = taskOf(plan, this.#plan, chunk, memory, { limit: this.#limitLeft, maxErrors: this.#errorsLeft });
-    const here = isSmallTask(this.#run, inputBytes) && memory.outEnd - memory.outStart <= MAX_SMALL_OUTPUT_BYTES;
-    return { chunk, block, result: await lease.use(() => pool.run('parse', task, here)) };
+    const isSmall = isSmallTask(this.#run, inputBytes) && memory.outEnd - memory.outStart <= MAX_SMALL_OUTPUT_BYTES;
+    const cost = this.#hasPattern ? 'slow' : isSmall ? 'small' : 'usual';
+    return { chunk, block, result: await lease.use(() => pool.run('parse', task, cost)) };
   }
 }
 

@@ -4,7 +4,6 @@ import type { Piscina } from 'piscina';
 import { kernel, kernelParts } from '../../workers/heap.js';
 import { type ResultOf, runTask, type TaskMessage, type TaskName, type TaskOf } from '../../workers/tasks.js';
 import { RowmarkError } from '../schema/failure.js';
-import type { Options } from '../schema/options.js';
 import { MiB } from '../schema/units.js';
 
 /** A task that outlives this many workers is what kills them. */
@@ -21,6 +20,9 @@ const WORTH_WORKERS_BYTES = 64 * MiB;
 
 /** Gzip or a rare dialect can make such a file slow. After about twice their start's cost, workers take over. */
 const MAX_TIME_HERE_MS = 200;
+
+/** A small task takes less than the hop to a worker. A slow one may take seconds, and must not hold the main thread. */
+export type TaskCost = 'small' | 'usual' | 'slow';
 
 /** The worker threads. They start with the first task that needs one, so a small file never pays for them. */
 export class Pool {
@@ -43,11 +45,11 @@ export class Pool {
     return this.#piscina?.threads ?? [];
   }
 
-  /** Runs a task on a worker, or `here` on this thread, and again if its worker dies. */
-  async run<Name extends TaskName>(name: Name, task: TaskOf<Name>, here: boolean): Promise<ResultOf<Name>> {
+  /** Runs a task on this thread or on a worker, as its cost suggests, and again if its worker dies. */
+  async run<Name extends TaskName>(name: Name, task: TaskOf<Name>, cost: TaskCost): Promise<ResultOf<Name>> {
     const message: TaskMessage<Name> = { name, task, memoryBytes: kernel.bytes.length };
-    if (here) return runTask(kernel, message);
-    if (this.#timeLeftHere > 0) return this.#runOnThisThread(message);
+    if (cost === 'small') return runTask(kernel, message);
+    if (cost === 'usual' && this.#timeLeftHere > 0) return this.#runOnThisThread(message);
     this.#depth++;
     try {
       return await this.start().run(message);
@@ -83,10 +85,8 @@ export class Pool {
   }
 
   /** For a command with one input, if its size is known. For a large one, the workers start while it is being detected. */
-  prepareFor(inputBytes: number | undefined, { schema }: Pick<Options, 'schema'> = {}): void {
-    // A pattern can take seconds over one chunk, and this thread would not answer Ctrl-C meanwhile.
-    const hasPattern = schema?.fields.some(({ constraints }) => constraints?.pattern !== undefined);
-    if (inputBytes === undefined || hasPattern) return;
+  prepareFor(inputBytes: number | undefined): void {
+    if (inputBytes === undefined) return;
     if (inputBytes < WORTH_WORKERS_BYTES) this.#timeLeftHere = MAX_TIME_HERE_MS;
     else this.start();
   }

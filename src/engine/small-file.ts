@@ -9,6 +9,7 @@ import { heapText } from '../../workers/record-cursor.js';
 import { divideBlock } from '../../workers/task-memory.js';
 import { detect } from '../detect/detect.js';
 import type { Options } from '../schema/options.js';
+import { hasPattern } from '../schema/plan.js';
 import type { EngineSettings } from '../schema/settings.js';
 import { bytesOfLine, keptPlanFor } from './kept-plan.js';
 import { MAX_SMALL_OUTPUT_BYTES, smallTaskBytes, type Totals } from './run.js';
@@ -53,6 +54,7 @@ export function parseSmallFile(
   const layout = detect({ bytes: file, endsFile: true }, options, settings);
   if (layout?.dialect.encoding !== 'utf-8') return undefined;
   const { plan, stored, metaLine } = keptPlanFor(layout, options, settings);
+  if (hasPattern(plan)) return undefined;
   const demand = {
     inputBytes: file.length,
     maxRows: file.length,

@@ -42,7 +42,8 @@ export class TranscodedText implements Text {
     const transcode = async ({ block: source, length }: SourceBlock): Promise<TextBlock> => {
       const block = await run.lease.allocate(transcodeBytes(Math.ceil(length / unitBytes(encoding))));
       const task = { encoding, start: source.start, end: source.start + length, out: block.start };
-      const result = await run.lease.use(() => run.pool.run('transcode', task, isSmallTask(run, length)));
+      const cost = isSmallTask(run, length) ? 'small' : 'usual';
+      const result = await run.lease.use(() => run.pool.run('transcode', task, cost));
       source.release();
       return { ...result, block, sourceBytes: length };
     };

@@ -47,6 +47,11 @@ export function resolvePlan(layout: Layout, options: Options): Plan {
   };
 }
 
+/** With a pattern, even a few kilobytes can take most of a second. */
+export function hasPattern({ columns }: Plan): boolean {
+  return columns.some(({ rule }) => rule?.constraints?.pattern !== undefined);
+}
+
 /** The columns that hold the positions in a table that is not bare. They come first. */
 export function positionNames({ columns, output }: Plan): string[] {
   if (output.bare || !isTable(output.format)) return [];

@@ -38,7 +38,7 @@ describe.each(['utf-8', 'utf-16le'])('in %s', (encoding) => {
     let parts = 0;
     let failure: Promise<unknown> | undefined;
     const { lines } = await outcomeOf(open, () => {
-      if (++parts === 5) failure = engine.pool.run('parse', deadly, false).catch((error) => error);
+      if (++parts === 5) failure = engine.pool.run('parse', deadly, 'usual').catch((error) => error);
     });
     expect(await failure).toMatchObject({ code: 'worker_failed' });
     expect(idsOf(lines)).toEqual(ids);

@@ -1,4 +1,4 @@
-// When a command's parse gets worker threads.
+// When a parse gets worker threads.
 
 import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
 import { Engine } from '../../src/engine/engine.js';
@@ -26,8 +26,25 @@ test.each([
   const engine = new Engine({ workers: 2, chunkBytes: 64 * KiB });
   onTestFinished(() => engine.close());
   const options = checked({ header: true, ...stated });
-  engine.pool.prepareFor(statedBytes, options);
+  engine.pool.prepareFor(statedBytes);
   const { lines } = await outcomeOf(() => engine.open(sourceOf(FILE), options));
   expectNumberedRows(lines.slice(1, -1), ROWS);
   expect(engine.pool.threads).toHaveLength(threads);
+});
+
+test('a large file gets them before its first task', () => {
+  const engine = new Engine({ workers: 2 });
+  onTestFinished(() => engine.close());
+  engine.pool.prepareFor(GiB);
+  expect(engine.pool.threads).toHaveLength(2);
+});
+
+test('even one row under a pattern is left to them', async () => {
+  const engine = new Engine({ workers: 2 });
+  onTestFinished(() => engine.close());
+  const [file, options] = [numberedFile(1), checked({ header: true, schema: PATTERNED })];
+  expect(engine.parseSmall(file, options)).toBeUndefined();
+  const { lines } = await outcomeOf(() => engine.open(sourceOf(file), options));
+  expectNumberedRows(lines.slice(1, -1), 1);
+  expect(engine.pool.threads).toHaveLength(2);
 });
