@@ -105,7 +105,7 @@ function orderFrom({ table, create, mode, key }: Flags): LoadOrder {
 }
 
 /** Prints the whole load's rejected records, those of earlier runs too, and then its summary. */
-async function loadAndReport(load: Omit<Load, 'onProgress' | 'onRetry'>): Promise<void> {
+async function loadAndReport(load: Omit<Load, 'warnings' | 'onProgress' | 'onRetry'>): Promise<void> {
   // Later versions of Node have this. Without it, the driver loads all of `fetch` just to learn where it runs.
   if (!('navigator' in globalThis)) Object.assign(globalThis, { navigator: { userAgent: 'Node.js/20' } });
   // Loaded here, so that the other commands start without the driver.

@@ -70,7 +70,7 @@ async function earlierRun(ledger: Ledger, { command, order }: Load, table: Table
   const earlier = await ledger.ofCommands(table.oid, order.mode, fingerprint);
   // Only an append does harm when it is repeated. The others are asked for again to undo what has come since.
   const stillHolds = (entry: Entry): boolean =>
-    entry.state === 'done' ? order.mode === 'append' : entry.reading === reading;
+    entry.state === 'done' ? order.mode === 'append' : entry.details.reading === reading;
   const same = earlier.find((entry) => entry.fingerprint === fingerprint && stillHolds(entry));
   if (same && !restarts) return same;
 

@@ -2,52 +2,31 @@
 // transaction as the rows, which is all that "exactly once" rests on.
 
 import type { BadRecord, RecordError } from '../../workers/bad-records.js';
-import { RowmarkError } from '../schema/failure.js';
+import type { Warning } from '../schema/layout.js';
 import type { Connection } from './connection.js';
 import { type Refusal, unavailable } from './faults.js';
+import { type Format, prepareFormat, readFormat, SCHEMA } from './ledger-format.js';
 import { identifier } from './names.js';
 import type { LoadCounts, Mode } from './order.js';
 
-const SCHEMA = 'rowmark_loads';
-const FORMAT_VERSION = 1;
-
-/** `target` is a `regclass`, which tells a table from a later one of its name, and survives a dump. */
-const TABLES = `
-  create table ${SCHEMA}.format (version integer not null);
-  insert into ${SCHEMA}.format values (${FORMAT_VERSION});
-  create table ${SCHEMA}.loads (
-    id text primary key,
-    state text not null,
-    target regclass,
-    mode text,
-    file text,
-    fingerprint text,
-    reading text,
-    bytes bigint not null default 0,
-    line bigint not null default 1,
-    rows bigint not null default 0,
-    rejected bigint not null default 0,
-    updated_at timestamptz not null default now()
-  );
-  create index on ${SCHEMA}.loads (target);
-  create table ${SCHEMA}.rejects (
-    load_id text references ${SCHEMA}.loads on delete cascade,
-    start_offset bigint,
-    end_offset bigint not null,
-    line bigint not null,
-    error json not null,
-    primary key (load_id, start_offset)
-  )`;
-
-const ENTRY = 'id, state, target::oid as "tableOid", file, fingerprint, reading, bytes, line, rows, rejected';
+/** The format that each session found when it last began or ended a load. */
+const formats = new WeakMap<Connection, Format>();
 
 export interface Reject extends Omit<BadRecord, 'error'> {
   error: RecordError | (Refusal['error'] & { raw: string });
 }
 
+/** What is stored of a load as JSON. One that was begun under format 1 may have only `reading`. */
+export interface Details extends Partial<Pick<FileIdentity, 'reading'>> {
+  /** How its values are converted for the table's columns. */
+  conversions?: unknown;
+  warnings?: Warning[];
+}
+
 /** A load's counts, and the line at `bytes`. */
 export interface Standing extends LoadCounts {
   line: number;
+  details: Details;
 }
 
 /** What a command knows its file by, so that its next run finds the same load. All are hashes. */
@@ -60,11 +39,13 @@ export interface FileIdentity {
   reading: string;
 }
 
-export interface Entry extends Standing, Partial<FileIdentity> {
+export interface Entry extends Standing, Partial<Pick<FileIdentity, 'file' | 'fingerprint'>> {
   id: string;
   state: 'running' | 'done' | 'abandoned';
   tableOid: number;
 }
+
+type StoredEntry = Omit<Entry, 'details'> & { reading: string | null; details: Details | null };
 
 /** Where the rows of a `replace` wait. */
 export function stageOf(id: string): string {
@@ -83,56 +64,80 @@ export class Ledger {
     // One that waits long for a table would hold up the loads into all others.
     const opening = `set local lock_timeout = '5s'; select pg_advisory_xact_lock(hashtext('${SCHEMA}'))`;
     return this.#connection.transaction(opening, async () => {
-      if (!(await this.exists())) await this.#create();
+      formats.set(this.#connection, await prepareFormat(this.#connection));
       return work();
     });
   }
 
   async exists(): Promise<boolean> {
-    const listing = `select from pg_tables where schemaname = '${SCHEMA}' and tablename = 'format'`;
-    if ((await this.#connection.query(listing)).length === 0) return false;
-    const [format] = await this.#connection.query<{ version: number }>(`select version from ${SCHEMA}.format`);
-    if (format?.version === FORMAT_VERSION) return true;
-    const message = `The schema ${SCHEMA} has format ${format?.version}, and this Rowmark knows format ${FORMAT_VERSION}. Nothing was changed. Run a newer Rowmark.`;
-    throw new RowmarkError('target_refused', message);
+    return (await readFormat(this.#connection)) !== undefined;
   }
 
-  async #create(): Promise<void> {
-    // `if not exists` would ask for the right to create schemas, which the owner of this one need not have.
-    if ((await this.#connection.query(`select from pg_namespace where nspname = '${SCHEMA}'`)).length === 0) {
-      await this.#connection.query(`create schema ${SCHEMA}`).catch((error: RowmarkError) => {
-        if (error.details.sqlState !== '42501') throw error;
-        const message = `Loads keep their progress in the schema ${SCHEMA}, which the target's user may not create. Have an administrator run: create schema ${SCHEMA} authorization THAT_USER.`;
-        throw new RowmarkError('target_refused', message, error.details);
-      });
-    }
-    await this.#connection.query(TABLES);
+  get #hasDetailsColumn(): boolean {
+    return formats.get(this.#connection) !== 1;
+  }
+
+  async #select(condition: string, values: unknown[]): Promise<Entry[]> {
+    const entries = await this.#connection.query<StoredEntry>(
+      `select id, state, target::oid as "tableOid", file, fingerprint, bytes, line, rows, rejected, reading,
+         ${this.#hasDetailsColumn ? 'details' : 'null as details'}
+       from ${SCHEMA}.loads where ${condition} order by updated_at desc for update`,
+      values,
+    );
+    return entries.map(({ reading, details, ...entry }) => ({ ...entry, details: detailsOf(reading, details) }));
+  }
+
+  /** The assignment that stores a load's details. Format 1 has no column for them, so there they go in `reading`. */
+  #setDetails(parameter: string): string {
+    return this.#hasDetailsColumn ? `details = ${parameter}, reading = null` : `reading = ${parameter}`;
   }
 
   /** Waits for a worker that is committing: it may be ending the load, and dropping its stage. */
   async find(id: string): Promise<Entry | undefined> {
-    const finding = `select ${ENTRY} from ${SCHEMA}.loads where id = $1 for update`;
-    return (await this.#connection.query<Entry>(finding, [id]))[0];
+    return (await this.#select('id = $1', [id]))[0];
   }
 
   /** The command's loads into a table that are unfinished or have this fingerprint, the latest first. */
   ofCommands(tableOid: number, mode: Mode, fingerprint: string): Promise<Entry[]> {
-    return this.#connection.query<Entry>(
-      `select ${ENTRY} from ${SCHEMA}.loads
-       where target = $1::oid and mode = $2 and fingerprint is not null
-         and (state = 'running' or state = 'done' and fingerprint = $3)
-       order by updated_at desc for update`,
+    return this.#select(
+      `target = $1::oid and mode = $2 and fingerprint is not null
+         and (state = 'running' or state = 'done' and fingerprint = $3)`,
       [tableOid, mode, fingerprint],
     );
   }
 
   async add(id: string, tableOid: number, mode: Mode, identity?: FileIdentity): Promise<Entry> {
     await this.#connection.query(
-      `insert into ${SCHEMA}.loads (id, state, target, mode, file, fingerprint, reading)
-       values ($1, 'running', $2::oid, $3, $4, $5, $6)`,
-      [id, tableOid, mode, identity?.file, identity?.fingerprint, identity?.reading],
+      `insert into ${SCHEMA}.loads (id, state, target, mode, file, fingerprint) values ($1, 'running', $2::oid, $3, $4, $5)`,
+      [id, tableOid, mode, identity?.file, identity?.fingerprint],
     );
-    return { id, state: 'running', tableOid, bytes: 0, line: 1, rows: 0, rejected: 0 };
+    const details = { reading: identity?.reading };
+    await this.saveDetails(id, details);
+    return { id, state: 'running', tableOid, bytes: 0, line: 1, rows: 0, rejected: 0, details };
+  }
+
+  /** For a transaction that holds the load's row. */
+  async saveDetails(id: string, details: Details): Promise<void> {
+    const saving = `update ${SCHEMA}.loads set ${this.#setDetails('$2')} where id = $1`;
+    await this.#connection.query(saving, [id, asciiJson(details)]);
+  }
+
+  /**
+   * A load's conversions. They are made before its first commit, and the first worker to store them decides for all.
+   * A load that has committed rows without any has none.
+   */
+  async settleConversions<Value>(entry: Entry, make: () => Promise<Value>): Promise<Value | undefined> {
+    if (entry.details.conversions === undefined && entry.bytes === 0) {
+      // Outside the transaction, as it may read the whole file.
+      const conversions = await make();
+      entry.details = await this.#connection.transaction('', async () => {
+        const { details, bytes } = (await this.find(entry.id)) ?? entry;
+        if (details.conversions !== undefined || bytes > 0) return details;
+        await this.saveDetails(entry.id, { ...details, conversions });
+        return { ...details, conversions };
+      });
+    }
+    return entry.details.conversions as Value | undefined;
   }
 
   /**
@@ -141,9 +146,10 @@ export class Ledger {
    */
   async advance(id: string, table: string, from: Standing, to: Standing, state = 'running'): Promise<void> {
     const moved = await this.#connection.query(
-      `update ${SCHEMA}.loads set bytes = $4, line = $5, rows = $6, rejected = $7, state = $8, updated_at = now()
+      `update ${SCHEMA}.loads set bytes = $4, line = $5, rows = $6, rejected = $7, state = $8, updated_at = now(),
+         ${this.#setDetails('$9')}
        where id = $1 and target = to_regclass($2) and bytes = $3 and state = 'running' returning 1`,
-      [id, table, from.bytes, to.bytes, to.line, to.rows, to.rejected, state],
+      [id, table, from.bytes, to.bytes, to.line, to.rows, to.rejected, state, asciiJson(to.details)],
     );
     if (moved.length === 0) throw unavailable('another worker has moved this load, or its table has changed');
   }
@@ -179,6 +185,11 @@ export class Ledger {
   async removeRejects(id: string): Promise<void> {
     await this.#connection.query(`delete from ${SCHEMA}.rejects where load_id = $1`, [id]);
   }
+}
+
+function detailsOf(reading: string | null, details: Details | null): Details {
+  if (reading === null) return details ?? {};
+  return reading.startsWith('{') ? JSON.parse(reading) : { reading };
 }
 
 /** A database of any encoding can hold it, whatever characters the row had. */

@@ -5,6 +5,7 @@ import type { Plan } from '../schema/plan.js';
 import type { Limits } from '../schema/settings.js';
 import type { FileIdentity } from './ledger.js';
 import type { LoadCounts, LoadOrder } from './order.js';
+import type { LoadWarnings } from './warnings.js';
 
 /** A whole file that can be read from any offset, and how to read it. Of the plan's output only `maxErrors` counts. */
 export interface LoadInput {
@@ -24,6 +25,8 @@ export interface Load {
   input: LoadInput;
   /** For the command, which has no store of its own: an earlier run's load is then taken up in place of `id`. */
   command?: FileIdentity & { restarts: boolean };
+  /** Any step may add to them. They are stored with the next commit, and reported with the load. */
+  warnings: LoadWarnings;
   /** How long a database that is away is tried again. Each commit starts that time anew. */
   retrySeconds: number;
   signal?: AbortSignal;

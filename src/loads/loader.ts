@@ -14,6 +14,7 @@ import type { Load } from './load.js';
 import type { LoadCounts } from './order.js';
 import { swap } from './swap.js';
 import type { Destination } from './table.js';
+import { LoadWarnings } from './warnings.js';
 import { Writer } from './writer.js';
 
 const FIRST_PAUSE_MS = 100;
@@ -23,7 +24,7 @@ const REJECTS_PER_PAGE = 2000;
 const PAGE_MS = 30_000;
 
 /** Runs a load to its end. Fails with `target_unavailable` if it can go on later. */
-export async function runLoad(given: Load): Promise<LoadCounts> {
+export async function runLoad(given: Omit<Load, 'warnings'>): Promise<LoadCounts> {
   const { url, order, input, signal, retrySeconds } = given;
   if (input.plan.columns.length === 0) {
     if (order.mode !== 'replace' && !order.create) return { rows: 0, rejected: 0, bytes: input.size };
@@ -35,6 +36,7 @@ export async function runLoad(given: Load): Promise<LoadCounts> {
   let reached = -1;
   const load: Load = {
     ...given,
+    warnings: new LoadWarnings(),
     onProgress(counts) {
       if (counts.bytes > reached) outage = undefined;
       reached = counts.bytes;
@@ -59,6 +61,7 @@ export async function runLoad(given: Load): Promise<LoadCounts> {
 async function attempt(connection: Connection, load: Load): Promise<LoadCounts> {
   const { entry, table } = await begin(connection, load);
   load.id = entry.id;
+  load.warnings.add(...(entry.details.warnings ?? []));
   load.onBegin?.(entry.id, entry, !table);
   load.onProgress(entry);
   if (!table) return entry;
@@ -86,7 +89,8 @@ function finish(connection: Connection, load: Load, table: Destination, standing
   return connection.transaction('', async () => {
     await ledger.advance(load.id, table.name, standing, standing);
     const refused = load.order.mode === 'replace' ? await swap(connection, load, table, standing.rejected) : 0;
-    const last = { ...standing, rows: standing.rows - refused, rejected: standing.rejected + refused };
+    const details = { ...standing.details, warnings: load.warnings.all };
+    const last = { ...standing, details, rows: standing.rows - refused, rejected: standing.rejected + refused };
     await ledger.advance(load.id, table.name, standing, last, 'done');
     return last;
   });

@@ -37,8 +37,8 @@ export class Writer {
   readonly #load: Load;
   readonly #table: Destination;
 
-  constructor(connection: Connection, load: Load, table: Destination, { bytes, line, rows, rejected }: Entry) {
-    this.standing = { bytes, line, rows, rejected };
+  constructor(connection: Connection, load: Load, table: Destination, { bytes, line, rows, rejected, details }: Entry) {
+    this.standing = { bytes, line, rows, rejected, details };
     this.#connection = connection;
     this.#ledger = new Ledger(connection);
     this.#load = load;
@@ -109,7 +109,14 @@ export class Writer {
 
   async #commit({ pieces, rows, rejects, end }: Step, opening = BATCH_OPENING): Promise<void> {
     const from = this.standing;
-    const to = { bytes: end.offset, line: end.line, rows: from.rows + rows, rejected: from.rejected + rejects.length };
+    const details = { ...from.details, warnings: this.#load.warnings.all };
+    const to = {
+      details,
+      bytes: end.offset,
+      line: end.line,
+      rows: from.rows + rows,
+      rejected: from.rejected + rejects.length,
+    };
     await this.#connection.transaction(opening, async () => {
       await this.#ledger.advance(this.#load.id, this.#table.name, from, to);
       await this.#send(pieces);
