@@ -123,7 +123,7 @@ test('a file without rows loads none, and one without even a header empties no t
 
 test('a target whose bookkeeping is of a newer format is left alone', async () => {
   const { url, query } = await startLoading();
-  await query('create schema rowmark_loads; create table rowmark_loads.format as select 2 as version');
+  await query('create schema rowmark_loads; create table rowmark_loads.format as select 3 as version');
   const { failure } = await endOf(await beginLoad(await createJob(url, 'id\n1\n'), { create: true }));
   expect(failure.message).toContain('has format 3, and this Rowmark knows formats 1 and 2');
   expect(await query(`select to_regclass('t')`)).toEqual([{ to_regclass: null }]);
