@@ -16,7 +16,7 @@ try {
   // A sandbox may forbid it, which costs only speed.
 }
 
-const kernel = new Kernel(workerData);
+const kernel = new Kernel(() => workerData);
 
 export default function work(message: TaskMessage): ResultOf<TaskName> {
   return runTask(kernel, message);

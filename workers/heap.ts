@@ -5,6 +5,7 @@ import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { RowmarkError } from '../src/schema/failure.js';
 import { KiB, MiB } from '../src/schema/units.js';
+import { heapBytesThatFit, NO_GUARD_REGIONS_FLAG } from './address-space.js';
 import { OVERRUN_BYTES } from './kernel/codes.js';
 import { type Address, Kernel, type KernelParts } from './kernel.js';
 
@@ -23,17 +24,47 @@ export interface Range {
   end: Address;
 }
 
-export const kernelParts: KernelParts = {
-  module: new WebAssembly.Module(readFileSync(createRequire(import.meta.url).resolve('#kernel'))),
-  memory: new WebAssembly.Memory({ initial: 1, maximum: MAX_PAGES, shared: true }),
-};
+/** In order of address. Taking the first that fits keeps the touched part of the memory small. */
+const freeRanges: Range[] = [];
+let bytesInUse = 0;
+let reserved: { parts: KernelParts; pages: number } | undefined;
 
 /** This thread's kernel. */
 export const kernel = new Kernel(kernelParts);
 
-/** In order of address. Taking the first that fits keeps the touched part of the memory small. */
-const freeRanges: Range[] = [{ start: FIRST_ADDRESS, end: MAX_PAGES * PAGE_BYTES }];
-let bytesInUse = 0;
+/** Reserves the heap on first use, so that a program that parses nothing needs no room for it. */
+export function kernelParts(): KernelParts {
+  reserved ??= reserve();
+  return reserved.parts;
+}
+
+export function heapCapacity(): number {
+  reserved ??= reserve();
+  return reserved.pages * PAGE_BYTES;
+}
+
+function reserve(): { parts: KernelParts; pages: number } {
+  const bytes = heapBytesThatFit();
+  if (bytes === undefined) throw tooLittleAddressSpace();
+  const pages = Math.min(MAX_PAGES, Math.floor(bytes / PAGE_BYTES));
+  const module = new WebAssembly.Module(readFileSync(createRequire(import.meta.url).resolve('#kernel')));
+  try {
+    const memory = new WebAssembly.Memory({ initial: 1, maximum: pages, shared: true });
+    freeRanges.push({ start: FIRST_ADDRESS, end: pages * PAGE_BYTES });
+    return { parts: { module, memory }, pages };
+  } catch (cause) {
+    throw tooLittleAddressSpace({ cause });
+  }
+}
+
+function tooLittleAddressSpace(options?: ErrorOptions): RowmarkError {
+  return new RowmarkError(
+    'memory_unavailable',
+    `The limit on virtual memory (ulimit -v) leaves no room to parse in. Raise it to 16 GiB, or to 3 GiB if Node is started with ${NO_GUARD_REGIONS_FLAG}, as the rowmark command sees to itself.`,
+    {},
+    options,
+  );
+}
 
 export function heapBytesInUse(): number {
   return bytesInUse;
@@ -44,6 +75,7 @@ function footprintOf(bytes: number): number {
 }
 
 export function allocate(bytes: number): Range {
+  reserved ??= reserve();
   const footprint = footprintOf(bytes);
   const index = freeRanges.findIndex(({ start, end }) => end - start >= footprint);
   const range = freeRanges[index];
@@ -90,7 +122,7 @@ export function withBlock<Result>(bytes: number, work: (block: Range) => Result)
 function growTo(end: Address): void {
   const size = kernel.bytes.length;
   if (end <= size) return;
-  const pages = Math.min(MAX_PAGES, Math.ceil((end + GROWTH_BYTES) / PAGE_BYTES));
-  kernelParts.memory.grow(pages - size / PAGE_BYTES);
+  const pages = Math.ceil(Math.min(heapCapacity(), end + GROWTH_BYTES) / PAGE_BYTES);
+  kernelParts().memory.grow(pages - size / PAGE_BYTES);
   kernel.see(end);
 }

@@ -10,35 +10,57 @@ export interface KernelParts {
   memory: WebAssembly.Memory;
 }
 
-/** One thread's instance of the kernel, and its view of the shared memory. */
+interface Running {
+  exports: KernelExports;
+  memory: WebAssembly.Memory;
+  bytes: Buffer;
+  words: Uint32Array;
+}
+
+/** One thread's instance of the kernel, and its view of the shared memory. It starts when it is first used. */
 export class Kernel {
-  readonly exports: KernelExports;
   /** Set by the task that is running. */
   host: KernelHost | undefined;
-  bytes: Buffer;
-  /** The memory as 32-bit words. */
-  words: Uint32Array;
-  readonly #memory: WebAssembly.Memory;
+  readonly #parts: () => KernelParts;
+  #running: Running | undefined;
 
   /** @internal */
-  constructor({ module, memory }: KernelParts) {
+  constructor(parts: () => KernelParts) {
+    this.#parts = parts;
+  }
+
+  get exports(): KernelExports {
+    return (this.#running ?? this.#start()).exports;
+  }
+
+  get bytes(): Buffer {
+    return (this.#running ?? this.#start()).bytes;
+  }
+
+  /** The memory as 32-bit words. */
+  get words(): Uint32Array {
+    return (this.#running ?? this.#start()).words;
+  }
+
+  #start(): Running {
+    const { module, memory } = this.#parts();
     const host: KernelHost = {
       badRecord: (...record) => this.host?.badRecord(...record) ?? 0,
       convertCell: (...cell) => this.host?.convertCell(...cell) ?? 0,
     };
     const instance = new WebAssembly.Instance(module, { env: { memory }, host: { ...host } });
-    this.exports = instance.exports as unknown as KernelExports;
-    this.#memory = memory;
-    this.bytes = Buffer.from(memory.buffer);
-    this.words = new Uint32Array(memory.buffer);
+    const exports = instance.exports as unknown as KernelExports;
+    this.#running = { exports, memory, bytes: Buffer.from(memory.buffer), words: new Uint32Array(memory.buffer) };
+    return this.#running;
   }
 
   /** Catches up with the memory, which may have grown on another thread. */
   see(memoryBytes: number): void {
-    if (memoryBytes <= this.bytes.length) return;
-    this.#memory.grow(0);
-    this.bytes = Buffer.from(this.#memory.buffer);
-    this.words = new Uint32Array(this.#memory.buffer);
+    const running = this.#running ?? this.#start();
+    if (memoryBytes <= running.bytes.length) return;
+    running.memory.grow(0);
+    running.bytes = Buffer.from(running.memory.buffer);
+    running.words = new Uint32Array(running.memory.buffer);
   }
 
   /** Copies `source` to `at`, and returns its end. */

@@ -8,6 +8,7 @@ import { addExamples } from './help.js';
 import { addInspectCommand } from './inspect.js';
 import { addLoadCommand } from './load.js';
 import { addParseCommand } from './parse.js';
+import { relaunchIfAddressSpaceIsLimited } from './relaunch.js';
 import { addServeCommand } from './serve.js';
 
 const program = new Command('rowmark')
@@ -15,6 +16,7 @@ const program = new Command('rowmark')
   .version(createRequire(import.meta.url)('#package').version)
   .showHelpAfterError('Add --help to see the flags and examples.')
   .configureOutput({ outputError: (complaint, write) => write(withoutPasswords(complaint)) })
+  .hook('preAction', relaunchIfAddressSpaceIsLimited)
   .exitOverride();
 addServeCommand(program);
 addParseCommand(program);

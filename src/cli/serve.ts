@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { kernelParts } from '../../workers/heap.js';
 import { SERVICE_SETTINGS } from '../http/settings.js';
 import { readTargets } from '../loads/targets.js';
 import { addSettingFlags, settingsOf } from './flags.js';
@@ -19,6 +20,8 @@ export function addServeCommand(program: Command): void {
       token: token || undefined,
       targets: readTargets(process.env),
     };
+    // A service that has no room for the heap must fail as it starts, and not with each upload.
+    kernelParts();
     // Loaded here, so that the other commands start without the web server.
     const { buildService } = await import('../http/app.js');
     const { app } = await buildService(settings);

@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import type { Worker } from 'node:worker_threads';
 import type { Piscina } from 'piscina';
+import { WORKER_CODE_BYTES, workersThatFit } from '../../workers/address-space.js';
 import { kernel, kernelParts } from '../../workers/heap.js';
 import { type ResultOf, runTask, type TaskMessage, type TaskName, type TaskOf } from '../../workers/tasks.js';
 import { RowmarkError } from '../schema/failure.js';
@@ -95,11 +96,15 @@ export class Pool {
     if (this.#piscina) return this.#piscina;
     const require = createRequire(import.meta.url);
     const library: { Piscina: typeof Piscina } = require('piscina');
+    const workerData = kernelParts();
+    const maxThreads = workersThatFit();
+    const threads = Math.min(this.size, maxThreads);
     this.#piscina = new library.Piscina({
       filename: require.resolve('#worker'),
-      workerData: kernelParts,
-      minThreads: this.size,
-      maxThreads: this.size,
+      workerData,
+      minThreads: threads,
+      maxThreads: threads,
+      ...(maxThreads < Infinity && { resourceLimits: { codeRangeSizeMb: WORKER_CODE_BYTES / MiB } }),
       concurrentTasksPerWorker: TASKS_PER_WORKER,
       // The flags of the program that uses Rowmark, such as --input-type, are not meant for these threads.
       execArgv: [],

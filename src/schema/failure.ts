@@ -44,6 +44,7 @@ export const FAILURE_STATUS = {
   internal: 500,
   worker_failed: 500,
   storage_unusable: 500,
+  memory_unavailable: 500,
   busy: 503,
   storage_unavailable: 503,
   target_unavailable: 503,
