@@ -17,6 +17,7 @@ export const FAILURE_STATUS = {
   upload_too_large: 413,
   record_too_large: 413,
   footer_too_large: 413,
+  output_too_large: 413,
   too_many_columns: 413,
   options_too_large: 413,
   unsupported_format: 415,
