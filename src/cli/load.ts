@@ -4,6 +4,7 @@ import type { Command } from 'commander';
 import { Engine } from '../engine/engine.js';
 import type { Load } from '../loads/load.js';
 import { completeOrder, invalidOrder, LOAD_OPTIONS, type LoadOrder, ORDER_PARAMETERS } from '../loads/order.js';
+import type { LoadReport } from '../loads/report.js';
 import { readTargets, urlOf } from '../loads/targets.js';
 import { quoted, RowmarkError } from '../schema/failure.js';
 import { type Kind, textOf, wholeNumber } from '../schema/kinds.js';
@@ -69,8 +70,7 @@ export function addLoadCommand(program: Command): void {
       const { hash, randomBytes } = await import('node:crypto');
       const hashOf = (value: unknown): string => hash('sha256', JSON.stringify(value));
       await withLocalFile(engine, { path, source: await openInput(path), options }, (input, contentHash) => {
-        const { layout, columns, warnings } = input.plan;
-        printWarnings(warnings);
+        const { layout, columns } = input.plan;
         // Not `maxErrors`, so that a load that it has stopped goes on under a higher one.
         const fingerprint = hashOf([contentHash, { ...options, maxErrors: undefined }, order.key]);
         const reading = hashOf([layout.dialect, layout.dataStart, columns]);
@@ -121,6 +121,7 @@ async function loadAndReport(load: Omit<Load, 'warnings' | 'onProgress' | 'onRet
   const printRejects = async (): Promise<void> => {
     for await (const page of readRejects(load.url, id)) await print(page);
   };
+  let latest: Pick<LoadReport, 'warnings'> = load.input.plan;
 
   const loading = runLoad({
     ...load,
@@ -129,14 +130,19 @@ async function loadAndReport(load: Omit<Load, 'warnings' | 'onProgress' | 'onRet
       else if (bytes > 0 && !isDone) say(`Going on at offset ${bytes}, after ${rows} rows.`);
       id = begunId;
     },
-    onProgress: ({ bytes, rows }) => progress.update(bytes, rows),
+    onProgress(report) {
+      latest = report;
+      progress.update(report.bytes, report.rows);
+    },
     onRetry: ({ message }) => say(`${message} Trying again.`),
   });
-  const { rows, rejected, bytes } = await loading.finally(progress.end).catch(async (error: unknown) => {
+  const report = await loading.finally(progress.end).catch(async (error: unknown) => {
+    printWarnings(latest.warnings);
     // The load's own failure is the one to report.
     if (error instanceof RowmarkError && error.code === 'too_many_errors') await printRejects().catch(() => {});
     throw error;
   });
-  if (rejected > 0) await printRejects();
-  await print(`${JSON.stringify({ summary: { id, rows, rejected, bytes } })}\n`);
+  printWarnings(report.warnings);
+  if (report.rejected > 0) await printRejects();
+  await print(`${JSON.stringify({ summary: { id, ...report } })}\n`);
 }

@@ -99,6 +99,11 @@ export interface Load {
   rows: number;
   rejected: number;
   bytes: number;
+  /** How many of `rows` the server counted, where triggers have skipped some. */
+  stored?: number;
+  /** As in a parse's summary, once the load is done. */
+  skipped?: number;
+  warnings: Warning[];
   target: string;
   table: string;
   mode: 'append' | 'upsert' | 'replace';

@@ -3,6 +3,7 @@
 
 import type { ByteSource } from '../engine/source.js';
 import type { LoadOrder } from '../loads/order.js';
+import type { LoadReport } from '../loads/report.js';
 import type { Targets } from '../loads/targets.js';
 import { FAILURE_STATUS, quoted, RowmarkError } from '../schema/failure.js';
 import type { Options } from '../schema/options.js';
@@ -91,21 +92,21 @@ async function run(
     const read = (start: number, end: number): ByteSource => context.streams.read(jobId, stream, start, end);
     const plan = await planLoad(context, job, request);
     const { runLoad } = await import('../loads/loader.js');
-    const { rows, rejected, bytes } = await runLoad({
+    const report = await runLoad({
       id,
       url,
       order: request.order,
       input: { engine: context.engine, plan, limits: job.request.limits, size, read },
       retrySeconds: RETRY_SECONDS,
       signal: ending.signal,
-      onProgress({ rows, rejected, bytes }) {
-        latest = { rows, rejected, bytes };
+      onProgress(report) {
+        latest = changeOf(report);
       },
       onRetry(cause) {
         latest = { ...latest, failure: failureOf(cause) };
       },
     });
-    return { rows, rejected, bytes, outcome: 'done' };
+    return { ...changeOf(report), outcome: 'done' };
   } catch (error) {
     if (ending.signal.aborted) return latest;
     if (!(error instanceof RowmarkError)) throw error;
@@ -138,6 +139,10 @@ async function watch(
     const load = await loads.find(id);
     if (!load?.jobId || load.outcome) return;
   }
+}
+
+function changeOf({ rows, rejected, bytes, ...report }: LoadReport): LoadChange {
+  return { rows, rejected, bytes, report };
 }
 
 function failureOf({ code, message, details }: RowmarkError): JobFailure {

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
-import type { LoadCounts, LoadOrder } from '../loads/order.js';
+import type { LoadOrder } from '../loads/order.js';
+import type { LoadReport } from '../loads/report.js';
 import { type Targets, urlOf } from '../loads/targets.js';
 import { quoted, RowmarkError } from '../schema/failure.js';
 import type { JobFailure } from '../storage/job-store.js';
@@ -11,7 +12,7 @@ import { isId, newId, notReady } from './job.js';
 import { advanceLoad, type JobLoad, type LoadContext, type LoadRequest, planLoad } from './load-task.js';
 
 /** A load as clients see it. */
-export interface LoadDescription extends LoadCounts, Pick<LoadOrder, 'table' | 'mode'> {
+export interface LoadDescription extends LoadReport, Pick<LoadOrder, 'table' | 'mode'> {
   id: string;
   state: 'running' | 'done' | 'failed';
   target: string;
@@ -127,6 +128,7 @@ export function describeLoad({ id, outcome, target, request, failure, createdAt,
     rows,
     rejected,
     bytes,
+    ...(load.report ?? { warnings: [] }),
     target,
     table,
     mode,

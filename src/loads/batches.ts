@@ -4,6 +4,7 @@ import type { BadRecord } from '../../workers/bad-records.js';
 import { copyBytes, copyOf } from '../../workers/kernel.js';
 import type { Parse } from '../engine/parse.js';
 import { runAhead } from '../engine/run-ahead.js';
+import type { Tally } from '../engine/tally.js';
 import type { Position } from '../schema/layout.js';
 import { resolveOutput } from '../schema/output.js';
 import type { Plan } from '../schema/plan.js';
@@ -22,6 +23,8 @@ export interface Batch {
   /** Those that the parser has turned down. */
   badRecords: BadRecord[];
   end: Position;
+  /** That of its parse, which runs ahead of it. */
+  tally: Tally;
 }
 
 /** From a boundary to the file's end. With positions, each row begins with its start, its end and its line. */
@@ -73,7 +76,7 @@ async function* gather(parse: Parse, batchBytes: number): AsyncGenerator<Batch> 
   const take = (): Batch => {
     const rows = tally.rows - rowsBefore;
     [bytes, rowsBefore, room, sent] = [0, tally.rows, sent, room];
-    return { pieces: pieces.splice(0), rows, badRecords: tally.collected.splice(0), end: tally.next };
+    return { pieces: pieces.splice(0), rows, badRecords: tally.collected.splice(0), end: tally.next, tally };
   };
 
   let batchStart = tally.next.offset;

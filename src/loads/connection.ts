@@ -100,6 +100,11 @@ export class Connection {
     return (await this.#answer(this.#client.query<Row>(text, values))).rows ?? [];
   }
 
+  /** Runs one statement, and gives the server's count of the rows that it wrote. */
+  async execute(statement: string): Promise<number> {
+    return (await this.#answer(this.#client.query(statement))).rowCount ?? 0;
+  }
+
   /** `opening` is what follows `begin` in the same round trip. A failure of `commit` leaves the outcome unknown. */
   async transaction<Result>(opening: string, work: () => Promise<Result>): Promise<Result> {
     await this.query(`begin; ${opening}`);
@@ -114,12 +119,13 @@ export class Connection {
     return result;
   }
 
-  /** Runs a `COPY … FROM STDIN`. */
-  copy(statement: string, pieces: Buffer[]): Promise<void> {
-    const copying = new Promise<void>((resolve, reject) => {
+  /** Runs a `COPY … FROM STDIN`, and gives the server's count of its rows. */
+  copy(statement: string, pieces: Buffer[]): Promise<number> {
+    const copying = new Promise<number>((resolve, reject) => {
       const stream = this.#client.query(copyFrom(statement));
       let hasFailed = false;
-      stream.on('finish', resolve).on('error', (error) => {
+      stream.on('finish', () => resolve(stream.rowCount));
+      stream.on('error', (error) => {
         hasFailed = true;
         reject(error);
       });

@@ -8,6 +8,7 @@ import { type Refusal, unavailable } from './faults.js';
 import { type Format, prepareFormat, readFormat, SCHEMA } from './ledger-format.js';
 import { identifier } from './names.js';
 import type { LoadCounts, Mode } from './order.js';
+import type { Parsed } from './report.js';
 
 /** The format that each session found when it last began or ended a load. */
 const formats = new WeakMap<Connection, Format>();
@@ -21,6 +22,10 @@ export interface Details extends Partial<Pick<FileIdentity, 'reading'>> {
   /** How its values are converted for the table's columns. */
   conversions?: unknown;
   warnings?: Warning[];
+  /** How many of its `rows` BEFORE triggers have kept out of the table. */
+  skippedByTriggers?: number;
+  /** Once it is done. */
+  parsed?: Parsed;
 }
 
 /** A load's counts, and the line at `bytes`. */

@@ -5,6 +5,7 @@ import type { Plan } from '../schema/plan.js';
 import type { Limits } from '../schema/settings.js';
 import type { FileIdentity } from './ledger.js';
 import type { LoadCounts, LoadOrder } from './order.js';
+import type { LoadReport } from './report.js';
 import type { LoadWarnings } from './warnings.js';
 
 /** A whole file that can be read from any offset, and how to read it. Of the plan's output only `maxErrors` counts. */
@@ -32,6 +33,6 @@ export interface Load {
   signal?: AbortSignal;
   /** Each time that the load is begun or taken up. */
   onBegin?(id: string, counts: LoadCounts, isDone: boolean): void;
-  onProgress(counts: LoadCounts): void;
+  onProgress(report: LoadReport): void;
   onRetry(cause: RowmarkError): void;
 }

@@ -4,6 +4,7 @@
 // where the load stands, and reads the file from there.
 
 import { setTimeout } from 'node:timers/promises';
+import type { Tally } from '../engine/tally.js';
 import { RowmarkError } from '../schema/failure.js';
 import { readBatches } from './batches.js';
 import { begin } from './begin.js';
@@ -11,7 +12,7 @@ import { Connection } from './connection.js';
 import { isPassing } from './faults.js';
 import { Ledger, type Standing } from './ledger.js';
 import type { Load } from './load.js';
-import type { LoadCounts } from './order.js';
+import { type LoadReport, parsedOf, reportOf } from './report.js';
 import { swap } from './swap.js';
 import type { Destination } from './table.js';
 import { LoadWarnings } from './warnings.js';
@@ -24,10 +25,13 @@ const REJECTS_PER_PAGE = 2000;
 const PAGE_MS = 30_000;
 
 /** Runs a load to its end. Fails with `target_unavailable` if it can go on later. */
-export async function runLoad(given: Omit<Load, 'warnings'>): Promise<LoadCounts> {
+export async function runLoad(given: Omit<Load, 'warnings'>): Promise<LoadReport> {
   const { url, order, input, signal, retrySeconds } = given;
   if (input.plan.columns.length === 0) {
-    if (order.mode !== 'replace' && !order.create) return { rows: 0, rejected: 0, bytes: input.size };
+    if (order.mode !== 'replace' && !order.create) {
+      const { skipped, warnings } = await parsedOf(input);
+      return { rows: 0, rejected: 0, bytes: input.size, skipped, warnings: [...input.plan.warnings, ...warnings] };
+    }
     const message = 'The file is empty, without even a header. If it is meant to be, name its columns with a schema.';
     throw new RowmarkError('missing_column', message);
   }
@@ -58,30 +62,40 @@ export async function runLoad(given: Omit<Load, 'warnings'>): Promise<LoadCounts
   }
 }
 
-async function attempt(connection: Connection, load: Load): Promise<LoadCounts> {
+async function attempt(connection: Connection, load: Load): Promise<LoadReport> {
   const { entry, table } = await begin(connection, load);
   load.id = entry.id;
   load.warnings.add(...(entry.details.warnings ?? []));
   load.onBegin?.(entry.id, entry, !table);
-  load.onProgress(entry);
-  if (!table) return entry;
+  if (!table) entry.details.parsed ??= await parsedOf(load.input);
+  load.onProgress(reportOf(load, entry));
+  if (!table) return reportOf(load, entry);
 
   const writer = new Writer(connection, load, table, entry);
   // Positions are needed only to blame a row, so an append does without them until its first refusal.
-  if (load.order.mode !== 'append' || !(await writeWhileWhole(writer, load))) {
-    const { bytes: offset, line } = writer.standing;
-    for await (const batch of readBatches(load.input, { offset, line }, true)) await writer.writeSifted(batch);
-  }
-  return finish(connection, load, table, writer.standing);
+  let pass = load.order.mode === 'append' ? await writeRest(writer, load, false) : undefined;
+  pass ??= await writeRest(writer, load, true);
+  const parsed = await parsedOf(load.input, pass?.from === 0 ? pass.tally : undefined);
+  const standing = { ...writer.standing, details: { ...writer.standing.details, parsed } };
+  return reportOf(load, await finish(connection, load, table, standing));
 }
 
-/** Says whether it got to the file's end. */
-async function writeWhileWhole(writer: Writer, { input }: Load): Promise<boolean> {
+/** One parse that has reached the file's end. */
+interface Pass {
+  from: number;
+  tally?: Tally;
+}
+
+/** Without positions it stops at the first batch that is refused, and gives nothing. */
+async function writeRest(writer: Writer, { input }: Load, hasPositions: boolean): Promise<Pass | undefined> {
   const { bytes: offset, line } = writer.standing;
-  for await (const batch of readBatches(input, { offset, line }, false)) {
-    if (!(await writer.writeWhole(batch))) return false;
+  const pass: Pass = { from: offset };
+  for await (const batch of readBatches(input, { offset, line }, hasPositions)) {
+    if (hasPositions) await writer.writeSifted(batch);
+    else if (!(await writer.writeWhole(batch))) return undefined;
+    pass.tally = batch.tally;
   }
-  return true;
+  return pass;
 }
 
 function finish(connection: Connection, load: Load, table: Destination, standing: Standing): Promise<Standing> {

@@ -5,13 +5,15 @@ import type { Position } from '../schema/layout.js';
 import type { Batch } from './batches.js';
 import type { Connection } from './connection.js';
 import { type Refusal, refusalOf } from './faults.js';
-import { type Entry, Ledger, type Reject, type Standing, stageOf } from './ledger.js';
+import { type Details, type Entry, Ledger, type Reject, type Standing, stageOf } from './ledger.js';
 import type { Load } from './load.js';
 import { PlacedRows } from './placed-rows.js';
 import { rejectOf, tooManyRejects } from './rejects.js';
+import { reportOf } from './report.js';
 import { sift } from './sift.js';
 import { BATCH_STAGE, copyIntoStage, copyIntoTable, upsertBatch } from './statements.js';
 import type { Destination } from './table.js';
+import { hasBeforeTrigger, rowsToUpsert } from './trigger-skips.js';
 
 /** A deferred constraint is checked with the rows, to blame the right one. */
 const LAST_OPENING = 'set constraints all immediate';
@@ -36,6 +38,7 @@ export class Writer {
   readonly #ledger: Ledger;
   readonly #load: Load;
   readonly #table: Destination;
+  #hasBeforeTrigger: boolean | undefined;
 
   constructor(connection: Connection, load: Load, table: Destination, { bytes, line, rows, rejected, details }: Entry) {
     this.standing = { bytes, line, rows, rejected, details };
@@ -109,7 +112,7 @@ export class Writer {
 
   async #commit({ pieces, rows, rejects, end }: Step, opening = BATCH_OPENING): Promise<void> {
     const from = this.standing;
-    const details = { ...from.details, warnings: this.#load.warnings.all };
+    const details: Details = { ...from.details, warnings: this.#load.warnings.all };
     const to = {
       details,
       bytes: end.offset,
@@ -119,19 +122,32 @@ export class Writer {
     };
     await this.#connection.transaction(opening, async () => {
       await this.#ledger.advance(this.#load.id, this.#table.name, from, to);
-      await this.#send(pieces);
+      const skipped = await this.#send(pieces, rows);
+      if (skipped > 0) {
+        details.skippedByTriggers = (details.skippedByTriggers ?? 0) + skipped;
+        await this.#ledger.saveDetails(this.#load.id, details);
+      }
       await this.#ledger.addRejects(this.#load.id, rejects);
     });
     this.standing = to;
-    this.#load.onProgress(to);
+    this.#load.onProgress(reportOf(this.#load, to));
   }
 
-  async #send(pieces: Buffer[]): Promise<void> {
+  /** Gives how many of the rows triggers have skipped. */
+  async #send(pieces: Buffer[], rows: number): Promise<number> {
     const { id, order } = this.#load;
-    if (order.mode === 'append') return this.#connection.copy(copyIntoTable(this.#table), pieces);
-    if (order.mode === 'replace') return this.#connection.copy(copyIntoStage(stageOf(id), this.#table), pieces);
-    await this.#connection.copy(copyIntoStage(BATCH_STAGE, this.#table), pieces);
-    await this.#connection.query(upsertBatch(this.#table));
+    if (order.mode === 'append') return rows - (await this.#connection.copy(copyIntoTable(this.#table), pieces));
+    const stage = order.mode === 'replace' ? stageOf(id) : BATCH_STAGE;
+    await this.#connection.copy(copyIntoStage(stage, this.#table), pieces);
+    return order.mode === 'upsert' ? this.#upsert() : 0;
+  }
+
+  async #upsert(): Promise<number> {
+    const upsert = upsertBatch(this.#table);
+    this.#hasBeforeTrigger ??= await hasBeforeTrigger(this.#connection, this.#table);
+    const updates = !upsert.endsWith('do nothing');
+    const expected = this.#hasBeforeTrigger ? await rowsToUpsert(this.#connection, this.#table, updates) : 0;
+    return Math.max(0, expected - (await this.#connection.execute(upsert)));
   }
 }
 

@@ -2,12 +2,17 @@ import { CamelCasePlugin, type Dialect, Kysely, type Migration, Migrator } from 
 import { RowmarkError } from '../schema/failure.js';
 import * as jobs from './migrations/0001-jobs.js';
 import * as loads from './migrations/0002-loads.js';
+import * as loadReports from './migrations/0003-load-reports.js';
 import type { Tables } from './tables.js';
 
 export type Database = Kysely<Tables>;
 
 /** The format's version is the number of the last one. A released migration never changes. */
-const MIGRATIONS: Record<string, Migration> = { '0001-jobs': jobs, '0002-loads': loads };
+const MIGRATIONS: Record<string, Migration> = {
+  '0001-jobs': jobs,
+  '0002-loads': loads,
+  '0003-load-reports': loadReports,
+};
 
 export const FORMAT_VERSION = Object.keys(MIGRATIONS).length;
 

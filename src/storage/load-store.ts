@@ -1,13 +1,17 @@
+import type { Warning } from '../schema/layout.js';
 import type { Database } from './database.js';
 import type { JobFailure } from './job-store.js';
 import type { LoadsTable } from './tables.js';
 
-export interface StoredLoad<Request> extends Omit<LoadsTable, 'request' | 'failure'> {
+export interface StoredLoad<Request> extends Omit<LoadsTable, 'request' | 'failure' | 'report'> {
   request: Request;
   failure?: JobFailure;
+  report?: { stored?: number; skipped?: number; warnings: Warning[] };
 }
 
-export type LoadChange = Partial<Pick<StoredLoad<never>, 'rows' | 'rejected' | 'bytes' | 'outcome' | 'failure'>>;
+export type LoadChange = Partial<
+  Pick<StoredLoad<never>, 'rows' | 'rejected' | 'bytes' | 'outcome' | 'failure' | 'report'>
+>;
 
 /** The loads of jobs. `Request` is kept as JSON. */
 export class LoadStore<Request> {
@@ -49,10 +53,10 @@ export class LoadStore<Request> {
   }
 
   /** Changes a load that is running and still has its job. No `failure` clears the last one. */
-  async update(id: string, { failure, ...change }: LoadChange): Promise<void> {
+  async update(id: string, { failure, report, ...change }: LoadChange): Promise<void> {
     await this.#database
       .updateTable('loads')
-      .set({ ...change, failure: failure ? JSON.stringify(failure) : null })
+      .set({ ...change, failure: failure ? JSON.stringify(failure) : null, report: report && JSON.stringify(report) })
       .where((is) => is.and({ id, outcome: null }))
       .where('jobId', 'is not', null)
       .execute();
@@ -72,6 +76,7 @@ export class LoadStore<Request> {
   }
 }
 
-function toLoad<Request>({ request, failure, ...load }: LoadsTable): StoredLoad<Request> {
-  return { ...load, request: JSON.parse(request), failure: failure === null ? undefined : JSON.parse(failure) };
+function toLoad<Request>({ request, failure, report, ...load }: LoadsTable): StoredLoad<Request> {
+  const parse = (json: string | null) => (json === null ? undefined : JSON.parse(json));
+  return { ...load, request: JSON.parse(request), failure: parse(failure), report: parse(report) };
 }

@@ -86,6 +86,8 @@ export interface LoadsTable {
   outcome: 'done' | 'failed' | null;
   /** JSON: why it has failed, or without an outcome, why it cannot go on just now. */
   failure: string | null;
+  /** JSON: its warnings and further counts. Null until it has begun, and for one that ended under format 2. */
+  report: string | null;
 }
 
 export interface Tables {

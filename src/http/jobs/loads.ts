@@ -8,7 +8,7 @@ import type { OfJob, RouteContext } from '../context.js';
 import { hold } from '../holding.js';
 import { readJsonBody } from '../json-body.js';
 import { described, INTEGER, json, listOf, object, objectOf, STRING, TIME } from '../openapi/description.js';
-import { BAD_RECORD, FAILURE, shapeOfOption } from '../openapi/shapes.js';
+import { BAD_RECORD, FAILURE, shapeOfOption, WARNINGS } from '../openapi/shapes.js';
 import { NO_QUERY, type Parameters, queryOf, readParameters, takeParameters } from '../query.js';
 import { sendParts } from '../send-rows.js';
 import { idempotencyKeyOf, WAIT_PARAMETERS } from './lifecycle.js';
@@ -38,6 +38,9 @@ const LOAD = object(
     rows: INTEGER,
     rejected: INTEGER,
     bytes: INTEGER,
+    'stored?': INTEGER,
+    'skipped?': INTEGER,
+    warnings: WARNINGS,
     target: STRING,
     table: STRING,
     mode: STRING,

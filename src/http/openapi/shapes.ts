@@ -39,7 +39,9 @@ export const PROBLEM = openEnded(
 
 export const FAILURE = openEnded(object({ code: CODE, message: STRING }, 'Failure'));
 
-const WARNINGS = listOf(object({ code: STRING, message: STRING, 'count?': INTEGER, 'start?': INTEGER }, 'Warning'));
+export const WARNINGS = listOf(
+  object({ code: STRING, message: STRING, 'count?': INTEGER, 'start?': INTEGER }, 'Warning'),
+);
 const DIALECT = object(optionMembers(OPTION_NAMES.filter((name) => OPTIONS[name].group === 'input')), 'Dialect');
 const POSITION = { start: INTEGER, end: INTEGER, line: INTEGER };
 

@@ -1,0 +1,71 @@
+// What a load tells its user beside its counts. All of it is about the whole load, however often that was resumed.
+
+import { recordWarnings, type Tally } from '../engine/tally.js';
+import { passHead } from '../engine/window.js';
+import type { Position, Warning } from '../schema/layout.js';
+import { resolveOutput } from '../schema/output.js';
+import type { Standing } from './ledger.js';
+import type { Load, LoadInput } from './load.js';
+import type { LoadCounts } from './order.js';
+
+export interface LoadReport extends LoadCounts {
+  /** How many of `rows` the server counted, where triggers have skipped some. */
+  stored?: number;
+  /** As in a parse's summary. It is known once the load is done. */
+  skipped?: number;
+  warnings: Warning[];
+}
+
+/** What the parse of a whole file found beside rows and bad records. */
+export interface Parsed {
+  skipped: number;
+  warnings: Warning[];
+  footerStart?: Position;
+}
+
+export function reportOf({ input, warnings }: Load, { rows, rejected, bytes, details }: Standing): LoadReport {
+  const { parsed, skippedByTriggers: count } = details;
+  const message =
+    'A BEFORE trigger skipped some rows, so PostgreSQL stored fewer than it was sent. If the trigger does not put them elsewhere, they are not in the database.';
+  const triggers = count ? [{ code: 'rows_skipped_by_trigger', message, count }] : [];
+  return {
+    rows,
+    rejected,
+    bytes,
+    stored: count ? rows - count : undefined,
+    skipped: parsed?.skipped,
+    warnings: [...input.plan.warnings, ...(parsed?.warnings ?? []), ...warnings.all, ...triggers],
+  };
+}
+
+/** `tally` is that of one parse of all the data. A load that read its file in several has none, and counts again. */
+export async function parsedOf(input: LoadInput, tally?: Tally): Promise<Parsed> {
+  const { layout } = input.plan;
+  const whole = tally ?? (await parseUpTo(input, Infinity));
+  const head = passHead(layout, { from: 0, to: Infinity, limit: Infinity }, 0);
+  const [footer] = whole.footer;
+  return {
+    skipped: head.skipped + whole.skipped,
+    warnings: recordWarnings(whole, layout.dialect),
+    footerStart: footer && { offset: footer.start, line: footer.line },
+  };
+}
+
+/** Parses the records that start before `to`. With `take`, that gets their rows as CSV with positions. */
+export async function parseUpTo(input: LoadInput, to: number, take?: (piece: Buffer) => void): Promise<Tally> {
+  const { engine, plan, limits, size } = input;
+  const start = plan.layout.dataStart;
+  const output = take
+    ? resolveOutput({ format: 'csv', bare: false, onError: 'skip', outFormulas: 'keep' })
+    : resolveOutput({ format: 'report', bare: false, onError: 'skip' });
+  const parse = await engine.resume(
+    { source: input.read(start.offset, size), start, endsFile: true, limits },
+    { ...plan, keepsSurplus: true, window: { from: start.offset, to, limit: Infinity }, output },
+  );
+  try {
+    for await (const piece of parse.pieces()) take?.(piece);
+    return parse.tally;
+  } finally {
+    await parse.close();
+  }
+}
