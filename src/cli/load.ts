@@ -37,6 +37,8 @@ interface Flags {
   create?: boolean;
   mode?: string;
   key?: string[];
+  allowEmpty?: boolean;
+  allowMostlyRejected?: boolean;
   restart?: boolean;
 }
 
@@ -52,6 +54,8 @@ export function addLoadCommand(program: Command): void {
     .option('--create', help('create'))
     .option('--mode <append|upsert|replace>', help('mode'))
     .option('--key <column>', `${help('key')} Repeatable.`, (name, earlier: string[] = []) => [...earlier, name])
+    .option('--allow-empty', help('allowEmpty'))
+    .option('--allow-mostly-rejected', help('allowMostlyRejected'))
     .option('--restart', 'Starts at the first row, whatever earlier runs have loaded.');
   addOptionFlags(command, OPTION_FLAGS);
   addSettingFlags(command, SETTINGS);
@@ -90,7 +94,7 @@ function urlFrom({ url, target }: Flags): string {
   throw invalidOrder('url', 'Name the database with one of --url and --target.');
 }
 
-function orderFrom({ table, create, mode, key }: Flags): LoadOrder {
+function orderFrom({ table, create, mode, key, allowEmpty, allowMostlyRejected }: Flags): LoadOrder {
   const read = <Value>(name: string, kind: Kind<Value>, given: unknown): Value | undefined => {
     const value = given === undefined ? undefined : kind.read(textOf(given));
     if (value !== undefined || given === undefined) return value;
@@ -99,6 +103,8 @@ function orderFrom({ table, create, mode, key }: Flags): LoadOrder {
   return completeOrder({
     table: read('table', ORDER_PARAMETERS.table.kind, table),
     create,
+    allowEmpty,
+    allowMostlyRejected,
     mode: read('mode', ORDER_PARAMETERS.mode.kind, mode),
     key: read('key', ORDER_PARAMETERS.key.kind, key),
   });

@@ -83,6 +83,10 @@ export interface LoadOptions extends Of<'types'>, Pick<Options, 'select' | 'maxE
   create?: boolean;
   mode?: 'append' | 'upsert' | 'replace';
   key?: string[];
+  /** For `replace`: lets a file with no rows empty the table. */
+  allowEmpty?: boolean;
+  /** For `replace`: goes ahead when more than half of the rows are rejected, though never when all are. */
+  allowMostlyRejected?: boolean;
   /** A later call with the same one gets the same load. */
   idempotencyKey?: string;
 }

@@ -2,10 +2,10 @@
 
 import { quoted, RowmarkError } from '../schema/failure.js';
 import type { Connection } from './connection.js';
-import { type Entry, Ledger, stageOf } from './ledger.js';
+import { type Entry, Ledger } from './ledger.js';
 import type { Load } from './load.js';
-import { BATCH_STAGE, createStage, insertFrom, upsertBatch } from './statements.js';
-import { createTable, type Destination, findTable, fitColumns, refuseIfReferenced, type Table } from './table.js';
+import { prepareTable } from './prepare.js';
+import { createTable, type Destination, findTable, fitColumns, type Table } from './table.js';
 
 /** Gives no table for a load that is done. */
 export function begin(connection: Connection, load: Load): Promise<{ entry: Entry; table?: Destination }> {
@@ -20,15 +20,7 @@ export function begin(connection: Connection, load: Load): Promise<{ entry: Entr
     if (earlier?.state === 'done') return { entry: earlier };
     if (earlier && earlier.rows > 0 && order.mode !== 'replace') await refuseIfEmptied(connection, table, load);
     const entry = earlier ?? (await ledger.add(load.id, table.oid, order.mode, load.command));
-
-    // `explain` runs nothing, but fails without the right, or without a unique index on the key.
-    if (order.mode === 'upsert') {
-      await connection.query(`${createStage(BATCH_STAGE, table)}; explain ${upsertBatch(table)}`);
-    } else if (order.mode === 'replace') {
-      await refuseIfReferenced(connection, table, order);
-      if (!earlier) await connection.query(createStage(stageOf(entry.id), table));
-      await connection.query(`explain delete from ${table.name}; explain ${insertFrom(stageOf(entry.id), table)}`);
-    }
+    await prepareTable(connection, load, table, { id: entry.id, isNew: !earlier });
     return { entry, table };
   });
 }

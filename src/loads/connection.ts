@@ -6,6 +6,7 @@ import { from as copyFrom } from 'pg-copy-streams';
 import { RowmarkError } from '../schema/failure.js';
 import { explainFault } from './faults.js';
 import { type Aside, LOOK_EVERY_MS, OWN_SESSION, watchForSilence } from './silence.js';
+import { STALL_SECONDS } from './stall-guard.js';
 
 const CONNECT_MS = 10_000;
 const KEEP_ALIVE_SECONDS = 20;
@@ -13,10 +14,8 @@ const KEEP_ALIVE_SECONDS = 20;
 const SESSION = [
   // A conditional update that loses a race must find no row. At a stricter level it would fail.
   `default_transaction_isolation = 'read committed'`,
-  // The last step of `replace` takes as long as the table is large.
-  'statement_timeout = 0',
   // A worker that has frozen, or whose machine is gone, must not keep its load locked.
-  `idle_in_transaction_session_timeout = '60s'`,
+  `idle_in_transaction_session_timeout = '${STALL_SECONDS}s'`,
   `tcp_keepalives_idle = ${KEEP_ALIVE_SECONDS}`,
   'tcp_keepalives_interval = 5',
   'tcp_keepalives_count = 4',
@@ -25,7 +24,15 @@ const SESSION = [
 /** Where a database does not wait for the disk, the end of a load still must. A stricter setting is left alone. */
 const DURABLE = `select set_config('synchronous_commit', 'on', false) where current_setting('synchronous_commit') = 'off'`;
 
-const SET_UP = [...SESSION.map((setting) => `set ${setting}`), DURABLE].join('; ');
+/**
+ * The last step of `replace` takes as long as the table is large, and the session idles while the file is read. Older
+ * servers lack some of these. A role's `lock_timeout` stays: it keeps other writers from queueing behind a load.
+ */
+const NO_TIMEOUTS = `select set_config(name, '0', false)
+  from unnest(array['statement_timeout', 'transaction_timeout', 'idle_session_timeout']) name
+  where current_setting(name, true) is not null`;
+
+const SET_UP = [NO_TIMEOUTS, ...SESSION.map((setting) => `set ${setting}`), DURABLE].join('; ');
 
 /** One session in a target. Whatever it throws is a `RowmarkError` that holds no password. */
 export class Connection {
@@ -100,9 +107,10 @@ export class Connection {
     return (await this.#answer(this.#client.query<Row>(text, values))).rows ?? [];
   }
 
-  /** Runs one statement, and gives the server's count of the rows that it wrote. */
-  async execute(statement: string): Promise<number> {
-    return (await this.#answer(this.#client.query(statement))).rowCount ?? 0;
+  /** Runs one statement or several, and gives the server's count of the rows that they wrote. */
+  async execute(text: string): Promise<number> {
+    const results = [await this.#answer(this.#client.query(text))].flat();
+    return results.reduce((rows, { rowCount }) => rows + (rowCount ?? 0), 0);
   }
 
   /** `opening` is what follows `begin` in the same round trip. A failure of `commit` leaves the outcome unknown. */

@@ -7,10 +7,18 @@ import { RowmarkError, systemCodeOf } from '../schema/failure.js';
 const PASSING_STATES = /^(08|40|53|57|58|25006|25P03|25P04|55P03)/;
 
 /**
- * A value, a constraint, a trigger's `raise`, a row too large for an index, two rows that the key's index takes for
- * one. Not 2200H, a sequence that has run out.
+ * A value, a constraint, an exception in a function, a row too large for an index or too deeply nested, two rows that
+ * the key's index takes for one, an extension's error without a code. Not 2200H, a sequence that has run out.
  */
-const ROW_STATES = /^(22(?!00H)|23|P0|54000|21000)/;
+const ROW_STATES = /^(22(?!00H)|23|P0|38000|5400[01]|21000|XX000)/;
+
+const [SYNTAX_ERROR, NO_RIGHT] = ['42601', '42501'];
+
+/** The server's functions that raise an error. Unlike its messages, their names are the same in every language. */
+const [RAISE, POLICY_CHECK] = ['exec_stmt_raise', 'ExecWithCheckOptions'];
+const SQL_PARSERS = /^(scanner_yyerror|plpgsql_|transform|exec_)/;
+
+const RAISED_BY_TABLE = " It came from one of the table's triggers or policies.";
 
 const WRONG_FIELD_COUNT = '22P04';
 
@@ -71,20 +79,43 @@ export async function refusalOf(writing: Promise<unknown>): Promise<Refusal | un
     await writing;
     return undefined;
   } catch (error) {
-    if (!(error instanceof RowmarkError) || !ROW_STATES.test(String(error.details.sqlState))) throw error;
-    return describeRefusal(error.cause as DatabaseError);
+    const cause = error instanceof RowmarkError ? (error.cause as DatabaseError | undefined) : undefined;
+    if (!cause?.code || !canBlameRow(cause)) throw error;
+    return describeRefusal(cause);
   }
 }
 
-function describeRefusal({ code = '', message, detail, column, where = '' }: DatabaseError): Refusal {
-  const [, lineText, copyColumn] = /^COPY .*?, line (\d+)(?:, column (.+?): )?/m.exec(where) ?? [];
-  const line = lineText ? Number(lineText) : undefined;
+function canBlameRow(error: DatabaseError): boolean {
+  const { code = '', routine = '' } = error;
+  if (ROW_STATES.test(code) || routine === RAISE || routine === POLICY_CHECK) return true;
+  // A type's input function may use any code, as that of `regclass` does for a name that it cannot find.
+  const { column, isInFunction } = contextOf(error);
+  if (column !== undefined && !isInFunction) return code !== NO_RIGHT;
+  // `tsvector`, `ltree` and `hstore` call a bad value a syntax error. One in a trigger's own SQL is no row's fault.
+  return code === SYNTAX_ERROR && !SQL_PARSERS.test(routine);
+}
+
+/** Where the server was: in a function, and at which line and column of a COPY. */
+function contextOf({ where = '' }: DatabaseError): { line?: number; column?: string; isInFunction: boolean } {
+  const copy = /^COPY .*?, line (\d+)(?:, column (.+?): )?/m.exec(where);
+  const isInFunction = /^(PL\/\w+|SQL) function /m.test(where.slice(0, copy?.index));
+  return { line: copy ? Number(copy[1]) : undefined, column: copy?.[2], isInFunction };
+}
+
+export function isRaisedByTable({ code, message }: { code: string; message: string }): boolean {
+  return code === 'refused' && message.endsWith(RAISED_BY_TABLE);
+}
+
+function describeRefusal(error: DatabaseError): Refusal {
+  const { code = '', message, detail, column, routine } = error;
+  const { line, column: copyColumn, isInFunction } = contextOf(error);
   if (code === WRONG_FIELD_COUNT) {
     const surplus = 'The record has more fields than the file has columns, and the table has no place for them.';
     return { error: { code: 'field_count', message: surplus }, line };
   }
   const more = detail && KEY_STATES.includes(code) ? ` ${shortened(detail)}` : '';
-  const reason = `PostgreSQL refused the row: ${shortened(message)}.${more}`;
+  const isRaised = copyColumn === undefined && (isInFunction || routine === RAISE || routine === POLICY_CHECK);
+  const reason = `PostgreSQL refused the row: ${shortened(message)}.${more}${isRaised ? RAISED_BY_TABLE : ''}`;
   return { error: { code: 'refused', message: reason, column: column ?? copyColumn, sqlState: code }, line };
 }
 

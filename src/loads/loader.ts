@@ -13,8 +13,10 @@ import { isPassing } from './faults.js';
 import { Ledger, type Standing } from './ledger.js';
 import type { Load } from './load.js';
 import { type LoadReport, parsedOf, reportOf } from './report.js';
+import { advanceSequences } from './sequences.js';
 import { swap } from './swap.js';
 import type { Destination } from './table.js';
+import { failIfTableTookNothing, settleFailure } from './verdict.js';
 import { LoadWarnings } from './warnings.js';
 import { Writer } from './writer.js';
 
@@ -72,12 +74,16 @@ async function attempt(connection: Connection, load: Load): Promise<LoadReport> 
   if (!table) return reportOf(load, entry);
 
   const writer = new Writer(connection, load, table, entry);
-  // Positions are needed only to blame a row, so an append does without them until its first refusal.
-  let pass = load.order.mode === 'append' ? await writeRest(writer, load, false) : undefined;
-  pass ??= await writeRest(writer, load, true);
-  const parsed = await parsedOf(load.input, pass?.from === 0 ? pass.tally : undefined);
-  const standing = { ...writer.standing, details: { ...writer.standing.details, parsed } };
-  return reportOf(load, await finish(connection, load, table, standing));
+  try {
+    // Positions are needed only to blame a row, so an append does without them until its first refusal.
+    let pass = load.order.mode === 'append' ? await writeRest(writer, load, false) : undefined;
+    pass ??= await writeRest(writer, load, true);
+    const parsed = await parsedOf(load.input, pass?.from === 0 ? pass.tally : undefined);
+    const standing = { ...writer.standing, details: { ...writer.standing.details, parsed } };
+    return reportOf(load, await finish(connection, load, table, standing));
+  } catch (error) {
+    return settleFailure(connection, load, table, writer.standing, error);
+  }
 }
 
 /** One parse that has reached the file's end. */
@@ -102,8 +108,12 @@ function finish(connection: Connection, load: Load, table: Destination, standing
   const ledger = new Ledger(connection);
   return connection.transaction('', async () => {
     await ledger.advance(load.id, table.name, standing, standing);
-    const refused = load.order.mode === 'replace' ? await swap(connection, load, table, standing.rejected) : 0;
+    const swapped = load.order.mode === 'replace' ? await swap(connection, load, table, standing) : undefined;
+    if (!swapped) await failIfTableTookNothing(connection, load, standing);
+    if (standing.rows > 0) load.warnings.add(...(await advanceSequences(connection, table)));
+    const refused = swapped?.refused ?? 0;
     const details = { ...standing.details, warnings: load.warnings.all };
+    if (swapped) details.skippedByTriggers = standing.rows - refused - swapped.stored;
     const last = { ...standing, details, rows: standing.rows - refused, rejected: standing.rejected + refused };
     await ledger.advance(load.id, table.name, standing, last, 'done');
     return last;

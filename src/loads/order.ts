@@ -12,6 +12,9 @@ export interface LoadOrder {
   mode: Mode;
   /** Empty unless the mode is `upsert`. */
   key: string[];
+  /** For `replace`. These are absent unless true, so that an order equals one that was stored without them. */
+  allowEmpty?: boolean;
+  allowMostlyRejected?: boolean;
 }
 
 /** What a load has committed: the records before the offset `bytes`. */
@@ -54,6 +57,11 @@ export const ORDER_PARAMETERS = {
     summary: '`append` unless stated. `upsert` updates rows that have the same key, and `replace` swaps all at once.',
   },
   key: { kind: columnNames, summary: 'For `upsert`: the columns of a unique index.' },
+  allowEmpty: { kind: flag, summary: 'For `replace`: lets a file with no rows empty the table.' },
+  allowMostlyRejected: {
+    kind: flag,
+    summary: 'For `replace`: goes ahead when more than half of the rows are rejected, though never when all are.',
+  },
 };
 
 /** The options that a load takes beside those that say how its file is read. */
@@ -63,7 +71,8 @@ export function invalidOrder(option: string, message: string): RowmarkError {
   return new RowmarkError('invalid_option', message, { option });
 }
 
-export function completeOrder({ table, create = false, mode = 'append', key = [] }: Partial<LoadOrder>): LoadOrder {
+export function completeOrder(given: Partial<LoadOrder>): LoadOrder {
+  const { table, create = false, mode = 'append', key = [] } = given;
   if (table === undefined) throw invalidOrder('table', 'table is missing. Name the table that the rows go into.');
   if (mode === 'upsert' && key.length === 0) {
     throw invalidOrder('key', 'upsert needs a key. Name the columns that tell one row from another.');
@@ -71,5 +80,16 @@ export function completeOrder({ table, create = false, mode = 'append', key = []
   if (mode !== 'upsert' && key.length > 0) {
     throw invalidOrder('key', `key has no effect when the mode is ${quoted(mode)}. Leave it out, or choose upsert.`);
   }
-  return { table, create, mode, key };
+  const order: LoadOrder = { table, create, mode, key };
+  for (const name of ['allowEmpty', 'allowMostlyRejected'] as const) {
+    if (!given[name]) continue;
+    if (mode !== 'replace') {
+      throw invalidOrder(
+        name,
+        `${name} has no effect when the mode is ${quoted(mode)}. Leave it out, or choose replace.`,
+      );
+    }
+    order[name] = true;
+  }
+  return order;
 }

@@ -6,13 +6,15 @@ import { RowmarkError } from '../schema/failure.js';
 export const LOOK_EVERY_MS = 15_000;
 
 /** With its start, as a process id is used again. */
-const SESSION_NAME = `pid || ' ' || extract(epoch from backend_start)`;
+export const SESSION_NAME = `pid || ' ' || extract(epoch from backend_start)`;
+
+/** Changes with each statement, and as a COPY takes its data. */
+export const SESSION_PROGRESS = `concat(extract(epoch from state_change), ' ', bytes_processed)`;
 
 export const OWN_SESSION = `select ${SESSION_NAME} as name from pg_stat_activity where pid = pg_backend_pid()`;
 
 const ACTIVITY = `
-  select wait_event_type = 'Client' as "isWaiting",
-    concat(extract(epoch from state_change), ' ', bytes_processed) as progress
+  select wait_event_type = 'Client' as "isWaiting", ${SESSION_PROGRESS} as progress
   from pg_stat_activity left join pg_stat_progress_copy using (pid) where ${SESSION_NAME} = $1`;
 
 interface Queries {

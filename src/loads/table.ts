@@ -25,17 +25,28 @@ export interface Table {
   oid: number;
   /** Quoted, and with its schema. */
   name: string;
+  isPartitioned: boolean;
+  /** Whether row-level security applies to the target's user. */
+  hasRowSecurity: boolean;
 }
 
 /** A table, with its column for each of the file's, and those of the key. */
 export interface Destination extends Table {
   columns: string[];
   key: string[];
+  /** Those that a new row is given. A schema's field that the file lacks, and that has no default, is left to the table. */
+  written: string[];
+  /** Those that an `upsert` changes in a stored row. */
+  updated: string[];
+  /** Whether COPY can write to it. If not, an `append` goes through a stage. */
+  takesCopy: boolean;
 }
 
 interface TableColumn {
   name: string;
   isGenerated: boolean;
+  isAlwaysIdentity: boolean;
+  hasDefault: boolean;
   isRequired: boolean;
 }
 
@@ -46,14 +57,22 @@ function sqlNameOf({ table }: LoadOrder): string {
 }
 
 export async function findTable(connection: Connection, order: LoadOrder): Promise<Table | undefined> {
-  const [found] = await connection.query<{ oid: number; schema: string; name: string; kind: string }>(
-    `select class.oid, nspname as schema, relname as name, relkind as kind
+  const [found] = await connection.query<{
+    oid: number;
+    schema: string;
+    name: string;
+    kind: string;
+    hasRowSecurity: boolean;
+  }>(
+    `select class.oid, nspname as schema, relname as name, relkind as kind, row_security_active(class.oid) as "hasRowSecurity"
      from pg_class class join pg_namespace space on space.oid = relnamespace where class.oid = to_regclass($1)`,
     [sqlNameOf(order)],
   );
   if (!found) return undefined;
+  const { oid, schema, name, kind, hasRowSecurity } = found;
   // What is written to a foreign table, perhaps through a view, is not part of this database's transaction.
-  if (found.kind === 'r' || found.kind === 'p') return { oid: found.oid, name: identifier(found.schema, found.name) };
+  if (kind === 'r' || kind === 'p')
+    return { oid, name: identifier(schema, name), isPartitioned: kind === 'p', hasRowSecurity };
   const message = `${quoted(order.table)} is a view, a foreign table or the like. Load into an ordinary table.`;
   throw new RowmarkError('target_refused', message);
 }
@@ -92,7 +111,8 @@ export async function fitColumns(
 ): Promise<Destination> {
   // A trigger that runs before each insert (the bits 1, 2 and 4) may fill any column.
   const all = await connection.query<TableColumn>(
-    `select attname as name, attgenerated <> '' as "isGenerated",
+    `select attname as name, attgenerated <> '' as "isGenerated", attidentity = 'a' as "isAlwaysIdentity",
+       atthasdef or attidentity <> '' or typdefault is not null as "hasDefault",
        attnotnull and not atthasdef and attidentity = '' and typdefault is null
          and not exists (select from pg_trigger where tgrelid = attrelid and tgtype & 7 = 7) as "isRequired"
      from pg_attribute join pg_type on pg_type.oid = atttypid
@@ -104,9 +124,25 @@ export async function fitColumns(
   const matches = matchColumns(fileNames, writable);
   const matched = matches.filter((name) => name !== undefined);
   const unknown = fileNames.filter((_, index) => matches[index] === undefined);
-  const missing = all.filter(({ name, isRequired }) => isRequired && !matched.includes(name)).map(({ name }) => name);
+  const inFile = columns.map(({ field }) => field !== undefined);
+  // A file without even a header lacks every column, and has no row to which that matters.
+  const isGiven = (index: number): boolean => inFile[index] || !inFile.includes(true);
+  const given = new Set(matches.filter((_, index) => isGiven(index)));
+  const written = matches.filter(
+    (name, index): name is string =>
+      name !== undefined && (isGiven(index) || columns[index]?.rule?.default !== undefined),
+  );
+  const missing = all.filter(({ name, isRequired }) => isRequired && !written.includes(name)).map(({ name }) => name);
   if (unknown.length > 0 || missing.length > 0) throw mismatch(order, unknown, missing, writable);
-  return { ...table, columns: matched, key: keyAmong(matched, order, columns) };
+  const key = keyAmong(matched, order, columns);
+  const updated = all
+    .filter(({ name, isAlwaysIdentity }) => given.has(name) && !isAlwaysIdentity && !key.includes(name))
+    .map(({ name }) => name);
+  // COPY would store the null that stands for a lacking column, in place of the table's default.
+  const needsDefault = all.some(
+    ({ name, hasDefault }) => hasDefault && matched.includes(name) && !written.includes(name),
+  );
+  return { ...table, columns: matched, key, written, updated, takesCopy: !table.hasRowSecurity && !needsDefault };
 }
 
 function mismatch({ table }: LoadOrder, unknown: string[], missing: string[], writable: string[]): RowmarkError {
@@ -117,17 +153,4 @@ function mismatch({ table }: LoadOrder, unknown: string[], missing: string[], wr
   const wayOut = 'Leave columns out with select, or rename and add them with a schema.';
   const message = `The table ${quoted(table)} ${faults.join(', and ')}. It takes ${listed(writable)}. ${wayOut}`;
   return new RowmarkError(unknown.length > 0 ? 'unknown_column' : 'missing_column', message, { unknown, missing });
-}
-
-/** Deleting its rows would fail, or by a cascade delete those of the other table. */
-export async function refuseIfReferenced(connection: Connection, table: Table, order: LoadOrder): Promise<void> {
-  const [other] = await connection.query<{ name: string }>(
-    `with family as (select $1::oid as oid union select relid from pg_partition_tree($1::oid))
-     select conrelid::regclass::text as name from pg_constraint
-     where contype = 'f' and confrelid in (table family) and conrelid not in (table family) limit 1`,
-    [table.oid],
-  );
-  if (!other) return;
-  const message = `The rows of ${quoted(order.table)} cannot be replaced, as a foreign key of ${quoted(other.name)} refers to them. Choose upsert.`;
-  throw new RowmarkError('target_refused', message);
 }

@@ -11,7 +11,7 @@ import { PlacedRows } from './placed-rows.js';
 import { rejectOf, tooManyRejects } from './rejects.js';
 import { reportOf } from './report.js';
 import { sift } from './sift.js';
-import { BATCH_STAGE, copyIntoStage, copyIntoTable, upsertBatch } from './statements.js';
+import { BATCH_STAGE, copyIntoStage, copyIntoTable, insertBatch, upsertBatch } from './statements.js';
 import type { Destination } from './table.js';
 import { hasBeforeTrigger, rowsToUpsert } from './trigger-skips.js';
 
@@ -136,7 +136,10 @@ export class Writer {
   /** Gives how many of the rows triggers have skipped. */
   async #send(pieces: Buffer[], rows: number): Promise<number> {
     const { id, order } = this.#load;
-    if (order.mode === 'append') return rows - (await this.#connection.copy(copyIntoTable(this.#table), pieces));
+    if (order.mode === 'append') {
+      const copied = await this.#connection.copy(copyIntoTable(this.#table), pieces);
+      return rows - (this.#table.takesCopy ? copied : await this.#connection.execute(insertBatch(this.#table)));
+    }
     const stage = order.mode === 'replace' ? stageOf(id) : BATCH_STAGE;
     await this.#connection.copy(copyIntoStage(stage, this.#table), pieces);
     return order.mode === 'upsert' ? this.#upsert() : 0;

@@ -5,7 +5,7 @@ import { createJob, getRows, getText } from '../support/jobs.js';
 import { beginLoad, countRows, endOf, notesFile, SMALL_CHUNK_BYTES, startLoading } from '../support/loads.js';
 import { readJsonLines } from '../support/service.js';
 
-const MODES = [{ mode: 'append' }, { mode: 'upsert', key: 'id' }, { mode: 'replace' }];
+const MODES = [{ mode: 'append' }, { mode: 'upsert', key: 'id' }, { mode: 'replace', allowMostlyRejected: true }];
 
 const STRICT_TABLE = `
   create table parents as select 1 as id; alter table parents add primary key (id);

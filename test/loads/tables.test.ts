@@ -117,7 +117,7 @@ test('a file without rows loads none, and one without even a header empties no t
   expect(await load('', { mode: 'replace' })).toMatchObject({ state: 'failed', failure: { code: 'missing_column' } });
   expect(await load('id\n')).toMatchObject({ state: 'done', rows: 0, bytes: 3 });
   expect(await countRows(query)).toBe(1);
-  expect(await load('id\n', { mode: 'replace' })).toMatchObject({ state: 'done', rows: 0 });
+  expect(await load('id\n', { mode: 'replace', allowEmpty: true })).toMatchObject({ state: 'done', rows: 0 });
   expect(await countRows(query)).toBe(0);
 });
 
