@@ -1,9 +1,10 @@
 // The only file of the loader that knows the driver.
 
-import { Socket } from 'node:net';
+import type { Duplex } from 'node:stream';
 import pg from 'pg';
 import { from as copyFrom } from 'pg-copy-streams';
 import { RowmarkError } from '../schema/failure.js';
+import { driverConfigOf, newSocketFor } from '../storage/postgres-tls.js';
 import { explainFault } from './faults.js';
 import { type Aside, LOOK_EVERY_MS, OWN_SESSION, watchForSilence } from './silence.js';
 import { STALL_SECONDS } from './stall-guard.js';
@@ -62,10 +63,10 @@ export class Connection {
   static async #open<Result>(
     url: string,
     signal: AbortSignal | undefined,
-    work: (connection: Connection, socket: Socket) => Promise<Result>,
+    work: (connection: Connection, socket: Duplex) => Promise<Result>,
   ): Promise<Result> {
     signal?.throwIfAborted();
-    const socket = new Socket();
+    const socket = newSocketFor(url);
     const connection = new Connection(url, socket);
     const drop = (): void => void socket.destroy();
     signal?.addEventListener('abort', drop);
@@ -80,13 +81,13 @@ export class Connection {
     }
   }
 
-  private constructor(url: string, socket: Socket) {
+  private constructor(url: string, socket: Duplex) {
     // Offsets and counts stay below 2^53.
     const types = new pg.TypeOverrides();
     types.setTypeParser(pg.types.builtins.INT8, Number);
     try {
       this.#client = new pg.Client({
-        connectionString: url,
+        ...driverConfigOf(url),
         fallback_application_name: 'rowmark load',
         connectionTimeoutMillis: CONNECT_MS,
         keepAlive: true,

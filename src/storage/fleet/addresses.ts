@@ -1,6 +1,7 @@
 // A refusal here never repeats the URL, as it may hold a password.
 
 import { RowmarkError } from '../../schema/failure.js';
+import { withExplicitTls } from '../postgres-tls.js';
 
 export interface BucketAddress {
   bucket: string;
@@ -11,18 +12,11 @@ export interface BucketAddress {
 export function readDatabaseUrl(text: string, place = '--database-url (ROWMARK_DATABASE_URL)'): URL {
   const url = /^postgres(ql)?:\/\//.test(text) && URL.canParse(text) ? new URL(text) : undefined;
   // After a bare "/" or "#" in a password, its pieces could pass for the port and the database, and so be shown.
-  if (url && !url.hash && !url.pathname.includes('@')) return withExplicitTls(url);
+  if (url && !url.hash && !url.pathname.includes('@')) return withExplicitTls(url, place);
   throw new RowmarkError(
     'invalid_option',
     `${place} must look like postgres://user:password@host:5432/database. Percent-encode any / ? # or @ in the password.`,
   );
-}
-
-/** The driver takes these modes for `verify-full`, with a warning that would break the log's JSON. */
-function withExplicitTls(url: URL): URL {
-  const isVague = ['prefer', 'require', 'verify-ca'].includes(url.searchParams.get('sslmode') ?? '');
-  if (isVague && url.searchParams.get('uselibpqcompat') !== 'true') url.searchParams.set('sslmode', 'verify-full');
-  return url;
 }
 
 export function readStorageUrl(text: string): BucketAddress {

@@ -1,5 +1,6 @@
-import { Socket } from 'node:net';
+import type { Duplex } from 'node:stream';
 import type { PoolConfig } from 'pg';
+import { driverConfigOf, newSocketFor } from '../postgres-tls.js';
 import { within } from './deadline.js';
 
 /** Counts the wait for a free connection too. */
@@ -20,7 +21,7 @@ const SESSION = [
 /** How a pool reaches PostgreSQL, and how it lets go even of a server that no longer answers. */
 export class PostgresConnections {
   readonly config: Omit<PoolConfig, 'password'>;
-  readonly #sockets = new Set<Socket>();
+  readonly #sockets = new Set<Duplex>();
 
   constructor(url: URL, schema: string) {
     // Left in the URL, its `options` would replace these.
@@ -28,13 +29,13 @@ export class PostgresConnections {
     bare.searchParams.delete('options');
     const own = [...SESSION, `search_path=${schema}`].map((setting) => `-c ${setting}`);
     this.config = {
-      connectionString: bare.href,
+      ...driverConfigOf(bare.href),
       options: [...url.searchParams.getAll('options'), ...own].join(' '),
       fallback_application_name: 'rowmark',
       connectionTimeoutMillis: CONNECT_MS,
       keepAlive: true,
       keepAliveInitialDelayMillis: QUERY_MS,
-      stream: () => this.#newSocket(),
+      stream: () => this.#newSocket(url),
     };
   }
 
@@ -44,8 +45,8 @@ export class PostgresConnections {
     for (const socket of this.#sockets) socket.destroy();
   }
 
-  #newSocket(): Socket {
-    const socket = new Socket();
+  #newSocket(url: URL): Duplex {
+    const socket = newSocketFor(url.href);
     this.#sockets.add(socket);
     return socket.once('close', () => this.#sockets.delete(socket));
   }
