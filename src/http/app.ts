@@ -19,6 +19,7 @@ import { addLifecycleRoutes } from './jobs/lifecycle.js';
 import { addLoadRoutes } from './jobs/loads.js';
 import { addRowRoutes } from './jobs/rows.js';
 import { addSourceRoute } from './jobs/source.js';
+import { addTusHeaders, overrideUploadMethod } from './jobs/upload-protocol.js';
 import { addUploadRoutes } from './jobs/uploads.js';
 import { addMetrics } from './metrics.js';
 import { letNewcomersIn } from './newcomers.js';
@@ -59,7 +60,11 @@ export interface Service {
 export async function buildService(settings: ServiceSettings): Promise<Service> {
   checkExposure(settings);
   const log = createLogger(settings);
-  const storage = await openStorage(settings, (err) => log.error({ err }, 'the queue failed, and will try again'));
+  const storage = await openStorage(
+    settings,
+    (err) => log.error({ err }, 'the queue failed, and will try again'),
+    (message) => log.warn(message),
+  );
   const engine = new Engine(settings);
   const app = Fastify({
     // Fastify would make a child of even a silent logger for every request.
@@ -70,6 +75,7 @@ export async function buildService(settings: ServiceSettings): Promise<Service> 
     keepAliveTimeout: settings.idleSeconds * 1000,
     clientErrorHandler: answerClientError,
     frameworkErrors: sendProblem,
+    rewriteUrl: overrideUploadMethod,
     return503OnClosing: false,
     // A HEAD of rows would parse them all for nothing.
     exposeHeadRoutes: false,
@@ -111,6 +117,7 @@ export async function buildService(settings: ServiceSettings): Promise<Service> 
     reply.header('x-request-id', request.id);
     done();
   });
+  addTusHeaders(app);
   letNewcomersIn(app);
   guardAccess(app, settings);
   let sweep: NodeJS.Timeout | undefined;

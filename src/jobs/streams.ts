@@ -97,8 +97,8 @@ export class Streams {
     const failure: unknown = outcomes.find((outcome) => outcome.status === 'rejected')?.reason;
     // If this throws, the segment may be listed all the same, so its blob must stay.
     if (!failure && (await this.#store.append(id, stream, segment))) return;
-    // Tidying up now would only wait as long again. `keepOnly` removes the blob later, if there is one.
-    if (failure instanceof RowmarkError && failure.code === 'storage_unavailable') throw failure;
+    // The bucket would fail the tidying up too. `keepOnly` removes the blob later, if there is one.
+    if (failure instanceof RowmarkError && failure.details.part) throw failure;
 
     const job = await this.#store.find(id);
     await (job ? this.#blobs.remove(id, segment.name) : this.#blobs.removeAll(id));

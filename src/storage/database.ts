@@ -40,7 +40,8 @@ export async function migrate(database: Kysely<unknown>, place: string, schema?:
   if (error) throw error;
 }
 
-async function refuseNewerFormat(database: Kysely<unknown>, place: string): Promise<void> {
+/** The stored format's version, or 0 for a new database. It only reads. */
+export async function formatOf(database: Kysely<unknown>): Promise<number> {
   const applied = await database
     .withTables<{ kysely_migration: { name: string } }>()
     .selectFrom('kysely_migration')
@@ -48,7 +49,11 @@ async function refuseNewerFormat(database: Kysely<unknown>, place: string): Prom
     .execute()
     // A new database has no such table. Any other failure meets the migrator too.
     .catch(() => []);
-  const version = Math.max(0, ...applied.map(({ name }) => Number.parseInt(name, 10)));
+  return Math.max(0, ...applied.map(({ name }) => Number.parseInt(name, 10)));
+}
+
+async function refuseNewerFormat(database: Kysely<unknown>, place: string): Promise<void> {
+  const version = await formatOf(database);
   if (version <= FORMAT_VERSION) return;
   throw new RowmarkError(
     'storage_unusable',

@@ -9,8 +9,15 @@ export interface StorageSettings {
   storageUrl: string | undefined;
 }
 
-/** A fleet's storage if the settings name one, or else the data folder. `report` hears of trouble between requests. */
-export async function openStorage(settings: StorageSettings, report: (error: unknown) => void): Promise<Storage> {
+/**
+ * A fleet's storage if the settings name one, or else the data folder. `report` hears of trouble between requests, and
+ * `warn` of what holds up the start.
+ */
+export async function openStorage(
+  settings: StorageSettings,
+  report: (error: unknown) => void,
+  warn: (message: string) => void,
+): Promise<Storage> {
   const { databaseUrl, storageUrl } = settings;
   if (!databaseUrl && !storageUrl) return openDataFolder(settings.dataDir, settings.minFreeBytes);
   if (!databaseUrl || !storageUrl) {
@@ -20,5 +27,5 @@ export async function openStorage(settings: StorageSettings, report: (error: unk
   }
   // Loaded here, so that one machine never pays for these drivers.
   const { openFleet } = await import('./fleet/fleet.js');
-  return openFleet(databaseUrl, storageUrl, report);
+  return openFleet(databaseUrl, storageUrl, report, warn);
 }

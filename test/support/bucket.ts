@@ -1,3 +1,4 @@
+import type { IncomingHttpHeaders } from 'node:http';
 import { buildApp } from 'fauxqs';
 import { onTestFinished, vi } from 'vitest';
 import { startLink } from './link.js';
@@ -6,6 +7,8 @@ import { temporaryFolder } from './service.js';
 const BUCKET = 'imports';
 export const SECRET_KEY = 'dummy-secret-key';
 
+type Rule = (request: { method: string; headers: IncomingHttpHeaders }) => [status: number, code: string] | false;
+
 /**
  * An S3 server on loopback with one bucket, behind a link that a test can break. Until the test ends, the AWS variables
  * of this process and its children name that server and dummy keys, and nothing of the machine's own.
@@ -13,6 +16,17 @@ export const SECRET_KEY = 'dummy-secret-key';
 export async function startBucket() {
   const server = buildApp({ logger: false });
   const requests: { method: string; url: string; range?: string }[] = [];
+  // The emulator has no policies and no Object Lock, so a test states a rule of its own.
+  let rule: Rule | undefined;
+  server.addHook('onRequest', async (request, reply) => {
+    const [status, code] = rule?.(request) || [];
+    if (!status) return;
+    const body = `<Error><Code>${code}</Code><Message>Said of arn:aws:iam::1:user/rowmark</Message></Error>`;
+    return reply.code(status).type('application/xml').send(body);
+  });
+  const refuse = (next: Rule | undefined) => {
+    rule = next;
+  };
   const direct = await server.listen({ host: '127.0.0.1', port: 0 });
   onTestFinished(() => server.close());
   await fetch(`${direct}/${BUCKET}`, { method: 'PUT' });
@@ -40,5 +54,5 @@ export async function startBucket() {
   }
   const download = async (key: string) => Buffer.from(await (await fetch(`${direct}/${BUCKET}/${key}`)).arrayBuffer());
 
-  return { name: BUCKET, url: `s3://${BUCKET}/rowmark`, link, requests, objects, download };
+  return { name: BUCKET, url: `s3://${BUCKET}/rowmark`, link, requests, objects, download, refuse };
 }

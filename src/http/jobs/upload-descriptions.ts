@@ -4,6 +4,7 @@ import { BYTES, described, type RouteDescription } from '../openapi/description.
 import { FILE_PARAMETERS } from '../submission.js';
 
 export const VERSION = '1.0.0';
+export const METHODS = ['OPTIONS', 'POST', 'HEAD', 'PATCH', 'DELETE'] as const;
 export const PIECE_TYPE = 'application/offset+octet-stream';
 
 const LENGTH = { 'Upload-Length': { kind: wholeNumber(0), summary: "The upload's size in bytes." } };
@@ -90,13 +91,16 @@ export const TUS = {
     name: 'overrideUploadMethod',
     summary: 'Stands in for a method that a proxy does not let through.',
     headers: {
-      'X-HTTP-Method-Override': { kind: oneOf('HEAD', 'PATCH', 'DELETE'), summary: 'The method that is meant.' },
+      'X-HTTP-Method-Override': {
+        kind: oneOf('HEAD', 'PATCH', 'DELETE', 'OPTIONS'),
+        summary: 'The method that is meant. It replaces any method, not only POST.',
+      },
       ...OFFSET,
       ...LENGTH,
     },
     required: ['X-HTTP-Method-Override'],
     body: PIECE.body,
-    answers: { 200: STATE, 204: { summary: 'As for PATCH or DELETE.', headers: PROGRESS } },
+    answers: { 200: STATE, 204: { summary: 'As for PATCH, DELETE or OPTIONS.', headers: PROGRESS } },
     failures: [...PIECE.failures, 'offset_mismatch', 'method_not_allowed'],
   }),
 };

@@ -4,7 +4,7 @@ import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import type { DeclaredSizes } from '../../jobs/intake.js';
 import { isUploaded, noSuchJob } from '../../jobs/job.js';
 import { UPLOAD_IDLE_MS } from '../../jobs/jobs.js';
-import { RowmarkError } from '../../schema/failure.js';
+import { FAILURE_STATUS, RowmarkError } from '../../schema/failure.js';
 import { wholeNumber } from '../../schema/kinds.js';
 import type { Job } from '../../storage/job-store.js';
 import type { OfJob, RouteContext } from '../context.js';
@@ -27,7 +27,7 @@ export function addUploadRoutes(app: FastifyInstance, { engine, jobs, admission 
 
   const create: Handler = async (request, reply) => {
     const { uploadLength = null, pieceLength } = declaredSizesOf(request);
-    if ((uploadLength === null) !== (request.headers['upload-defer-length'] === '1')) {
+    if (request.headers['upload-defer-length'] !== (uploadLength === null ? '1' : undefined)) {
       throw new RowmarkError('bad_request', 'Send either Upload-Length, or Upload-Defer-Length: 1.');
     }
     const order = readOrder(request.headers['upload-metadata']?.toString(), queryOf(request));
@@ -49,7 +49,7 @@ export function addUploadRoutes(app: FastifyInstance, { engine, jobs, admission 
     const { uploadLength, request } = job;
     reply.headers(uploadLength === null ? { 'upload-defer-length': 1 } : { 'upload-length': uploadLength });
     if (request.uploadMetadata) reply.header('upload-metadata', request.uploadMetadata);
-    return describe(reply, job).header('cache-control', 'no-store').send();
+    return describe(reply, job).send();
   };
 
   const patch: Handler = async (request, reply) => {
@@ -61,42 +61,51 @@ export function addUploadRoutes(app: FastifyInstance, { engine, jobs, admission 
     return describe(reply, job).code(204).send();
   };
 
+  // tus wants Upload-Expires in every answer to a PATCH. After a failure of the service's own, it may not be known.
+  const withProgressOnRefusal =
+    (handler: Handler): Handler =>
+    (request, reply) =>
+      handler(request, reply).catch(async (error: unknown) => {
+        const isRefusal = error instanceof RowmarkError && (FAILURE_STATUS[error.code] < 500 || error.code === 'busy');
+        const job = isRefusal && (await jobs.get(request.params.id).catch(() => undefined));
+        if (job) describe(reply, job);
+        throw error;
+      });
+
   const terminate: Handler = async ({ params }, reply) => {
     if (!(await jobs.delete(params.id))) throw noSuchJob(params.id);
     return reply.code(204).send();
   };
 
-  // For clients behind something that lets only GET and POST through.
-  const overridden: Handler = (request, reply) => {
-    const handlers = new Map(Object.entries({ HEAD: head, PATCH: patch, DELETE: terminate }));
-    const handler = handlers.get(String(request.headers['x-http-method-override']));
-    if (handler) return handler(request, reply);
-    reply.header('allow', [...handlers.keys()].join(', '));
-    throw new RowmarkError('method_not_allowed', 'Send a piece with PATCH, or with X-HTTP-Method-Override: PATCH.');
-  };
-
   for (const [url, description] of Object.entries({ '/v1/uploads': TUS.offer, '/v1/uploads/:id': TUS.offerForOne })) {
     app.options(url, description, (_, reply) => {
       const maxSize = engine.settings.maxUploadBytes;
-      reply.headers({ 'tus-resumable': VERSION, 'tus-version': VERSION });
+      reply.header('tus-version', VERSION);
       return reply.headers({ 'tus-extension': EXTENSIONS, 'tus-max-size': maxSize }).code(204).send();
     });
   }
   app.post<OfJob>('/v1/uploads', TUS.create, versioned(create));
   app.head<OfJob>('/v1/uploads/:id', TUS.head, versioned(head));
-  app.patch<OfJob>('/v1/uploads/:id', TUS.patch, versioned(patch));
+  app.patch<OfJob>('/v1/uploads/:id', TUS.patch, versioned(withProgressOnRefusal(patch)));
   app.delete<OfJob>('/v1/uploads/:id', TUS.terminate, versioned(terminate));
-  app.post<OfJob>('/v1/uploads/:id', TUS.overridden, versioned(overridden));
+  app.post<OfJob>('/v1/uploads/:id', TUS.overridden, versioned(refuseMethod));
 }
 
 function versioned(handler: Handler): Handler {
   return async (request, reply) => {
-    reply.header('tus-resumable', VERSION);
+    // An override that is still at odds with the method names none that tus has.
+    if ((request.headers['x-http-method-override'] || request.method) !== request.method) refuseMethod(request, reply);
     if (request.headers['tus-resumable'] === VERSION) return handler(request, reply);
     reply.header('tus-version', VERSION);
     const message = `This route speaks tus, and needs Tus-Resumable: ${VERSION}. To send a file in one request, POST it to /v1/jobs.`;
     throw new RowmarkError('unsupported_version', message);
   };
+}
+
+function refuseMethod({ params }: FastifyRequest<OfJob>, reply: FastifyReply): never {
+  reply.header('allow', params.id === undefined ? 'POST' : 'HEAD, PATCH, DELETE');
+  const message = 'Begin an upload with POST. Send a piece with PATCH, or with X-HTTP-Method-Override: PATCH.';
+  throw new RowmarkError('method_not_allowed', message);
 }
 
 function isPiece({ headers }: FastifyRequest): boolean {

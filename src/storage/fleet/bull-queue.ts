@@ -8,10 +8,11 @@ import {
   Worker,
 } from 'bullmq';
 import type { Queue, TaskHandler } from '../queue.js';
+import type { Warn } from './lock-waits.js';
 import { PostgresConnections, QUERY_MS } from './postgres-connections.js';
+import { migrateQueue, QUEUE_SCHEMA } from './queue-schema.js';
 import { unavailable } from './unavailable.js';
 
-const SCHEMA = 'rowmark_queue';
 const POOL_SIZE = 3;
 const RETRY_MS = 500;
 
@@ -92,7 +93,8 @@ export class BullQueue implements Queue {
   readonly #stopping = new AbortController();
   #reportedAt = 0;
 
-  static async open(url: URL, report: (error: unknown) => void): Promise<BullQueue> {
+  static async open(url: URL, report: (error: unknown) => void, warn?: Warn): Promise<BullQueue> {
+    await migrateQueue(url, warn);
     const queue = new BullQueue(url, report);
     try {
       await queue.#shared.waitUntilReady();
@@ -105,9 +107,9 @@ export class BullQueue implements Queue {
 
   private constructor(url: URL, report: (error: unknown) => void) {
     this.#report = report;
-    this.#connections = new PostgresConnections(url, SCHEMA);
+    this.#connections = new PostgresConnections(url, QUEUE_SCHEMA);
     const config = { ...this.#connections.config, max: POOL_SIZE, query_timeout: QUERY_MS };
-    this.#shared = new SharedConnection({ ...config, schema: SCHEMA, migrate: true });
+    this.#shared = new SharedConnection({ ...config, schema: QUEUE_SCHEMA });
     this.#shared.setMaxListeners(0).on('error', this.#onError);
   }
 

@@ -1,8 +1,10 @@
 import { RowmarkError } from '../../schema/failure.js';
 import type { Storage } from '../storage.js';
 import { readDatabaseUrl, readStorageUrl } from './addresses.js';
+import { isRefusal } from './bucket-failures.js';
 import { BullQueue } from './bull-queue.js';
 import { within } from './deadline.js';
+import type { Warn } from './lock-waits.js';
 import { checkPostgres, DATABASE_PLACE, openPostgres } from './postgres.js';
 import { S3Blobs } from './s3-blobs.js';
 import { type Part, reasonOf, unavailable } from './unavailable.js';
@@ -15,6 +17,7 @@ export async function openFleet(
   databaseUrl: string,
   storageUrl: string,
   report: (error: unknown) => void,
+  warn: Warn,
 ): Promise<Storage> {
   const url = readDatabaseUrl(databaseUrl);
   const blobs = new S3Blobs(readStorageUrl(storageUrl));
@@ -26,17 +29,17 @@ export async function openFleet(
   try {
     await blobs.check().catch(refuse('The bucket of --storage-url', 'Check that it exists, and the AWS_ variables.'));
     const refuseDatabase = refuse(DATABASE_PLACE, 'Check the URL, and that its user may create schemas.');
-    const database = await openPostgres(url).catch(refuseDatabase);
+    const database = await openPostgres(url, warn).catch(refuseDatabase);
     closers.push(() => database.destroy());
-    const queue = await BullQueue.open(url, report).catch(refuseDatabase);
+    const queue = await BullQueue.open(url, report, warn).catch(refuseDatabase);
     closers.push(() => queue.close());
 
-    // However many ask at once, the two get one question each.
+    // However many ask at once, each part is checked once.
     let checking: Promise<unknown> | undefined;
     const check = async (): Promise<void> => {
       checking ??= Promise.all([
         answered('database', checkPostgres(database)),
-        answered('bucket', blobs.check(AbortSignal.timeout(CHECK_MS))),
+        answered('bucket', checkBucket(blobs)),
       ]).finally(() => {
         checking = undefined;
       });
@@ -49,13 +52,22 @@ export async function openFleet(
   }
 }
 
+/** A load balancer expects 503 of a replica that is not ready, whatever the cause. */
+async function checkBucket(blobs: S3Blobs): Promise<void> {
+  const signal = AbortSignal.timeout(CHECK_MS);
+  await Promise.all([blobs.check(signal), blobs.checkWrites(signal)]).catch((error: unknown) => {
+    if (!isRefusal(error)) throw error;
+    throw new RowmarkError('storage_unavailable', error.message, error.details, { cause: error.cause });
+  });
+}
+
 function answered(part: Part, question: Promise<void>): Promise<void> {
   return within(CHECK_MS, question).catch((error: unknown) => Promise.reject(unavailable(part, error)));
 }
 
 function refuse(place: string, wayOut: string): (error: unknown) => never {
   return (error) => {
-    if (error instanceof RowmarkError && error.code === 'storage_unusable') throw error;
+    if (error instanceof RowmarkError && error.code === 'storage_unusable' && !isRefusal(error)) throw error;
     const reason = reasonOf(error).replace(/\.$/, '');
     throw new RowmarkError('storage_unusable', `${place} cannot be used: ${reason}. ${wayOut}`);
   };

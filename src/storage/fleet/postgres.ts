@@ -1,7 +1,8 @@
 import { type Dialect, Kysely, PostgresDialect, type PostgresPoolClient, sql } from 'kysely';
 import pg from 'pg';
 import { RowmarkError } from '../../schema/failure.js';
-import { type Database, migrate, queriesOn } from '../database.js';
+import { type Database, FORMAT_VERSION, formatOf, migrate, queriesOn } from '../database.js';
+import { retryWhileLocked, SHORT_LOCK_WAIT, type Warn } from './lock-waits.js';
 import { PostgresConnections, QUERY_MS } from './postgres-connections.js';
 import { unavailable } from './unavailable.js';
 
@@ -17,17 +18,22 @@ const PASSING_STATES = /^(08|53|57|58|25006|25P03|40P01)/;
 export const DATABASE_PLACE = 'The database of --database-url';
 
 /** Brings Rowmark's schema to the current format, and opens a pool on it. */
-export async function openPostgres(url: URL): Promise<Database> {
+export async function openPostgres(url: URL, warn?: Warn): Promise<Database> {
+  await retryWhileLocked(url, SCHEMA, warn, () => migrateStore(url));
+  return queriesOn(dialectOf(url, { max: POOL_SIZE, query_timeout: QUERY_MS }));
+}
+
+async function migrateStore(url: URL): Promise<void> {
   // On a connection of its own, which holds the lock until it ends, and may take as long as it needs.
-  const setUp = new Kysely<unknown>({ dialect: dialectOf(url, { max: 1 }) });
+  const setUp = new Kysely<unknown>({ dialect: dialectOf(url, { max: 1, ...SHORT_LOCK_WAIT }) });
   try {
     await requireUtf8(setUp);
+    if ((await formatOf(setUp)) === FORMAT_VERSION) return;
     await sql`select pg_advisory_lock(hashtext(${SCHEMA}))`.execute(setUp);
     await migrate(setUp, DATABASE_PLACE, SCHEMA);
   } finally {
     await setUp.destroy();
   }
-  return queriesOn(dialectOf(url, { max: POOL_SIZE, query_timeout: QUERY_MS }));
 }
 
 /** Changes nothing, but fails on a server that can only read, as after a failover. */

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import {
   DeleteObjectCommand,
@@ -13,6 +14,7 @@ import { type ByteSource, cancelled, prepend } from '../../engine/source.js';
 import { StreamSource } from '../../engine/stream-source.js';
 import type { Blobs } from '../blobs.js';
 import type { BucketAddress } from './addresses.js';
+import { type BucketAction, bucketFailure, isRefusal } from './bucket-failures.js';
 import { unavailable } from './unavailable.js';
 
 const CONNECT_MS = 3000;
@@ -25,17 +27,32 @@ const REMOVALS_AT_ONCE = 16;
 
 const RANGE_NOT_SATISFIABLE = 416;
 
+/** In the place of a job's id and a blob's name. No job has this id. */
+const PROBE = ['.readyz', 'probe'] as const;
+
 /** An object for each blob, at `prefix/job/name`. The endpoint and the keys come from AWS's own variables. */
 export class S3Blobs implements Blobs {
   readonly #client = createClient();
   readonly #address: BucketAddress;
+  /** False until a write has worked, and again once one is refused. */
+  #takesWrites = false;
 
   constructor(address: BucketAddress) {
     this.#address = address;
   }
 
-  async put(jobId: string, name: string, bytes: Uint8Array): Promise<void> {
-    await this.#client.send(new PutObjectCommand({ ...this.#objectOf(jobId, name), Body: bytes })).catch(fail);
+  async put(jobId: string, name: string, bytes: Uint8Array, abortSignal?: AbortSignal): Promise<void> {
+    // Object Lock demands a checksum, and this is the oldest that S3 has, so compatible servers know it.
+    const ContentMD5 = createHash('md5').update(bytes).digest('base64');
+    const command = new PutObjectCommand({ ...this.#objectOf(jobId, name), Body: bytes, ContentMD5 });
+    try {
+      await this.#client.send(command, { abortSignal });
+      this.#takesWrites = true;
+    } catch (error) {
+      const failure = bucketFailure('write', error);
+      if (isRefusal(failure)) this.#takesWrites = false;
+      throw failure;
+    }
   }
 
   /** A connection may be dropped while a slow reader holds it. The rest is then asked for as a new range. */
@@ -78,14 +95,14 @@ export class S3Blobs implements Blobs {
         for (const { Key } of Contents) if (Key) names.push(Key.slice(Prefix.length));
       }
     } catch (error) {
-      fail(error);
+      fail('list', error);
     }
     return names;
   }
 
   async remove(jobId: string, name: string): Promise<void> {
     await this.#client.send(new DeleteObjectCommand(this.#objectOf(jobId, name))).catch((error: unknown) => {
-      if (!(error instanceof NoSuchKey)) fail(error);
+      if (!(error instanceof NoSuchKey)) fail('delete', error);
     });
   }
 
@@ -97,7 +114,20 @@ export class S3Blobs implements Blobs {
   /** A listing, as a policy can allow that for the prefix alone. */
   async check(abortSignal?: AbortSignal): Promise<void> {
     const { bucket: Bucket, prefix: Prefix } = this.#address;
-    await this.#client.send(new ListObjectsV2Command({ Bucket, Prefix, MaxKeys: 1 }), { abortSignal }).catch(fail);
+    await this.#client
+      .send(new ListObjectsV2Command({ Bucket, Prefix, MaxKeys: 1 }), { abortSignal })
+      .catch((error: unknown) => fail('list', error));
+  }
+
+  /**
+   * Writes only while in doubt, since a versioned bucket keeps every probe. A replica that is not ready gets no uploads,
+   * so only a probe can show that a refusal is over.
+   */
+  async checkWrites(abortSignal: AbortSignal): Promise<void> {
+    if (this.#takesWrites) return;
+    await this.put(...PROBE, Buffer.from('ok'), abortSignal);
+    // If it stays, the next probe replaces it.
+    await this.remove(...PROBE).catch(() => {});
   }
 
   close(): void {
@@ -116,7 +146,7 @@ export class S3Blobs implements Blobs {
       if (abortSignal.aborted) throw cancelled();
       if (error instanceof NoSuchKey) return undefined;
       const isAtEnd = error instanceof S3ServiceException && error.$metadata.httpStatusCode === RANGE_NOT_SATISFIABLE;
-      return isAtEnd ? prepend(new Uint8Array()) : fail(error);
+      return isAtEnd ? prepend(new Uint8Array()) : fail('read', error);
     }
   }
 
@@ -125,8 +155,8 @@ export class S3Blobs implements Blobs {
   }
 }
 
-function fail(error: unknown): never {
-  throw unavailable('bucket', error);
+function fail(action: BucketAction, error: unknown): never {
+  throw bucketFailure(action, error);
 }
 
 function sourceOf(body: IncomingMessage): ByteSource {
@@ -158,7 +188,7 @@ function createClient(): S3Client {
     region: env.AWS_REGION || env.AWS_DEFAULT_REGION || (endpoint && 'us-east-1'),
     // A server of one's own seldom has a host name for each bucket.
     forcePathStyle: endpoint !== undefined,
-    // The signature covers the body's SHA-256 already, and not every compatible server knows the newer checksums.
+    // Not every compatible server knows the newer checksums.
     requestChecksumCalculation: 'WHEN_REQUIRED',
     responseChecksumValidation: 'WHEN_REQUIRED',
     requestHandler: { connectionTimeout: CONNECT_MS, socketTimeout: SILENCE_MS, httpAgent: agent, httpsAgent: agent },
