@@ -46,8 +46,8 @@ test('every failure that a client can see is listed by some route', async () => 
   const { operations } = await startDescribed();
   const listed = operations.flatMap(({ responses }) => Object.values(responses).map(({ description }) => description));
   const unlisted = Object.keys(FAILURE_STATUS).filter((code) => !listed.some((text) => text.includes(`\`${code}\``)));
-  // No one is left to see the first, and the second keeps the service from starting.
-  expect(unlisted).toEqual(['cancelled', 'storage_unusable']);
+  // No one is left to see it.
+  expect(unlisted).toEqual(['cancelled']);
 });
 
 test('a route lists exactly the options and parameters that it takes', async () => {

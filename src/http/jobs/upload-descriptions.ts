@@ -81,6 +81,7 @@ export const TUS = {
     body: PIECE.body,
     answers: { 204: { summary: 'The piece is durable.', headers: PROGRESS } },
     failures: [...PIECE.failures, 'offset_mismatch'],
+    refusalHeaders: PROGRESS,
   }),
   terminate: versioned({
     name: 'deleteUpload',
@@ -102,5 +103,6 @@ export const TUS = {
     body: PIECE.body,
     answers: { 200: STATE, 204: { summary: 'As for PATCH, DELETE or OPTIONS.', headers: PROGRESS } },
     failures: [...PIECE.failures, 'offset_mismatch', 'method_not_allowed'],
+    refusalHeaders: PROGRESS,
   }),
 };

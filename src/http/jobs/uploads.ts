@@ -61,12 +61,12 @@ export function addUploadRoutes(app: FastifyInstance, { engine, jobs, admission 
     return describe(reply, job).code(204).send();
   };
 
-  // tus wants Upload-Expires in every answer to a PATCH. After a failure of the service's own, it may not be known.
+  // tus wants Upload-Expires in every answer to a PATCH. A service that is busy or failing is spared the look-up.
   const withProgressOnRefusal =
     (handler: Handler): Handler =>
     (request, reply) =>
       handler(request, reply).catch(async (error: unknown) => {
-        const isRefusal = error instanceof RowmarkError && (FAILURE_STATUS[error.code] < 500 || error.code === 'busy');
+        const isRefusal = error instanceof RowmarkError && FAILURE_STATUS[error.code] < 500;
         const job = isRefusal && (await jobs.get(request.params.id).catch(() => undefined));
         if (job) describe(reply, job);
         throw error;

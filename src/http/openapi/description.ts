@@ -34,6 +34,8 @@ export interface RouteDescription {
   answers: Record<number, Answer>;
   /** Beside those that any route can have: of access, of a wrong option or id, and of a busy service. */
   failures?: FailureCode[];
+  /** Headers that its 4xx answers can have. */
+  refusalHeaders?: Answer['headers'];
 }
 
 declare module 'fastify' {

@@ -31,6 +31,7 @@ const FAILURES_OF_ANY_ROUTE: FailureCode[] = [
   'internal',
   'busy',
   'storage_unavailable',
+  'storage_unusable',
 ];
 
 const FAILURE_HEADERS: Record<string, Answer['headers']> = {
@@ -97,7 +98,10 @@ function describeOperation(method: string, url: string, description: RouteDescri
       ...OPTION_NAMES.filter((name) => options?.(name)).map((name) => ({ $ref: `#/components/parameters/${name}` })),
     ],
     requestBody: body && { content: describeContent(body) },
-    responses: mapValues({ ...answers, ...failureAnswers(codes, method !== 'HEAD') }, describeAnswer),
+    responses: mapValues(
+      { ...answers, ...failureAnswers(codes, method !== 'HEAD', description.refusalHeaders) },
+      describeAnswer,
+    ),
   };
 }
 
@@ -117,12 +121,17 @@ function describeOption(name: OptionName): object {
   return { name, in: 'query', description, schema: shapeOfOption(name) };
 }
 
-function failureAnswers(codes: FailureCode[], hasBody: boolean): Record<string, Answer> {
+function failureAnswers(
+  codes: FailureCode[],
+  hasBody: boolean,
+  refusalHeaders: Answer['headers'],
+): Record<string, Answer> {
   const answers: Record<string, Answer> = {};
   for (const status of new Set(codes.map((code) => FAILURE_STATUS[code]))) {
     const listed = [...new Set(codes)].filter((code) => FAILURE_STATUS[code] === status).map((code) => `\`${code}\``);
     const content = hasBody ? { 'application/problem+json': PROBLEM } : undefined;
-    answers[status] = { summary: listed.join(', '), content, headers: FAILURE_HEADERS[status] };
+    const headers = FAILURE_HEADERS[status] ?? (status < 500 ? refusalHeaders : undefined);
+    answers[status] = { summary: listed.join(', '), content, headers };
   }
   return answers;
 }
