@@ -1,5 +1,5 @@
 // The memory that all threads share. A chunk is read into it, split, parsed and sent from it, with no copy between.
-// Only the thread that starts parses allocates; workers are told which ranges to use.
+// Only the thread that starts parses allocates; workers are told which ranges to use, or are lent one.
 
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
@@ -36,6 +36,13 @@ export const kernel = new Kernel(kernelParts);
 export function kernelParts(): KernelParts {
   reserved ??= reserve();
   return reserved.parts;
+}
+
+/** For a worker, before a task that allocates: its heap is `arena`, a block that the main thread has lent it. */
+export function borrowHeap(parts: KernelParts, arena: Range): void {
+  reserved ??= { parts, pages: MAX_PAGES };
+  freeRanges.splice(0, freeRanges.length, { ...arena });
+  kernel.see(arena.end);
 }
 
 export function heapCapacity(): number {

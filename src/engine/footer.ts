@@ -2,7 +2,8 @@
 
 import { lenientValues, RecordCursor } from '../../workers/record-cursor.js';
 import { RowmarkError } from '../schema/failure.js';
-import { describeBytes } from '../schema/units.js';
+import { giveWay, isSliceOver, isSliceOverAt } from '../schema/time-slices.js';
+import { describeBytes, KiB } from '../schema/units.js';
 import type { Run } from './run.js';
 import { type Chunk, offsetIn } from './splitter.js';
 
@@ -12,6 +13,9 @@ export interface FooterRecord {
   line: number;
   fields: string[];
 }
+
+/** A record of this size may have so many fields that the clock is worth a look after it. */
+const LONG_RECORD_BYTES = KiB;
 
 interface Held {
   chunk: Chunk;
@@ -29,7 +33,7 @@ export async function* holdBackFooter(
   const held: Held[] = [];
   let heldRecords = 0;
   for await (const chunk of chunks) {
-    const records = countRecords(run, chunk, length);
+    const records = await countRecords(run, chunk, length);
     held.push({ chunk, records });
     heldRecords += records;
     for (
@@ -49,7 +53,7 @@ export async function* holdBackFooter(
 
   let wanted = length;
   for (const { chunk } of held.toReversed()) {
-    const records = markFooter(run, chunk, Math.max(0, countRecords(run, chunk, Infinity) - wanted));
+    const records = await markFooter(run, chunk, Math.max(0, (await countRecords(run, chunk, Infinity)) - wanted));
     wanted -= records.length;
     footer.unshift(...records);
   }
@@ -57,24 +61,34 @@ export async function* holdBackFooter(
   for (const { chunk } of held) yield chunk;
 }
 
-function walk<Result>({ plan, settings }: Run, { start, end }: Chunk, work: (cursor: RecordCursor) => Result): Result {
-  return RecordCursor.over({ start, end, endsFile: true }, plan.layout.dialect, settings, work);
+/** Visits the chunk's records in time slices, for as long as `visit` gives true. */
+async function walk(run: Run, chunk: Chunk, visit: (cursor: RecordCursor) => boolean): Promise<void> {
+  const rest = { start: chunk.start, end: chunk.end, endsFile: true };
+  const walkSlice = (cursor: RecordCursor): boolean => {
+    for (let count = 0; cursor.next() && visit(cursor); count++) {
+      rest.start = cursor.end;
+      if (cursor.end - cursor.start > LONG_RECORD_BYTES ? isSliceOver() : isSliceOverAt(count)) return true;
+    }
+    return false;
+  };
+  while (RecordCursor.over(rest, run.plan.layout.dialect, run.settings, walkSlice)) {
+    await giveWay();
+    run.lease.throwIfCancelled();
+  }
 }
 
-function countRecords(run: Run, chunk: Chunk, most: number): number {
-  return walk(run, chunk, (cursor) => {
-    let count = 0;
-    while (count < most && cursor.next()) if (cursor.hasContent) count++;
-    return count;
-  });
+async function countRecords(run: Run, chunk: Chunk, most: number): Promise<number> {
+  let count = 0;
+  await walk(run, chunk, (cursor) => !cursor.hasContent || ++count < most);
+  return count;
 }
 
 /** Makes all but the chunk's first `kept` records part of the footer. */
-function markFooter(run: Run, chunk: Chunk, kept: number): FooterRecord[] {
-  return walk(run, chunk, (cursor) => {
-    const records: FooterRecord[] = [];
-    for (let lineEnds = 0, passed = 0; cursor.next(); lineEnds += cursor.lineEnds) {
-      if (!cursor.hasContent || passed++ < kept) continue;
+async function markFooter(run: Run, chunk: Chunk, kept: number): Promise<FooterRecord[]> {
+  const records: FooterRecord[] = [];
+  let [lineEnds, passed] = [0, 0];
+  await walk(run, chunk, (cursor) => {
+    if (cursor.hasContent && passed++ >= kept) {
       chunk.footerStart = Math.min(chunk.footerStart, cursor.start);
       records.push({
         start: offsetIn(chunk, cursor.start, lineEnds),
@@ -83,8 +97,10 @@ function markFooter(run: Run, chunk: Chunk, kept: number): FooterRecord[] {
         fields: lenientValues(cursor, run.plan.layout.dialect, run.settings),
       });
     }
-    return records;
+    lineEnds += cursor.lineEnds;
+    return true;
   });
+  return records;
 }
 
 function footerTooLarge({ settings }: Run): RowmarkError {

@@ -1,6 +1,7 @@
 import { createGunzip } from 'node:zlib';
 import { copyBytes } from '../../workers/kernel.js';
 import { RowmarkError } from '../schema/failure.js';
+import { giveWay } from '../schema/time-slices.js';
 import { KiB } from '../schema/units.js';
 import { type ByteSource, cancelled, prepend, readFully } from './source.js';
 
@@ -95,10 +96,12 @@ class GzipSource implements ByteSource {
 
   /** Anything but zeros in the padding would be data that is silently left out. */
   async #passPadding(): Promise<void> {
+    const zeros = Buffer.alloc(STEP_BYTES);
     let rest = this.#step.subarray(this.#stepBytes - (this.#fedBytes - this.#gunzip.bytesWritten), this.#stepBytes);
     while (true) {
-      if (rest.some((byte) => byte !== 0)) throw this.#damaged('more data follows its last member');
+      if (!rest.equals(zeros.subarray(0, rest.length))) throw this.#damaged('more data follows its last member');
       if (this.#source.ended) break;
+      await giveWay();
       rest = this.#step.subarray(0, await this.#source.read(this.#step));
     }
     this.ended = true;

@@ -6,6 +6,8 @@ import { kernel, kernelParts } from '../../workers/heap.js';
 import { type ResultOf, runTask, type TaskMessage, type TaskName, type TaskOf } from '../../workers/tasks.js';
 import { RowmarkError } from '../schema/failure.js';
 import { MiB } from '../schema/units.js';
+import type { Parcel } from './preparation/parcel.js';
+import type { PreparationMessage } from './preparation/worker.js';
 
 /** A task that outlives this many workers is what kills them. */
 const MAX_ATTEMPTS = 3;
@@ -28,6 +30,8 @@ export type TaskCost = 'small' | 'usual' | 'slow';
 /** The worker threads. They start with the first task that needs one, so a small file never pays for them. */
 export class Pool {
   readonly size: number;
+  /** Whether it serves a command that reads one file, and so keeps no one else waiting. */
+  hasOneInput = false;
   #piscina: Piscina | undefined;
   #timeLeftHere = 0;
   #depth = 0;
@@ -51,11 +55,21 @@ export class Pool {
     const message: TaskMessage<Name> = { name, task, memoryBytes: kernel.bytes.length };
     if (cost === 'small') return runTask(kernel, message);
     if (cost === 'usual' && this.#timeLeftHere > 0) return this.#runOnThisThread(message);
+    return this.#onWorker(() => this.start().run(message));
+  }
+
+  /** Runs a task of `preparation/worker.ts` on a worker, and again if that dies. */
+  prepare(message: PreparationMessage): Promise<Parcel> {
+    const filename = createRequire(import.meta.url).resolve('#preparation');
+    return this.#onWorker(() => this.start().run(message, { filename }));
+  }
+
+  async #onWorker<Result>(run: () => Promise<Result>): Promise<Result> {
     this.#depth++;
     try {
-      return await this.start().run(message);
+      return await run();
     } catch {
-      return await this.#retry(message);
+      return await this.#retry(run);
     } finally {
       this.#depth--;
     }
@@ -69,11 +83,11 @@ export class Pool {
   }
 
   /** One at a time, so that a task that kills its worker does not use up the attempts of those that waited there. */
-  #retry<Name extends TaskName>(message: TaskMessage<Name>): Promise<ResultOf<Name>> {
+  #retry<Result>(run: () => Promise<Result>): Promise<Result> {
     const retry = this.#lastRetry.then(async () => {
       for (let attempt = 2; ; attempt++) {
         try {
-          return await this.start().run(message);
+          return await run();
         } catch (cause) {
           if (attempt < MAX_ATTEMPTS) continue;
           const detail = `A worker failed ${MAX_ATTEMPTS} times on one part of the file. Send the rest again.`;
@@ -87,6 +101,7 @@ export class Pool {
 
   /** For a command with one input, if its size is known. For a large one, the workers start while it is being detected. */
   prepareFor(inputBytes: number | undefined): void {
+    this.hasOneInput = true;
     if (inputBytes === undefined) return;
     if (inputBytes < WORTH_WORKERS_BYTES) this.#timeLeftHere = MAX_TIME_HERE_MS;
     else this.start();

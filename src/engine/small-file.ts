@@ -12,6 +12,7 @@ import type { Options } from '../schema/options.js';
 import { hasPattern } from '../schema/plan.js';
 import type { EngineSettings } from '../schema/settings.js';
 import { bytesOfLine, keptPlanFor } from './kept-plan.js';
+import { statesWideTable } from './preparation/preparer.js';
 import { MAX_SMALL_OUTPUT_BYTES, smallTaskBytes, type Totals } from './run.js';
 import { Tally } from './tally.js';
 import { taskOf } from './task.js';
@@ -37,7 +38,9 @@ const NO_LIMITS = { limit: Infinity, maxErrors: Infinity };
 /** Whether it is worth waiting for the whole of a file of this size. */
 export function isSmallFile(bytes: number, options: Options, settings: EngineSettings): boolean {
   const maxBytes = Math.min(smallTaskBytes(settings), settings.maxRecordBytes, settings.maxUploadBytes);
-  return bytes <= maxBytes && STREAMING_OPTIONS.every((name) => options[name] === undefined);
+  return (
+    bytes <= maxBytes && !statesWideTable(options) && STREAMING_OPTIONS.every((name) => options[name] === undefined)
+  );
 }
 
 /**

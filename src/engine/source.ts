@@ -1,7 +1,8 @@
 import { copyBytes } from '../../workers/kernel.js';
 import { RowmarkError } from '../schema/failure.js';
 import { uploadTooLarge } from '../schema/limit-failures.js';
-import { KiB } from '../schema/units.js';
+import { giveWay } from '../schema/time-slices.js';
+import { KiB, MiB } from '../schema/units.js';
 
 /** Where the engine's bytes come from. It reads straight into the shared heap, one read at a time. */
 export interface ByteSource {
@@ -26,6 +27,16 @@ export async function readFully(source: ByteSource, into: Buffer): Promise<numbe
   return filled;
 }
 
+/** Memory that is touched for the first time makes a copy take about a millisecond a megabyte. */
+const COPY_STEP_BYTES = 4 * MiB;
+
+export async function copyInSlices(from: Uint8Array, into: Buffer): Promise<void> {
+  for (let at = 0; at < from.length; at += COPY_STEP_BYTES) {
+    if (at > 0) await giveWay();
+    copyBytes(from.subarray(at, at + COPY_STEP_BYTES), into, at);
+  }
+}
+
 const STEP_BYTES = 256 * KiB;
 
 /** Passes `bytes`, or as many as are left, and gives the count. */
@@ -43,7 +54,7 @@ export function prepend(first: Uint8Array, source?: ByteSource): ByteSource {
   return {
     async read(into) {
       if (unread.length === 0) return source ? source.read(into) : 0;
-      const count = copyBytes(unread.subarray(0, into.length), into, 0);
+      const count = copyBytes(unread.subarray(0, Math.min(into.length, COPY_STEP_BYTES)), into, 0);
       unread = count < unread.length ? unread.subarray(count) : new Uint8Array();
       return count;
     },
@@ -71,6 +82,7 @@ export async function* buffersOf(source: ByteSource, maxBytes: number): AsyncGen
     const buffer = Buffer.allocUnsafe(maxBytes);
     const count = await source.read(buffer);
     if (count > 0) yield buffer.subarray(0, count);
+    await giveWay();
   }
 }
 

@@ -8,9 +8,10 @@ import type { Records } from '../../workers/parse-task.js';
 import { heapText } from '../../workers/record-cursor.js';
 import type { Position } from '../schema/layout.js';
 import { recordTooLarge } from '../schema/limit-failures.js';
+import { giveWay } from '../schema/time-slices.js';
 import { KiB } from '../schema/units.js';
 import type { Block } from './lease.js';
-import type { Run } from './run.js';
+import { isSmallTask, type Run } from './run.js';
 import type { Text } from './text.js';
 
 export interface Chunk extends Records {
@@ -55,6 +56,8 @@ export class Splitter {
 
   async #cut(): Promise<Chunk | undefined> {
     const { grammar, lease, settings, plan } = this.#run;
+    // A source that is in memory never pauses by itself.
+    if (!isSmallTask(this.#run, this.#end - this.#start)) await giveWay();
     lease.throwIfCancelled();
     const { exports } = kernel;
     const { start, end, endsFile } = heapText(this.#start, this.#end, this.#text.ended && this.#run.endsFile);

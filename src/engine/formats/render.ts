@@ -6,6 +6,7 @@ import type { RowmarkError } from '../../schema/failure.js';
 import type { Warning } from '../../schema/layout.js';
 import { type Format, hasSummary } from '../../schema/output.js';
 import { idleOptionWarnings } from '../../schema/plan.js';
+import { stringifyInParts } from '../json-parts.js';
 import { metaOf } from '../meta.js';
 import type { Parse } from '../parse.js';
 import { csvParts } from './csv.js';
@@ -77,15 +78,15 @@ function unsummarized({ plan, tally }: Parse): Warning[] {
   ].filter(({ count }) => count);
 }
 
-function jsonLine(value: unknown): Buffer {
-  return Buffer.from(`${JSON.stringify(value)}\n`);
+function jsonLine(value: unknown): Parts {
+  return stringifyInParts('', value, '\n');
 }
 
 async function* ndjsonParts(parse: Parse): Parts {
   const { plan, tally } = parse;
-  if (!plan.output.bare) yield jsonLine({ meta: metaOf(plan) });
+  if (!plan.output.bare) yield* jsonLine({ meta: metaOf(plan) });
   yield* parse.filledPieces();
-  if (!plan.output.bare) yield jsonLine({ summary: tally.summarize(plan.layout.dialect) });
+  if (!plan.output.bare) yield* jsonLine({ summary: tally.summarize(plan.layout.dialect) });
 }
 
 function ndjsonFatal(cause: string, bare: boolean): Buffer | undefined {
@@ -95,7 +96,7 @@ function ndjsonFatal(cause: string, bare: boolean): Buffer | undefined {
 async function* jsonParts(parse: Parse): Parts {
   const { plan, tally } = parse;
   const { bare } = plan.output;
-  yield Buffer.from(bare ? '[' : `{"meta":${JSON.stringify(metaOf(plan))},"records":[`);
+  yield* bare ? [Buffer.from('[')] : stringifyInParts('{"meta":', metaOf(plan), ',"records":[');
   // Each record ends in a comma and a line end, which must wait until another record has come.
   let separator = '\n';
   for await (const piece of parse.filledPieces()) {
@@ -103,7 +104,8 @@ async function* jsonParts(parse: Parse): Parts {
     yield piece.subarray(0, -2);
     separator = ',\n';
   }
-  yield Buffer.from(bare ? '\n]\n' : `\n],"summary":${JSON.stringify(tally.summarize(plan.layout.dialect))}}\n`);
+  if (bare) yield Buffer.from('\n]\n');
+  else yield* stringifyInParts('\n],"summary":', tally.summarize(plan.layout.dialect), '}\n');
 }
 
 /** The document stays open, so that no parser accepts it. */

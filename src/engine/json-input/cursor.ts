@@ -25,11 +25,17 @@ export const Byte = {
 /** Thrown where the bytes end inside a value. One instance will do, as it never leaves the reader. */
 export const UNFINISHED = new Error('The bytes end inside a value.');
 
-/** Thrown with the cursor left at the fault. */
-export class SyntaxFault extends Error {}
+/** Thrown with the cursor left at the fault. It is no `Error`, whose stack trace costs more than many records do. */
+export class SyntaxFault {
+  readonly message: string;
+
+  constructor(message: string) {
+    this.message = message;
+  }
+}
 
 const WORDS = new Map(['true', 'false', 'null'].map((word) => [word.charCodeAt(0), Buffer.from(word)]));
-const SHORT_ESCAPES = Buffer.from('"\\/bfnrt');
+const IS_SHORT_ESCAPE = new Uint8Array(256).map((_, byte) => Number('"\\/bfnrt'.includes(String.fromCharCode(byte))));
 
 export function isSpace(byte: number): boolean {
   return byte === Byte.Space || byte === Byte.LineFeed || byte === 0x0d || byte === 0x09;
@@ -161,7 +167,7 @@ export class Cursor {
 
   /** Stops at the escape's last byte. */
   #checkEscape(): void {
-    if (SHORT_ESCAPES.includes(this.#byte())) return;
+    if (IS_SHORT_ESCAPE[this.#byte()]) return;
     if (this.#byte() !== Byte.LetterU) throw this.fault('an escape after the backslash');
     for (let digits = 0; digits < 4; digits++) {
       this.at++;

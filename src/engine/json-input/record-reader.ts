@@ -3,6 +3,7 @@
 import { isUtf8 } from 'node:buffer';
 import { type FailureCode, RowmarkError } from '../../schema/failure.js';
 import type { Limits } from '../../schema/settings.js';
+import { giveWay } from '../../schema/time-slices.js';
 import { describeBytes, KiB } from '../../schema/units.js';
 import type { ByteSource } from '../source.js';
 import { Byte, Cursor, SyntaxFault, UNFINISHED } from './cursor.js';
@@ -109,6 +110,7 @@ export class RecordReader {
     do filled += await this.#source.read(this.#buffer.subarray(filled, room));
     while (filled < wanted && !this.#source.ended);
 
+    await giveWay();
     this.#base += at;
     this.#cursor = new Cursor(this.#buffer.subarray(0, filled), 0, line);
     // One check for all but the last character, which may be cut.

@@ -6,6 +6,7 @@ import { nameColumns } from '../../schema/names.js';
 import { invalidOption, type Options } from '../../schema/options.js';
 import type { Limits } from '../../schema/settings.js';
 import { foldName } from '../../schema/table-schema.js';
+import { giveWay, isSliceOverAt } from '../../schema/time-slices.js';
 import { Byte } from './cursor.js';
 import type { StreamMeta } from './framing.js';
 import type { Members } from './members.js';
@@ -41,13 +42,17 @@ export async function findTable(
   const sampleEnd = rows.offset + SAMPLE_BYTES;
   const keys = new Set<string>();
   let first: { kind: Members['kind']; cells: string[]; end: number } | undefined;
-  while (!rows.isDone && (readsAll || rows.offset < sampleEnd)) {
+  for (let count = 0; !rows.isDone && (readsAll || rows.offset < sampleEnd); count++) {
+    if (isSliceOverAt(count)) await giveWay();
     const row = rows.next();
     if (!row && !rows.isDone) await rows.readMore();
     if (!row || row.fault || (row.start >= sampleEnd && !readsAll)) continue;
     const { members } = row;
     first ??= { kind: members.kind, cells: members.kind === 'array' ? cellsOf(members) : [], end: row.end };
-    for (let index = 0; members.kind === 'object' && index < members.count; index++) keys.add(members.key(index));
+    for (let index = 0; members.kind === 'object' && index < members.count; index++) {
+      keys.add(members.key(index));
+      if (isSliceOverAt(index)) await giveWay();
+    }
     if (keys.size > limits.maxColumns) {
       const message = `brings the keys to more than ${limits.maxColumns}, the limit of columns. Raise --max-columns.`;
       throw failureAt(row, { code: 'too_many_columns', message });
@@ -76,7 +81,8 @@ export async function findTable(
   const selected = awaits && !options.schema ? (options.select ?? []) : [];
   const names = [...new Set([...(column ?? []), ...(metaNames ?? []), ...neededKeys([...keys], options), ...selected])];
   const fields = new Map(names.map((name, field) => [name, field]));
-  const folded = new Set(names.map(foldName));
+  await giveWay();
+  const folded = new Set(options.schema && names.map(foldName));
   for (const { name, aliases = [] } of (awaits && options.schema?.fields) || []) {
     const spellings = [name, ...aliases].map(foldName);
     if (spellings.some((spelling) => folded.has(spelling))) continue;

@@ -3,6 +3,7 @@
 import type { BadRecord } from '../../../workers/bad-records.js';
 import { copyBytes } from '../../../workers/kernel.js';
 import type { Limits } from '../../schema/settings.js';
+import { giveWay, isSliceOverAt } from '../../schema/time-slices.js';
 import { KiB } from '../../schema/units.js';
 import type { RefusedRecord } from '../run.js';
 import type { ByteSource } from '../source.js';
@@ -11,7 +12,7 @@ import type { JsonRow, RowReader } from './row-reader.js';
 import { RowText } from './row-text.js';
 import type { RowWriter } from './row-writer.js';
 
-/** Translated at a time. The main thread does nothing else meanwhile. */
+/** Translated at a time, unless the main thread's time slice ends first. */
 const BATCH_BYTES = 256 * KiB;
 
 /** Where some rows came from. */
@@ -59,8 +60,9 @@ export class Translation implements ByteSource {
     while (this.#unread.length === 0 && !this.#isDone) {
       // The rows before a failure are given first.
       if (this.#failure) throw this.#failure;
-      this.#translateBatch();
-      if (this.#unread.length === 0 && !this.#isDone && !this.#failure) await this.#parts.rows.readMore();
+      await giveWay();
+      const needsMore = this.#translateBatch();
+      if (needsMore && this.#unread.length === 0 && !this.#isDone && !this.#failure) await this.#parts.rows.readMore();
     }
     const count = copyBytes(this.#unread.subarray(0, into.length), into, 0);
     this.#unread = this.#unread.subarray(count);
@@ -80,12 +82,15 @@ export class Translation implements ByteSource {
     return { start, end, line, error: { ...cause, message: `the record at offset ${start} ${cause.message}` } };
   }
 
-  #translateBatch(): void {
+  /** Says whether it ran out of JSON. */
+  #translateBatch(): boolean {
     const { rows, from, to, maxTextBytes } = this.#parts;
     const batch: Batch = { textEnd: 0, places: [], faults: new Map() };
+    let needsMore = false;
     try {
-      while (this.#text.length < BATCH_BYTES && rows.offset < to) {
+      for (let count = 0; this.#text.length < BATCH_BYTES && rows.offset < to && !isSliceOverAt(count); count++) {
         const row = rows.next();
+        needsMore = !row;
         if (!row) break;
         if (row.start < to && (row.start >= from || row.fault)) this.#translate(row, batch);
       }
@@ -97,6 +102,7 @@ export class Translation implements ByteSource {
     batch.textEnd = this.#textEnd += this.#unread.length;
     const consumed = this.consumed();
     if (this.#unread.length > 0) this.#batches = [...this.#batches.filter(({ textEnd }) => textEnd > consumed), batch];
+    return needsMore;
   }
 
   #translate(row: JsonRow, { places, faults }: Batch): void {

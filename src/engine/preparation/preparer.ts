@@ -1,0 +1,153 @@
+// Decides where the work before a parse runs: here if it is sure to be short, and otherwise on a worker.
+
+import { allocate, free, kernel } from '../../../workers/heap.js';
+import { detect, SAMPLE_BYTES } from '../../detect/detect.js';
+import type { Sample } from '../../detect/sample-text.js';
+import { RowmarkError } from '../../schema/failure.js';
+import type { Layout } from '../../schema/layout.js';
+import { refuseWideSchema } from '../../schema/limit-failures.js';
+import { type Options, readOptions } from '../../schema/options.js';
+import type { Limits } from '../../schema/settings.js';
+import { inSlices } from '../../schema/time-slices.js';
+import { KiB, MiB } from '../../schema/units.js';
+import type { Pool } from '../pool.js';
+import { copyInSlices } from '../source.js';
+import type { Outcome, Preparations } from './worker.js';
+
+/** The worst samples of these sizes take about 20 ms, and ordinary ones less than the hop to a worker. */
+const SMALL_DETECTION_BYTES = 64 * KiB;
+const SMALL_INFERENCE_BYTES = 16 * KiB;
+const SMALL_TABLE_COLUMNS = 8192;
+const SMALL_OPTIONS_CHARACTERS = 64 * KiB;
+
+/** A cursor over a sample keeps the place of each field in a record, and up to three are open at once. */
+const ARENA_BYTES_PER_COLUMN = 3 * 12;
+/** The text, and a header's values. Inference also lists every cell. */
+const ARENA_BYTES_PER_BYTE = { detect: 1.5, inferTypes: 14 };
+/** Tasks with larger arenas run one at a time, and apart from the ordinary ones. */
+const ORDINARY_ARENA_BYTES = 32 * MiB;
+/** Enough that a worker always has one waiting. */
+const TASKS_PER_WORKER = 4;
+
+const NO_SAMPLE: Sample = { bytes: Buffer.alloc(0), endsFile: true };
+
+type ArgsOf<Name extends keyof Preparations> =
+  Parameters<Preparations[Name]> extends [Sample, ...infer Args] ? Args : never;
+
+export class Preparer {
+  readonly #pool: Pool;
+  readonly #ordinary: Semaphore;
+  readonly #large = new Semaphore(1);
+
+  constructor(pool: Pool) {
+    this.#pool = pool;
+    this.#ordinary = new Semaphore(TASKS_PER_WORKER * pool.size);
+  }
+
+  async detect(sample: Sample, options: Options, limits: Limits): Promise<Layout | undefined> {
+    const isSmall = sample.bytes.length <= SMALL_DETECTION_BYTES && !statesWideTable(options);
+    if (isSmall || this.#isForCommand(sample)) return detect(sample, options, limits);
+    refuseWideSchema(options, limits);
+    return this.#run('detect', sample, [withoutSchema(options), limits], arenaBytes('detect', sample, limits));
+  }
+
+  async inferTypes(sample: Sample, layout: Layout, options: Options, limits: Limits): Promise<Layout['inferred']> {
+    const size = sample.bytes.length + layout.sourceColumns.length;
+    if (size > SMALL_INFERENCE_BYTES && !this.#isForCommand(sample)) {
+      const room = arenaBytes('inferTypes', sample, limits);
+      return this.#run('inferTypes', sample, [layout, withoutSchema(options), limits], room);
+    }
+    // Loaded here, so that a command that needs no types starts sooner.
+    const { inferTypes } = await import('../../detect/types.js');
+    return inferTypes(sample, layout, options, limits);
+  }
+
+  /** As `readOptions`, for options of any size that came in a request. */
+  async readOptions(given: [string, unknown][]): Promise<Options> {
+    return areCostly(given) ? this.#run('readOptions', NO_SAMPLE, [given], KiB) : readOptions(given);
+  }
+
+  /** A command keeps no one else waiting, and an ordinary sample takes less time than its workers need to start. */
+  #isForCommand({ bytes }: Sample): boolean {
+    return this.#pool.hasOneInput && bytes.length <= SAMPLE_BYTES;
+  }
+
+  /** Only this thread allocates, so it lends the worker an arena, and one of twice the size if that runs out. */
+  async #run<Name extends keyof Preparations>(
+    name: Name,
+    sample: Sample,
+    args: ArgsOf<Name>,
+    firstArenaBytes: number,
+  ): Promise<ReturnType<Preparations[Name]>> {
+    const { pack, unpack } = await import('./parcel.js');
+    const packed = await inSlices(pack(args));
+    for (let room = firstArenaBytes; ; room *= 2) {
+      const parcel = await (room > ORDINARY_ARENA_BYTES ? this.#large : this.#ordinary).run(async () => {
+        const arena = allocate(room);
+        let copy: typeof arena | undefined;
+        try {
+          copy = allocate(sample.bytes.length);
+          await copyInSlices(sample.bytes, kernel.bytes.subarray(copy.start, copy.end));
+          return await this.#pool.prepare({
+            name,
+            sample: { ...copy, endsFile: sample.endsFile },
+            args: packed,
+            arena,
+          });
+        } finally {
+          free(arena);
+          if (copy) free(copy);
+        }
+      });
+      const outcome = await inSlices(unpack<Outcome<ReturnType<Preparations[Name]>>>(parcel));
+      if ('result' in outcome) return outcome.result;
+      const { code, message, details } = outcome.failure;
+      if (code !== 'busy') throw new RowmarkError(code, message, details);
+    }
+  }
+}
+
+function arenaBytes(name: keyof typeof ARENA_BYTES_PER_BYTE, { bytes }: Sample, { maxColumns }: Limits): number {
+  return Math.ceil(ARENA_BYTES_PER_BYTE[name] * bytes.length) + ARENA_BYTES_PER_COLUMN * maxColumns + 64 * KiB;
+}
+
+/** A schema can be megabytes, and says nothing about a sample. */
+function withoutSchema({ schema: _, ...options }: Options): Options {
+  return options;
+}
+
+/** Options can give even a tiny file very many columns. */
+export function statesWideTable({ column, fieldCount = 0, widths = '' }: Options): boolean {
+  return Math.max(column?.length ?? 0, fieldCount, widths.length) > SMALL_TABLE_COLUMNS;
+}
+
+/** A pattern of a few characters can take long to compile. `\u` may spell its key. */
+function areCostly(given: [string, unknown][]): boolean {
+  let characters = 0;
+  return given.some(([name, value]) => {
+    const text = typeof value === 'string' ? value : (JSON.stringify(value) ?? '');
+    characters += name.length + text.length;
+    return characters > SMALL_OPTIONS_CHARACTERS || (name === 'schema' && /"pattern"|\\u00[67]/.test(text));
+  });
+}
+
+class Semaphore {
+  #free: number;
+  readonly #waiting: (() => void)[] = [];
+
+  constructor(count: number) {
+    this.#free = count;
+  }
+
+  async run<Result>(work: () => Promise<Result>): Promise<Result> {
+    if (this.#free > 0) this.#free--;
+    else await new Promise<void>((resolve) => this.#waiting.push(resolve));
+    try {
+      return await work();
+    } finally {
+      const next = this.#waiting.shift();
+      if (next) next();
+      else this.#free++;
+    }
+  }
+}

@@ -1,0 +1,49 @@
+// What a worker does before a parse: the pure functions whose cost the user's input decides. This is a bundle of its
+// own, which a worker loads with its first such task.
+
+import { workerData } from 'node:worker_threads';
+import { borrowHeap, kernel, type Range } from '../../../workers/heap.js';
+import { copyOf } from '../../../workers/kernel.js';
+import { detect } from '../../detect/detect.js';
+import type { Sample } from '../../detect/sample-text.js';
+import { inferTypes } from '../../detect/types.js';
+import { RowmarkError } from '../../schema/failure.js';
+import { readOptions } from '../../schema/options.js';
+import { atOnce } from '../../schema/time-slices.js';
+import { type Parcel, pack, unpack } from './parcel.js';
+
+/** Each takes a sample and then plain data, and gives plain data. */
+const PREPARATIONS = {
+  detect,
+  inferTypes,
+  readOptions: (_: Sample, given: [string, unknown][]) => readOptions(given),
+};
+
+export type Preparations = typeof PREPARATIONS;
+
+export interface PreparationMessage {
+  name: keyof Preparations;
+  sample: Range & Pick<Sample, 'endsFile'>;
+  args: Parcel;
+  /** The part of the heap that the task may allocate from. */
+  arena: Range;
+}
+
+/** A failure is returned, as the pool takes an error that is thrown for the death of a worker. */
+export type Outcome<Result> = { result: Result } | { failure: Pick<RowmarkError, 'code' | 'message' | 'details'> };
+
+export default function prepare(message: PreparationMessage): Parcel {
+  return atOnce(pack(outcomeOf(message)));
+}
+
+function outcomeOf({ name, sample: { start, end, endsFile }, args, arena }: PreparationMessage): Outcome<unknown> {
+  borrowHeap(workerData, arena);
+  kernel.see(end);
+  const sample = { bytes: copyOf(kernel.bytes.subarray(start, end)), endsFile };
+  try {
+    return { result: Reflect.apply(PREPARATIONS[name], undefined, [sample, ...atOnce(unpack<unknown[]>(args))]) };
+  } catch (error) {
+    if (!(error instanceof RowmarkError)) throw error;
+    return { failure: { code: error.code, message: error.message, details: error.details } };
+  }
+}
