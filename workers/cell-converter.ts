@@ -33,9 +33,13 @@ export type CellConverter = (text: string | null, isToken: boolean) => Converted
 type Output = Conversions['output'];
 type Writer = (value: Value) => Converted | Misfit;
 
-export function cellConverter(conversion: Conversion, output: Output): CellConverter {
+/** A text whose replacements were given up, as they made it more than `maxGrowth` longer. */
+export const OVERGROWN = new Misfit('grows too long with outReplace.');
+
+export function cellConverter(conversion: Conversion, output: Output, maxGrowth = Infinity): CellConverter {
   const read = fieldReader(conversion);
-  const write = bitsOf(conversion, output) === Bits.None ? textWriter(output) : bitsWriter(conversion, output);
+  const write =
+    bitsOf(conversion, output) === Bits.None ? textWriter(output, maxGrowth) : bitsWriter(conversion, output);
   const finish = (value: Value | Misfit): Converted | Misfit => (value instanceof Misfit ? value : write(value));
   const ofNull =
     conversion.default === undefined ? nullOf(conversion, output) : finish(readGiven(conversion, conversion.default));
@@ -67,10 +71,10 @@ function nullOf({ constraints }: Conversion, { format, dtype }: Output): Convert
   );
 }
 
-function textWriter(output: Output): Writer {
+function textWriter(output: Output, maxGrowth: number): Writer {
   const { writing } = output;
   const writeMoment = momentWriter(output);
-  const replace = replacer(writing?.replace ?? {});
+  const replace = replacer(writing?.replace ?? {}, maxGrowth);
   const { decimalChar, groupChar } = writing?.locale
     ? separatorsOf(writing.locale)
     : { decimalChar: '.', groupChar: ',' };
@@ -78,9 +82,12 @@ function textWriter(output: Output): Writer {
   const writeNumber =
     writing && numberWriter(writing.numbers, { decimalChar, groupChar: groupChar.replace('\u202f', '\u00a0') });
 
-  const write = (value: Value): Converted => {
+  const write: Writer = (value) => {
     if (isMoment(value)) return writeMoment(value);
-    if (value.type === 'string') return { kind: Kind.Text, text: replace(value.text) };
+    if (value.type === 'string') {
+      const text = replace(value.text);
+      return text === undefined ? OVERGROWN : { kind: Kind.Text, text };
+    }
     if (value.type === 'boolean') return { kind: Kind.Token, text: String(value.isTrue) };
     // JSON has no word for these, so they go as strings.
     if (!isFiniteText(value.text)) return { kind: Kind.Phrase, text: value.text };
@@ -113,13 +120,22 @@ function momentWriter({ dates }: Output): (moment: Moment) => Converted {
   };
 }
 
-/** One pass, the longest match first, so that no replacement is replaced again. */
-function replacer(replacements: Record<string, string>): (text: string) => string {
+/** One pass, the longest match first, so that no replacement is replaced again. Gives nothing past `maxGrowth`. */
+function replacer(replacements: Record<string, string>, maxGrowth: number): (text: string) => string | undefined {
   const table = new Map(Object.entries(replacements));
   if (table.size === 0) return (text) => text;
   const sought = [...table.keys()].sort((one, other) => other.length - one.length);
   const syntax = new RegExp(sought.map(escapeRegExp).join('|'), 'g');
-  return (text) => text.replace(syntax, (found) => table.get(found) ?? found);
+  return (text) => {
+    let growth = 0;
+    const replaced = text.replace(syntax, (found) => {
+      if (growth > maxGrowth) return '';
+      const replacement = table.get(found) ?? found;
+      growth += replacement.length - found.length;
+      return replacement;
+    });
+    return growth > maxGrowth ? undefined : replaced;
+  };
 }
 
 function bitsWriter(conversion: Conversion, output: Output): Writer {

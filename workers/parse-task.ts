@@ -62,6 +62,8 @@ export interface ParseResult {
   roomNeeded: number;
   /** With `Stop.BadRecord`, the one past `maxErrors`. */
   refused?: BadRecord;
+  /** With `Stop.BadRecord`, in place of that: the column at which the next record grew past the limit. */
+  overgrownColumn?: string;
 }
 
 const NO_LIMIT = 0x7fffffff;
@@ -71,16 +73,19 @@ export function parse(kernel: Kernel, task: ParseTask): ParseResult {
   const { exports, bytes } = kernel;
   let errors = 0;
   let refused: BadRecord | undefined;
+  let overgrownColumn: string | undefined;
   const collected: BadRecord[] | undefined = task.collectsErrors ? [] : undefined;
   let host: ValueHost | undefined;
   const values = (): ValueHost => {
     if (!task.conversions) throw new Error('An untyped plan has no values to convert.');
-    host ??= ValueHost.of(kernel, task.conversions);
+    host ??= ValueHost.of(kernel, task.conversions).beginTask();
     return host;
   };
   kernel.host = {
     convertCell: (...cell) => values().convertCell(...cell),
     badRecord(fault, field, text, textEnd, start, end, line, out) {
+      overgrownColumn = host?.overgrownColumn(field);
+      if (overgrownColumn !== undefined) return 0;
       const isRefused = ++errors > task.maxErrors;
       if (!isRefused && !task.errorEnd && !collected) return out;
       const isOfValue = fault === Fault.BadValue || fault === Fault.NeedsQuotes;
@@ -131,8 +136,9 @@ export function parse(kernel: Kernel, task: ParseTask): ParseResult {
     repairs: { count: exports.repairs.value, start: Number(exports.firstRepair.value) },
     formulas: exports.formulas.value,
     collected,
-    roomNeeded: exports.roomNeeded.value,
+    roomNeeded: exports.roomNeeded.value >>> 0,
     refused,
+    overgrownColumn,
   };
 }
 

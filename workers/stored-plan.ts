@@ -122,7 +122,7 @@ export function storePlan(plan: Plan, grammar: StoredGrammar, limits: Limits): S
     const { field, conversion } = columns[index] ?? { field: 0, conversion: 0 };
     exports.defineColumn(block.start, index, field, at(prefixes[index] ?? 0), rules[conversion] ?? 0);
   }
-  const stored = json && { id: ++lastPlanId, start: at(json) + 4, end: block.end };
+  const stored = json && { id: ++lastPlanId, start: at(json) + 4, end: block.end, maxGrowth: limits.maxRecordBytes };
   return {
     start: block.start,
     end: block.end,

@@ -3,7 +3,8 @@ import { type Output, resolveOutput } from '../schema/output.js';
 import { type Plan, resolvePlan } from '../schema/plan.js';
 import { defaultsOf, ENGINE_SETTINGS, type EngineSettings } from '../schema/settings.js';
 import { decompressed } from './gzip-source.js';
-import { Lease, MemoryBudget } from './lease.js';
+import { Lease } from './lease.js';
+import { MemoryBudget, type WhenFull } from './memory-budget.js';
 import { Parse } from './parse.js';
 import { Pool } from './pool.js';
 import type { Input, Totals } from './run.js';
@@ -25,10 +26,10 @@ export class Engine {
   readonly totals: Totals = { bytes: 0, rows: 0, errors: 0 };
   readonly #budget: MemoryBudget;
 
-  constructor(settings: Partial<EngineSettings> = {}) {
+  constructor(settings: Partial<EngineSettings> = {}, whenFull: WhenFull = 'refuse') {
     this.settings = { ...defaultsOf(ENGINE_SETTINGS), ...settings };
     this.pool = new Pool(this.settings.workers);
-    this.#budget = new MemoryBudget(this.settings);
+    this.#budget = new MemoryBudget(this.settings, whenFull);
   }
 
   /**

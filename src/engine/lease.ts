@@ -1,91 +1,38 @@
-import { allocate, free, heapBytesInUse, type Range } from '../../workers/heap.js';
+import { setTimeout as delay } from 'node:timers/promises';
+import { allocate, free, type Range } from '../../workers/heap.js';
+import { OVERRUN_BYTES } from '../../workers/kernel/codes.js';
 import { RowmarkError } from '../schema/failure.js';
-import type { EngineSettings } from '../schema/settings.js';
-import { GiB, KiB, MiB } from '../schema/units.js';
+import { deadlockFailure, type MemoryBudget, noteProgress } from './memory-budget.js';
 import { cancelled } from './source.js';
+import type { Turn } from './turn-queue.js';
 
 /** Heap memory that stays as long as one of its holders does. */
 export interface Block extends Range {
   hold(): void;
   release(): void;
+  /** Frees all but its first `bytes`. */
+  shrink(bytes: number): void;
 }
 
-/** Half the heap, for parses that are busy with huge records. */
-const LARGE_BLOCKS_BYTES = GiB;
+/** How often a library's parse looks whether the block that it needs has come free. */
+const RETRY_MS = 50;
 
-/** A parse at the record limit holds the record twice while it looks ahead, and room for its worst-case output. */
-const LARGE_BYTES_PER_RECORD_BYTE = 12;
-
-/** While the heap holds less than this, a block of a few times the ordinary size needs no turn. */
-const ROOMY_HEAP_BYTES = 256 * MiB;
-
-/** About as small as a chunk can be before its hop to a worker costs more than its parse. */
-const PRESSED_CHUNK_BYTES = 256 * KiB;
-
-/** Turns can be held by uploads that trickle in. Whoever waits is told so well before its connection counts as idle. */
-const TURN_PATIENCE_MS = 30_000;
-
-function withinPatience(turn: Promise<void>): Promise<void> {
-  return new Promise((resolve, reject) => {
-    const message = 'Other parses of very large records hold the memory that this one needs. Try again shortly.';
-    const timer = setTimeout(() => reject(new RowmarkError('busy', message)), TURN_PATIENCE_MS);
-    void turn.then(resolve).finally(() => clearTimeout(timer));
-  });
+function canAllocate(bytes: number): boolean {
+  try {
+    free(allocate(bytes));
+    return true;
+  } catch (error) {
+    if (error instanceof RowmarkError && error.code === 'busy') return false;
+    throw error;
+  }
 }
 
-/** How the parses of one engine share the heap. */
-export class MemoryBudget {
-  /** A block up to this size never needs a turn. */
-  readonly ordinaryBytes: number;
-  readonly #chunkBytes: number;
-  readonly #comfortableBytes: number;
-  readonly #maxChunksAhead: number;
-  #freeTurns: number;
-  readonly #waiting = new Set<() => void>();
-
-  constructor({ workers, chunkBytes, maxRecordBytes }: EngineSettings) {
-    this.ordinaryBytes = Math.max(4 * MiB, 8 * chunkBytes);
-    this.#chunkBytes = chunkBytes;
-    this.#maxChunksAhead = 2 * workers;
-    this.#comfortableBytes = 2 * (this.#maxChunksAhead + 2) * this.ordinaryBytes;
-    this.#freeTurns = Math.max(1, Math.floor(LARGE_BLOCKS_BYTES / (LARGE_BYTES_PER_RECORD_BYTE * maxRecordBytes)));
-  }
-
-  /** Whether a parse may start another chunk. Under pressure each still gets one at a time, so all go on. */
-  readonly hasRoomAhead = (chunksAhead: number): boolean =>
-    chunksAhead < this.#maxChunksAhead && heapBytesInUse() < this.#comfortableBytes;
-
-  /** The size of the next block of input. Under pressure it is smaller, so that many parses at once take less memory. */
-  get inputBytes(): number {
-    const isPressed = heapBytesInUse() >= this.#comfortableBytes / 2;
-    return isPressed ? Math.min(this.#chunkBytes, PRESSED_CHUNK_BYTES) : this.#chunkBytes;
-  }
-
-  /** A slow upload can hold its turn for long, and a record of a megabyte should not wait for that. */
-  needsTurn(bytes: number): boolean {
-    const isRoomy = heapBytesInUse() + bytes < ROOMY_HEAP_BYTES;
-    return bytes > (isRoomy ? 4 : 1) * this.ordinaryBytes;
-  }
-
-  /** Calls `begin` when it is the caller's turn to hold large blocks. */
-  askForTurn(begin: () => void): void {
-    if (this.#freeTurns === 0) {
-      this.#waiting.add(begin);
-      return;
-    }
-    this.#freeTurns--;
-    begin();
-  }
-
-  /** Ends a turn, or the wait for one. */
-  endTurn(begin: () => void): void {
-    if (this.#waiting.delete(begin)) return;
-    this.#freeTurns++;
-    const [next] = this.#waiting;
-    if (!next) return;
-    this.#waiting.delete(next);
-    this.askForTurn(next);
-  }
+/** Cut on a cache line, with room for the overrun between, both parts are blocks that the heap could have made. */
+function shrink(block: Range, bytes: number): void {
+  const end = block.start + 64 * Math.ceil(bytes / 64);
+  if (end + OVERRUN_BYTES >= block.end) return;
+  free({ start: end + OVERRUN_BYTES, end: block.end });
+  block.end = end;
 }
 
 /**
@@ -98,20 +45,59 @@ export class Lease {
   readonly #uses = new Set<Promise<unknown>>();
   #closed = false;
   /** One turn covers all of a parse's large blocks, so no parse waits while it holds one. */
-  #turn: { begun: Promise<void>; begin: () => void; blocks: number } | undefined;
+  #large: { turn: Turn; blocks: number } | undefined;
+  /** Asked for with the first block, and kept until the parse is closed. */
+  #start: Turn | undefined;
 
   constructor(budget: MemoryBudget) {
     this.budget = budget;
   }
 
-  /** `weighedBytes` decides whether it needs a turn, where even ordinary records take more than an ordinary block. */
-  async allocate(bytes: number, weighedBytes = bytes): Promise<Block> {
+  async allocate(bytes: number): Promise<Block> {
+    const isLarge = this.budget.needsTurn(bytes);
+    if (isLarge || this.budget.starts) await this.#waitForTurns(isLarge);
+    return this.#take(bytes, isLarge);
+  }
+
+  /**
+   * Runs a task in a block of its own, which is then the caller's to release. `weighedBytes` decides whether it needs a
+   * turn, as even ordinary records can take more than an ordinary block.
+   */
+  async runTask<Result>(bytes: number, weighedBytes: number, task: (block: Block) => Promise<Result>): Promise<Result> {
     const isLarge = this.budget.needsTurn(weighedBytes);
-    if (isLarge && !this.#closed) await this.#joinTurn();
+    // The turn comes first: one that waits for it must not keep room from the tasks of those who have theirs.
+    if (isLarge) await this.#waitForTurns(isLarge);
+    return this.budget.withTaskRoom(bytes, async () => task(await this.#take(bytes, isLarge)));
+  }
+
+  async #waitForTurns(isLarge: boolean): Promise<void> {
     this.throwIfCancelled();
+    this.#start ??= this.budget.starts?.ask();
+    if (this.#start) await this.#start.begun;
+    this.throwIfCancelled();
+    if (!isLarge) return;
+    this.#large ??= { turn: this.budget.largeBlocks.ask(), blocks: 0 };
+    this.#large.blocks++;
+    await this.#large.turn.begun;
+  }
+
+  async #take(bytes: number, isLarge: boolean): Promise<Block> {
+    const askedAt = performance.now();
+    while (this.budget.whenFull === 'wait' && !this.#closed && !canAllocate(bytes)) {
+      const failure = deadlockFailure(askedAt);
+      if (failure) throw failure;
+      await delay(RETRY_MS);
+    }
+    this.throwIfCancelled();
+    noteProgress();
 
     const range = this.adopt(allocate(bytes));
     let holders = 1;
+    let hasTurn = isLarge;
+    const leaveTurn = (): void => {
+      if (hasTurn && this.#large && --this.#large.blocks === 0) this.#endLargeTurn();
+      hasTurn = false;
+    };
     return {
       start: range.start,
       end: range.end,
@@ -119,7 +105,12 @@ export class Lease {
       release: () => {
         if (--holders > 0 || !this.#blocks.delete(range)) return;
         free(range);
-        if (isLarge && this.#turn && --this.#turn.blocks === 0) this.#endTurn();
+        leaveTurn();
+      },
+      shrink: (keptBytes) => {
+        if (!this.#blocks.has(range)) return;
+        shrink(range, keptBytes);
+        if (keptBytes <= this.budget.ordinaryBytes / 2) leaveTurn();
       },
     };
   }
@@ -152,7 +143,8 @@ export class Lease {
   /** Refuses all further work at once. What was handed out stays valid until `close`. */
   cancel(): void {
     this.#closed = true;
-    this.#turn?.begin();
+    this.#start?.withdraw();
+    this.#large?.turn.withdraw();
   }
 
   async close(): Promise<void> {
@@ -160,24 +152,12 @@ export class Lease {
     await Promise.allSettled(this.#uses);
     for (const block of this.#blocks) free(block);
     this.#blocks.clear();
-    this.#endTurn();
+    this.#endLargeTurn();
+    this.#start?.end();
   }
 
-  #joinTurn(): Promise<void> {
-    if (!this.#turn) {
-      let begin = (): void => {};
-      const begun = new Promise<void>((resolve) => {
-        begin = resolve;
-      });
-      this.#turn = { begun: withinPatience(begun), begin, blocks: 0 };
-      this.budget.askForTurn(begin);
-    }
-    this.#turn.blocks++;
-    return this.#turn.begun;
-  }
-
-  #endTurn(): void {
-    if (this.#turn) this.budget.endTurn(this.#turn.begin);
-    this.#turn = undefined;
+  #endLargeTurn(): void {
+    this.#large?.turn.end();
+    this.#large = undefined;
   }
 }

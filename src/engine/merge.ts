@@ -1,11 +1,13 @@
 // Hands chunks to the workers, and yields their output in file order.
 
-import { kernel } from '../../workers/heap.js';
+import { heapCapacity, kernel } from '../../workers/heap.js';
 import { Stop } from '../../workers/kernel/codes.js';
 import type { ParseResult } from '../../workers/parse-task.js';
 import { type StoredPlan, storePlan } from '../../workers/stored-plan.js';
 import { divideBlock } from '../../workers/task-memory.js';
 import { RowmarkError } from '../schema/failure.js';
+import type { Position } from '../schema/layout.js';
+import { outputExceedsHeap, outputGrowsTooFar } from '../schema/limit-failures.js';
 import type { Output } from '../schema/output.js';
 import { hasPattern } from '../schema/plan.js';
 import type { Block } from './lease.js';
@@ -47,11 +49,18 @@ export class Merge {
         this.#run.lease.throwIfCancelled();
         this.#count(parsed);
         yield kernel.bytes.subarray(result.outStart, result.outEnd);
+        if (result.overgrownColumn !== undefined) {
+          throw outputGrowsTooFar(this.#place(result.next), result.overgrownColumn, this.#run.settings);
+        }
         if (result.refused && this.#tally.errors === this.#run.plan.window.errorLimit) return false;
         if (result.refused) throw refusal(this.#run.locate?.(result.refused) ?? result.refused, this.#run.plan.output);
         if (this.#limitLeft === 0) return result.rest === chunk.end && (await isExhausted(ahead));
-        if (result.stop !== Stop.OutputFull) break;
-        parsed = await this.#parseAgain(parsed, restOf(chunk, result), result.roomNeeded);
+        if (result.stop === Stop.ChunkEnd || (result.stop === Stop.Limit && result.rest === chunk.end)) break;
+        parsed = await this.#parseAgain(
+          parsed,
+          restOf(chunk, result),
+          result.stop === Stop.Limit ? 0 : result.roomNeeded,
+        );
       }
       parsed.block.release();
       parsed.chunk.release();
@@ -93,17 +102,42 @@ export class Merge {
 
   async #parse(chunk: Chunk, roomNeeded = 0): Promise<Parsed> {
     const { lease, pool, plan } = this.#run;
+    const { ordinaryBytes, outputBytes } = lease.budget;
     const inputBytes = chunk.end - chunk.start;
-    const { ordinaryBytes } = lease.budget;
     const maxRows = chunk.endLine - chunk.line + 1;
-    const division = divideBlock(this.#plan, plan.output, { inputBytes, maxRows, roomNeeded, ordinaryBytes });
-    const block = await lease.allocate(division.bytes, division.firstStepBytes);
-    const memory = division.at(block.start);
-    const task = taskOf(plan, this.#plan, chunk, memory, { limit: this.#limitLeft, maxErrors: this.#errorsLeft });
-    const isSmall = isSmallTask(this.#run, inputBytes) && memory.outEnd - memory.outStart <= MAX_SMALL_OUTPUT_BYTES;
-    const cost = this.#hasPattern ? 'slow' : isSmall ? 'small' : 'usual';
-    return { chunk, block, result: await lease.use(() => pool.run('parse', task, cost)) };
+    const demand = { inputBytes, maxRows, roomNeeded, ordinaryBytes: outputBytes };
+    const division = divideBlock(this.#plan, plan.output, demand);
+    if (division.bytes + inputBytes > heapCapacity()) throw outputExceedsHeap(this.#place(chunk));
+
+    return lease.runTask(division.bytes, division.firstStepBytes, async (block) => {
+      const memory = division.at(block.start);
+      // Room for one record's worst case would hold the output of many, all of which a slow reader would then keep.
+      const limit = Math.min(this.#limitLeft, roomNeeded > ordinaryBytes ? 1 : Infinity);
+      const task = taskOf(plan, this.#plan, chunk, memory, { limit, maxErrors: this.#errorsLeft });
+      const isSmall = isSmallTask(this.#run, inputBytes) && memory.outEnd - memory.outStart <= MAX_SMALL_OUTPUT_BYTES;
+      const cost = this.#hasPattern ? 'slow' : isSmall ? 'small' : 'usual';
+      const result = await lease.use(() => pool.run('parse', task, cost));
+      lease.throwIfCancelled();
+      if (lease.budget.wantsRoomBack(division.bytes)) keepOnlyOutput(block, result);
+      return { chunk, block, result };
+    });
   }
+
+  /** Where a record stands in the user's input, which for JSON is not where it stands in the text. */
+  #place({ offset, line }: Position): Position {
+    const error = { code: 'bad_value', message: '', raw: '' } as const;
+    const located = this.#run.locate?.({ start: offset, end: offset, line, error });
+    return located ? { offset: located.start, line: located.line } : { offset, line };
+  }
+}
+
+/** The output moves to the block's start if it can, so that what is freed is in one piece. */
+function keepOnlyOutput(block: Block, result: ParseResult): void {
+  if (result.outEnd - result.outStart <= result.outStart - block.start) {
+    result.outEnd = kernel.write(kernel.bytes.subarray(result.outStart, result.outEnd), block.start);
+    result.outStart = block.start;
+  }
+  block.shrink(result.outEnd - block.start);
 }
 
 /** A failure that lies past the limit is a later request's to meet. */

@@ -122,13 +122,10 @@ export class TranscodedText implements Text {
 }
 
 /** Cuts the source where a block can be transcoded without its neighbours. */
-async function* cutSource(
-  { source, lease, settings, endsFile }: Run,
-  encoding: string,
-): AsyncGenerator<SourceBlock, void> {
+async function* cutSource({ source, lease, endsFile }: Run, encoding: string): AsyncGenerator<SourceBlock, void> {
   let carried = Buffer.alloc(0);
   while (!source.ended) {
-    const block = await lease.allocate(settings.chunkBytes * unitBytes(encoding));
+    const block = await lease.allocate(lease.budget.inputBytes * unitBytes(encoding));
     const bytes = kernel.bytes.subarray(block.start, block.end);
     let filled = copyBytes(carried, bytes, 0);
     let length = 0;

@@ -35,7 +35,7 @@ export function readCall({ signal, ...given }: CallOptions): Call {
   const options = readOptions(values);
 
   const key = JSON.stringify(settings);
-  const engine = engines.get(key) ?? new Engine(settings);
+  const engine = engines.get(key) ?? new Engine(settings, 'wait');
   engines.set(key, engine);
   return { engine, options, signal };
 }

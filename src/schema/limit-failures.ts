@@ -1,4 +1,4 @@
-import { RowmarkError } from './failure.js';
+import { quoted, RowmarkError } from './failure.js';
 import type { Position } from './layout.js';
 import type { Options } from './options.js';
 import type { Limits } from './settings.js';
@@ -15,6 +15,26 @@ export function recordTooLarge({ offset, line }: Position, { maxRecordBytes }: L
   return new RowmarkError(
     'record_too_large',
     `Line ${line}: the record at offset ${offset} is larger than the limit of ${describeBytes(maxRecordBytes)}. Check that the file is delimited text, or raise --max-record-bytes.`,
+    { start: offset, line },
+  );
+}
+
+export function outputGrowsTooFar(
+  { offset, line }: Position,
+  column: string,
+  { maxRecordBytes }: Limits,
+): RowmarkError {
+  return new RowmarkError(
+    'output_too_large',
+    `Line ${line}: the record at offset ${offset} grows by more than the limit of ${describeBytes(maxRecordBytes)} as it is written, at column ${quoted(column)}. Check outReplace, the formats of numbers and dates, and the schema's defaults, or raise --max-record-bytes.`,
+    { start: offset, line, column },
+  );
+}
+
+export function outputExceedsHeap({ offset, line }: Position): RowmarkError {
+  return new RowmarkError(
+    'output_too_large',
+    `Line ${line}: the record at offset ${offset} needs more memory to be written than all parses have. Write it as UTF-8 text, with fewer columns or without outReplace.`,
     { start: offset, line },
   );
 }

@@ -1,6 +1,7 @@
 // What the output options come to, with every default filled in.
 
-import { familyOf } from './encodings.js';
+import { encoderOf, familyOf } from './encodings.js';
+import { quoted } from './failure.js';
 import type { Layout } from './layout.js';
 import { invalidOption, OPTION_NAMES, OPTIONS, type OptionName, type Options, refuseOptions } from './options.js';
 
@@ -134,6 +135,17 @@ function refuseConflicts({ delimiter, quote, quoting, nullText, ...writing }: Wr
     throw invalidOption(
       'outNull',
       'With outEscape=backslash, a reader would take the backslash in outNull for an escape. Change one of them.',
+    );
+  }
+  for (const [option, text] of [
+    ['outDelimiter', delimiter],
+    ['outNull', nullText],
+    ['outQuote', quote],
+  ] as const) {
+    if (isUnicode || encoderOf(writing.encoding)(text)) continue;
+    throw invalidOption(
+      option,
+      `${option} is ${quoted(text)}, which ${writing.encoding} cannot write. Change it, or pass outEncoding=utf-8.`,
     );
   }
   if (writing.bom && !isUnicode) {

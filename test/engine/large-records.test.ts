@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { Lease, MemoryBudget } from '../../src/engine/lease.js';
+import { Lease } from '../../src/engine/lease.js';
+import { MemoryBudget } from '../../src/engine/memory-budget.js';
 import { KiB, MiB } from '../../src/schema/units.js';
 import { heapBytesInUse } from '../../workers/heap.js';
 import { engineParse, expectAgreement, STATED } from '../support/engine.js';

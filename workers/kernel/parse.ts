@@ -56,6 +56,9 @@ let rewrittenCells: usize = 0;
 /** A batch overshoots by up to two blocks, and a block has up to 64 fields or records. */
 const BATCH_ENTRIES: u32 = BATCH_BYTES + 256;
 
+/** Up to here a row's room doubles. Doubling a huge one would take much of the heap. */
+const MAX_ROOM_AHEAD: usize = 32 << 20;
+
 function fieldEndsBytes(maxFields: u32): usize {
   return 4 * <usize>(maxFields + BATCH_ENTRIES);
 }
@@ -212,8 +215,9 @@ function writeTypedRow(cells: usize, count: u32, cellQuote: u32, textEnd: usize,
   } else if (row.stop === Stop.BadRecord) {
     reject(row.fault, row.column, textEnd, end, lineEnds);
   } else {
-    // Twice what the row has come to, so that one with many long texts is not begun again for each.
-    stopForRoom(2 * (row.wantedEnd - out) + needed);
+    // More than the row has come to, so that one with many long texts is not begun again for each.
+    const wanted = row.wantedEnd - out;
+    stopForRoom(wanted + min(wanted, MAX_ROOM_AHEAD) + needed);
   }
   return written;
 }

@@ -14,8 +14,8 @@ export async function* csvParts(parse: Parse): AsyncGenerator<Uint8Array, void> 
 
   const encode = encoderOf(writing.encoding);
   const opening = encode(`${writing.bom ? '\ufeff' : ''}${header?.bytes ?? ''}`);
-  if (!opening || !encode(writing.delimiter + writing.nullText)) {
-    const message = `A column's name, outDelimiter or outNull has a character that ${writing.encoding} lacks. Change it, or write UTF-8.`;
+  if (!opening) {
+    const message = `A column's name has a character that outEncoding=${writing.encoding} lacks. Rename it with a schema, or write UTF-8.`;
     throw invalidOption('outEncoding', message);
   }
   if (opening.length > 0) yield opening;

@@ -3,6 +3,7 @@
 import type { FileHandle } from 'node:fs/promises';
 import { elementBytesOf } from '../../../workers/conversions.js';
 import { copyOf } from '../../../workers/kernel.js';
+import { RowmarkError } from '../../schema/failure.js';
 import type { Dtype } from '../../schema/output.js';
 import { positionNames } from '../../schema/plan.js';
 import { MiB } from '../../schema/units.js';
@@ -15,6 +16,13 @@ import { writeFully } from '../write-fully.js';
 /** So much waits in memory, and the rest in a temporary file. */
 const MEMORY_BYTES = 8 * MiB;
 
+/**
+ * No reader slows the spool, so a small file of short rows under many columns could fill the disk. A file that has its
+ * cells grows 8 times at most, or 16 with positions.
+ */
+const MAX_BYTES_PER_INPUT_BYTE = 100;
+const UNCHECKED_BYTES = 64 * MiB;
+
 /** The magic string, and version 1.0. */
 const SIGNATURE = Buffer.from('\x93NUMPY\x01\x00', 'latin1');
 const HEADER_BYTES = 128;
@@ -22,6 +30,7 @@ const HEADER_BYTES = 128;
 export async function* npyParts(parse: Parse): AsyncGenerator<Uint8Array, void> {
   const { plan, tally } = parse;
   const first: Buffer[] = [];
+  const startOffset = tally.next.offset;
   let spool: FileHandle | undefined;
   let [heldBytes, spooledBytes] = [0, 0];
   try {
@@ -30,6 +39,9 @@ export async function* npyParts(parse: Parse): AsyncGenerator<Uint8Array, void> 
       if (heldBytes <= MEMORY_BYTES) {
         first.push(copyOf(piece));
         continue;
+      }
+      if (heldBytes > UNCHECKED_BYTES + MAX_BYTES_PER_INPUT_BYTE * (tally.next.offset - startOffset)) {
+        throw mostlyAbsent(plan.columns.length);
       }
       spool ??= await openTemporaryFile();
       await writeFully(spool, piece, spooledBytes);
@@ -41,6 +53,13 @@ export async function* npyParts(parse: Parse): AsyncGenerator<Uint8Array, void> 
   } finally {
     await spool?.close();
   }
+}
+
+function mostlyAbsent(columns: number): RowmarkError {
+  return new RowmarkError(
+    'output_too_large',
+    `The array is over ${MAX_BYTES_PER_INPUT_BYTE} times the size of the file, whose rows lack most of its ${columns} columns. Name the wanted ones with select, or pass format=arrow.`,
+  );
 }
 
 function headerOf(dtype: Dtype, rows: number, columns: number): Buffer {
