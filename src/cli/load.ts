@@ -1,13 +1,12 @@
 import { availableParallelism } from 'node:os';
-import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { Engine } from '../engine/engine.js';
 import type { Load } from '../loads/load.js';
 import { completeOrder, invalidOrder, LOAD_OPTIONS, type LoadOrder, ORDER_PARAMETERS } from '../loads/order.js';
-import type { LoadReport } from '../loads/report.js';
 import { readTargets, urlOf } from '../loads/targets.js';
 import { quoted, RowmarkError } from '../schema/failure.js';
 import { type Kind, textOf, wholeNumber } from '../schema/kinds.js';
+import type { Warning } from '../schema/layout.js';
 import { OPTION_NAMES, OPTIONS } from '../schema/options.js';
 import { ENGINE_SETTINGS } from '../schema/settings.js';
 import { readDatabaseUrl } from '../storage/fleet/addresses.js';
@@ -71,15 +70,11 @@ export function addLoadCommand(program: Command): void {
     try {
       engine.pool.prepareFor(sizeOfInput(path));
       const { withLocalFile } = await import('../loads/local-file.js');
-      const { hash, randomBytes } = await import('node:crypto');
-      const hashOf = (value: unknown): string => hash('sha256', JSON.stringify(value));
-      await withLocalFile(engine, { path, source: await openInput(path), options }, (input, contentHash) => {
-        const { layout, columns } = input.plan;
-        // Not `maxErrors`, so that a load that it has stopped goes on under a higher one.
-        const fingerprint = hashOf([contentHash, { ...options, maxErrors: undefined }, order.key]);
-        const reading = hashOf([layout.dialect, layout.dataStart, columns]);
-        const file = path === '-' ? fingerprint : hashOf(resolve(path));
-        const command = { file, fingerprint, reading, restarts: flags.restart === true };
+      const { identify } = await import('../loads/command-file.js');
+      const { randomBytes } = await import('node:crypto');
+      await withLocalFile(engine, { path, source: await openInput(path), options }, async (file) => {
+        const { input } = file;
+        const command = await identify(file, order, flags.restart === true);
         return loadAndReport({ id: randomBytes(16).toString('hex'), url, order, input, command, retrySeconds });
       });
     } finally {
@@ -127,7 +122,14 @@ async function loadAndReport(load: Omit<Load, 'warnings' | 'onProgress' | 'onRet
   const printRejects = async (): Promise<void> => {
     for await (const page of readRejects(load.url, id)) await print(page);
   };
-  let latest: Pick<LoadReport, 'warnings'> = load.input.plan;
+  const warned = new Set<string>();
+  const warn = (warnings: Warning[]): void => {
+    const fresh = warnings.filter(({ message }) => !warned.has(message));
+    if (fresh.length > 0) progress.end();
+    for (const { message } of fresh) warned.add(message);
+    printWarnings(fresh);
+  };
+  let latest: Warning[] = load.input.plan.warnings;
 
   const loading = runLoad({
     ...load,
@@ -137,18 +139,20 @@ async function loadAndReport(load: Omit<Load, 'warnings' | 'onProgress' | 'onRet
       id = begunId;
     },
     onProgress(report) {
-      latest = report;
+      latest = report.warnings;
+      // One with a count waits for the end, when that is complete.
+      if (report.bytes > 0) warn(latest.filter(({ count }) => count === undefined));
       progress.update(report.bytes, report.rows);
     },
     onRetry: ({ message }) => say(`${message} Trying again.`),
   });
   const report = await loading.finally(progress.end).catch(async (error: unknown) => {
-    printWarnings(latest.warnings);
+    warn(latest);
     // The load's own failure is the one to report.
     if (error instanceof RowmarkError && error.code === 'too_many_errors') await printRejects().catch(() => {});
     throw error;
   });
-  printWarnings(report.warnings);
+  warn(report.warnings);
   if (report.rejected > 0) await printRejects();
   await print(`${JSON.stringify({ summary: { id, ...report } })}\n`);
 }

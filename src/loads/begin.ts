@@ -59,7 +59,7 @@ async function refuseIfEmptied(connection: Connection, table: Table, { order }: 
 async function earlierRun(ledger: Ledger, { command, order }: Load, table: Table): Promise<Entry | undefined> {
   if (!command) return undefined;
   const { fingerprint, reading, file, restarts } = command;
-  const earlier = await ledger.ofCommands(table.oid, order.mode, fingerprint);
+  const earlier = await ledger.ofCommands(table.oid, order.mode, command);
   // Only an append does harm when it is repeated. The others are asked for again to undo what has come since.
   const stillHolds = (entry: Entry): boolean =>
     entry.state === 'done' ? order.mode === 'append' : entry.details.reading === reading;
@@ -69,7 +69,7 @@ async function earlierRun(ledger: Ledger, { command, order }: Load, table: Table
   for (const entry of earlier.filter(({ state }) => state === 'running')) {
     if (entry.file !== file && entry.fingerprint !== fingerprint && order.mode !== 'replace') continue;
     if (order.mode === 'append' && entry.rows > 0 && !restarts) {
-      const message = `The file or its options have changed since a load of it into ${quoted(order.table)} stopped, before line ${entry.line}. Its ${entry.rows} rows are in the table. Go on with the file as it was, or remove them and pass --restart.`;
+      const message = `The file or its options have changed since a load of it into ${quoted(order.table)} stopped, before line ${entry.line}. Its ${entry.rows} rows are in the table. To go on, keep the options and the lines before it as they were. Otherwise remove them and pass --restart.`;
       throw new RowmarkError('target_refused', message);
     }
     await ledger.abandon(entry.id);

@@ -3,12 +3,16 @@
 
 import type { BadRecord, RecordError } from '../../workers/bad-records.js';
 import type { Warning } from '../schema/layout.js';
+import type { Detected, Prefix } from './command-file.js';
 import type { Connection } from './connection.js';
 import { type Refusal, unavailable } from './faults.js';
 import { type Format, prepareFormat, readFormat, SCHEMA } from './ledger-format.js';
 import { identifier } from './names.js';
 import type { LoadCounts, Mode } from './order.js';
 import type { Parsed } from './report.js';
+
+/** A record that a file's end has cut inside a quote is rejected line by line. */
+const MAX_LINES_OF_CUT_RECORD = 10_000;
 
 /** The format that each session found when it last began or ended a load. */
 const formats = new WeakMap<Connection, Format>();
@@ -18,9 +22,11 @@ export interface Reject extends Omit<BadRecord, 'error'> {
 }
 
 /** What is stored of a load as JSON. One that was begun under format 1 may have only `reading`. */
-export interface Details extends Partial<Pick<FileIdentity, 'reading'>> {
+export interface Details extends Partial<Pick<FileIdentity, 'reading' | 'detected'>> {
   /** How its values are converted for the table's columns. */
   conversions?: unknown;
+  /** For a command's load: what a changed file must begin with for it to go on. */
+  prefix?: Prefix;
   warnings?: Warning[];
   /** How many of its `rows` BEFORE triggers have kept out of the table. */
   skippedByTriggers?: number;
@@ -34,13 +40,14 @@ export interface Standing extends LoadCounts {
   details: Details;
 }
 
-/** What a command knows its file by, so that its next run finds the same load. All are hashes. */
+/** What a command knows its file by, so that its next run finds the same load. */
 export interface FileIdentity {
-  /** Of its path. */
+  /** A hash of its path. */
   file: string;
-  /** Of its bytes and of the options that were stated. */
+  /** A hash of its bytes and of the options that were stated. */
   fingerprint: string;
-  /** Of what detection made of them, which another version may do otherwise. An offset holds only under the same. */
+  detected: Detected;
+  /** A hash of `detected`, which another version may find otherwise. An offset holds only under the same. */
   reading: string;
 }
 
@@ -102,12 +109,12 @@ export class Ledger {
     return (await this.#select('id = $1', [id]))[0];
   }
 
-  /** The command's loads into a table that are unfinished or have this fingerprint, the latest first. */
-  ofCommands(tableOid: number, mode: Mode, fingerprint: string): Promise<Entry[]> {
+  /** The command's loads into a table that are unfinished, or have this fingerprint or path, the latest first. */
+  ofCommands(tableOid: number, mode: Mode, { fingerprint, file }: FileIdentity): Promise<Entry[]> {
     return this.#select(
       `target = $1::oid and mode = $2 and fingerprint is not null
-         and (state = 'running' or state = 'done' and fingerprint = $3)`,
-      [tableOid, mode, fingerprint],
+         and (state = 'running' or state = 'done' and (fingerprint = $3 or file = $4))`,
+      [tableOid, mode, fingerprint, file],
     );
   }
 
@@ -116,7 +123,7 @@ export class Ledger {
       `insert into ${SCHEMA}.loads (id, state, target, mode, file, fingerprint) values ($1, 'running', $2::oid, $3, $4, $5)`,
       [id, tableOid, mode, identity?.file, identity?.fingerprint],
     );
-    const details = { reading: identity?.reading };
+    const details = { reading: identity?.reading, detected: identity?.detected };
     await this.saveDetails(id, details);
     return { id, state: 'running', tableOid, bytes: 0, line: 1, rows: 0, rejected: 0, details };
   }
@@ -175,6 +182,26 @@ export class Ledger {
        where load_id = $1 and start_offset >= $2 order by start_offset limit $3`,
       [id, from, limit],
     );
+  }
+
+  /** How many rejects follow one another, with no row between them, up to `end`. */
+  async countRejectsEndingAt(id: string, end: number): Promise<number> {
+    const last = await this.#connection.query<Pick<Reject, 'start' | 'end'>>(
+      `select start_offset as start, end_offset as end from ${SCHEMA}.rejects
+       where load_id = $1 order by start_offset desc limit $2`,
+      [id, MAX_LINES_OF_CUT_RECORD],
+    );
+    const gap = last.findIndex((reject, index) => reject.end !== (last[index - 1]?.start ?? end));
+    return gap === -1 ? last.length : gap;
+  }
+
+  /** Gives a load's path, and its rejects before `offset`, to the load that goes on from there. */
+  async handOver(id: string, successor: string, offset: number): Promise<void> {
+    const moving = `update ${SCHEMA}.rejects set load_id = $2 where load_id = $1 and start_offset < $3`;
+    await this.#connection.query(moving, [id, successor, offset]);
+    // A finished one keeps its fingerprint, so that the shorter file is still known.
+    await this.#connection.query(`update ${SCHEMA}.loads set file = null where id = $1`, [id]);
+    await this.abandon(id);
   }
 
   /** Ends a load for good. Its row stays, or is made, so that a worker that comes late cannot begin it again. */

@@ -3,7 +3,7 @@ import type { ByteSource } from '../engine/source.js';
 import type { RowmarkError } from '../schema/failure.js';
 import type { Plan } from '../schema/plan.js';
 import type { Limits } from '../schema/settings.js';
-import type { FileIdentity } from './ledger.js';
+import type { CommandFile } from './command-file.js';
 import type { LoadCounts, LoadOrder } from './order.js';
 import type { LoadReport } from './report.js';
 import type { LoadWarnings } from './warnings.js';
@@ -25,7 +25,7 @@ export interface Load {
   order: LoadOrder;
   input: LoadInput;
   /** For the command, which has no store of its own: an earlier run's load is then taken up in place of `id`. */
-  command?: FileIdentity & { restarts: boolean };
+  command?: CommandFile;
   /** Any step may add to them. They are stored with the next commit, and reported with the load. */
   warnings: LoadWarnings;
   /** How long a database that is away is tried again. Each commit starts that time anew. */

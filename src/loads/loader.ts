@@ -8,6 +8,7 @@ import type { Tally } from '../engine/tally.js';
 import { RowmarkError } from '../schema/failure.js';
 import { readBatches } from './batches.js';
 import { begin } from './begin.js';
+import { takeUpChangedFile } from './changed-file.js';
 import { Connection } from './connection.js';
 import { isPassing } from './faults.js';
 import { Ledger, type Standing } from './ledger.js';
@@ -65,6 +66,7 @@ export async function runLoad(given: Omit<Load, 'warnings'>): Promise<LoadReport
 }
 
 async function attempt(connection: Connection, load: Load): Promise<LoadReport> {
+  await takeUpChangedFile(connection, load);
   const { entry, table } = await begin(connection, load);
   load.id = entry.id;
   load.warnings.add(...(entry.details.warnings ?? []));
@@ -79,7 +81,9 @@ async function attempt(connection: Connection, load: Load): Promise<LoadReport> 
     let pass = load.order.mode === 'append' ? await writeRest(writer, load, false) : undefined;
     pass ??= await writeRest(writer, load, true);
     const parsed = await parsedOf(load.input, pass?.from === 0 ? pass.tally : undefined);
-    const standing = { ...writer.standing, details: { ...writer.standing.details, parsed } };
+    // A file that grows has its new rows before its footer.
+    const prefix = await load.command?.prefixAt(parsed.footerStart ?? writer.standing.bytes);
+    const standing = { ...writer.standing, details: { ...writer.standing.details, parsed, prefix } };
     return reportOf(load, await finish(connection, load, table, standing));
   } catch (error) {
     return settleFailure(connection, load, table, writer.standing, error);

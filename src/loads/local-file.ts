@@ -1,8 +1,6 @@
 // A file on this machine, as the loader needs it: readable from any offset, and known again by its content.
 
-import { createHash } from 'node:crypto';
 import { type FileHandle, open, stat } from 'node:fs/promises';
-import { crc32 } from 'node:zlib';
 import type { Engine } from '../engine/engine.js';
 import { GZIP_SIGNATURE_BYTES, isGzip } from '../engine/gzip-source.js';
 import { readSample } from '../engine/sample.js';
@@ -11,12 +9,18 @@ import { openTemporaryFile } from '../engine/temporary-file.js';
 import { writeFully } from '../engine/write-fully.js';
 import { RowmarkError } from '../schema/failure.js';
 import type { Options } from '../schema/options.js';
-import { resolvePlan } from '../schema/plan.js';
-import { MiB } from '../schema/units.js';
+import { type Plan, resolvePlan } from '../schema/plan.js';
+import { BLOCK_BYTES, ContentHash } from './content-hash.js';
 import type { LoadInput } from './load.js';
 
-/** Stored fingerprints rest on it, so it never changes. */
-const BLOCK_BYTES = MiB;
+export interface LocalFile {
+  path: string;
+  options: Options;
+  input: LoadInput;
+  content: ContentHash;
+  /** The plan that the file would have if it ended at `size`. */
+  planUpTo(size: number): Promise<Plan>;
+}
 
 /**
  * Reads `source`, the file at `path`, once for its hash. A pipe or gzip cannot be read from an offset, so its bytes
@@ -25,14 +29,19 @@ const BLOCK_BYTES = MiB;
 export async function withLocalFile<Result>(
   engine: Engine,
   { path, source, options }: { path: string; source: ByteSource; options: Options },
-  work: (input: LoadInput, contentHash: string) => Promise<Result>,
+  work: (file: LocalFile) => Promise<Result>,
 ): Promise<Result> {
   const unpacked = await engine.unpack(source);
   const inPlace = await openInPlace(path);
   const file = inPlace ?? (await openTemporaryFile());
   try {
     const before = await inPlace?.stat();
-    const { size, hash } = await readThrough(unpacked, inPlace ? undefined : file);
+    const content = new ContentHash(async (start, end) => {
+      const bytes = Buffer.allocUnsafe(end - start);
+      await readFully(read(start, end), bytes);
+      return bytes;
+    });
+    const size = await readThrough(unpacked, content, inPlace ? undefined : file);
 
     const check = async (): Promise<void> => {
       if (!before) return;
@@ -42,27 +51,28 @@ export async function withLocalFile<Result>(
       throw new RowmarkError('truncated', message);
     };
     const read = (start: number, end: number): ByteSource => rangeOf(file, start, end, check);
-    const { layout } = await readSample(read(0, size), options, engine.settings);
-    return await work({ engine, plan: resolvePlan(layout, options), size, read }, hash);
+    const planUpTo = async (end: number): Promise<Plan> =>
+      resolvePlan((await readSample(read(0, end), options, engine.settings)).layout, options);
+    const input = { engine, plan: await planUpTo(size), size, read };
+    return await work({ path, options, input, content, planUpTo });
   } finally {
     await Promise.all([unpacked.close(), file.close()]);
   }
 }
 
-/** Past the first block only each block's CRC is hashed. That catches any change but a crafted one, ten times as fast. */
-async function readThrough(source: ByteSource, copy?: FileHandle): Promise<{ size: number; hash: string }> {
-  const hash = createHash('sha256');
+/** Gives the file's size. */
+async function readThrough(source: ByteSource, content: ContentHash, copy?: FileHandle): Promise<number> {
   // One is hashed while the other is filled.
   let [block, next] = [Buffer.allocUnsafe(BLOCK_BYTES), Buffer.allocUnsafe(BLOCK_BYTES)];
   let size = 0;
   for (let count = await readFully(source, block); count > 0; [block, next] = [next, block]) {
     const bytes = block.subarray(0, count);
     const reading = Promise.all([readFully(source, next), copy && writeFully(copy, bytes, size)]);
-    hash.update(size === 0 ? bytes : `${count}:${crc32(bytes)},`);
+    content.add(bytes);
     size += count;
     [count] = await reading;
   }
-  return { size, hash: hash.digest('hex') };
+  return size;
 }
 
 async function openInPlace(path: string): Promise<FileHandle | undefined> {

@@ -2,7 +2,7 @@
 
 import { recordWarnings, type Tally } from '../engine/tally.js';
 import { passHead } from '../engine/window.js';
-import type { Position, Warning } from '../schema/layout.js';
+import type { Warning } from '../schema/layout.js';
 import { resolveOutput } from '../schema/output.js';
 import type { Standing } from './ledger.js';
 import type { Load, LoadInput } from './load.js';
@@ -20,7 +20,7 @@ export interface LoadReport extends LoadCounts {
 export interface Parsed {
   skipped: number;
   warnings: Warning[];
-  footerStart?: Position;
+  footerStart?: number;
 }
 
 export function reportOf({ input, warnings }: Load, { rows, rejected, bytes, details }: Standing): LoadReport {
@@ -47,12 +47,12 @@ export async function parsedOf(input: LoadInput, tally?: Tally): Promise<Parsed>
   return {
     skipped: head.skipped + whole.skipped,
     warnings: recordWarnings(whole, layout.dialect),
-    footerStart: footer && { offset: footer.start, line: footer.line },
+    footerStart: footer?.start,
   };
 }
 
-/** Parses the records that start before `to`. With `take`, that gets their rows as CSV with positions. */
-export async function parseUpTo(input: LoadInput, to: number, take?: (piece: Buffer) => void): Promise<Tally> {
+/** Parses the first `limit` rows and bad records. `take` gets the rows as CSV with positions. */
+export async function parseUpTo(input: LoadInput, limit: number, take?: (piece: Buffer) => void): Promise<Tally> {
   const { engine, plan, limits, size } = input;
   const start = plan.layout.dataStart;
   const output = take
@@ -60,7 +60,7 @@ export async function parseUpTo(input: LoadInput, to: number, take?: (piece: Buf
     : resolveOutput({ format: 'report', bare: false, onError: 'skip' });
   const parse = await engine.resume(
     { source: input.read(start.offset, size), start, endsFile: true, limits },
-    { ...plan, keepsSurplus: true, window: { from: start.offset, to, limit: Infinity }, output },
+    { ...plan, keepsSurplus: true, window: { from: start.offset, to: Infinity, limit }, output },
   );
   try {
     for await (const piece of parse.pieces()) take?.(piece);

@@ -112,7 +112,8 @@ export class Writer {
 
   async #commit({ pieces, rows, rejects, end }: Step, opening = BATCH_OPENING): Promise<void> {
     const from = this.standing;
-    const details: Details = { ...from.details, warnings: this.#load.warnings.all };
+    const prefix = await this.#load.command?.prefixAt(end.offset);
+    const details: Details = { ...from.details, prefix, warnings: this.#load.warnings.all };
     const to = {
       details,
       bytes: end.offset,
