@@ -7,7 +7,7 @@ import { RowmarkError } from '../schema/failure.js';
 import { driverConfigOf, newSocketFor } from '../storage/postgres-tls.js';
 import { explainFault } from './faults.js';
 import { type Aside, LOOK_EVERY_MS, OWN_SESSION, watchForSilence } from './silence.js';
-import { STALL_SECONDS } from './stall-guard.js';
+import { STALL_SECONDS, StallGuard } from './stall-guard.js';
 
 const CONNECT_MS = 10_000;
 const KEEP_ALIVE_SECONDS = 20;
@@ -33,6 +33,9 @@ const NO_TIMEOUTS = `select set_config(name, '0', false)
   from unnest(array['statement_timeout', 'transaction_timeout', 'idle_session_timeout']) name
   where current_setting(name, true) is not null`;
 
+/** A `role` that is set at login may not see or end the sessions of the role that logged in. */
+const AS_LOGIN_ROLE = 'set role none';
+
 const SET_UP = [NO_TIMEOUTS, ...SESSION.map((setting) => `set ${setting}`), DURABLE].join('; ');
 
 /** One session in a target. Whatever it throws is a `RowmarkError` that holds no password. */
@@ -40,24 +43,42 @@ export class Connection {
   readonly #client: pg.Client;
   /** Begins to watch a statement, and gives a way to stop. */
   #watch: (() => () => void) | undefined;
+  #guard: StallGuard | undefined;
 
   /** Connects for as long as `work` takes. If `signal` aborts, even a statement that hangs fails at once. */
   static use<Result>(
     url: string,
     signal: AbortSignal | undefined,
     work: (connection: Connection) => Promise<Result>,
+    stallSeconds = STALL_SECONDS,
   ): Promise<Result> {
     return Connection.#open(url, signal, async (connection, socket) => {
       const giveUp = (): void => void socket.destroy(new Error('the connection has gone silent'));
       const timer = setTimeout(giveUp, CONNECT_MS);
-      const [session] = await connection
+      const session = await connection
         .query(SET_UP)
-        .then(() => connection.query<{ name: string }>(OWN_SESSION))
+        .then(() => connection.#sessionName())
         .finally(() => clearTimeout(timer));
-      const aside: Aside = (look) => Connection.#open(url, AbortSignal.timeout(LOOK_EVERY_MS), look);
-      if (session?.name) connection.#watch = () => watchForSilence(session.name, aside, giveUp);
-      return work(connection);
+      if (!session) return work(connection);
+
+      const beside = (until: AbortSignal, task: (other: Connection) => Promise<void>): Promise<void> =>
+        Connection.#open(url, until, (other) =>
+          other.query(`${NO_TIMEOUTS}; ${AS_LOGIN_ROLE}`).then(() => task(other)),
+        );
+      const aside: Aside = (look) => beside(AbortSignal.timeout(LOOK_EVERY_MS), look);
+      connection.#watch = () => watchForSilence(session, aside, giveUp);
+      const guard = new StallGuard(session, stallSeconds, beside);
+      connection.#guard = guard;
+      return work(connection).finally(() => guard.close());
     });
+  }
+
+  async #sessionName(): Promise<string | undefined> {
+    const ask = async (): Promise<string | undefined> => (await this.query<{ name?: string }>(OWN_SESSION))[0]?.name;
+    const name = await ask();
+    if (name) return name;
+    await this.query(AS_LOGIN_ROLE);
+    return ask().finally(() => this.query('reset role'));
   }
 
   static async #open<Result>(
@@ -116,6 +137,7 @@ export class Connection {
 
   /** `opening` is what follows `begin` in the same round trip. A failure of `commit` leaves the outcome unknown. */
   async transaction<Result>(opening: string, work: () => Promise<Result>): Promise<Result> {
+    void this.#guard?.start();
     await this.query(`begin; ${opening}`);
     let result: Result;
     try {
@@ -129,7 +151,8 @@ export class Connection {
   }
 
   /** Runs a `COPY … FROM STDIN`, and gives the server's count of its rows. */
-  copy(statement: string, pieces: Buffer[]): Promise<number> {
+  async copy(statement: string, pieces: Buffer[]): Promise<number> {
+    await this.#guard?.start();
     const copying = new Promise<number>((resolve, reject) => {
       const stream = this.#client.query(copyFrom(statement));
       let hasFailed = false;

@@ -7,11 +7,58 @@ import { SESSION_NAME, SESSION_PROGRESS } from './silence.js';
 /** How long the server waits for a loader in the middle of a transaction. */
 export const STALL_SECONDS = 60;
 
+/** A load goes on without its guard rather than wait longer, as for a pool that has no connection to spare. */
+const START_MS = 1000;
+
+/** Runs `task` on another connection to the same database, which is dropped when `until` aborts. */
+type Beside = (
+  until: AbortSignal,
+  task: (other: { query(text: string): Promise<unknown> }) => Promise<void>,
+) => Promise<void>;
+
+export class StallGuard {
+  readonly #loop: string;
+  readonly #beside: Beside;
+  readonly #closing = new AbortController();
+  #starting: Promise<void> | undefined;
+  /** When one that was refused or ended may be tried again. */
+  #nextTry = Infinity;
+
+  constructor(session: string, stallSeconds: number, beside: Beside) {
+    this.#loop = guardLoop(session, stallSeconds);
+    this.#beside = beside;
+  }
+
+  /** Resolves once the loop is sent, or cannot be. It never fails. */
+  start(): Promise<void> {
+    if (this.#starting && Date.now() < this.#nextTry) return this.#starting;
+    this.#nextTry = Infinity;
+    this.#starting = new Promise((resolve) => {
+      setTimeout(resolve, START_MS).unref();
+      const ended = (): void => {
+        this.#nextTry = Date.now() + 1000 * STALL_SECONDS;
+        resolve();
+      };
+      this.#beside(this.#closing.signal, async (other) => {
+        const looping = other.query(this.#loop);
+        resolve();
+        await looping;
+      }).then(ended, ended);
+    });
+    return this.#starting;
+  }
+
+  /** The server's loop ends by itself, with the session that it guards. */
+  close(): void {
+    this.#closing.abort();
+  }
+}
+
 /**
  * A statement that runs until `session` is gone. It looks often at first, so as not to outlive a short load. Each
  * `commit` gives it fresh statistics, and keeps it from holding back a vacuum.
  */
-export function stallGuard(session: string, stallSeconds: number): string {
+function guardLoop(session: string, stallSeconds: number): string {
   return `do $$
     declare
       began timestamptz := clock_timestamp();

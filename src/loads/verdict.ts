@@ -60,7 +60,12 @@ export async function settleFailure(
   error: unknown,
 ): Promise<never> {
   if (error instanceof FailedLoad) return giveUp(connection, load, table, standing, error);
-  if (load.order.mode === 'replace' || standing.rows === 0 || isPassing(error)) throw error;
+  if (standing.rows === 0 || isPassing(error)) throw error;
+  if (load.order.mode === 'replace') {
+    // Its rows got no further than the stage.
+    load.onProgress(reportOf(load, { ...standing, rows: 0 }));
+    throw error;
+  }
   // The committed rows stay, and the load may never be resumed. Its own failure is still the one to report.
   const warnings = await advanceSequences(connection, table).catch(() => []);
   if (error instanceof RowmarkError) error.message = [error, ...warnings].map(({ message }) => message).join(' ');
