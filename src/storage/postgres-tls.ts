@@ -5,7 +5,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { Socket } from 'node:net';
 import { delimiter, join } from 'node:path';
 import type { Duplex } from 'node:stream';
-import type { ConnectionOptions } from 'node:tls';
+import { type ConnectionOptions, createSecureContext, type SecureContext } from 'node:tls';
 import { RowmarkError } from '../schema/failure.js';
 import { PreferTlsSocket } from './prefer-tls-socket.js';
 
@@ -40,7 +40,7 @@ export function withExplicitTls(url: URL, place: string): URL {
 export function driverConfigOf(address: string): { connectionString: string; ssl?: ConnectionOptions | false } {
   const url = new URL(address);
   if (!trustsSystem(url) && !prefersTls(url)) return { connectionString: address };
-  const ssl = trustsSystem(url) && { ...clientCertificateOf(url), ca: systemAuthorities() };
+  const ssl = trustsSystem(url) && { secureContext: systemContextOf(url) };
   // Left in the URL, they would replace `ssl`.
   for (const name of TLS_PARAMETERS) url.searchParams.delete(name);
   return { connectionString: url.href, ssl };
@@ -73,6 +73,16 @@ function parameterOf(url: URL, name: string): string | undefined {
 
 function clientCertificateOf(url: URL): ConnectionOptions {
   return { cert: readIfPresent(parameterOf(url, 'sslcert')), key: readIfPresent(parameterOf(url, 'sslkey')) };
+}
+
+/** Parsing a system's authorities holds the main thread for some 70 ms, too long to do for each connection. */
+let lastContext: { material: string; context: SecureContext } | undefined;
+
+function systemContextOf(url: URL): SecureContext {
+  const options = { ...clientCertificateOf(url), ca: systemAuthorities() };
+  const material = JSON.stringify(options);
+  if (lastContext?.material !== material) lastContext = { material, context: createSecureContext(options) };
+  return lastContext.context;
 }
 
 /** Gives nothing on a system that has no store of its own, which leaves the authorities that come with Node. */
