@@ -66,11 +66,11 @@ test('a file that is loaded is not loaded again, until --restart or a new table'
   expect(await countRows(query)).toBe(5);
 });
 
-test('does not go on with a file that has changed', async () => {
+test('does not go on with a file that has changed before its last commit', async () => {
   const { query, path, run, killMidway } = await prepare();
   await killMidway();
   const loaded = await countRows(query);
-  writeFileSync(path, FLAWED_NOTES.replace('\n599,', '\n598,'));
+  writeFileSync(path, FLAWED_NOTES.replace('\n99,', '\n98,'));
   expect(await run()).toMatchObject({
     code: 1,
     stderr: expect.stringContaining(`Its ${loaded} rows are in the table`),
