@@ -15,6 +15,7 @@ import { memory } from './suites/memory.js';
 import { overload } from './suites/overload.js';
 import { scaling } from './suites/scaling.js';
 import { small } from './suites/small.js';
+import { stalls } from './suites/stalls.js';
 
 const SUITES = new Map<string, Suite>(
   Object.entries({
@@ -27,6 +28,7 @@ const SUITES = new Map<string, Suite>(
     memory,
     small,
     overload,
+    stalls,
     encodings,
     detection,
     jobs,

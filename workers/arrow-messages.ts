@@ -3,6 +3,7 @@
 
 import { createRequire } from 'node:module';
 import type { Builder } from 'flatbuffers';
+import { mapInSteps, type Steps } from '../src/schema/time-slices.js';
 import { COUNTS } from '../src/schema/values/calendar.js';
 import { lettersOf, tokensOf } from '../src/schema/values/date-pattern.js';
 import { type Conversion, type Conversions, nanosPerUnit } from './conversions.js';
@@ -20,12 +21,15 @@ type Offset = number;
 
 const require = createRequire(import.meta.url);
 
-function message(header: keyof typeof HEADERS, bodyBytes: number, build: (builder: Builder) => Offset): Buffer {
+function newBuilder(): Builder {
   // Loaded only here, so that other formats start without it.
   const flatbuffers: typeof import('flatbuffers') = require('flatbuffers');
   const builder = new flatbuffers.Builder();
   builder.forceDefaults(true);
-  const table = build(builder);
+  return builder;
+}
+
+function message(builder: Builder, header: keyof typeof HEADERS, bodyBytes: number, table: Offset): Buffer {
   builder.startObject(4);
   builder.addFieldInt16(0, METADATA_V5, 0);
   builder.addFieldInt8(1, HEADERS[header], 0);
@@ -55,26 +59,25 @@ function vectorOf(builder: Builder, offsets: Offset[]): Offset {
   return builder.endVector();
 }
 
-export function schemaMessage({ columns, conversions }: Conversions): Buffer {
-  return message('schema', 0, (builder) => {
-    const types = conversions.map((conversion) => buildType(builder, conversion));
-    const noChildren = vectorOf(builder, []);
-    const fields = columns.map(({ name, conversion }) => {
-      const [type = 0, table = 0] = types[conversion] ?? [];
-      const nameOffset = builder.createString(name);
-      builder.startObject(6);
-      builder.addFieldOffset(0, nameOffset, 0);
-      builder.addFieldInt8(1, 1, 0);
-      builder.addFieldInt8(2, type, 0);
-      builder.addFieldOffset(3, table, 0);
-      builder.addFieldOffset(5, noChildren, 0);
-      return builder.endObject();
-    });
-    const vector = vectorOf(builder, fields);
-    builder.startObject(2);
-    builder.addFieldOffset(1, vector, 0);
+export function* schemaMessage({ columns, conversions }: Conversions): Steps<Buffer> {
+  const builder = newBuilder();
+  const types = yield* mapInSteps(conversions, (conversion) => buildType(builder, conversion));
+  const noChildren = vectorOf(builder, []);
+  const fields = yield* mapInSteps(columns, ({ name, conversion }) => {
+    const [type = 0, table = 0] = types[conversion] ?? [];
+    const nameOffset = builder.createString(name);
+    builder.startObject(6);
+    builder.addFieldOffset(0, nameOffset, 0);
+    builder.addFieldInt8(1, 1, 0);
+    builder.addFieldInt8(2, type, 0);
+    builder.addFieldOffset(3, table, 0);
+    builder.addFieldOffset(5, noChildren, 0);
     return builder.endObject();
   });
+  const vector = vectorOf(builder, fields);
+  builder.startObject(2);
+  builder.addFieldOffset(1, vector, 0);
+  return message(builder, 'schema', 0, builder.endObject());
 }
 
 function buildType(builder: Builder, conversion: Conversion): [type: number, table: Offset] {
@@ -115,20 +118,19 @@ function isInUtc({ format = 'default' }: Pick<Conversion, 'format'>): boolean {
 
 /** `nodes` is each column's length and null count, and `buffers` each buffer's offset and length, all in a row. */
 export function batchMessage(rows: number, nodes: number[], buffers: number[], bodyBytes: number): Buffer {
-  return message('recordBatch', bodyBytes, (builder) => {
-    const [nodesVector = 0, buffersVector = 0] = [nodes, buffers].map((pairs) => {
-      builder.startVector(16, pairs.length / 2, 8);
-      for (const number of pairs.toReversed()) {
-        // The halves of an int64 below 2^31, without a BigInt for each.
-        builder.writeInt32(0);
-        builder.writeInt32(number);
-      }
-      return builder.endVector();
-    });
-    builder.startObject(3);
-    builder.addFieldInt64(0, BigInt(rows), 0n);
-    builder.addFieldOffset(1, nodesVector, 0);
-    builder.addFieldOffset(2, buffersVector, 0);
-    return builder.endObject();
+  const builder = newBuilder();
+  const [nodesVector = 0, buffersVector = 0] = [nodes, buffers].map((pairs) => {
+    builder.startVector(16, pairs.length / 2, 8);
+    for (const number of pairs.toReversed()) {
+      // The halves of an int64 below 2^31, without a BigInt for each.
+      builder.writeInt32(0);
+      builder.writeInt32(number);
+    }
+    return builder.endVector();
   });
+  builder.startObject(3);
+  builder.addFieldInt64(0, BigInt(rows), 0n);
+  builder.addFieldOffset(1, nodesVector, 0);
+  builder.addFieldOffset(2, buffersVector, 0);
+  return message(builder, 'recordBatch', bodyBytes, builder.endObject());
 }

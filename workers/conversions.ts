@@ -3,6 +3,7 @@
 
 import type { Dtype, Output } from '../src/schema/output.js';
 import { type Plan, positionNames } from '../src/schema/plan.js';
+import { mapInSteps, type Steps } from '../src/schema/time-slices.js';
 import type { FieldRule } from '../src/schema/values/field.js';
 import { Bits, Field } from './kernel/codes.js';
 
@@ -23,7 +24,7 @@ const JSON_VALUE: Conversion = { type: 'string', isJson: true };
 const NUMBER: Conversion = { type: 'number' };
 const POSITION: Conversion = { type: 'integer' };
 
-export function conversionsOf(plan: Plan): Conversions {
+export function* conversionsInSteps(plan: Plan): Steps<Conversions> {
   const { format, dtype, dates, writing, asValues } = plan.output;
   const untyped = format === 'npy' ? NUMBER : plan.hasJsonValues ? JSON_VALUE : TEXT;
   const conversions = [untyped];
@@ -39,7 +40,11 @@ export function conversionsOf(plan: Plan): Conversions {
   };
   const columns = [
     ...positionNames(plan).map((name, index) => ({ name, field: Field.Start + index, conversion: numberOf(POSITION) })),
-    ...plan.columns.map(({ name, field = Field.Missing, rule }) => ({ name, field, conversion: numberOf(rule) })),
+    ...(yield* mapInSteps(plan.columns, ({ name, field = Field.Missing, rule }) => ({
+      name,
+      field,
+      conversion: numberOf(rule),
+    }))),
   ];
   return { conversions, columns, output: { format, dtype, dates, writing, asValues } };
 }

@@ -5,8 +5,9 @@ import { NameGiver } from '../src/schema/names.js';
 import type { Format } from '../src/schema/output.js';
 import type { Plan } from '../src/schema/plan.js';
 import type { Limits } from '../src/schema/settings.js';
+import { atOnce, eachInSteps, mapInSteps, type Steps } from '../src/schema/time-slices.js';
 import { KiB } from '../src/schema/units.js';
-import { conversionsOf, elementBytesOf } from './conversions.js';
+import { conversionsInSteps, elementBytesOf } from './conversions.js';
 import { kernel, type Range } from './heap.js';
 import { COLUMN_BYTES, Nulls, PLAN_BYTES, RowFormat } from './kernel/codes.js';
 import { REPAIRS, type StoredGrammar } from './stored-grammar.js';
@@ -51,6 +52,10 @@ export interface StoredPlan extends Range {
 let lastPlanId = 0;
 
 export function storePlan(plan: Plan, grammar: StoredGrammar, limits: Limits): StoredPlan {
+  return atOnce(storePlanInSteps(plan, grammar, limits));
+}
+
+export function* storePlanInSteps(plan: Plan, grammar: StoredGrammar, limits: Limits): Steps<StoredPlan> {
   const { dialect, sourceColumns } = plan.layout;
   const { format, bare, writing, dtype, asValues } = plan.output;
   const { fieldCount = 1, nullValue = [] } = dialect;
@@ -61,7 +66,7 @@ export function storePlan(plan: Plan, grammar: StoredGrammar, limits: Limits): S
   const refusesSurplus = plan.keepsSurplus && isBinary;
   const maxFields = !allowsRagged ? fieldCount : refusesSurplus ? namedFields : Math.max(limits.maxColumns, fieldCount);
 
-  const all = conversionsOf(plan);
+  const all = yield* conversionsInSteps(plan);
   const { columns, conversions } = all;
   const rowFormat = asValues ? RowFormat.Values : ROW_FORMATS[format];
   const isPlainText = conversions.length === 1 && !plan.hasJsonValues;
@@ -70,14 +75,18 @@ export function storePlan(plan: Plan, grammar: StoredGrammar, limits: Limits): S
   const layout = new BlockLayout();
   layout.room(PLAN_BYTES);
   const columnsPlace = layout.room(COLUMN_BYTES * (columns.length + 1));
-  const punctuation = rowFormat === RowFormat.Json ? jsonPunctuation(plan) : undefined;
-  const prefixes = punctuation?.prefixes.map((prefix) => layout.literal(prefix)) ?? [];
+  const punctuation = rowFormat === RowFormat.Json ? yield* jsonPunctuation(plan) : undefined;
+  const prefixes = yield* mapInSteps(punctuation?.prefixes ?? [], (prefix) => layout.literal(prefix));
   const endings = [punctuation?.extraPrefix, punctuation?.extraSuffix, punctuation?.rowSuffix];
   const [extraPrefix = 0, extraSuffix = 0, rowSuffix = 0] = endings.map((text = '') => layout.literal(text));
   const nullValues = layout.literals(nullValue);
-  const defineRules = isTyped ? conversions.map((each, id) => layOutRule(layout, id, each, all.output)) : [];
+  const defineRules = isTyped
+    ? yield* mapInSteps(conversions, (each, id) => layOutRule(layout, id, each, all.output))
+    : [];
   const defineWriter = writing && layOutWriter(layout, writing);
+  yield;
   const json = isTyped ? layout.literal(JSON.stringify(all)) : undefined;
+  yield;
 
   const aroundValue =
     format === 'npy' ? elementBytesOf(dtype) : EMPTY_VALUE_BYTES + bytesOf([writing?.delimiter, writing?.nullText]);
@@ -88,7 +97,7 @@ export function storePlan(plan: Plan, grammar: StoredGrammar, limits: Limits): S
     ? MISFIT_BYTES + 6 * longestName + (isPlainText || isBinary ? 0 : MADE_VALUE_BYTES * columns.length)
     : 0;
 
-  const { block, at } = layout.store();
+  const { block, at } = yield* layout.storeInSteps();
   const { exports } = kernel;
   exports.defineRecords(
     block.start,
@@ -116,12 +125,11 @@ export function storePlan(plan: Plan, grammar: StoredGrammar, limits: Limits): S
     at(rowSuffix),
     rowBytes + ERROR_BYTES + typedBytes,
   );
-  const rules = defineRules.map((define) => define(at));
+  const rules = yield* mapInSteps(defineRules, (define) => define(at));
   // One more follows them, for surplus values.
-  for (let index = 0; index <= columns.length; index++) {
-    const { field, conversion } = columns[index] ?? { field: 0, conversion: 0 };
+  yield* eachInSteps([...columns, { field: 0, conversion: 0 }], ({ field, conversion }, index) => {
     exports.defineColumn(block.start, index, field, at(prefixes[index] ?? 0), rules[conversion] ?? 0);
-  }
+  });
   const stored = json && { id: ++lastPlanId, start: at(json) + 4, end: block.end, maxGrowth: limits.maxRecordBytes };
   return {
     start: block.start,
@@ -151,11 +159,12 @@ interface Punctuation {
   extraSuffix: string;
 }
 
-function jsonPunctuation({ columns, output }: Plan): Punctuation {
+function* jsonPunctuation({ columns, output }: Plan): Steps<Punctuation> {
   const isObject = output.shape === 'object';
   const [open, close] = isObject ? ['{', '}'] : ['[', ']'];
   const end = recordEndOf(output.format);
-  const prefixes = columns.map(
+  const prefixes = yield* mapInSteps(
+    columns,
     ({ name }, index) => `${index ? ',' : open}${isObject ? `${JSON.stringify(name)}:` : ''}"`,
   );
   if (!output.bare) {
@@ -163,6 +172,8 @@ function jsonPunctuation({ columns, output }: Plan): Punctuation {
   }
   // A bare row has nothing around its values, so the surplus joins them.
   if (!isObject) return { prefixes, rowSuffix: `]${end}`, extraPrefix: ',', extraSuffix: `]${end}` };
-  const extraName = new NameGiver(columns.map(({ name }) => name)).give('extra');
+  const extraName = new NameGiver(columns.map(({ name }) => name).filter((name) => name.startsWith('extra'))).give(
+    'extra',
+  );
   return { prefixes, rowSuffix: `}${end}`, extraPrefix: `,"${extraName}":[`, extraSuffix: `]}${end}` };
 }

@@ -1,5 +1,6 @@
 import { invalidOption } from '../src/schema/options.js';
 import type { Writing } from '../src/schema/output.js';
+import { eachInSteps, mapInSteps, type Steps } from '../src/schema/time-slices.js';
 import { free, kernel } from './heap.js';
 import { NO_BYTE, Quoting, ROW_BYTES, WRITER_BYTES } from './kernel/codes.js';
 import { copyOf } from './kernel.js';
@@ -28,20 +29,20 @@ export function layOutWriter(layout: BlockLayout, writing: Writing): Define {
 }
 
 /** The names as a record in UTF-8, by the same code that writes the values. */
-export function writeHeader(names: string[], writing: Writing): { bytes: Buffer; formulas: number } {
+export function* writeHeader(names: string[], writing: Writing): Steps<{ bytes: Buffer; formulas: number }> {
   const layout = new BlockLayout();
   const defineWriter = layOutWriter(layout, writing);
-  const literals = names.map((name) => layout.literal(name));
+  const literals = yield* mapInSteps(names, (name) => layout.literal(name));
   const row = layout.room(ROW_BYTES);
   // Each byte may be escaped, and each name get two quotes, an escaped apostrophe and a delimiter.
   const room = layout.room(2 * Buffer.byteLength(names.join('')) + 12 * names.length);
-  const { block, at } = layout.store();
+  const { block, at } = yield* layout.storeInSteps();
   try {
     const { bytes, exports } = kernel;
     const writer = defineWriter(at);
     bytes.fill(0, at(row), at(row) + ROW_BYTES);
     let out = at(room);
-    for (const [index, literal] of literals.entries()) {
+    yield* eachInSteps(literals, (literal, index) => {
       const start = at(literal) + 4;
       out = exports.writeCsvText(writer, at(row), start, start + bytes.readUInt32LE(at(literal)), out);
       if (out === 0) {
@@ -51,7 +52,7 @@ export function writeHeader(names: string[], writing: Writing): { bytes: Buffer;
         );
       }
       out += bytes.write(index < names.length - 1 ? writing.delimiter : writing.lineEnd, out);
-    }
+    });
     return { bytes: copyOf(bytes.subarray(at(room), out)), formulas: exports.formulasIn(at(row)) };
   } finally {
     free(block);

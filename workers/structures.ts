@@ -1,8 +1,14 @@
+import { atOnce, eachInSteps, type Steps } from '../src/schema/time-slices.js';
 import { allocate, kernel, type Range } from './heap.js';
 import type { Address } from './kernel.js';
 
 /** Where something will lie, counted from its block's start. */
 export type Place = number;
+
+interface StoredLayout {
+  block: Range;
+  at(place: Place): Address;
+}
 
 /** Lays the kernel's structures and their texts out in one block, whose size is known only once all are listed. */
 export class BlockLayout {
@@ -33,10 +39,14 @@ export class BlockLayout {
   }
 
   /** The caller frees the block. `at` gives a place's address. */
-  store(): { block: Range; at(place: Place): Address } {
+  store(): StoredLayout {
+    return atOnce(this.storeInSteps());
+  }
+
+  *storeInSteps(): Steps<StoredLayout> {
     const block = allocate(this.#size);
-    for (const [place, count] of this.#counts) kernel.bytes.writeUInt32LE(count, block.start + place);
-    for (const [place, text] of this.#texts) kernel.bytes.write(text, block.start + place);
+    yield* eachInSteps(this.#counts, ([place, count]) => kernel.bytes.writeUInt32LE(count, block.start + place));
+    yield* eachInSteps(this.#texts, ([place, text]) => kernel.bytes.write(text, block.start + place));
     return { block, at: (place) => block.start + place };
   }
 

@@ -7,6 +7,7 @@ import { Lease } from './lease.js';
 import { MemoryBudget, type WhenFull } from './memory-budget.js';
 import { Parse } from './parse.js';
 import { Pool } from './pool.js';
+import { Preparer } from './preparation/preparer.js';
 import type { Input, Totals } from './run.js';
 import { readSample, withTypes } from './sample.js';
 import { parseSmallFile } from './small-file.js';
@@ -23,12 +24,14 @@ export interface Taking extends Pick<Output, 'asValues' | 'collectsErrors'> {
 export class Engine {
   readonly settings: EngineSettings;
   readonly pool: Pool;
+  readonly preparer: Preparer;
   readonly totals: Totals = { bytes: 0, rows: 0, errors: 0 };
   readonly #budget: MemoryBudget;
 
   constructor(settings: Partial<EngineSettings> = {}, whenFull: WhenFull = 'refuse') {
     this.settings = { ...defaultsOf(ENGINE_SETTINGS), ...settings };
     this.pool = new Pool(this.settings.workers);
+    this.preparer = new Preparer(this.pool);
     this.#budget = new MemoryBudget(this.settings, whenFull);
   }
 
@@ -65,7 +68,7 @@ export class Engine {
       const input = { source: prepend(data), start: plan.layout.dataStart, endsFile: rest.ended };
       await rest.close();
       const isTyped = options.schema ?? plan.layout.inferred;
-      const layout = isTyped ? plan.layout : await withTypes(plan.layout, bytes, options, this.settings);
+      const layout = isTyped ? plan.layout : await withTypes(plan.layout, bytes, options, this.settings, this.preparer);
       return this.resume(input, { ...plan, layout }, options.base);
     });
   }
@@ -99,7 +102,7 @@ export class Engine {
     try {
       resolveOutput(options);
       source = await this.unpack(upload);
-      const { layout, bytes } = await readSample(source, options, this.settings);
+      const { layout, bytes } = await readSample(source, options, this.settings, this.preparer);
       const data = bytes.subarray(layout.dataStart.offset - (options.base ?? 0));
       const plan = adjust(resolvePlan(layout, options));
       Object.assign(plan.output, taking);

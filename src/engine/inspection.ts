@@ -4,9 +4,12 @@ import { inFormat } from '../schema/output.js';
 import { MiB } from '../schema/units.js';
 import type { TableSchema } from '../schema/values/field.js';
 import type { Engine, Taking } from './engine.js';
+import { stringifyInSlices } from './json-text.js';
 import { type Meta, metaOf } from './meta.js';
 import type { Parse } from './parse.js';
-import type { ByteSource } from './source.js';
+import { type ByteSource, concatInSlices } from './source.js';
+
+const [LF, COMMA] = [0x0a, 0x2c];
 
 const PREVIEW_RECORDS = 20;
 
@@ -52,9 +55,11 @@ export async function inspectSample(
 }
 
 /** The findings as JSON text, since the preview's numbers may have more digits than JavaScript's. */
-export async function inspect(engine: Engine, source: ByteSource, options: Options): Promise<string> {
+export async function inspect(engine: Engine, source: ByteSource, options: Options): Promise<Buffer> {
   const pieces: Buffer[] = [];
   const findings = await inspectSample(engine, source, options, {}, (piece) => pieces.push(copyOf(piece)));
-  const preview = Buffer.concat(pieces).toString().trimEnd().replaceAll('\n', ',');
-  return `${JSON.stringify(findings).slice(0, -1)},"preview":[${preview}]}\n`;
+  const lines = (await concatInSlices(pieces)).subarray(0, -1);
+  for (let at = lines.indexOf(LF); at !== -1; at = lines.indexOf(LF, at)) lines[at] = COMMA;
+  const unclosed = (await stringifyInSlices('', findings, '')).subarray(0, -1);
+  return concatInSlices([unclosed, Buffer.from(',"preview":['), lines, Buffer.from(']}\n')]);
 }

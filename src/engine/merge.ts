@@ -3,7 +3,7 @@
 import { heapCapacity, kernel } from '../../workers/heap.js';
 import { Stop } from '../../workers/kernel/codes.js';
 import type { ParseResult } from '../../workers/parse-task.js';
-import { type StoredPlan, storePlan } from '../../workers/stored-plan.js';
+import type { StoredPlan } from '../../workers/stored-plan.js';
 import { divideBlock } from '../../workers/task-memory.js';
 import { RowmarkError } from '../schema/failure.js';
 import type { Position } from '../schema/layout.js';
@@ -11,7 +11,7 @@ import { outputExceedsHeap, outputGrowsTooFar } from '../schema/limit-failures.j
 import type { Output } from '../schema/output.js';
 import { hasPattern } from '../schema/plan.js';
 import type { Block } from './lease.js';
-import { isSmallTask, MAX_SMALL_OUTPUT_BYTES, type RefusedRecord, type Run } from './run.js';
+import { isSmallPlan, isSmallTask, MAX_SMALL_OUTPUT_BYTES, type RefusedRecord, type Run } from './run.js';
 import { runAhead } from './run-ahead.js';
 import type { Chunk } from './splitter.js';
 import type { Tally } from './tally.js';
@@ -29,10 +29,10 @@ export class Merge {
   readonly #plan: StoredPlan;
   readonly #hasPattern: boolean;
 
-  constructor(run: Run, tally: Tally) {
+  constructor(run: Run, stored: StoredPlan, tally: Tally) {
     this.#run = run;
     this.#tally = tally;
-    this.#plan = run.lease.adopt(storePlan(run.plan, run.grammar, run.settings));
+    this.#plan = stored;
     this.#hasPattern = hasPattern(run.plan);
   }
 
@@ -114,7 +114,10 @@ export class Merge {
       // Room for one record's worst case would hold the output of many, all of which a slow reader would then keep.
       const limit = Math.min(this.#limitLeft, roomNeeded > ordinaryBytes ? 1 : Infinity);
       const task = taskOf(plan, this.#plan, chunk, memory, { limit, maxErrors: this.#errorsLeft });
-      const isSmall = isSmallTask(this.#run, inputBytes) && memory.outEnd - memory.outStart <= MAX_SMALL_OUTPUT_BYTES;
+      const isSmall =
+        isSmallPlan(this.#plan) &&
+        isSmallTask(this.#run, inputBytes) &&
+        memory.outEnd - memory.outStart <= MAX_SMALL_OUTPUT_BYTES;
       const cost = this.#hasPattern ? 'slow' : isSmall ? 'small' : 'usual';
       const result = await lease.use(() => pool.run('parse', task, cost));
       lease.throwIfCancelled();

@@ -1,5 +1,7 @@
 import { storeGrammar } from '../../workers/stored-grammar.js';
+import { storePlanInSteps } from '../../workers/stored-plan.js';
 import type { Plan } from '../schema/plan.js';
+import { inSlices } from '../schema/time-slices.js';
 import { holdBackFooter } from './footer.js';
 import { Merge } from './merge.js';
 import type { Run } from './run.js';
@@ -70,8 +72,12 @@ export class Parse {
       return;
     }
 
+    const { lease, grammar, settings } = this.#run;
+    const stored = await lease.use(async () =>
+      lease.adopt(await inSlices(storePlanInSteps(this.plan, grammar, settings))),
+    );
     const chunks = layout.dialect.skipFooter ? holdBackFooter(this.#run, this.#chunks, tally.footer) : this.#chunks;
-    const consumedAll = yield* new Merge(this.#run, tally).pieces(upTo(window.to, chunks));
+    const consumedAll = yield* new Merge(this.#run, stored, tally).pieces(upTo(window.to, chunks));
     tally.done = tally.next.offset >= window.to;
     if (consumedAll && !tally.done && this.#splitter.reachedFileEnd) {
       tally.next = this.#splitter.next;

@@ -1,5 +1,6 @@
 import type { BadRecord, RecordError } from '../../workers/bad-records.js';
 import type { StoredGrammar } from '../../workers/stored-grammar.js';
+import type { StoredPlan } from '../../workers/stored-plan.js';
 import { SPARE_BYTES } from '../../workers/task-memory.js';
 import type { FailureCode } from '../schema/failure.js';
 import type { Position } from '../schema/layout.js';
@@ -48,8 +49,15 @@ export interface Run extends Input {
 /** Work of this size takes less time than the hop to a worker and back. */
 const SMALL_TASK_BYTES = 16 * KiB;
 
+const SMALL_CONVERSIONS_BYTES = 64 * KiB;
+
 /** Few bytes can make much output when names are long. More than this is no small task. */
 export const MAX_SMALL_OUTPUT_BYTES = SPARE_BYTES + 256 * KiB;
+
+/** A thread builds a plan's checks before it converts a cell, which takes seconds for an enum of a million members. */
+export function isSmallPlan({ conversions }: StoredPlan): boolean {
+  return !conversions || conversions.end - conversions.start <= SMALL_CONVERSIONS_BYTES;
+}
 
 export function smallTaskBytes({ chunkBytes }: EngineSettings): number {
   return Math.min(SMALL_TASK_BYTES, chunkBytes / 8);

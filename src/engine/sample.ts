@@ -1,10 +1,10 @@
-import { copyBytes } from '../../workers/kernel.js';
-import { detect, SAMPLE_BYTES } from '../detect/detect.js';
+import { SAMPLE_BYTES } from '../detect/detect.js';
 import type { Layout } from '../schema/layout.js';
 import type { Options } from '../schema/options.js';
 import type { Limits } from '../schema/settings.js';
 import { KiB } from '../schema/units.js';
-import { type ByteSource, readFully } from './source.js';
+import type { Preparer } from './preparation/preparer.js';
+import { type ByteSource, copyInSlices, readFully } from './source.js';
 
 export interface SampledFile {
   layout: Layout;
@@ -16,14 +16,26 @@ export interface SampledFile {
 const FIRST_READ_BYTES = 4 * KiB - 1;
 
 /** Reads the start of a file, as much as detection needs. What it sees never depends on how the bytes arrived. */
-export async function readSample(source: ByteSource, options: Options, limits: Limits): Promise<SampledFile> {
+export async function readSample(
+  source: ByteSource,
+  options: Options,
+  limits: Limits,
+  preparer: Preparer,
+): Promise<SampledFile> {
   let bytes = await readMore(source, Buffer.alloc(0), FIRST_READ_BYTES);
   for (let size = SAMPLE_BYTES; ; size *= 2) {
     // One byte more tells a file of exactly this size from a longer one.
     bytes = await readMore(source, bytes, size + 1);
-    const layout = detect({ bytes: bytes.subarray(0, size), endsFile: bytes.length <= size }, options, limits);
+    const layout = await preparer.detect(
+      { bytes: bytes.subarray(0, size), endsFile: bytes.length <= size },
+      options,
+      limits,
+    );
     if (layout)
-      return { layout: infersTypes(options) ? await withTypes(layout, bytes, options, limits) : layout, bytes };
+      return {
+        layout: infersTypes(options) ? await withTypes(layout, bytes, options, limits, preparer) : layout,
+        bytes,
+      };
   }
 }
 
@@ -32,26 +44,41 @@ export function infersTypes({ types, schema }: Options): boolean {
 }
 
 /** Infers the types of a file whose layout is known, from the same sample as when it was detected. */
-export async function readTypes(source: ByteSource, layout: Layout, options: Options, limits: Limits): Promise<Layout> {
+export async function readTypes(
+  source: ByteSource,
+  layout: Layout,
+  options: Options,
+  limits: Limits,
+  preparer: Preparer,
+): Promise<Layout> {
   const bytes = await readMore(source, Buffer.alloc(0), (layout.sampleBytes ?? SAMPLE_BYTES) + 1);
-  return withTypes(layout, bytes, options, limits);
+  return withTypes(layout, bytes, options, limits, preparer);
 }
 
 /** `bytes` is the input from its start, and longer than the sample unless that is all of it. */
-export async function withTypes(layout: Layout, bytes: Buffer, options: Options, limits: Limits): Promise<Layout> {
-  // Loaded here, so that a command that needs no types starts sooner.
-  const { inferTypes } = await import('../detect/types.js');
+export async function withTypes(
+  layout: Layout,
+  bytes: Buffer,
+  options: Options,
+  limits: Limits,
+  preparer: Preparer,
+): Promise<Layout> {
   const { sampleBytes = SAMPLE_BYTES, dataStart } = layout;
   const data = bytes.subarray(dataStart.offset - (options.base ?? 0), sampleBytes);
   return {
     ...layout,
-    inferred: inferTypes({ bytes: data, endsFile: bytes.length <= sampleBytes }, layout, options, limits),
+    inferred: await preparer.inferTypes(
+      { bytes: data, endsFile: bytes.length <= sampleBytes },
+      layout,
+      options,
+      limits,
+    ),
   };
 }
 
 async function readMore(source: ByteSource, bytes: Buffer, total: number): Promise<Buffer> {
   if (source.ended) return bytes;
   const more = Buffer.allocUnsafe(total);
-  const kept = copyBytes(bytes, more, 0);
-  return more.subarray(0, kept + (await readFully(source, more.subarray(kept))));
+  await copyInSlices(bytes, more);
+  return more.subarray(0, bytes.length + (await readFully(source, more.subarray(bytes.length))));
 }

@@ -37,6 +37,17 @@ export async function copyInSlices(from: Uint8Array, into: Buffer): Promise<void
   }
 }
 
+export async function concatInSlices(parts: Uint8Array[]): Promise<Buffer> {
+  const whole = Buffer.allocUnsafe(parts.reduce((bytes, part) => bytes + part.length, 0));
+  let at = 0;
+  for (const part of parts) {
+    await copyInSlices(part, whole.subarray(at));
+    at += part.length;
+    if (at > COPY_STEP_BYTES) await giveWay();
+  }
+  return whole;
+}
+
 const STEP_BYTES = 256 * KiB;
 
 /** Passes `bytes`, or as many as are left, and gives the count. */

@@ -35,12 +35,11 @@ const INSPECT = described({
 
 /** The routes that read an upload and keep nothing. */
 export function addParseRoutes(app: FastifyInstance, { engine, admission }: RouteContext): void {
-  const { maxUploadBytes } = engine.settings;
   const isSmall = (bytes: number, options: Options): boolean => isSmallFile(bytes, options, engine.settings);
 
   app.post('/v1/parse', PARSE, (request, reply) =>
     admission.run(async () => {
-      const { source, options, upload, whole } = await receive(request, maxUploadBytes, isSmall);
+      const { source, options, upload, whole } = await receive(request, engine, isSmall);
       const rows = whole && engine.parseSmall(whole, options);
       if (!rows) return sendParse(reply, await engine.open(source, options), upload);
       reply.header('content-type', ROW_STREAM_TYPE).header('content-length', rows.length);
@@ -50,7 +49,7 @@ export function addParseRoutes(app: FastifyInstance, { engine, admission }: Rout
 
   app.post('/v1/inspect', INSPECT, (request, reply) =>
     admission.run(async () => {
-      const { source, options } = await receive(request, maxUploadBytes);
+      const { source, options } = await receive(request, engine);
       sendEarly(reply.type('application/json'), 200, await inspect(engine, source, options));
     }),
   );

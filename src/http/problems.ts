@@ -34,7 +34,7 @@ export function sendProblem(error: unknown, request: FastifyRequest, reply: Fast
 }
 
 /** Sends a whole answer to a request whose upload may still be running. */
-export function sendEarly(reply: FastifyReply, status: number, body: string, failure?: RowmarkError): void {
+export function sendEarly(reply: FastifyReply, status: number, body: string | Buffer, failure?: RowmarkError): void {
   startResponse(reply.header('content-length', Buffer.byteLength(body)), status).write(body);
   endOnceUploaded(reply.request.raw, reply.raw, failure);
 }

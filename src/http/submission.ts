@@ -1,6 +1,7 @@
 import type { FileHandle } from 'node:fs/promises';
 import { parse as parseDisposition } from 'content-disposition';
 import type { FastifyRequest } from 'fastify';
+import type { Engine } from '../engine/engine.js';
 import { FileSource } from '../engine/file-source.js';
 import { type ByteSource, prepend } from '../engine/source.js';
 import { openTemporaryFile } from '../engine/temporary-file.js';
@@ -31,7 +32,7 @@ const READABLE_ENCODINGS = /^(identity|gzip|x-gzip)?$/i;
 
 export async function receive(
   request: FastifyRequest,
-  maxUploadBytes: number,
+  { settings: { maxUploadBytes }, preparer }: Engine,
   wantsWhole?: (bytes: number, options: Options) => boolean,
 ): Promise<Submission> {
   const { 'content-type': type = '', 'content-encoding': encoding = '', 'content-length': length } = request.headers;
@@ -64,7 +65,8 @@ export async function receive(
     const form = await readForm(body, type, spool, maxUploadBytes);
     const fields = takeParameters(form.fields, FILE_PARAMETERS);
     const filename = values.filename ?? fields.values.filename ?? form.filename;
-    return { source: new FileSource(spool), options: readOptions([...query, ...fields.rest]), filename };
+    const options = await preparer.readOptions([...query, ...fields.rest]);
+    return { source: new FileSource(spool), options, filename };
   } catch (error) {
     await spool?.close();
     throw error;

@@ -36,7 +36,7 @@ const WRITE = described({
 export function addWriteRoute(app: FastifyInstance, { engine, admission }: RouteContext): void {
   app.post('/v1/write', WRITE, (request, reply) =>
     admission.run(async () => {
-      const { source, options, upload } = await receive(request, engine.settings.maxUploadBytes);
+      const { source, options, upload } = await receive(request, engine);
       const { format = 'csv' } = options;
       if (format !== 'csv' && format !== 'tsv') {
         await source.close();

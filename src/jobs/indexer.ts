@@ -89,7 +89,9 @@ async function inflate(context: JobContext, job: Job, stopping: AbortSignal): Pr
 
 async function pinLayout(context: JobContext, job: Job): Promise<void> {
   const { options, limits } = job.request;
-  const { layout } = await withStored(context, job, fileOf(job), (source) => readSample(source, options, limits));
+  const { layout } = await withStored(context, job, fileOf(job), (source) =>
+    readSample(source, options, limits, context.engine.preparer),
+  );
   // Fails the job if its options do not fit its columns.
   resolvePlan(layout, options);
   await context.store.pinLayout(job.id, layout);

@@ -96,8 +96,8 @@ export class Intake {
   }
 
   async #store(source: ByteSource, request: JobRequest, key?: Key): Promise<Job> {
-    const { store, streams } = this.#context;
-    const { layout, bytes } = await readSample(source, request.options, request.limits);
+    const { engine, store, streams } = this.#context;
+    const { layout, bytes } = await readSample(source, request.options, request.limits, engine.preparer);
     resolvePlan(layout, request.options);
 
     const id = newId();

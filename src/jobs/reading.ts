@@ -67,11 +67,16 @@ export async function planRows(context: JobContext, job: Job, options: Options):
   return plan;
 }
 
-async function withStoredTypes({ streams }: JobContext, job: Job, layout: Layout, options: Options): Promise<Layout> {
+async function withStoredTypes(
+  { engine, streams }: JobContext,
+  job: Job,
+  layout: Layout,
+  options: Options,
+): Promise<Layout> {
   const { stream, size } = fileOf(job);
   const source = streams.read(job.id, stream, 0, size);
   try {
-    return await readTypes(source, layout, options, job.request.limits);
+    return await readTypes(source, layout, options, job.request.limits, engine.preparer);
   } finally {
     await source.close();
   }

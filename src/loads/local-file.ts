@@ -52,7 +52,7 @@ export async function withLocalFile<Result>(
     };
     const read = (start: number, end: number): ByteSource => rangeOf(file, start, end, check);
     const planUpTo = async (end: number): Promise<Plan> =>
-      resolvePlan((await readSample(read(0, end), options, engine.settings)).layout, options);
+      resolvePlan((await readSample(read(0, end), options, engine.settings, engine.preparer)).layout, options);
     const input = { engine, plan: await planUpTo(size), size, read };
     return await work({ path, options, input, content, planUpTo });
   } finally {

@@ -5,6 +5,7 @@ import type { Layout, Warning } from './layout.js';
 import { invalidOption, type Options } from './options.js';
 import { didYouMean } from './suggestion.js';
 import { foldName } from './table-schema.js';
+import { atOnce, eachInSteps, mapInSteps, type Steps } from './time-slices.js';
 import { dateOrderOf } from './values/common-dates.js';
 import { separatorsOf } from './values/decimal.js';
 import type { Field, FieldRule, TableSchema } from './values/field.js';
@@ -22,13 +23,21 @@ export interface Column {
 }
 
 export function chooseColumns(layout: Layout, options: Options): { columns: Column[]; warnings: Warning[] } {
+  return atOnce(chooseColumnsInSteps(layout, options));
+}
+
+export function* chooseColumnsInSteps(
+  layout: Layout,
+  options: Options,
+): Steps<{ columns: Column[]; warnings: Warning[] }> {
   const { sourceColumns, labels, inferred } = layout;
   const schema = options.schema ?? (options.types === 'infer' ? inferred?.schema : undefined);
   if (!schema) {
-    const columns = sourceColumns.map(
+    const columns = yield* mapInSteps(
+      sourceColumns,
       (name, field): Column => ({ name, label: labels[field] ?? null, type: 'string', field }),
     );
-    return { columns: select(columns, options), warnings: [] };
+    return { columns: yield* select(columns, options), warnings: [] };
   }
 
   // An empty file's inferred schema has no fields, and must be good to send back.
@@ -38,33 +47,35 @@ export function chooseColumns(layout: Layout, options: Options): { columns: Colu
       `The schema has no fields. Add one for each wanted column of ${listed(sourceColumns)}.`,
     );
   }
-  const fields = findFields(schema.fields, layout);
+  const fields = yield* findFields(schema.fields, layout);
   const ruleOf = ruleMaker(schema, options);
-  const all = schema.fields.map((definition, index): Column => {
+  const all = yield* mapInSteps(schema.fields, (definition, index): Column => {
     const field = fields[index];
     const label = field === undefined ? null : (labels[field] ?? null);
     return { name: definition.name, label, type: definition.type, field, rule: ruleOf(definition) };
   });
   const warnings = options.schema ? checkMissing(all, sourceColumns) : (inferred?.warnings ?? []);
-  return { columns: select(all, options), warnings };
+  return { columns: yield* select(all, options), warnings };
 }
 
 /** By exact name first, so that `id` and `ID` each find their own. Without real names, by position. */
-function findFields(fields: Field[], { sourceColumns, labels }: Layout): (number | undefined)[] {
+function* findFields(fields: Field[], { sourceColumns, labels }: Layout): Steps<(number | undefined)[]> {
   if (sourceColumns.every((name, index) => name === `column_${index + 1}` && (labels[index] ?? null) === null)) {
     const isNamedSo = fields.every(({ name }) => /^column_[1-9]\d*$/.test(name));
     const positions = fields.map(({ name }, index) => (isNamedSo ? Number(name.slice('column_'.length)) - 1 : index));
     return positions.map((position) => (position < sourceColumns.length ? position : undefined));
   }
 
-  const exact = new Map(sourceColumns.map((name, index) => [name, index]));
-  const found = fields.map(({ name }) => exact.get(name));
+  const exact = new Map<string, number>();
+  yield* eachInSteps(sourceColumns, (name, index) => exact.set(name, index));
+  const found = yield* mapInSteps(fields, ({ name }) => exact.get(name));
   if (!found.includes(undefined)) return found;
   const claimed = new Set(found);
   const folded = new Map<string, number>();
-  for (const [name, index] of exact)
+  yield* eachInSteps(exact, ([name, index]) => {
     if (!claimed.has(index) && !folded.has(foldName(name))) folded.set(foldName(name), index);
-  return fields.map(({ name, aliases = [] }, index) => {
+  });
+  return yield* mapInSteps(fields, ({ name, aliases = [] }, index) => {
     if (found[index] !== undefined) return found[index];
     const key = [name, ...aliases].map(foldName).find((each) => folded.has(each)) ?? '';
     const field = folded.get(key);
@@ -98,10 +109,11 @@ function checkMissing(columns: Column[], sourceColumns: string[]): Warning[] {
   return [{ code: 'missing_columns', message }];
 }
 
-function select(columns: Column[], { select: names }: Options): Column[] {
+function* select(columns: Column[], { select: names }: Options): Steps<Column[]> {
   if (names === undefined || columns.length === 0) return columns;
-  const unchosen = new Map(columns.map((column) => [column.name, column]));
-  return names.map((name) => {
+  const unchosen = new Map<string, Column>();
+  yield* eachInSteps(columns, (column) => unchosen.set(column.name, column));
+  return yield* mapInSteps(names, (name) => {
     const column = unchosen.get(name);
     unchosen.delete(name);
     if (column) return column;

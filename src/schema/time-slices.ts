@@ -1,6 +1,8 @@
 // Long work on the main thread runs in slices, so that other requests are served between them. An `await` alone does
 // not do that: a promise that is already settled goes on in the same turn of the event loop.
 
+import { setImmediate } from 'node:timers';
+
 /** A tenth of the longest stall that is allowed, which leaves room for one long step and a garbage collection. */
 const SLICE_MS = 10;
 

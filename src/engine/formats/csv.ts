@@ -2,6 +2,7 @@ import { writeHeader } from '../../../workers/stored-writer.js';
 import { encoderOf } from '../../schema/encodings.js';
 import { invalidOption } from '../../schema/options.js';
 import { positionNames } from '../../schema/plan.js';
+import { inSlices } from '../../schema/time-slices.js';
 import type { Parse } from '../parse.js';
 
 export async function* csvParts(parse: Parse): AsyncGenerator<Uint8Array, void> {
@@ -9,7 +10,7 @@ export async function* csvParts(parse: Parse): AsyncGenerator<Uint8Array, void> 
   const { writing } = plan.output;
   if (!writing) throw new Error('A plan for CSV says how to write it.');
   const names = [...positionNames(plan), ...plan.columns.map(({ name }) => name)];
-  const header = writing.header && plan.columns.length > 0 ? writeHeader(names, writing) : undefined;
+  const header = writing.header && plan.columns.length > 0 ? await inSlices(writeHeader(names, writing)) : undefined;
   tally.formulas += header?.formulas ?? 0;
 
   const encode = encoderOf(writing.encoding);

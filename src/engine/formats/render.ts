@@ -1,12 +1,13 @@
 // Puts what each format has around the workers' finished bytes.
 
 import { cutMessage, END_OF_STREAM, schemaMessage } from '../../../workers/arrow-messages.js';
-import { conversionsOf } from '../../../workers/conversions.js';
+import { conversionsInSteps } from '../../../workers/conversions.js';
 import type { RowmarkError } from '../../schema/failure.js';
 import type { Warning } from '../../schema/layout.js';
 import { type Format, hasSummary } from '../../schema/output.js';
 import { idleOptionWarnings } from '../../schema/plan.js';
-import { stringifyInParts } from '../json-parts.js';
+import { inSlices } from '../../schema/time-slices.js';
+import { stringifyInSlices } from '../json-text.js';
 import { metaOf } from '../meta.js';
 import type { Parse } from '../parse.js';
 import { csvParts } from './csv.js';
@@ -78,15 +79,15 @@ function unsummarized({ plan, tally }: Parse): Warning[] {
   ].filter(({ count }) => count);
 }
 
-function jsonLine(value: unknown): Parts {
-  return stringifyInParts('', value, '\n');
+function jsonLine(value: unknown): Promise<Buffer> {
+  return stringifyInSlices('', value, '\n');
 }
 
 async function* ndjsonParts(parse: Parse): Parts {
   const { plan, tally } = parse;
-  if (!plan.output.bare) yield* jsonLine({ meta: metaOf(plan) });
+  if (!plan.output.bare) yield jsonLine({ meta: metaOf(plan) });
   yield* parse.filledPieces();
-  if (!plan.output.bare) yield* jsonLine({ summary: tally.summarize(plan.layout.dialect) });
+  if (!plan.output.bare) yield jsonLine({ summary: tally.summarize(plan.layout.dialect) });
 }
 
 function ndjsonFatal(cause: string, bare: boolean): Buffer | undefined {
@@ -96,7 +97,7 @@ function ndjsonFatal(cause: string, bare: boolean): Buffer | undefined {
 async function* jsonParts(parse: Parse): Parts {
   const { plan, tally } = parse;
   const { bare } = plan.output;
-  yield* bare ? [Buffer.from('[')] : stringifyInParts('{"meta":', metaOf(plan), ',"records":[');
+  yield bare ? Buffer.from('[') : stringifyInSlices('{"meta":', metaOf(plan), ',"records":[');
   // Each record ends in a comma and a line end, which must wait until another record has come.
   let separator = '\n';
   for await (const piece of parse.filledPieces()) {
@@ -105,7 +106,7 @@ async function* jsonParts(parse: Parse): Parts {
     separator = ',\n';
   }
   if (bare) yield Buffer.from('\n]\n');
-  else yield* stringifyInParts('\n],"summary":', tally.summarize(plan.layout.dialect), '}\n');
+  else yield stringifyInSlices('\n],"summary":', tally.summarize(plan.layout.dialect), '}\n');
 }
 
 /** The document stays open, so that no parser accepts it. */
@@ -114,7 +115,7 @@ function jsonFatal(cause: string, bare: boolean): Buffer | undefined {
 }
 
 async function* arrowParts(parse: Parse): Parts {
-  yield schemaMessage(conversionsOf(parse.plan));
+  yield await inSlices(schemaMessage(await inSlices(conversionsInSteps(parse.plan))));
   yield* parse.filledPieces();
   yield END_OF_STREAM;
 }

@@ -37,6 +37,9 @@ export class SyntaxFault {
 const WORDS = new Map(['true', 'false', 'null'].map((word) => [word.charCodeAt(0), Buffer.from(word)]));
 const IS_SHORT_ESCAPE = new Uint8Array(256).map((_, byte) => Number('"\\/bfnrt'.includes(String.fromCharCode(byte))));
 
+/** The brackets that are still to come. One stack serves every value of ordinary depth. */
+const SHALLOW_CLOSERS: Buffer = Buffer.alloc(1024);
+
 export function isSpace(byte: number): boolean {
   return byte === Byte.Space || byte === Byte.LineFeed || byte === 0x0d || byte === 0x09;
 }
@@ -74,6 +77,8 @@ export class Cursor {
 
   /** The next byte that is not white space. */
   peek(): number {
+    const byte = this.#byte();
+    if (byte > Byte.Space) return byte;
     this.skipSpace();
     return this.#byte();
   }
@@ -119,22 +124,24 @@ export class Cursor {
 
   /** A loop and not a recursion, so that no depth overflows the stack. */
   #skipNested(): void {
-    const closers: number[] = [];
+    let closers = SHALLOW_CLOSERS;
+    let depth = 0;
     do {
-      if (closers.at(-1) === Byte.CloseObject) this.skipKey();
+      if (depth > 0 && closers[depth - 1] === Byte.CloseObject) this.skipKey();
       const first = this.peek();
       if (isNested(first)) {
         const close = first === Byte.OpenObject ? Byte.CloseObject : Byte.CloseArray;
         this.at++;
         if (!this.takes(close)) {
-          closers.push(close);
+          if (depth === closers.length) closers = Buffer.concat([closers], 4 * depth);
+          closers[depth++] = close;
           continue;
         }
       } else {
         this.#skipScalar(first);
       }
-      while (closers.length > 0 && !this.hasMore(closers.at(-1) ?? 0)) closers.pop();
-    } while (closers.length > 0);
+      while (depth > 0 && !this.hasMore(closers[depth - 1] ?? 0)) depth--;
+    } while (depth > 0);
   }
 
   #skipScalar(first: number): void {

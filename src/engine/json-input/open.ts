@@ -55,7 +55,13 @@ export async function openJson(
     let layout = layoutOf(table, framing.meta, options);
     if (infersTypes(options)) {
       const untyped = RowWriter.forInference(table, planOf(layout, table, undefined, { format: 'csv' }));
-      layout = await readTypes(await translate(untyped, replay.again(), sample), layout, options, limits);
+      layout = await readTypes(
+        await translate(untyped, replay.again(), sample),
+        layout,
+        options,
+        limits,
+        engine.preparer,
+      );
     }
     const plan = adjust(planOf(layout, table, framing.meta, options));
     const writer = new RowWriter(table, plan, (options.select ?? options.schema) !== undefined);

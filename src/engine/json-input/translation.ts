@@ -45,6 +45,8 @@ export class Translation implements ByteSource {
   #batches: Batch[] = [];
   #textEnd = 0;
   #unread: Buffer = Buffer.alloc(0);
+  /** It has been scanned, and is written in the next time slice. */
+  #longRow: JsonRow | undefined;
   #isDone = false;
   #failure: unknown;
 
@@ -88,13 +90,19 @@ export class Translation implements ByteSource {
     const batch: Batch = { textEnd: 0, places: [], faults: new Map() };
     let needsMore = false;
     try {
-      for (let count = 0; this.#text.length < BATCH_BYTES && rows.offset < to && !isSliceOverAt(count); count++) {
-        const row = rows.next();
+      for (
+        let count = 0;
+        this.#text.length < BATCH_BYTES && (this.#longRow || rows.offset < to) && !isSliceOverAt(count);
+        count++
+      ) {
+        const row = this.#longRow ?? rows.next();
         needsMore = !row;
         if (!row) break;
+        this.#longRow = !this.#longRow && row.end - row.start > BATCH_BYTES ? row : undefined;
+        if (this.#longRow) break;
         if (row.start < to && (row.start >= from || row.fault)) this.#translate(row, batch);
       }
-      this.#isDone = rows.isDone || rows.offset >= to || this.#textEnd >= maxTextBytes;
+      this.#isDone = !this.#longRow && (rows.isDone || rows.offset >= to || this.#textEnd >= maxTextBytes);
     } catch (error) {
       this.#failure = error;
     }

@@ -66,7 +66,7 @@ export function addLifecycleRoutes(app: FastifyInstance, { engine, jobs, admissi
   app.post('/v1/jobs', CREATE, (request, reply) =>
     admission.run(async () => {
       const key = idempotencyKeyOf(request);
-      const { source, options, filename } = await receive(request, engine.settings.maxUploadBytes);
+      const { source, options, filename } = await receive(request, engine);
       const job = await jobs.intake.storeFile(source, { options, filename }, key);
       reply.code(201).header('location', `/v1/jobs/${job.id}`);
       return describeJob(job);

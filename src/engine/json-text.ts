@@ -2,21 +2,19 @@
 
 import { giveWay } from '../schema/time-slices.js';
 import { CHARACTERS_PER_WEIGHT, type Container, isContainer, PART_WEIGHT, weightOf } from './data-weight.js';
+import { concatInSlices } from './source.js';
 
 const PART_CHARACTERS = PART_WEIGHT * CHARACTERS_PER_WEIGHT;
 
-/** The JSON of plain data between two texts, in time slices. A value of ordinary size is one part. */
-export async function* stringifyInParts(before: string, value: unknown, after: string): AsyncGenerator<Buffer, void> {
-  let part = before;
+/** The JSON of plain data between two texts, in UTF-8. */
+export async function stringifyInSlices(before: string, value: unknown, after: string): Promise<Buffer> {
+  if (weightOf(value) <= PART_WEIGHT) return Buffer.from(before + JSON.stringify(value) + after);
+  const parts = [Buffer.from(before)];
   for (const text of textsOf(value)) {
-    if (part.length > before.length) await giveWay();
-    if (part.length >= PART_CHARACTERS / 4) {
-      yield Buffer.from(part);
-      part = '';
-    }
-    part += text;
+    parts.push(Buffer.from(text));
+    await giveWay();
   }
-  yield Buffer.from(part + after);
+  return concatInSlices([...parts, Buffer.from(after)]);
 }
 
 function* textsOf(value: unknown): Generator<string> {
