@@ -5,6 +5,7 @@ import type {
   Kind,
   MomentType,
   Nulls,
+  Order,
   Quoting,
   Repair,
   RowFormat,
@@ -73,6 +74,7 @@ export interface KernelExports {
     falseValues: Address,
     hostBytes: Address,
   ): void;
+  defineNotation(rule: Address, order: Order, decimalByte: number, groupByte: number, isSurvey: boolean): void;
   defineMoments(
     rule: Address,
     momentType: MomentType,

@@ -4,11 +4,13 @@ import { COUNTS, SECOND } from '../src/schema/values/calendar.js';
 import { hasTouchingNumbers, ISO_PATTERNS, lettersOf, tokensOf } from '../src/schema/values/date-pattern.js';
 import { toFloat } from '../src/schema/values/decimal.js';
 import { FALSE_VALUES, type Given, TRUE_VALUES } from '../src/schema/values/field.js';
+import type { Notation } from '../src/schema/values/notation.js';
 import { readGiven } from '../src/schema/values/readers.js';
 import type { Moment } from '../src/schema/values/value.js';
 import { bitsOf, type Conversion, type Conversions, integerRange, nanosPerUnit, storageOf } from './conversions.js';
 import { kernel } from './heap.js';
-import { Bits, Form, MomentType, NO_BYTE, RULE_BYTES, Step } from './kernel/codes.js';
+import { Bits, Form, MomentType, NO_BYTE, Order, RULE_BYTES, Step } from './kernel/codes.js';
+import type { Address } from './kernel.js';
 import type { BlockLayout, Define } from './structures.js';
 
 type Output = Conversions['output'];
@@ -24,6 +26,8 @@ const STEPS: Partial<Record<string, Step>> = {
 };
 
 const MOMENT_TYPES = { date: MomentType.Date, time: MomentType.Time, datetime: MomentType.DateTime };
+
+const ORDERS = { dmy: Order.DayFirst, mdy: Order.MonthFirst, ymd: Order.YearFirst };
 
 /** The members of the kernel's `Rule` that differ by type. */
 interface FastPath {
@@ -65,7 +69,7 @@ export function layOutRule(layout: BlockLayout, id: number, conversion: Conversi
       at(missing),
       path.least ?? -Infinity,
       path.most ?? Infinity,
-      Buffer.byteLength(point) === 1 ? point.charCodeAt(0) : NO_BYTE,
+      byteOf(point),
       !output.writing,
       conversion.strict === true,
       at(accepted),
@@ -85,8 +89,27 @@ export function layOutRule(layout: BlockLayout, id: number, conversion: Conversi
         unit,
       );
     }
+    if (conversion.notation) defineNotation(at(rule), conversion.notation);
     return at(rule);
   };
+}
+
+function byteOf(character = ''): number {
+  return Buffer.byteLength(character) === 1 ? character.charCodeAt(0) : NO_BYTE;
+}
+
+function defineNotation(rule: Address, notation: Notation): void {
+  const order = notation.of === 'date' && notation.order ? ORDERS[notation.order] : Order.Unknown;
+  const { decimalChar, groupChar } = notation.of === 'number' ? notation : {};
+  kernel.exports.defineNotation(rule, order, byteOf(decimalChar), byteOf(groupChar), notation.isSurvey === true);
+}
+
+function notationPath({ type, format = 'default', constraints = {} }: Conversion, notation: Notation): FastPath {
+  const hasChecks = format !== 'default' || Object.keys(constraints).some((name) => name !== 'required');
+  if (type !== 'string' || hasChecks) return NONE;
+  if (notation.of === 'date') return { form: Form.DateNotation };
+  const { decimalChar = '.', moneyPoint = '.' } = notation;
+  return moneyPoint === '.' && byteOf(decimalChar) !== NO_BYTE ? { form: Form.NumberNotation } : NONE;
 }
 
 function fastPathOf(conversion: Conversion, bits: Bits, output: Output): FastPath {
@@ -94,6 +117,7 @@ function fastPathOf(conversion: Conversion, bits: Bits, output: Output): FastPat
   const { writing } = output;
   const reshapesNumbers = writing !== undefined && (writing.numbers !== 'plain' || writing.locale !== undefined);
   if (constraints.pattern !== undefined) return NONE;
+  if (conversion.notation) return notationPath(conversion, conversion.notation);
   if (conversion.isJson) {
     // No number lies above infinity, so then each is the host's.
     return {

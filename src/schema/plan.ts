@@ -26,6 +26,8 @@ export interface Plan {
   keepsSurplus: boolean;
   /** The input was JSON, so an unquoted field is a JSON value other than a string. */
   hasJsonValues?: boolean;
+  /** What the options say about values. A load needs it for the columns that its table types. */
+  stated?: Pick<Options, 'locale' | 'dateOrder' | 'schema'>;
   window: Window;
   output: Output;
   /** Detection's, and those about the columns. */
@@ -41,6 +43,7 @@ export function resolvePlan(layout: Layout, options: Options): Plan {
     layout,
     columns: output.format === 'npy' ? asNumbers(columns, options.locale) : columns,
     keepsSurplus: !options.schema,
+    stated: { locale: options.locale, dateOrder: options.dateOrder, schema: options.schema },
     window: { from, to, limit },
     output,
     warnings: [...layout.warnings, ...warnings],

@@ -88,6 +88,17 @@ export enum Form {
   Count,
   /** Text if it is quoted, and otherwise a number or a boolean. */
   JsonValue,
+  /** Text for a database, in which only a date's order or a number's separators are rewritten. */
+  DateNotation,
+  NumberNotation,
+}
+
+/** The order of a date's parts. Each is also its bit in a survey. */
+export enum Order {
+  Unknown = 0,
+  DayFirst = 1,
+  MonthFirst = 2,
+  YearFirst = 4,
 }
 
 /** Which unquoted cells of a column need none of the checks that others do. */

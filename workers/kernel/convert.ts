@@ -7,6 +7,7 @@ import { writeUnsigned } from './digits';
 import { convertCell } from './host';
 import { findAny } from './masks';
 import { convertCount, convertMoment } from './moments';
+import { rewriteDate, rewriteNumber } from './notation';
 import { convertNumber } from './numbers';
 import { Plan } from './plan';
 import { Opening } from './positions';
@@ -132,7 +133,7 @@ function readAnyValue(plan: Plan, row: Row, index: u32, out: usize): bool {
 function isNull(plan: Plan, rule: Rule, start: usize, end: usize, quoted: bool): bool {
   if (rule.missingValues.has(start, end) || (!quoted && plan.nullValues.has(start, end))) return true;
   if (start !== end) return false;
-  const onlyTextIsEmpty = rule.form >= Form.Integer && rule.form <= Form.Count;
+  const onlyTextIsEmpty = rule.form >= Form.Integer && rule.form !== Form.JsonValue;
   return onlyTextIsEmpty || (quoted ? plan.nulls === Nulls.Empty : plan.nulls !== Nulls.None);
 }
 
@@ -170,6 +171,10 @@ export function convertOther(rule: Rule, start: usize, end: usize, value: Value)
       return convertMoment(rule, start, end, value);
     case Form.Count:
       return convertCount(rule, start, end, value);
+    case Form.DateNotation:
+      return rewriteDate(rule, start, end, value);
+    case Form.NumberNotation:
+      return rewriteNumber(rule, start, end, value);
     default:
       return false;
   }

@@ -27,7 +27,7 @@ export { readRecord } from './exact';
 export { defineGrammar } from './grammar';
 export { parseChunk, workspaceBytes } from './parse';
 export { defineColumn, defineOutput, defineRecords } from './plan';
-export { defineMoments, defineRule } from './rule';
+export { defineMoments, defineNotation, defineRule } from './rule';
 export { split, splitEnd, splitLineEnds } from './split';
 export { gatherBits, gatherNumbers, gatherTexts, stagedRowBytes } from './staging';
 export { listCells, passVouchedCells } from './survey';

@@ -142,7 +142,7 @@ function daysBefore(monthFromMarch: u32): u32 {
   return (153 * monthFromMarch + 2) / 5;
 }
 
-function daysInMonth(year: u32, month: u32): u32 {
+export function daysInMonth(year: u32, month: u32): u32 {
   if (month === 2) return year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0) ? 29 : 28;
   return month === 4 || month === 6 || month === 9 || month === 11 ? 30 : 31;
 }
@@ -158,6 +158,6 @@ function twoDigits(at: usize): u32 {
 }
 
 /** @inline */
-function writeTwo(out: usize, number: u32): usize {
+export function writeTwo(out: usize, number: u32): usize {
   return put(put(out, ZERO + number / 10), ZERO + (number % 10));
 }

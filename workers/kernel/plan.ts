@@ -121,8 +121,9 @@ export function defineColumn(plan: Plan, index: u32, field: u32, prefix: Literal
 }
 
 function shortcutOf(plan: Plan, rule: Rule): Shortcut {
-  const isNumber = rule.form === Form.Integer || rule.form === Form.Number;
+  const mayHaveFraction = rule.form === Form.Number || (rule.form === Form.NumberNotation && !rule.isSurvey);
+  const isNumber = rule.form === Form.Integer || mayHaveFraction;
   if (plan.nullValues.hasText(isNumber) || rule.missingValues.hasText(isNumber)) return Shortcut.None;
   if (!isNumber) return rule.takesAnyText ? Shortcut.Text : Shortcut.None;
-  return rule.form === Form.Number && rule.decimalByte === DOT ? Shortcut.Number : Shortcut.Integer;
+  return mayHaveFraction && rule.decimalByte === DOT ? Shortcut.Number : Shortcut.Integer;
 }

@@ -1,5 +1,5 @@
 import { Literals } from './bytes';
-import { Bits, Form, Kind, MomentType } from './codes';
+import { Bits, Form, Kind, MomentType, Order } from './codes';
 
 /**
  * What the kernel may take for granted about a column. It only ever accepts: a cell that does not fit what stands here
@@ -42,6 +42,11 @@ export class Rule {
   countZero: i64;
   /** The size of a time's unit in `bits`. */
   nanosPerUnit: u32;
+
+  /** For a notation. While a number's is not known, its `decimalByte` is `NO_BYTE`. */
+  order: Order;
+  groupByte: u32;
+  isSurvey: bool;
 }
 
 /** The one cell that is on its way from `readValue` to an emitter. The host writes it too. */
@@ -111,6 +116,13 @@ export function defineRule(
   const hasLists = missingValues.count !== 0 || accepted.count !== 0 || hostBytes !== 0;
   rule.takesAnyToken = bits === Bits.None && least === -Infinity && most === Infinity;
   rule.takesAnyText = form === Form.Text && !hasLists && least < 0 && most === Infinity;
+}
+
+export function defineNotation(rule: Rule, order: Order, decimalByte: u32, groupByte: u32, isSurvey: bool): void {
+  rule.order = order;
+  rule.decimalByte = decimalByte;
+  rule.groupByte = groupByte;
+  rule.isSurvey = isSurvey;
 }
 
 export function defineMoments(

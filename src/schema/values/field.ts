@@ -1,4 +1,5 @@
 import type { DateOrder } from './common-dates.js';
+import type { Notation } from './notation.js';
 import type { FieldType } from './value.js';
 
 /** A value within a schema: as the column would write it, or in JSON's or ISO's own form. */
@@ -31,6 +32,8 @@ export interface FieldRule {
   unit?: 'us' | 'ns';
   /** For `format: "any"`. It comes from the options. */
   dateOrder?: DateOrder;
+  /** For a load. It comes from the type of the table's column. */
+  notation?: Notation;
 }
 
 export interface Field extends FieldRule {

@@ -31,3 +31,6 @@ export class Misfit {
 export function isMoment(value: Value): value is Moment {
   return 'nanos' in value;
 }
+
+/** A cell that cannot be read until its column's notation has been worked out from the rest of the file. */
+export const UNSETTLED = new Misfit('needs a locale or a dateOrder.');

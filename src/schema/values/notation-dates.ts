@@ -1,0 +1,101 @@
+import type { DateOrder } from './common-dates.js';
+import type { DateNotation } from './notation.js';
+import { Misfit, UNSETTLED } from './value.js';
+
+/** In the order of their bits in a survey. */
+export const DATE_ORDERS: DateOrder[] = ['dmy', 'mdy', 'ymd'];
+
+/** Ends the reason of a date that only another order reads. */
+export const OTHER_ORDER = 'It would be one in another order. Correct it, or pass the dateOrder that the file has.';
+
+const YEAR_FIRST = /^\d{4}[-/.]/;
+
+/** Three numbers that are no part of a time. A weekday or a time may come before them. */
+const NUMERIC = /(?<![\d:]|\d[-+/.])(\d\d?)(?:[-/.,] ?| {1,9})(\d\d?)(?:[-/.,] ?| {1,9})(\d{1,6})(?![\d:])/;
+
+const MONTH = '(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}';
+const GAP = '[-/., ]{0,3}';
+
+/** `03-Apr-22` and `Apr 3, 22`, where only the order tells the day from the year. */
+const NAMED = new RegExp(
+  `(?<![\\d:])(?:(\\d\\d?)${GAP}(${MONTH})${GAP}|(${MONTH})${GAP}(\\d\\d?)[-/., ]{1,3})(\\d\\d?)(?![\\d:])`,
+  'i',
+);
+
+/** PostgreSQL reads six digits with the year first, whatever it is told. */
+const SIX_DIGITS = /^\d{6}(?![\d.])/;
+
+type Parts = [year: string, month: string, day: string];
+
+function partsIn(order: DateOrder, [, first = '', second = '', third = '']: RegExpExecArray): Parts {
+  if (order === 'ymd') return [first, second, third];
+  return order === 'dmy' ? [third, second, first] : [third, first, second];
+}
+
+/** Any month may have 31 days here, so that a slip such as `31/04/22` is no evidence for another order. */
+function mayBeDate([, month, day]: Parts): boolean {
+  return Number(month) >= 1 && Number(month) <= 12 && Number(day) >= 1 && Number(day) <= 31 && day.length <= 2;
+}
+
+function findNumeric(text: string): RegExpExecArray | null {
+  return YEAR_FIRST.test(text) ? null : NUMERIC.exec(text);
+}
+
+/** A bit for each of `DATE_ORDERS` that reads the text, or 0 if the order makes no difference. */
+export function ordersThatRead(text: string): number {
+  const found = findNumeric(text);
+  if (!found || isSameEitherWay(found)) return 0;
+  return DATE_ORDERS.reduce((bits, order, bit) => bits | (Number(mayBeDate(partsIn(order, found))) << bit), 0);
+}
+
+function isSameEitherWay([, first, second, third = '']: RegExpExecArray): boolean {
+  return Number(first) === Number(second) && third.length > 2;
+}
+
+/** Two-digit years run from 1969 to 2068, as in a pattern. */
+function fullYear(year: string, text: string): string {
+  if (year.length > 2 || /\bBC\b/i.test(text)) return year.padStart(4, '0');
+  return String(Number(year) + (Number(year) < 69 ? 2000 : 1900));
+}
+
+function isoDate(parts: Parts, text: string): string | undefined {
+  const [year, month, day] = [fullYear(parts[0], text), parts[1].padStart(2, '0'), parts[2].padStart(2, '0')];
+  // The calendar repeats after 400 years, and there was no year 0.
+  const yearInCycle = 2000 + ((/\bBC\b/i.test(text) ? 1 - Number(year) : Number(year)) % 400);
+  const lastDay = new Date(Date.UTC(yearInCycle, Number(month), 0)).getUTCDate();
+  return mayBeDate(parts) && Number(day) <= lastDay ? `${year}-${month}-${day}` : undefined;
+}
+
+function withFullYear(text: string, order: DateOrder): string {
+  if (/(?<![-+:.\d])\d{4}|^\d{3}/.test(text)) return text;
+  return text.replace(
+    NAMED,
+    (found, before?: string, between?: string, leading?: string, after?: string, last = '') => {
+      const [year, day] = order === 'ymd' && before ? [before, last] : [last, before ?? after];
+      return Number(day) > 31 ? found : `${day} ${between ?? leading} ${fullYear(year, text)}`;
+    },
+  );
+}
+
+export function dateRewriter({ order }: DateNotation): (text: string) => string | Misfit {
+  const opening = `is not a real date${order ? ` in the order ${order}` : ''}.`;
+  const unreal = new Misfit(`${opening} Correct it, or pass it as nullValue if it stands for no value.`);
+  const reordered = new Misfit(`${opening} ${OTHER_ORDER}`);
+  const unseparated = new Misfit('has no separators. Pass a schema that gives the field a format, such as "%d%m%y".');
+
+  return (written) => {
+    // .NET and Java put a narrow space before AM and PM.
+    const text = written.replace(/[\u00a0\u202f]/g, ' ');
+    const found = findNumeric(text);
+    if (!found) {
+      if (!order) return text;
+      return order !== 'ymd' && SIX_DIGITS.test(text) ? unseparated : withFullYear(text, order);
+    }
+    const orders = ordersThatRead(text);
+    if (!order && orders !== 0) return UNSETTLED;
+    const parts = partsIn(!order || isSameEitherWay(found) ? 'dmy' : order, found);
+    const date = isoDate(parts, text);
+    if (!date) return orders !== 0 && !mayBeDate(parts) ? reordered : unreal;
+    return text.slice(0, found.index) + date + text.slice(found.index + found[0].length);
+  };
+}

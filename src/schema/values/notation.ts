@@ -1,0 +1,38 @@
+// For cells that a database will read. Only the part that depends on who wrote the file is rewritten: the order of a
+// date, or the separators of a number. All else stays as written, so forms that only the database knows still reach it.
+
+import type { DateOrder } from './common-dates.js';
+import { dateRewriter, ordersThatRead } from './notation-dates.js';
+import { decimalCharsThatRead, numberRewriter } from './notation-numbers.js';
+import type { Misfit } from './value.js';
+
+/** Without an order, a date that needs one is `UNSETTLED`. */
+export interface DateNotation {
+  of: 'date';
+  order?: DateOrder;
+}
+
+/** Without a `decimalChar`, a number that may have a decimal comma or a grouping point is `UNSETTLED`. */
+export interface NumberNotation {
+  of: 'number';
+  decimalChar?: string;
+  groupChar?: string;
+  /** For money, which may have a currency beside it: the decimal separator that the database expects. */
+  moneyPoint?: string;
+}
+
+/** In a survey, a cell comes out as a digit with a bit for each reading that fits it, or as null if none matters. */
+export type Notation = (DateNotation | NumberNotation) & { isSurvey?: boolean };
+
+/** Gives null for a cell with no value. */
+export function notationRewriter(notation: Notation): (text: string) => string | null | Misfit {
+  if (notation.isSurvey) {
+    return (text) => {
+      const readings =
+        notation.of === 'date' ? ordersThatRead(text.trim()) : decimalCharsThatRead(text.trim(), notation);
+      return readings === 0 ? null : String(readings);
+    };
+  }
+  const rewrite = notation.of === 'date' ? dateRewriter(notation) : numberRewriter(notation);
+  return (text) => (text.trim() === '' ? null : rewrite(text.trim()));
+}
