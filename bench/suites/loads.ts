@@ -12,13 +12,26 @@ import { type Server, withServers } from '../harness/servers.js';
 import { interleavedMedians } from '../harness/statistics.js';
 import type { Settings } from '../harness/suite.js';
 import { MiB } from '../harness/units.js';
-import { type CsvFile, cachedFile } from '../workloads/csv-file.js';
+import { type CsvFile, cachedFile, firstRows } from '../workloads/csv-file.js';
 import { WORKLOADS } from '../workloads/index.js';
+import { germanInvoices, isoInvoices } from '../workloads/invoices.js';
+import { type ColumnType, fieldsOf, type Workload } from '../workloads/workload.js';
 
 const TABLE = 'loaded';
 
 /** The count of rows, and a sum over all their values that does not depend on their order. */
 const DIGEST = `select count(*)::int as rows, sum(hash_record_extended(${TABLE}, 0)) as hash from ${TABLE}`;
+
+const SQL_TYPES: Record<ColumnType, string> = {
+  string: 'text',
+  integer: 'bigint',
+  number: 'numeric',
+  date: 'date',
+  datetime: 'timestamptz',
+};
+
+/** These go into typed columns. PostgreSQL cannot read German numbers, so the peers get the same rows in ISO form. */
+const TYPED: Workload[] = [isoInvoices, germanInvoices];
 
 interface Stage {
   database: pg.Client;
@@ -33,16 +46,21 @@ async function fetchJson(url: string, body?: string | Buffer): Promise<Record<st
 }
 
 async function race({ database, variables, server }: Stage, file: CsvFile, runs: number): Promise<string[]> {
-  const { name, columns } = file.workload;
+  const { name } = file.workload;
+  const isTyped = TYPED.includes(file.workload);
   const path = join(server.folder, `${name}.csv`);
   await writeFile(path, file.bytes, { flush: true });
+  const peerPath = isTyped ? join(server.folder, 'peer.csv') : path;
+  if (isTyped) await writeFile(peerPath, firstRows(isoInvoices, file.rowCount).bytes, { flush: true });
   const jobs = `http://127.0.0.1:${server.port}/v1/jobs`;
   const job = `${jobs}/${(await fetchJson(jobs, file.bytes)).id}`;
   await fetchJson(`${job}?wait=240`);
 
   let expected: unknown;
   const timed = (load: () => Promise<unknown>) => async (): Promise<number> => {
-    const definitions = columns.map((column) => `${pg.escapeIdentifier(column)} text`);
+    const definitions = fieldsOf(file.workload, isTyped).map(
+      (field) => `${pg.escapeIdentifier(field.name)} ${SQL_TYPES[field.type]}`,
+    );
     await database.query(`drop table if exists ${TABLE}; create table ${TABLE} (${definitions})`);
     await database.query('checkpoint');
     const began = performance.now();
@@ -58,13 +76,13 @@ async function race({ database, variables, server }: Stage, file: CsvFile, runs:
     promisify(execFile)(process.execPath, words, { env: { ...cleanEnvironment(), ...variables } });
 
   const { copy, service, command, inserts } = await interleavedMedians(runs, {
-    copy: timed(() => run(peerFile('copy-file.js'), path, TABLE)),
+    copy: timed(() => run(peerFile('copy-file.js'), peerPath, TABLE)),
     service: timed(async () => {
       const { id } = await fetchJson(`${job}/loads`, JSON.stringify({ target: 'bench', table: TABLE }));
       deepStrictEqual((await fetchJson(`${job}/loads/${id}?wait=240`)).state, 'done');
     }),
     command: timed(() => run(ROWMARK_COMMAND, 'load', path, '--target', 'bench', '--table', TABLE)),
-    inserts: timed(() => run(peerFile('insert-rows.js'), path, TABLE)),
+    inserts: timed(() => run(peerFile('insert-rows.js'), peerPath, TABLE)),
   });
   const seconds = [copy, inserts, service, command].map((each) => figure(each, 2));
   return [name, ...seconds, ...[service, command].flatMap((own) => [percent(copy / own), times(inserts / own)])];
@@ -81,7 +99,7 @@ export async function loads({ fileBytes, runs: usualRuns }: Settings): Promise<s
   const rows: string[][] = [];
   try {
     await database.connect();
-    for (const workload of WORKLOADS) {
+    for (const workload of [...WORKLOADS, ...TYPED]) {
       progress(`loads: ${workload.name}`);
       const file = await cachedFile(workload, fileBytes);
       rows.push(
@@ -103,7 +121,9 @@ export async function loads({ fileBytes, runs: usualRuns }: Settings): Promise<s
       `its fastest; the median of ${runs} interleaved runs, each checked against a hash of every row. The server ` +
       'shares the machine, and syncs to disk. The route is timed from the POST on a ready job until the load is done, ' +
       'and the others from the start of a Node process to its exit. COPY pipes the file through pg-copy-streams; the ' +
-      'inserts are csv-parse with prepared statements of 1,000 rows. The ratios are of speed.',
+      'inserts are csv-parse with prepared statements of 1,000 rows. The ratios are of speed. The invoices go into ' +
+      'date and numeric columns. Rowmark finds and converts the German dates and numbers, while the peers get the same ' +
+      'rows in ISO form.',
     table(['workload', 'COPY', 'inserts', 'route', 'command', ...leads], rows),
   );
 }

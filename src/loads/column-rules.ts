@@ -33,7 +33,9 @@ export function columnsFor({ columns, stated = {} }: Plan, { types, moneyPoint }
     const notation = notationFor(type, inferred);
     if (notation) return { type: 'string', notation };
     // Among booleans and the like, a quoted empty field is null.
-    return type !== 'text' && inferred && inferred.type !== 'string' ? { type: 'string', missingValues: [''] } : undefined;
+    return type !== 'text' && inferred && inferred.type !== 'string'
+      ? { type: 'string', missingValues: [''] }
+      : undefined;
   };
 
   return columns.map((column, index) => {

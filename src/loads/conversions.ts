@@ -68,7 +68,9 @@ export class Conversions {
       if (this.#adopt(verdicts) === 0) throw new Error('The survey has missed a value that needs it.');
       return false;
     }
-    const contrary = badRecords.filter(({ error }) => [OTHER_ORDER, OTHER_SEPARATOR].some((end) => error.message.endsWith(end)));
+    const contrary = badRecords.filter(({ error }) =>
+      [OTHER_ORDER, OTHER_SEPARATOR].some((end) => error.message.endsWith(end)),
+    );
     const names = new Set(contrary.map(({ error }) => error.column));
     for (const [index, { name, rule }] of this.#stated.entries()) {
       const reading = this.#readings[index];
@@ -78,7 +80,9 @@ export class Conversions {
   }
 
   async #judge(atLeast: number): Promise<Map<number, Verdict>> {
-    const open = this.#stated.map((column) => (readingOf(column.rule?.notation) ? { ...column, rule: undefined } : column));
+    const open = this.#stated.map((column) =>
+      readingOf(column.rule?.notation) ? { ...column, rule: undefined } : column,
+    );
     const found = await survey(this.#load, open, { atLeast });
     return judge(this.#load.input.plan, open, found, this.#target.dateOrder);
   }
