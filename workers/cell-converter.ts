@@ -19,6 +19,7 @@ import { readGiven } from '../src/schema/values/readers.js';
 import { isMoment, Misfit, type Moment, type Value } from '../src/schema/values/value.js';
 import { bitsOf, type Conversion, type Conversions, integerRange, nanosPerUnit, storageOf } from './conversions.js';
 import { Bits, Kind } from './kernel/codes.js';
+import { withNotation } from './notation-converter.js';
 
 /** The kernel's `Value`, before it is written there. */
 export type Converted =
@@ -37,6 +38,8 @@ type Writer = (value: Value) => Converted | Misfit;
 export const OVERGROWN = new Misfit('grows too long with outReplace.');
 
 export function cellConverter(conversion: Conversion, output: Output, maxGrowth = Infinity): CellConverter {
+  const { notation, ...plain } = conversion;
+  if (notation) return withNotation(cellConverter(plain, output), plain, notation);
   const read = fieldReader(conversion);
   const write =
     bitsOf(conversion, output) === Bits.None ? textWriter(output, maxGrowth) : bitsWriter(conversion, output);
