@@ -10,6 +10,7 @@ import { readBatches } from './batches.js';
 import { begin } from './begin.js';
 import { takeUpChangedFile } from './changed-file.js';
 import { Connection } from './connection.js';
+import { Conversions } from './conversions.js';
 import { isPassing } from './faults.js';
 import { Ledger, type Standing } from './ledger.js';
 import type { Load } from './load.js';
@@ -75,11 +76,12 @@ async function attempt(connection: Connection, load: Load): Promise<LoadReport> 
   load.onProgress(reportOf(load, entry));
   if (!table) return reportOf(load, entry);
 
+  const conversions = await Conversions.settle(connection, load, table, entry);
   const writer = new Writer(connection, load, table, entry);
   try {
     // Positions are needed only to blame a row, so an append does without them until its first refusal.
-    let pass = load.order.mode === 'append' ? await writeRest(writer, load, false) : undefined;
-    pass ??= await writeRest(writer, load, true);
+    let pass = load.order.mode === 'append' ? await writeRest(writer, conversions, false) : undefined;
+    pass ??= await writeRest(writer, conversions, true);
     const parsed = await parsedOf(load.input, pass?.from === 0 ? pass.tally : undefined);
     // A file that grows has its new rows before its footer.
     const prefix = await load.command?.prefixAt(parsed.footerStart ?? writer.standing.bytes);
@@ -97,15 +99,18 @@ interface Pass {
 }
 
 /** Without positions it stops at the first batch that is refused, and gives nothing. */
-async function writeRest(writer: Writer, { input }: Load, hasPositions: boolean): Promise<Pass | undefined> {
+async function writeRest(writer: Writer, conversions: Conversions, hasPositions: boolean): Promise<Pass | undefined> {
   const { bytes: offset, line } = writer.standing;
   const pass: Pass = { from: offset };
-  for await (const batch of readBatches(input, { offset, line }, hasPositions)) {
+  let mustReadAgain = false;
+  for await (const batch of readBatches(conversions.input, { offset, line }, hasPositions)) {
+    mustReadAgain = !(await conversions.accept(batch));
+    if (mustReadAgain) break;
     if (hasPositions) await writer.writeSifted(batch);
     else if (!(await writer.writeWhole(batch))) return undefined;
     pass.tally = batch.tally;
   }
-  return pass;
+  return mustReadAgain ? writeRest(writer, conversions, hasPositions) : pass;
 }
 
 function finish(connection: Connection, load: Load, table: Destination, standing: Standing): Promise<Standing> {

@@ -96,6 +96,7 @@ export function dateRewriter({ order }: DateNotation): (text: string) => string 
     const parts = partsIn(!order || isSameEitherWay(found) ? 'dmy' : order, found);
     const date = isoDate(parts, text);
     if (!date) return orders !== 0 && !mayBeDate(parts) ? reordered : unreal;
-    return text.slice(0, found.index) + date + text.slice(found.index + found[0].length);
+    // PostgreSQL takes a weekday or a time only after a date of this form.
+    return `${date}${text.slice(found.index + found[0].length)} ${text.slice(0, found.index)}`.trimEnd();
   };
 }
