@@ -81,6 +81,11 @@ function footprintOf(bytes: number): number {
   return Math.ceil((bytes + OVERRUN_BYTES) / ALIGNMENT) * ALIGNMENT;
 }
 
+export function canAllocate(bytes: number): boolean {
+  kernelParts();
+  return freeRanges.some(({ start, end }) => end - start >= footprintOf(bytes));
+}
+
 export function allocate(bytes: number): Range {
   reserved ??= reserve();
   const footprint = footprintOf(bytes);
@@ -96,8 +101,18 @@ export function allocate(bytes: number): Range {
   return { start, end: start + bytes };
 }
 
-export function free(block: Range): void {
-  const freed = { start: block.start, end: block.start + footprintOf(block.end - block.start) };
+export function free({ start, end }: Range): void {
+  giveBack({ start, end: start + footprintOf(end - start) });
+}
+
+/** Frees all but a block's first `bytes`, and moves its end there. */
+export function shrink(block: Range, bytes: number): void {
+  const tail = { start: block.start + footprintOf(bytes), end: block.start + footprintOf(block.end - block.start) };
+  block.end = block.start + bytes;
+  if (tail.start < tail.end) giveBack(tail);
+}
+
+function giveBack(freed: Range): void {
   bytesInUse -= freed.end - freed.start;
 
   const following = freeRanges.findIndex(({ start }) => start > freed.start);

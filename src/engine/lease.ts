@@ -1,7 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { allocate, free, type Range } from '../../workers/heap.js';
-import { OVERRUN_BYTES } from '../../workers/kernel/codes.js';
-import { RowmarkError } from '../schema/failure.js';
+import { allocate, canAllocate, free, type Range, shrink } from '../../workers/heap.js';
 import { deadlockFailure, type MemoryBudget, noteProgress } from './memory-budget.js';
 import { cancelled } from './source.js';
 import type { Turn } from './turn-queue.js';
@@ -16,24 +14,6 @@ export interface Block extends Range {
 
 /** How often a library's parse looks whether the block that it needs has come free. */
 const RETRY_MS = 50;
-
-function canAllocate(bytes: number): boolean {
-  try {
-    free(allocate(bytes));
-    return true;
-  } catch (error) {
-    if (error instanceof RowmarkError && error.code === 'busy') return false;
-    throw error;
-  }
-}
-
-/** Cut on a cache line, with room for the overrun between, both parts are blocks that the heap could have made. */
-function shrink(block: Range, bytes: number): void {
-  const end = block.start + 64 * Math.ceil(bytes / 64);
-  if (end + OVERRUN_BYTES >= block.end) return;
-  free({ start: end + OVERRUN_BYTES, end: block.end });
-  block.end = end;
-}
 
 /**
  * The heap memory of one parse. However the parse ends, `close` frees it all, but only once no worker and no read can

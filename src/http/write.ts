@@ -18,6 +18,7 @@ const WRITE = described({
   failures: [
     ...UPLOAD_FAILURES,
     'record_too_large',
+    'output_too_large',
     'too_many_columns',
     'bad_json',
     'bad_encoding',

@@ -134,6 +134,7 @@ export const UPLOAD_FAILURES: FailureCode[] = [
 export const READING_FAILURES: FailureCode[] = [
   'record_too_large',
   'footer_too_large',
+  'output_too_large',
   'too_many_columns',
   'unsupported_format',
   'bad_quote',
@@ -147,4 +148,5 @@ export const READING_FAILURES: FailureCode[] = [
   'missing_column',
   'not_a_boundary',
   'worker_failed',
+  'memory_unavailable',
 ];
