@@ -23,19 +23,26 @@ export interface Parsed {
   footerStart?: number;
 }
 
-export function reportOf({ input, warnings }: Load, { rows, rejected, bytes, details }: Standing): LoadReport {
+export function reportOf({ input, order, warnings }: Load, { rows, rejected, bytes, details }: Standing): LoadReport {
   const { parsed, skippedByTriggers: count } = details;
   const message =
     'A BEFORE trigger skipped some rows, so PostgreSQL stored fewer than it was sent. If the trigger does not put them elsewhere, they are not in the database.';
   const triggers = count ? [{ code: 'rows_skipped_by_trigger', message, count }] : [];
+  const planned = order.mode === 'upsert' ? input.plan.warnings.map(forUpsert) : input.plan.warnings;
   return {
     rows,
     rejected,
     bytes,
     stored: count ? rows - count : undefined,
     skipped: parsed?.skipped,
-    warnings: [...input.plan.warnings, ...(parsed?.warnings ?? []), ...warnings.all, ...triggers],
+    warnings: [...planned, ...(parsed?.warnings ?? []), ...warnings.all, ...triggers],
   };
+}
+
+/** A parse says that a field without a column is null or its default, which holds only for new rows. */
+function forUpsert(warning: Warning): Warning {
+  if (warning.code !== 'missing_columns') return warning;
+  return { ...warning, message: `${warning.message} Rows that the table has already keep their values.` };
 }
 
 /** `tally` is that of one parse of all the data. A load that read its file in several has none, and counts again. */

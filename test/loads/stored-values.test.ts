@@ -12,7 +12,8 @@ test("a field that the file lacks keeps its stored value, and a new row gets the
     fields: [{ name: 'id' }, { name: 'plain' }, { name: 'ours', default: 'schema' }, { name: 'theirs' }],
   };
   const fresh = (id: number) => ({ id, plain: null, ours: 'schema', theirs: 'table' });
-  expect(await load('id\n1\n2\n', { ...UPSERT, schema })).toMatchObject({ state: 'done', rows: 2 });
+  const warnings = [{ code: 'missing_columns', message: expect.stringContaining('keep their values') }];
+  expect(await load('id\n1\n2\n', { ...UPSERT, schema })).toMatchObject({ state: 'done', rows: 2, warnings });
   expect(await load('id\n3\n', { schema })).toMatchObject({ state: 'done', rows: 1 });
   expect(await query('select * from t order by id')).toEqual([
     { id: 1, plain: 'kept', ours: 'kept', theirs: 'kept' },
