@@ -10,13 +10,15 @@ const SHAPE = new RegExp(`^(?<date>${DATE})?(?<gap>T|,? )?(?<clock>${CLOCK})?$`,
 
 type Shape = Partial<Record<'date' | 'gap' | 'clock' | 'seconds' | 'half' | 'zone', string>>;
 
-/** `2024.1.2` and `1.2.10` are versions, and `3:45` is a duration or a score. */
+/** `2024.1.2` and `1.2.10` are versions, `3:45` is a duration or a score, and `09:00-17:00` a span. */
 const LOOKALIKES: Record<string, RegExp> = {
   '%Y.%m.%d': /\.\d\b/,
   '%d.%m.%y': /\b\d\b/,
   '%m.%d.%y': /\b\d\b/,
   '%y.%m.%d': /\b\d\b/,
   '%H:%M': /\b\d\b/,
+  '%H:%M%z': /-\d\d:/,
+  '%H:%M %z': /-\d\d:/,
 };
 
 /** The readings that fit a column. A stated order comes first, and settles what would read two ways. */

@@ -4,8 +4,9 @@ import type { DateOrder } from '../schema/values/common-dates.js';
 import type { Connection } from './connection.js';
 import type { Destination } from './table.js';
 
-/** `text` is every type that is made of characters, and `other` all the rest: json, uuid, arrays and so on. */
-export type ColumnType = 'number' | 'money' | 'date' | 'timestamp' | 'timestamptz' | 'time' | 'text' | 'other';
+/** `dates` is an array or a range of dates or timestamps, `text` any type of characters, and `other` all the rest. */
+export type ColumnType =
+  'number' | 'money' | 'date' | 'timestamp' | 'timestamptz' | 'time' | 'dates' | 'text' | 'other';
 
 export interface ColumnTypes {
   /** For each of the destination's columns. */
@@ -24,6 +25,8 @@ const BASE_TYPES = `
       when type = any ('{int2,int4,int8,numeric,float4,float8}'::regtype[]) then 'number'
       when type = any ('{money,date,timestamp,timestamptz}'::regtype[]) then typname::text
       when type = any ('{time,timetz}'::regtype[]) then 'time'
+      when type = any ('{_date,_timestamp,_timestamptz,daterange,tsrange,tstzrange}'::regtype[])
+        or typname in ('datemultirange', 'tsmultirange', 'tstzmultirange') then 'dates'
       when typcategory in ('S', 'E') then 'text'
       else 'other' end as type
   from chain join pg_type on pg_type.oid = type where typtype <> 'd'`;

@@ -5,6 +5,7 @@
 
 import type { Column } from '../schema/columns.js';
 import { quoted, RowmarkError } from '../schema/failure.js';
+import { dateOrderOf } from '../schema/values/common-dates.js';
 import type { Notation } from '../schema/values/notation.js';
 import { DATE_ORDERS, OTHER_ORDER } from '../schema/values/notation-dates.js';
 import { OTHER_SEPARATOR } from '../schema/values/notation-numbers.js';
@@ -36,12 +37,12 @@ export class Conversions {
   static async settle(connection: Connection, load: Load, table: Destination, entry: Entry): Promise<Conversions> {
     const conversions = new Conversions(load, await readColumnTypes(connection, table));
     const earlier = entry.rows > 0 ? (entry.details.conversions as Readings | undefined) : [];
-    if (!earlier) {
-      await conversions.#goOnUnconverted();
-      return conversions;
-    }
+    const unconverted = earlier ? [] : await conversions.#findUnconverted(entry);
+    if (unconverted.length > 0) return conversions.#goOnUnconverted(unconverted);
+
+    if (conversions.#target.types.includes('dates')) await applyStatedOrder(connection, load);
     if (!load.order.create) dropInferenceDoubts(load);
-    await conversions.#takeUp(earlier, entry);
+    await conversions.#takeUp(earlier ?? [], entry);
     entry.details.conversions = conversions.#readings;
     return conversions;
   }
@@ -130,19 +131,26 @@ export class Conversions {
     }
   }
 
-  /** For a load that has rows and no conversions: the rest is read as they were, so that the table has one reading. */
-  async #goOnUnconverted(): Promise<void> {
+  /** For a load that has rows and no conversions: the columns in which those rows would come out otherwise today. */
+  async #findUnconverted({ bytes }: Entry): Promise<string[]> {
     const { columns } = this.#load.input.plan;
-    const verdicts = await this.#judge(Infinity);
+    const verdicts = await this.#judge(bytes);
+    const committed = await survey(this.#load, this.#stated, { atLeast: bytes, atMost: bytes });
     const differing = this.#stated.filter(({ rule }, index) => {
-      if (columns[index]?.rule && columns[index].type !== 'string') return !rule;
-      const reading = this.#readings[index] ?? verdicts.get(index)?.reading;
-      return verdicts.get(index)?.isDoubtful || (reading && reading !== '.' && reading !== this.#target.dateOrder);
+      if (columns[index]?.type !== 'string') return !rule;
+      const before = rule?.notation?.of === 'date' ? this.#target.dateOrder : (rule?.notation?.moneyPoint ?? '.');
+      const now = this.#readings[index] ?? verdicts.get(index)?.reading;
+      return committed.get(index)?.hasRead(before) && now !== before;
     });
-    this.#columns = columns;
-    if (differing.length === 0) return;
-    const message = `This load was begun by an earlier version, which did not convert values for the table's types, and it goes on the same way. Check the values of ${listed(differing.map(({ name }) => name))}. If they are wrong, remove the rows and load again, with --restart for the command.`;
+    return differing.map(({ name }) => name);
+  }
+
+  /** The rest is read as the first rows were, so that the table has one reading. */
+  #goOnUnconverted(names: string[]): this {
+    this.#columns = this.#load.input.plan.columns;
+    const message = `This load was begun by an earlier version, which did not convert values for the table's types, and it goes on the same way. The values of ${listed(names)} are probably wrong. If so, remove the rows and load again, with --restart for the command.`;
     this.#load.warnings.add({ code: 'values_not_converted', message });
+    return this;
   }
 }
 
@@ -151,6 +159,12 @@ function settled(notation: Notation, { reading, isShown }: Verdict): Notation {
   // With nothing to go by, `1,234` is refused, as PostgreSQL would do for any type but money.
   const hasGroups = isShown || reading === ',' || notation.moneyPoint !== undefined;
   return { ...notation, decimalChar: reading, groupChar: hasGroups ? (reading === ',' ? '.' : ',') : undefined };
+}
+
+/** PostgreSQL alone takes arrays and ranges apart, so it is told the order of their dates. */
+async function applyStatedOrder(connection: Connection, { input }: Load): Promise<void> {
+  const { locale, dateOrder = locale && dateOrderOf(locale) } = input.plan.stated ?? {};
+  if (dateOrder) await connection.query(`select set_config('DateStyle', $1, false)`, [dateOrder]);
 }
 
 /** Inference says that such columns stay text. That holds only for a table which it makes. */

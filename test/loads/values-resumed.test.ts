@@ -18,6 +18,8 @@ async function prepare() {
   };
 }
 
+const FORGET_CONVERSIONS = `update rowmark_loads.loads set details = (details::jsonb - 'conversions')::json`;
+
 const STOPS_AT_LINE_3 = '1,03/04/2022\nx,\n3,03/04/2022\n';
 
 test("a resumed load keeps its order, though the server's has changed", async () => {
@@ -40,9 +42,18 @@ test('a file that has grown is refused if its new rows show that the old ones we
 
 test('a load that was begun with no conversions goes on the same way, and says so', async () => {
   const { query, run, dues } = await prepare();
-  const rows = '1,2022-03-04\nx,\n3,03/04/2022\n4,25/04/2022\n';
+  const rows = `${STOPS_AT_LINE_3}4,25/04/2022\n`;
   await run(rows, '--max-errors', '0');
-  await query(`update rowmark_loads.loads set details = (details::jsonb - 'conversions')::json`);
+  await query(`${FORGET_CONVERSIONS}; update t set due = '2022-03-04'`);
   expect(await run(rows)).toMatchObject({ code: 0, stderr: expect.stringContaining('values_not_converted') });
   expect(await dues()).toEqual(['03-04', '03-04']);
+});
+
+test('such a load is converted from there on if none of its rows depends on that', async () => {
+  const { query, run, dues } = await prepare();
+  const rows = '1,2022-04-03\nx,\n3,03/04/2022\n4,25/04/2022\n';
+  await run(rows, '--max-errors', '0');
+  await query(FORGET_CONVERSIONS);
+  await run(rows);
+  expect(await dues()).toEqual(['04-03', '04-03', '04-25']);
 });

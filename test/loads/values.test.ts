@@ -44,6 +44,9 @@ describe.each(['ISO, MDY', 'German, DMY', 'SQL, YMD'])('under the DateStyle %s',
       rows: ['2022-04-03'],
       rejected: [3, 4],
     });
+    expect(await load('a date[], r daterange', ['{03/04/2022};[03/04/2022,)'], { locale: 'fr' })).toMatchObject(
+      clean('{2022-04-03}|[2022-04-03,)'),
+    );
     expect(await load('a date', ['22/04/03'], { dateOrder: 'ymd' })).toMatchObject(clean('2022-04-03'));
     expect(
       await load('a timestamp, b timestamptz', ['03/04/2022 1:30\u202fPM;25/04/2022 10:00 Europe/Berlin']),
@@ -146,4 +149,10 @@ test('inference changes no text, and a stated schema does', async () => {
   expect(
     await load('n text, a date', ['1,50;03.04.2022', '2;-', '3;3.4.22'], { schema: { fields }, locale: 'de' }),
   ).toMatchObject({ rows: ['1.50|2022-04-03', '2|null'], rejected: [4] });
+});
+
+test('create makes a text column for spans of time', async () => {
+  const { load, query } = await startLoading();
+  await load('shift\n09:00-17:00\n', { create: true, types: 'infer' });
+  expect(await query('select shift from t')).toEqual([{ shift: '09:00-17:00' }]);
 });
