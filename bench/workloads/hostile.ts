@@ -1,7 +1,7 @@
 // Requests that are made to cost the service's main thread as much as its default limits allow.
 
 import { gzipSync } from 'node:zlib';
-import { MiB } from '../harness/units.js';
+import { KiB, MiB } from '../harness/units.js';
 
 export interface HostileRequest {
   name: string;
@@ -100,6 +100,48 @@ const REQUESTS: [name: string, path: string, status: number, body: HostileReques
         names().map((name) => ['select', name]),
       ),
   ],
+  ['small file, 64 KiB of one name', '/v1/parse?header=true', 200, () => `${filled('a,', 63 * KiB)}a\n`],
+  ['small file, types of 5,000 columns', '/v1/inspect?header=false', 200, () => `${filled('1,', 10 * KiB)}1\n`],
+  [
+    'small file, 4,000 null values',
+    `/v1/parse?${listOf(4000, (index) => `nullValue=${1000 + index}`).join('&')}`,
+    200,
+    () => `a\n${filled('9999\n', 15 * KiB)}`,
+  ],
+  [
+    'small file, 100,000 null values',
+    '/v1/parse?types=infer',
+    200,
+    () =>
+      form(
+        `a\n${filled('1\n', 15 * KiB)}`,
+        listOf(COLUMNS, (index) => ['nullValue', `n${index}`]),
+      ),
+  ],
+  [
+    'small file, 12,000 true values',
+    '/v1/parse',
+    200,
+    () =>
+      withSchema(`a\n${filled('0\n', 15 * KiB)}`, [
+        { name: 'a', type: 'boolean', trueValues: listOf(12_000, () => 'y') },
+      ]),
+  ],
+  [
+    'small file of bad values',
+    `/v1/parse?schema={"fields":[{"name":"a","type":"date","format":"any"}]}`,
+    200,
+    () => `a\n${filled('1\n', 15 * KiB)}`,
+  ],
+  ['16 MiB record of padding', '/v1/parse?trim=true&padded=true', 200, () => afterSample(`1,${filled(' ')}x\n`)],
+  [
+    '16 MiB record of lines in UTF-16',
+    '/v1/parse',
+    200,
+    () => gzipSync(Buffer.from(`\ufeffa,b\n1,2\n1,"${filled('\n')}"\n`, 'utf16le')),
+  ],
+  ['form with 1 MiB of part headers', '/v1/parse', 400, () => form('a\n', [[filled('a', MiB), '']])],
+  ['JSON: 16 MiB meta line', '/v1/write', 200, () => gzipSync(`{"meta":[${filled('{},')}{}]}\n`)],
   ['JSON: 256 KiB of bad lines', '/v1/write?onError=skip', 200, () => `{"a":1}\n${filled('x\n', MiB / 4)}`],
   ['JSON: 8 MiB of empty rows', '/v1/write', 200, () => gzipSync(`{"a":1}\n${filled('{}\n', 8 * MiB)}`)],
   ['JSON: 100,000 keys', '/v1/write', 200, () => JSON.stringify(Object.fromEntries(names().map((name) => [name, 1])))],

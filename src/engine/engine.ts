@@ -1,7 +1,8 @@
 import type { Options } from '../schema/options.js';
 import { type Output, resolveOutput } from '../schema/output.js';
-import { type Plan, resolvePlan } from '../schema/plan.js';
+import { type Plan, resolvePlanInSteps } from '../schema/plan.js';
 import { defaultsOf, ENGINE_SETTINGS, type EngineSettings } from '../schema/settings.js';
+import { inSlices } from '../schema/time-slices.js';
 import { decompressed } from './gzip-source.js';
 import { Lease } from './lease.js';
 import { MemoryBudget, type WhenFull } from './memory-budget.js';
@@ -104,7 +105,7 @@ export class Engine {
       source = await this.unpack(upload);
       const { layout, bytes } = await readSample(source, options, this.settings, this.preparer);
       const data = bytes.subarray(layout.dataStart.offset - (options.base ?? 0));
-      const plan = adjust(resolvePlan(layout, options));
+      const plan = adjust(await inSlices(resolvePlanInSteps(layout, options)));
       Object.assign(plan.output, taking);
       return await open({ plan, bytes, data, rest: source });
     } catch (error) {

@@ -115,7 +115,7 @@ export class Merge {
       const limit = Math.min(this.#limitLeft, roomNeeded > ordinaryBytes ? 1 : Infinity);
       const task = taskOf(plan, this.#plan, chunk, memory, { limit, maxErrors: this.#errorsLeft });
       const isSmall =
-        isSmallPlan(this.#plan) &&
+        isSmallPlan(plan, this.#plan) &&
         isSmallTask(this.#run, inputBytes) &&
         memory.outEnd - memory.outStart <= MAX_SMALL_OUTPUT_BYTES;
       const cost = this.#hasPattern ? 'slow' : isSmall ? 'small' : 'usual';

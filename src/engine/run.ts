@@ -49,14 +49,21 @@ export interface Run extends Input {
 /** Work of this size takes less time than the hop to a worker and back. */
 const SMALL_TASK_BYTES = 16 * KiB;
 
+const MAX_SMALL_NULL_VALUES = 256;
 const SMALL_CONVERSIONS_BYTES = 64 * KiB;
 
 /** Few bytes can make much output when names are long. More than this is no small task. */
 export const MAX_SMALL_OUTPUT_BYTES = SPARE_BYTES + 256 * KiB;
 
 /** A thread builds a plan's checks before it converts a cell, which takes seconds for an enum of a million members. */
-export function isSmallPlan({ conversions }: StoredPlan): boolean {
+export function isSmallPlan({ layout }: Plan, { conversions }: StoredPlan): boolean {
+  if (hasManyNulls(layout.dialect.nullValue)) return false;
   return !conversions || conversions.end - conversions.start <= SMALL_CONVERSIONS_BYTES;
+}
+
+/** The kernel compares each cell with each of them. */
+export function hasManyNulls(nullValues: string[] = []): boolean {
+  return nullValues.length > MAX_SMALL_NULL_VALUES;
 }
 
 export function smallTaskBytes({ chunkBytes }: EngineSettings): number {

@@ -12,7 +12,7 @@ import type { Options } from '../schema/options.js';
 import { hasPattern } from '../schema/plan.js';
 import type { EngineSettings } from '../schema/settings.js';
 import { bytesOfLine, keptPlanFor } from './kept-plan.js';
-import { statesWideTable } from './preparation/preparer.js';
+import { hasCostlyOptions } from './preparation/preparer.js';
 import { MAX_SMALL_OUTPUT_BYTES, smallTaskBytes, type Totals } from './run.js';
 import { Tally } from './tally.js';
 import { taskOf } from './task.js';
@@ -39,7 +39,7 @@ const NO_LIMITS = { limit: Infinity, maxErrors: Infinity };
 export function isSmallFile(bytes: number, options: Options, settings: EngineSettings): boolean {
   const maxBytes = Math.min(smallTaskBytes(settings), settings.maxRecordBytes, settings.maxUploadBytes);
   return (
-    bytes <= maxBytes && !statesWideTable(options) && STREAMING_OPTIONS.every((name) => options[name] === undefined)
+    bytes <= maxBytes && !hasCostlyOptions(options) && STREAMING_OPTIONS.every((name) => options[name] === undefined)
   );
 }
 

@@ -22,6 +22,9 @@ export interface Chunk extends Records {
 /** An unfinished record is scanned from its start each time. Past this size, only once it has grown by a quarter. */
 const CHEAP_RESCAN_BYTES = 64 * KiB;
 
+/** One record may have millions of lines, and the source offset of each is listed. */
+const LINES_PER_STEP = 2 ** 19;
+
 export class Splitter {
   /** The boundary after the last chunk; once the file has been split to its end, its size. */
   next: Position;
@@ -83,7 +86,12 @@ export class Splitter {
     let table: Block | undefined;
     if (this.#text.takeLineOffsets) {
       table = await this.#run.lease.allocate(8 * lineEnds);
-      this.#text.takeLineOffsets(lineEnds, new Float64Array(kernel.bytes.buffer, table.start, lineEnds));
+      for (let taken = 0; taken < lineEnds; taken += LINES_PER_STEP) {
+        if (taken > 0) await giveWay();
+        this.#run.lease.throwIfCancelled();
+        const count = Math.min(LINES_PER_STEP, lineEnds - taken);
+        this.#text.takeLineOffsets(count, new Float64Array(kernel.bytes.buffer, table.start + 8 * taken, count));
+      }
     }
     return {
       start,

@@ -5,7 +5,7 @@ import type { Layout, Warning } from './layout.js';
 import { invalidOption, type Options } from './options.js';
 import { didYouMean } from './suggestion.js';
 import { foldName } from './table-schema.js';
-import { atOnce, eachInSteps, mapInSteps, type Steps } from './time-slices.js';
+import { eachInSteps, mapInSteps, type Steps } from './time-slices.js';
 import { dateOrderOf } from './values/common-dates.js';
 import { separatorsOf } from './values/decimal.js';
 import type { Field, FieldRule, TableSchema } from './values/field.js';
@@ -22,14 +22,7 @@ export interface Column {
   rule?: FieldRule;
 }
 
-export function chooseColumns(layout: Layout, options: Options): { columns: Column[]; warnings: Warning[] } {
-  return atOnce(chooseColumnsInSteps(layout, options));
-}
-
-export function* chooseColumnsInSteps(
-  layout: Layout,
-  options: Options,
-): Steps<{ columns: Column[]; warnings: Warning[] }> {
+export function* chooseColumns(layout: Layout, options: Options): Steps<{ columns: Column[]; warnings: Warning[] }> {
   const { sourceColumns, labels, inferred } = layout;
   const schema = options.schema ?? (options.types === 'infer' ? inferred?.schema : undefined);
   if (!schema) {

@@ -4,6 +4,7 @@ import type { Layout, Warning } from './layout.js';
 import { NameGiver } from './names.js';
 import { invalidOption, type Options } from './options.js';
 import { isTable, type Output, resolveOutput } from './output.js';
+import { atOnce, type Steps } from './time-slices.js';
 import { separatorsOf } from './values/decimal.js';
 import type { FieldRule } from './values/field.js';
 
@@ -35,9 +36,13 @@ export interface Plan {
 }
 
 export function resolvePlan(layout: Layout, options: Options): Plan {
+  return atOnce(resolvePlanInSteps(layout, options));
+}
+
+export function* resolvePlanInSteps(layout: Layout, options: Options): Steps<Plan> {
   const { from = options.base ?? 0, to = Infinity, limit = Infinity } = options;
   const output = resolveOutput(options, layout);
-  const { columns, warnings } = chooseColumns(layout, options);
+  const { columns, warnings } = yield* chooseColumns(layout, options);
   if (output.format === 'npy' && options.schema) refuseUnlessNumeric(columns);
   return {
     layout,
@@ -58,7 +63,7 @@ export function hasPattern({ columns }: Plan): boolean {
 /** The columns that hold the positions in a table that is not bare. They come first. */
 export function positionNames({ columns, output }: Plan): string[] {
   if (output.bare || !isTable(output.format)) return [];
-  const names = new NameGiver(columns.map(({ name }) => name));
+  const names = new NameGiver(columns.map(({ name }) => name).filter((name) => name.startsWith('_')));
   return ['_start', '_end', '_line'].map((name) => names.give(name));
 }
 

@@ -82,6 +82,22 @@ test('a huge enum is read and applied on workers, even for one small row', async
   expect(run.mock.calls.map(([, , cost]) => cost)).toEqual(['usual']);
 });
 
+test("a row stream's long meta is read on a worker, however deep it is", async () => {
+  const prepare = spyOnPreparations();
+  const deep = `${'['.repeat(50 * KiB)}${']'.repeat(50 * KiB)}`;
+  const meta = `{"meta":{"dialect":{"x":${deep}},"columns":[{"name":"b"},{"name":"a"}]}}`;
+  const stream = Buffer.from(`${meta}\n{"data":[1,2]}\n{"summary":{}}\n`);
+  const { lines } = await outcomeOf(() => openJson(engine, sourceOf(stream), checked({ format: 'ndjson' })));
+  expect(lines).toEqual([{ b: 1, a: 2 }]);
+  expect(prepare).toHaveBeenCalledOnce();
+});
+
+test('the offsets after a record of a million lines in UTF-16 are exact', async () => {
+  const file = Buffer.from(`\ufeffa,b\n1,"${'\n'.repeat(MiB)}"\n2,x\n3,y\n`, 'utf16le');
+  const { lines } = await engineParse(file, { header: true, delimiter: ',' }, SETTINGS);
+  expect(lines[2]).toMatchObject({ start: file.length - 16, end: file.length - 8, line: MiB + 3 });
+});
+
 test('a command detects and infers without starting workers', async () => {
   const own = new Engine(SETTINGS);
   onTestFinished(() => own.close());

@@ -19,10 +19,15 @@ export interface StreamMeta {
   columns: { name: string; type?: unknown }[];
 }
 
+/** What `outDialect` takes from a row stream's `meta`. */
+export const WRITTEN_DIALECT = ['delimiter', 'quote', 'escape', 'header', 'encoding', 'nullValue'];
+
 const BOM = Buffer.from('\ufeff');
 
 /** `wantsMore` says that `head` ends too soon to be sure, as inside what may be Rowmark's `meta`. */
-export function findFraming(head: Buffer): Framing & { wantsMore?: true } {
+export type FoundFraming = Framing & { wantsMore?: true };
+
+export function findFraming(head: Buffer): FoundFraming {
   refuseOtherText(head);
   const start = BOM.equals(head.subarray(0, BOM.length)) ? BOM.length : 0;
   const sequence: Framing = { kind: 'sequence', offset: start, line: 1 };
@@ -72,11 +77,22 @@ function ownFraming(cursor: Cursor): Framing | undefined {
   if (!takesKey(cursor, 'meta')) return undefined;
   const start = cursor.at;
   cursor.skipValue();
-  const meta: unknown = JSON.parse(cursor.bytes.toString('utf8', start, cursor.at));
-  if (!isMeta(meta)) return undefined;
+  const written: unknown = JSON.parse(cursor.bytes.toString('utf8', start, cursor.at));
+  if (!isMeta(written)) return undefined;
+  const meta = usedPartOf(written);
   if (!cursor.hasMore(Byte.CloseObject)) return { kind: 'sequence', offset: cursor.at, line: cursor.line, meta };
   const isDocument = takesKey(cursor, 'records') && cursor.takes(Byte.OpenArray);
   return isDocument ? { kind: 'document', offset: cursor.at, line: cursor.line, meta } : undefined;
+}
+
+/** The rest may be of any size and depth, and must not be sent between threads. */
+function usedPartOf({ dialect, columns }: StreamMeta): StreamMeta {
+  const flat = (value: unknown): unknown => (isObject(value) ? 'a nested value' : value);
+  const told = [...WRITTEN_DIALECT, 'ragged'].map((name) => {
+    const value = dialect[name];
+    return [name, Array.isArray(value) ? value.map(flat) : flat(value)];
+  });
+  return { dialect: Object.fromEntries(told), columns: columns.map(({ name, type }) => ({ name, type: flat(type) })) };
 }
 
 function takesKey(cursor: Cursor, key: string): boolean {

@@ -14,7 +14,7 @@ import {
 import { isTable, resolveOutput } from '../../schema/output.js';
 import { type Plan, resolvePlan } from '../../schema/plan.js';
 import type { FieldType } from '../../schema/values/value.js';
-import type { StreamMeta } from './framing.js';
+import { type StreamMeta, WRITTEN_DIALECT } from './framing.js';
 import { ROW_DIALECT } from './row-text.js';
 import type { Table } from './table.js';
 
@@ -66,8 +66,7 @@ function keepingJsonValues(column: Column): Column {
 function parsedLayout(layout: Layout, meta: StreamMeta | undefined): Layout {
   if (!meta)
     throw invalidOption('outDialect', 'Only a row stream says what its source was. State the dialect instead.');
-  const told = ['delimiter', 'quote', 'escape', 'header', 'encoding', 'nullValue'];
-  const stated = readEachOption(told.map((name) => [name, meta.dialect[name]]));
+  const stated = readEachOption(WRITTEN_DIALECT.map((name) => [name, meta.dialect[name]]));
   return { ...layout, dialect: { ...layout.dialect, delimiter: '', ...stated } };
 }
 

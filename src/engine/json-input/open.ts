@@ -5,13 +5,12 @@ import { SAMPLE_BYTES } from '../../detect/detect.js';
 import { refuseWideSchema } from '../../schema/limit-failures.js';
 import type { Options } from '../../schema/options.js';
 import { resolveOutput } from '../../schema/output.js';
-import type { Limits } from '../../schema/settings.js';
 import type { Engine, Taking } from '../engine.js';
 import type { Parse } from '../parse.js';
 import type { Input } from '../run.js';
 import { infersTypes, readTypes } from '../sample.js';
 import { type ByteSource, partsOf, prepend, skip } from '../source.js';
-import { type Framing, findFraming } from './framing.js';
+import type { Framing } from './framing.js';
 import { checkJsonOptions, layoutOf, planOf } from './json-plan.js';
 import { RowReader } from './row-reader.js';
 import { RowWriter } from './row-writer.js';
@@ -42,7 +41,7 @@ export async function openJson(
     source = await engine.unpack(upload);
     const limits = engine.settings;
     const replay = new Replay(source);
-    const framing = await readFraming(replay.again(), limits);
+    const framing = await readFraming(replay.again(), engine);
     const rowsOf = async (json: ByteSource): Promise<RowReader> => {
       await skip(json, framing.offset);
       return new RowReader(json, framing, limits);
@@ -82,7 +81,7 @@ export async function readKeys(engine: Engine, upload: ByteSource): Promise<stri
   try {
     source = await engine.unpack(upload);
     const replay = new Replay(source);
-    const framing = await readFraming(replay.again(), engine.settings);
+    const framing = await readFraming(replay.again(), engine);
     const json = replay.last();
     await skip(json, framing.offset);
     const rows = new RowReader(json, framing, engine.settings);
@@ -92,18 +91,18 @@ export async function readKeys(engine: Engine, upload: ByteSource): Promise<stri
   }
 }
 
-async function readFraming(source: ByteSource, { maxRecordBytes }: Limits): Promise<Framing> {
+async function readFraming(source: ByteSource, { settings, preparer }: Engine): Promise<Framing> {
   const parts: Buffer[] = [];
   let [size, wanted] = [0, SAMPLE_BYTES];
   for await (const part of partsOf(source)) {
     parts.push(copyOf(part));
     size += part.length;
     if (size < wanted) continue;
-    const framing = findFraming(Buffer.concat(parts, wanted));
-    if (!framing.wantsMore || wanted > maxRecordBytes) return framing;
+    const framing = await preparer.findFraming(Buffer.concat(parts, wanted));
+    if (!framing.wantsMore || wanted > settings.maxRecordBytes) return framing;
     wanted *= 2;
   }
-  return findFraming(Buffer.concat(parts));
+  return preparer.findFraming(Buffer.concat(parts));
 }
 
 function inputOf(source: Translation): Input {

@@ -10,7 +10,9 @@ import { type Options, readOptions } from '../../schema/options.js';
 import type { Limits } from '../../schema/settings.js';
 import { inSlices } from '../../schema/time-slices.js';
 import { KiB, MiB } from '../../schema/units.js';
+import { type FoundFraming, findFraming } from '../json-input/framing.js';
 import type { Pool } from '../pool.js';
+import { hasManyNulls } from '../run.js';
 import { copyInSlices } from '../source.js';
 import type { Outcome, Preparations } from './worker.js';
 
@@ -45,7 +47,7 @@ export class Preparer {
   }
 
   async detect(sample: Sample, options: Options, limits: Limits): Promise<Layout | undefined> {
-    const isSmall = sample.bytes.length <= SMALL_DETECTION_BYTES && !statesWideTable(options);
+    const isSmall = sample.bytes.length <= SMALL_DETECTION_BYTES && !hasCostlyOptions(options);
     if (isSmall || this.#isForCommand(sample)) return detect(sample, options, limits);
     refuseWideSchema(options, limits);
     return this.#run('detect', sample, [withoutSchema(options), limits], arenaBytes('detect', sample, limits));
@@ -53,13 +55,20 @@ export class Preparer {
 
   async inferTypes(sample: Sample, layout: Layout, options: Options, limits: Limits): Promise<Layout['inferred']> {
     const size = sample.bytes.length + layout.sourceColumns.length;
-    if (size > SMALL_INFERENCE_BYTES && !this.#isForCommand(sample)) {
+    if ((size > SMALL_INFERENCE_BYTES || hasCostlyOptions(options)) && !this.#isForCommand(sample)) {
       const room = arenaBytes('inferTypes', sample, limits);
       return this.#run('inferTypes', sample, [layout, withoutSchema(options), limits], room);
     }
     // Loaded here, so that a command that needs no types starts sooner.
     const { inferTypes } = await import('../../detect/types.js');
     return inferTypes(sample, layout, options, limits);
+  }
+
+  /** It is slow only where it must parse a long `meta`. */
+  async findFraming(head: Buffer): Promise<FoundFraming> {
+    const sample = { bytes: head, endsFile: false };
+    const isQuick = head.length <= SMALL_DETECTION_BYTES || (head.length <= SAMPLE_BYTES && !head.includes('"meta"'));
+    return isQuick || this.#isForCommand(sample) ? findFraming(head) : this.#run('findFraming', sample, [], KiB);
   }
 
   /** As `readOptions`, for options of any size that came in a request. */
@@ -116,9 +125,9 @@ function withoutSchema({ schema: _, ...options }: Options): Options {
   return options;
 }
 
-/** Options can give even a tiny file very many columns. */
-export function statesWideTable({ column, fieldCount = 0, widths = '' }: Options): boolean {
-  return Math.max(column?.length ?? 0, fieldCount, widths.length) > SMALL_TABLE_COLUMNS;
+/** Whether they make even a tiny file costly, by giving it very many columns or null values. */
+export function hasCostlyOptions({ column, fieldCount = 0, widths = '', nullValue }: Options): boolean {
+  return Math.max(column?.length ?? 0, fieldCount, widths.length) > SMALL_TABLE_COLUMNS || hasManyNulls(nullValue);
 }
 
 /** A pattern of a few characters can take long to compile. `\u` may spell its key. */

@@ -10,12 +10,14 @@ import { inferTypes } from '../../detect/types.js';
 import { RowmarkError } from '../../schema/failure.js';
 import { readOptions } from '../../schema/options.js';
 import { atOnce } from '../../schema/time-slices.js';
+import { findFraming } from '../json-input/framing.js';
 import { type Parcel, pack, unpack } from './parcel.js';
 
 /** Each takes a sample and then plain data, and gives plain data. */
 const PREPARATIONS = {
   detect,
   inferTypes,
+  findFraming: ({ bytes }: Sample) => findFraming(bytes),
   readOptions: (_: Sample, given: [string, unknown][]) => readOptions(given),
 };
 

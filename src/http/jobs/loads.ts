@@ -2,7 +2,7 @@ import type { FastifyInstance } from 'fastify';
 import { describeLoad } from '../../jobs/loads.js';
 import { completeOrder, invalidOrder, LOAD_OPTIONS, ORDER_PARAMETERS } from '../../loads/order.js';
 import { text, wholeNumber } from '../../schema/kinds.js';
-import { OPTIONS, readOptions } from '../../schema/options.js';
+import { OPTIONS } from '../../schema/options.js';
 import { KiB, MiB } from '../../schema/units.js';
 import type { OfJob, RouteContext } from '../context.js';
 import { hold } from '../holding.js';
@@ -102,7 +102,10 @@ interface OfLoad {
   Params: OfJob['Params'] & { load: string };
 }
 
-export function addLoadRoutes(app: FastifyInstance, { jobs: { loads }, admission, stopping }: RouteContext): void {
+export function addLoadRoutes(
+  app: FastifyInstance,
+  { engine, jobs: { loads }, admission, stopping }: RouteContext,
+): void {
   app.post<OfJob>('/v1/jobs/:id/loads', { ...CREATE, ...NO_QUERY }, async (request, reply) => {
     const given = (await readJsonBody(request, 4 * MiB, EXAMPLE)).filter(([, value]) => value !== null);
     // Refuses a name that is neither the order's nor an option for loads.
@@ -110,7 +113,7 @@ export function addLoadRoutes(app: FastifyInstance, { jobs: { loads }, admission
     const { values, rest } = takeParameters(given, ORDER);
     if (values.target === undefined) throw invalidOrder('target', `target is missing. Send a body such as ${EXAMPLE}.`);
     const { id } = request.params;
-    const asked = { order: completeOrder(values), options: readOptions(rest) };
+    const asked = { order: completeOrder(values), options: await engine.preparer.readOptions(rest) };
     const load = await loads.create(id, values.target, asked, idempotencyKeyOf(request));
     reply.code(202).header('location', `/v1/jobs/${id}/loads/${load.id}`);
     return describeLoad(load);

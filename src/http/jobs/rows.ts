@@ -2,7 +2,7 @@ import type { FastifyInstance } from 'fastify';
 import { openErrors, openRows, partition } from '../../jobs/reading.js';
 import { RowmarkError } from '../../schema/failure.js';
 import { wholeNumber } from '../../schema/kinds.js';
-import { OPTIONS, type OptionName, readOptions } from '../../schema/options.js';
+import { OPTIONS, type OptionName } from '../../schema/options.js';
 import { appliesTo } from '../../schema/output.js';
 import type { OfJob, RouteContext } from '../context.js';
 import { described, INTEGER, json, listOf, object } from '../openapi/description.js';
@@ -51,12 +51,12 @@ const PARTITION = described({
   failures: ['not_ready'],
 });
 
-export function addRowRoutes(app: FastifyInstance, { jobs, admission }: RouteContext): void {
+export function addRowRoutes(app: FastifyInstance, { engine, jobs, admission }: RouteContext): void {
   for (const [resource, open] of Object.entries({ rows: openRows, errors: openErrors })) {
     app.get<OfJob>(`/v1/jobs/:id/${resource}`, open === openRows ? READ_ROWS : READ_ERRORS, (request, reply) =>
       admission.run(async () => {
         const { values, rest } = takeParameters(queryOf(request), ROW_PARAMETERS);
-        const options = readOptions(rest);
+        const options = await engine.preparer.readOptions(rest);
         let job = await jobs.get(request.params.id);
         if (values.consumer !== undefined && options.from === undefined) {
           options.from = (await jobs.checkpoints.get(job, values.consumer)).offset;
