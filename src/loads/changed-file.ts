@@ -6,16 +6,20 @@
 
 import { createHash } from 'node:crypto';
 import { readFully } from '../engine/source.js';
+import type { Column } from '../schema/columns.js';
 import { encodingLibrary } from '../schema/encodings.js';
 import { quoted, RowmarkError } from '../schema/failure.js';
 import type { Position } from '../schema/layout.js';
+import type { Plan } from '../schema/plan.js';
+import { columnsFor } from './column-rules.js';
+import { type ColumnTypes, readColumnTypes } from './column-types.js';
 import { type CommandFile, type Detected, isPiped, type Prefix, readingOf } from './command-file.js';
 import type { Connection } from './connection.js';
 import { unavailable } from './faults.js';
 import { type Details, type Entry, Ledger } from './ledger.js';
 import type { Load, LoadInput } from './load.js';
 import { parseUpTo } from './report.js';
-import { findTable, type Table } from './table.js';
+import { findTable, fitColumns, type Table } from './table.js';
 
 /** CRLF in UTF-16. */
 const LONGEST_LINE_END_BYTES = 4;
@@ -38,8 +42,9 @@ export async function takeUpChangedFile(connection: Connection, load: Load): Pro
   const earlier = await withSamePrefix(candidatesAmong(entries, load, command), command, load.input.size);
   if (!earlier || (await isEmptied(connection, table, earlier))) return;
 
+  const target = await readColumnTypes(connection, await fitColumns(connection, table, order, load.input.plan.columns));
   // This parses all that was loaded, so it holds no lock.
-  const sequel = await findSequel(ledger, load.input, command, earlier);
+  const sequel = await findSequel(ledger, load.input, command, earlier, target);
   if (typeof sequel === 'string') {
     if (order.mode === 'upsert') return;
     const message = `The file has changed since it was loaded into ${quoted(order.table)}, and ${sequel}. Its ${earlier.rows} rows are in the table. Remove them and pass --restart, or load the rest from a file of its own.`;
@@ -107,6 +112,7 @@ async function findSequel(
   input: LoadInput,
   command: CommandFile,
   earlier: Entry,
+  target: ColumnTypes,
 ): Promise<Sequel | string> {
   const { offset } = prefixOf(earlier);
   const detected = earlier.details.detected ?? (await command.detectedUpTo(offset));
@@ -116,7 +122,7 @@ async function findSequel(
   let reason = 'the last row that was loaded has become longer, or was inside a quote that has closed since';
   for (const rejected of new Set([earlier.rejected, earlier.rejected - lastRejects])) {
     const limit = earlier.rows + rejected;
-    if (!isDetectedAlike && !(await readsAlike(input, detected, limit))) {
+    if (!isDetectedAlike && !(await readsAlike(input, detected, target, limit))) {
       reason = `the rows that were loaded are now read differently: detection finds another ${differences(detected, command.detected)}`;
       continue;
     }
@@ -128,14 +134,27 @@ async function findSequel(
 }
 
 /** Whether the first `limit` records give the same rows at the same positions as under an earlier detection. */
-async function readsAlike(input: LoadInput, { columns, ...layout }: Detected, limit: number): Promise<boolean> {
-  const earlier = { ...input, plan: { ...input.plan, columns, layout: { ...input.plan.layout, ...layout } } };
-  const hashOfRows = async (each: LoadInput): Promise<string> => {
-    const hash = createHash('sha256').update(JSON.stringify(each.plan.columns.map(({ name }) => name)));
-    await parseUpTo(each, limit, (piece) => hash.update(piece));
+async function readsAlike(
+  input: LoadInput,
+  { columns, ...layout }: Detected,
+  target: ColumnTypes,
+  limit: number,
+): Promise<boolean> {
+  const now = input.plan;
+  const earlier = { ...now, columns, layout: { ...now.layout, ...layout } };
+  // An inferred type counts only where the table's own does not overrule it.
+  const convertsAlike = JSON.stringify(columnsFor(earlier, target)) === JSON.stringify(columnsFor(now, target));
+  const hashOfRows = async (plan: Plan): Promise<string> => {
+    const hash = createHash('sha256').update(JSON.stringify(plan.columns.map(({ name }) => name)));
+    const compared = convertsAlike ? { ...plan, columns: plan.columns.map(asText) } : plan;
+    await parseUpTo({ ...input, plan: compared }, limit, (piece) => hash.update(piece));
     return hash.digest('hex');
   };
-  return (await hashOfRows(earlier)) === (await hashOfRows(input));
+  return (await hashOfRows(earlier)) === (await hashOfRows(now));
+}
+
+function asText({ name, label, field }: Column): Column {
+  return { name, label, field, type: 'string' };
 }
 
 function differences(earlier: Detected, now: Detected): string {

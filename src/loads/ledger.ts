@@ -135,24 +135,6 @@ export class Ledger {
   }
 
   /**
-   * A load's conversions. They are made before its first commit, and the first worker to store them decides for all.
-   * A load that has committed rows without any has none.
-   */
-  async settleConversions<Value>(entry: Entry, make: () => Promise<Value>): Promise<Value | undefined> {
-    if (entry.details.conversions === undefined && entry.bytes === 0) {
-      // Outside the transaction, as it may read the whole file.
-      const conversions = await make();
-      entry.details = await this.#connection.transaction('', async () => {
-        const { details, bytes } = (await this.find(entry.id)) ?? entry;
-        if (details.conversions !== undefined || bytes > 0) return details;
-        await this.saveDetails(entry.id, { ...details, conversions });
-        return { ...details, conversions };
-      });
-    }
-    return entry.details.conversions as Value | undefined;
-  }
-
-  /**
    * Moves a load on, if it still stands at `from` and `table` still names its table. It comes first in its
    * transaction: the row's lock then makes a second worker wait, and find the load moved, before it writes anything.
    */

@@ -71,6 +71,13 @@ test('the command says that a file has grown, and knows both its sizes afterward
   expect(await stored()).toBe('1 2 3');
 });
 
+test('a grown file goes on under other inferred types, where the table overrules them', async () => {
+  const { load, stored } = await prepare();
+  await load('id,v\n1,25.04.2022\n', { types: 'infer' });
+  await load('id,v\n1,25.04.2022\n2,soon\n', { types: 'infer' });
+  expect(await stored()).toBe('125.04.2022 2soon');
+});
+
 test('a grown file keeps its rejects, but for a record that was only half written', async () => {
   const { load, stored } = await prepare();
   const first = 'id,v\n1,a\nx,b\n2,b\n3,"c\nd,e,f';
@@ -82,7 +89,7 @@ test('a grown file keeps its rejects, but for a record that was only half writte
 test.each<[string, string, string, Options, string]>([
   ['last row has become longer', 'id,v\n1,a\n2,b', 'c\n3,d\n', {}, 'has become longer'],
   ['rows turn out to be inside a quote', 'id,v\n1,"a\n2,b\n', '"\n3,c\n', { quote: '"' }, 'inside a quote'],
-  ['dates turn out to be text', 'id,v\n1,25.04.2022\n', '2,soon\n', { types: 'infer' }, 'read differently'],
+  ['spaces turn out to be no padding', 'id, v\n1, a\n', '2,b\n'.repeat(20), {}, 'read differently'],
 ])('a grown file is refused if its %s', async (_, first, more, options, reason) => {
   const { load, stored } = await prepare();
   await load(first, options);
