@@ -1,6 +1,6 @@
 // Decides where the work before a parse runs: here if it is sure to be short, and otherwise on a worker.
 
-import { allocate, free, kernel } from '../../../workers/heap.js';
+import { allocate, free, heapCapacity, kernel } from '../../../workers/heap.js';
 import { detect, SAMPLE_BYTES } from '../../detect/detect.js';
 import type { Sample } from '../../detect/sample-text.js';
 import { RowmarkError } from '../../schema/failure.js';
@@ -14,6 +14,7 @@ import { type FoundFraming, findFraming } from '../json-input/framing.js';
 import type { Pool } from '../pool.js';
 import { hasManyNulls } from '../run.js';
 import { copyInSlices } from '../source.js';
+import { WeightedSemaphore } from '../weighted-semaphore.js';
 import type { Outcome, Preparations } from './worker.js';
 
 /** The worst samples of these sizes take about 20 ms, and ordinary ones less than the hop to a worker. */
@@ -31,6 +32,11 @@ const ORDINARY_ARENA_BYTES = 32 * MiB;
 /** Enough that a worker always has one waiting. */
 const TASKS_PER_WORKER = 4;
 
+/** What ordinary arenas may take together. */
+const HEAP_SHARE = 1 / 8;
+/** Weights are whole parts of this, so that their sum stays exact. */
+const ALL_TURNS = 2 ** 20;
+
 const NO_SAMPLE: Sample = { bytes: Buffer.alloc(0), endsFile: true };
 
 type ArgsOf<Name extends keyof Preparations> =
@@ -38,12 +44,11 @@ type ArgsOf<Name extends keyof Preparations> =
 
 export class Preparer {
   readonly #pool: Pool;
-  readonly #ordinary: Semaphore;
-  readonly #large = new Semaphore(1);
+  readonly #ordinary = new WeightedSemaphore(() => ALL_TURNS);
+  readonly #large = new WeightedSemaphore(() => ALL_TURNS);
 
   constructor(pool: Pool) {
     this.#pool = pool;
-    this.#ordinary = new Semaphore(TASKS_PER_WORKER * pool.size);
   }
 
   async detect(sample: Sample, options: Options, limits: Limits): Promise<Layout | undefined> {
@@ -81,6 +86,13 @@ export class Preparer {
     return this.#pool.hasOneInput && bytes.length <= SAMPLE_BYTES;
   }
 
+  #inTurn<Result>(room: number, task: () => Promise<Result>): Promise<Result> {
+    if (room > ORDINARY_ARENA_BYTES) return this.#large.run(ALL_TURNS, task);
+    // With many workers, the heap is what bounds the tasks.
+    const share = Math.max(1 / (TASKS_PER_WORKER * this.#pool.size), room / (HEAP_SHARE * heapCapacity()));
+    return this.#ordinary.run(Math.floor(share * ALL_TURNS), task);
+  }
+
   /** Only this thread allocates, so it lends the worker an arena, and one of twice the size if that runs out. */
   async #run<Name extends keyof Preparations>(
     name: Name,
@@ -91,7 +103,7 @@ export class Preparer {
     const { pack, unpack } = await import('./parcel.js');
     const packed = await inSlices(pack(args));
     for (let room = firstArenaBytes; ; room *= 2) {
-      const parcel = await (room > ORDINARY_ARENA_BYTES ? this.#large : this.#ordinary).run(async () => {
+      const parcel = await this.#inTurn(room, async () => {
         const arena = allocate(room);
         let copy: typeof arena | undefined;
         try {
@@ -138,25 +150,4 @@ function areCostly(given: [string, unknown][]): boolean {
     characters += name.length + text.length;
     return characters > SMALL_OPTIONS_CHARACTERS || (name === 'schema' && /"pattern"|\\u00[67]/.test(text));
   });
-}
-
-class Semaphore {
-  #free: number;
-  readonly #waiting: (() => void)[] = [];
-
-  constructor(count: number) {
-    this.#free = count;
-  }
-
-  async run<Result>(work: () => Promise<Result>): Promise<Result> {
-    if (this.#free > 0) this.#free--;
-    else await new Promise<void>((resolve) => this.#waiting.push(resolve));
-    try {
-      return await work();
-    } finally {
-      const next = this.#waiting.shift();
-      if (next) next();
-      else this.#free++;
-    }
-  }
 }
