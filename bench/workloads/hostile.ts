@@ -9,7 +9,7 @@ export interface HostileRequest {
   path: string;
   /** That of the right answer. */
   status: number;
-  body(): Buffer | string | FormData;
+  body(): Buffer<ArrayBuffer> | string | FormData;
 }
 
 const COLUMNS = 100_000;
@@ -23,7 +23,7 @@ function listOf<Item>(length: number, item: (index: number) => Item): Item[] {
 const names = (): string[] => listOf(COLUMNS, (index) => `column ${index}`);
 const wide = (): string => `${names().join()}\n${`${listOf(COLUMNS, String).join()}\n`.repeat(3)}`;
 const filled = (unit: string, bytes = RECORD_BYTES): string => unit.repeat(bytes / unit.length);
-const afterSample = (text: string): Buffer => gzipSync(`a,b\n${filled('1,2\n', 2 * MiB)}${text}`);
+const afterSample = (text: string): Buffer<ArrayBuffer> => gzipSync(`a,b\n${filled('1,2\n', 2 * MiB)}${text}`);
 
 function form(file: string, fields: [string, string][]): FormData {
   const data = new FormData();
