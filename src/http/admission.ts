@@ -13,13 +13,18 @@ export class Admission {
     return this.#running;
   }
 
-  async run<Result>(parse: () => Promise<Result>): Promise<Result> {
+  /** Throws if a parse would be refused at this moment. */
+  checkRoom(): void {
     if (this.#running >= this.#maxParses) {
       throw new RowmarkError(
         'busy',
         `${this.#maxParses} parses are running, which is the limit. Try again shortly, or raise --max-parses.`,
       );
     }
+  }
+
+  async run<Result>(parse: () => Promise<Result>): Promise<Result> {
+    this.checkRoom();
     this.#running++;
     try {
       return await parse();

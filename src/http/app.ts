@@ -83,6 +83,7 @@ export async function buildService(settings: ServiceSettings): Promise<Service> 
     routerOptions: { maxParamLength: MAX_HEADER_BYTES, ignoreTrailingSlash: true, querystringParser: () => ({}) },
   });
   const jobs = new Jobs(engine, storage, settings, app.log);
+  app.decorate('spooling', { spoolUploads: settings.spoolUploads, minFreeBytes: settings.minFreeBytes });
   const stopping = new AbortController();
   setMaxListeners(0, stopping.signal);
   // A client may shut its sending side and still read the answer.

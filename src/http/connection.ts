@@ -79,15 +79,9 @@ export function endOnceUploaded(request: IncomingMessage, response: ServerRespon
   });
 }
 
-/** Closes the connection without the response's final chunk, which every HTTP client takes for a failure. */
+/** Closes the connection short of the response's final chunk or stated length, which every HTTP client takes for a failure. */
 export function breakOff(request: IncomingMessage, failure: RowmarkError): void {
   const { socket } = request;
   socket.end();
   drain(request, failure, () => socket.destroySoon());
-}
-
-/** HTTP/1.0 has no final chunk to leave out: there a closed connection is a whole response, and only a reset is not. */
-export function resetOnceUploaded(request: IncomingMessage, failure: RowmarkError): void {
-  const { socket } = request;
-  drain(request, failure, () => socket.destroyed || socket.resetAndDestroy());
 }

@@ -13,7 +13,7 @@ export function closeWhenIdle(server: Server, idleSeconds: number): void {
   server.on('timeout', (socket: Socket) => {
     const failure = new RowmarkError(
       'timeout',
-      `The connection moved no byte for ${idleSeconds} s. Send the upload again, or the rest of it with base, or raise --idle-seconds.`,
+      `The connection moved no byte for ${idleSeconds} s. Send the upload again, or the rest of it with base, or raise --idle-seconds. If a proxy held it back, start the service with --spool-uploads always.`,
     );
     if (reportCut(socket, failure)) socket.setTimeout(LAST_WORDS_MS);
     else socket.destroy();

@@ -3,12 +3,13 @@ import { ROW_STREAM_TYPE } from '../engine/formats/render.js';
 import { inspect } from '../engine/inspection.js';
 import { isSmallFile } from '../engine/small-file.js';
 import type { Options } from '../schema/options.js';
+import { answerUpload } from './answer-upload.js';
 import type { RouteContext } from './context.js';
 import { described, json } from './openapi/description.js';
 import { FILE, INSPECTION, READING_FAILURES, ROWS, UPLOAD_FAILURES } from './openapi/shapes.js';
 import { sendEarly, startResponse } from './problems.js';
 import { sendParse } from './send-rows.js';
-import { FILE_PARAMETERS, receive } from './submission.js';
+import { FILE_PARAMETERS, receive, type Submission } from './submission.js';
 
 const TAKES_A_FILE = {
   options: () => true,
@@ -34,18 +35,19 @@ const INSPECT = described({
 });
 
 /** The routes that read an upload and keep nothing. */
-export function addParseRoutes(app: FastifyInstance, { engine, admission }: RouteContext): void {
+export function addParseRoutes(app: FastifyInstance, context: RouteContext): void {
+  const { engine, admission } = context;
   const isSmall = (bytes: number, options: Options): boolean => isSmallFile(bytes, options, engine.settings);
 
-  app.post('/v1/parse', PARSE, (request, reply) =>
-    admission.run(async () => {
-      const { source, options, upload, whole } = await receive(request, engine, isSmall);
+  app.post('/v1/parse', PARSE, (request, reply) => {
+    const answer = async ({ source, options, upload, whole }: Submission): Promise<void> => {
       const rows = whole && engine.parseSmall(whole, options);
       if (!rows) return sendParse(reply, await engine.open(source, options), upload);
       reply.header('content-type', ROW_STREAM_TYPE).header('content-length', rows.length);
       startResponse(reply, 200).end(rows, 'latin1');
-    }),
-  );
+    };
+    return answerUpload(request, context, answer, isSmall);
+  });
 
   app.post('/v1/inspect', INSPECT, (request, reply) =>
     admission.run(async () => {

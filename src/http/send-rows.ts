@@ -6,8 +6,10 @@ import type { Parse } from '../engine/parse.js';
 import { cancelled } from '../engine/source.js';
 import { toFailure } from '../schema/failure.js';
 import { KiB } from '../schema/units.js';
-import { breakOff, endOnceUploaded, resetOnceUploaded } from './connection.js';
+import { breakOff, endOnceUploaded } from './connection.js';
 import { logFailure, startResponse } from './problems.js';
+import { isHttp10 } from './proxy.js';
+import { SpooledAnswer } from './spooled-answer.js';
 import type { Upload } from './upload.js';
 
 /** A response up to this size leaves in one write, if no input is still to come. */
@@ -50,21 +52,52 @@ interface Answer extends Pick<Rendering, 'parts'>, Partial<Pick<Rendering, 'fata
 
 /** The response starts with the first part, so a failure before that still has a status and headers of its own. */
 export async function sendParts(reply: FastifyReply, answer: Answer, upload?: Upload): Promise<void> {
-  const { request } = reply;
-  const { status, headers, parts, fatal } = answer;
-  const first = await gather(parts, upload && !upload.ended ? 0 : ONE_WRITE_BYTES);
-  reply.headers(headers);
-  const warnings = answer.warningCodes?.().join(', ');
-  if (warnings) reply.header('rowmark-warnings', warnings);
-  if (first.isAll && request.raw.complete) {
-    startResponse(reply.header('content-length', first.bytes.length), status).end(first.bytes);
+  const { raw: request } = reply.request;
+  const first = await gather(answer.parts, upload && !upload.ended ? 0 : ONE_WRITE_BYTES);
+  if (first.isAll && request.complete) {
+    start(reply, answer, { 'content-length': first.bytes.length }).end(first.bytes);
     return;
   }
+  const taken = [first.bytes, first.next ?? new Uint8Array()].filter(({ length }) => length > 0);
+  if (isHttp10(request) && !('content-length' in answer.headers)) return sendSpooled(reply, answer, taken);
+  await stream(reply, start(reply, answer), answer, taken, upload);
+}
 
-  const response = startResponse(reply, status);
+/** Gives an answer over HTTP/1.0 an end that a cut one lacks: its length, or else a final chunk. */
+async function sendSpooled(reply: FastifyReply, answer: Answer, taken: Uint8Array[]): Promise<void> {
+  const spooled = new SpooledAnswer(reply, taken, answer.parts);
   try {
-    if (first.bytes.length > 0 || !first.next) await write(response, first.bytes, upload);
-    if (first.next) await writeInSlices(response, first.next, upload);
+    await spooled.fill();
+    const { size, isFinished, failure } = spooled;
+    const lastWords = failure && answer.fatal?.(failure);
+    // Output with no way to tell of a failure leaves that to the status.
+    if (failure && !lastWords) throw failure;
+    // The byte that never comes makes a failed answer an error to the client.
+    const length = lastWords ? size + lastWords.length + 1 : size;
+    const framing: Answer['headers'] = isFinished ? { 'content-length': length } : { 'transfer-encoding': 'chunked' };
+    await stream(reply, start(reply, answer, framing), { ...answer, parts: spooled.replay() }, []);
+  } finally {
+    await spooled.close();
+  }
+}
+
+function start(reply: FastifyReply, answer: Answer, framing: Answer['headers'] = {}): ServerResponse {
+  const warnings = answer.warningCodes?.().join(', ');
+  if (warnings) reply.header('rowmark-warnings', warnings);
+  return startResponse(reply.headers(answer.headers).headers(framing), answer.status);
+}
+
+/** Writes `taken`, which has already come out of the parts, and then the rest of them. */
+async function stream(
+  { request }: FastifyReply,
+  response: ServerResponse,
+  { parts, fatal }: Answer,
+  taken: Uint8Array[],
+  upload?: Upload,
+): Promise<void> {
+  try {
+    if (taken.length === 0) response.flushHeaders();
+    for (const part of taken) await writeInSlices(response, part, upload);
     for await (const part of parts) await writeInSlices(response, part, upload);
     endOnceUploaded(request.raw, response);
   } catch (error) {
@@ -74,8 +107,7 @@ export async function sendParts(reply: FastifyReply, answer: Answer, upload?: Up
     if (lastWords) response.write(lastWords);
     // The response lets go of what it has written on the next tick.
     await new Promise(setImmediate);
-    if (lastWords || response.chunkedEncoding) breakOff(request.raw, failure);
-    else resetOnceUploaded(request.raw, failure);
+    breakOff(request.raw, failure);
   }
 }
 

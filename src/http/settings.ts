@@ -78,7 +78,12 @@ export const SERVICE_SETTINGS = {
     kind: wholeNumber(0),
     default: undefined,
     otherwise: '64 MiB, or a tenth of a smaller disk',
-    summary: "Space that uploads leave free on the data folder's disk.",
+    summary: 'Space that uploads leave free on the disks of the data folder and the temporary folder.',
+  },
+  spoolUploads: {
+    kind: oneOf('auto', 'always', 'never'),
+    default: 'auto',
+    summary: 'Whether to take a whole upload before answering. `auto` does if it may have come through a proxy.',
   },
   maxParses: { kind: wholeNumber(1), default: 128, summary: 'Parses at once. One more gets 503.' },
   idleSeconds: {

@@ -30,13 +30,17 @@ export const FILE_PARAMETERS = { filename: { kind: text, summary: "The file's na
 /** gzip is known by its first bytes, whatever the header says. */
 const READABLE_ENCODINGS = /^(identity|gzip|x-gzip)?$/i;
 
+export function hasForm({ headers }: FastifyRequest): boolean {
+  return /^\s*multipart\//i.test(headers['content-type'] ?? '');
+}
+
 export async function receive(
   request: FastifyRequest,
   { settings: { maxUploadBytes }, preparer }: Engine,
   wantsWhole?: (bytes: number, options: Options) => boolean,
 ): Promise<Submission> {
   const { 'content-type': type = '', 'content-encoding': encoding = '', 'content-length': length } = request.headers;
-  const isForm = /^\s*multipart\//i.test(type);
+  const isForm = hasForm(request);
   const maxBodyBytes = maxUploadBytes + (isForm ? 2 * MAX_FORM_OPTION_BYTES : 0);
   if (Number(length) > maxBodyBytes) throw uploadTooLarge(maxUploadBytes);
   if (!READABLE_ENCODINGS.test(encoding)) {
@@ -50,7 +54,7 @@ export async function receive(
       const whole = await readWhole(request.raw);
       return { source: prepend(whole), options, filename, whole };
     }
-    const upload = new Upload(request.raw, maxUploadBytes);
+    const upload = new Upload(request.raw, maxUploadBytes, request.server.spooling.minFreeBytes);
     return { source: upload, options, upload, filename };
   }
 

@@ -1,10 +1,12 @@
 import type { FileHandle } from 'node:fs/promises';
 import type { IncomingMessage } from 'node:http';
+import { tmpdir } from 'node:os';
 import { type ByteSource, limitSize } from '../engine/source.js';
 import { StreamSource } from '../engine/stream-source.js';
 import { openTemporaryFile } from '../engine/temporary-file.js';
 import { writeFully } from '../engine/write-fully.js';
 import { MiB } from '../schema/units.js';
+import { keepReserve } from '../storage/disk-reserve.js';
 import { onCut, truncated } from './connection.js';
 import { freePiece } from './free-piece.js';
 
@@ -17,18 +19,21 @@ const SPILL_STEP_BYTES = MiB;
 export class Upload implements ByteSource {
   readonly #request: IncomingMessage;
   readonly #body: ByteSource;
+  readonly #minFreeBytes: number | undefined;
   /** The one read of the body that may run at a time. */
   #reading: Promise<unknown> | undefined;
   #failure: unknown;
 
-  #spill: { file: FileHandle; buffer: Buffer } | undefined;
+  #spill: FileHandle | undefined;
+  #spillBuffer: Buffer | undefined;
   #spilledBytes = 0;
   #replayedBytes = 0;
 
-  constructor(request: IncomingMessage, maxUploadBytes: number) {
+  constructor(request: IncomingMessage, maxUploadBytes: number, minFreeBytes?: number) {
     const stream = new StreamSource(request, truncated, freePiece);
     onCut(request, (failure) => stream.fail(failure));
     this.#request = request;
+    this.#minFreeBytes = minFreeBytes;
     this.#body = limitSize(stream, maxUploadBytes);
   }
 
@@ -40,7 +45,7 @@ export class Upload implements ByteSource {
     while (this.#reading && this.#replayedBytes === this.#spilledBytes) await this.#reading;
     if (this.#spill && this.#replayedBytes < this.#spilledBytes) {
       const wanted = Math.min(into.length, this.#spilledBytes - this.#replayedBytes);
-      const { bytesRead } = await this.#spill.file.read(into, 0, wanted, this.#replayedBytes);
+      const { bytesRead } = await this.#spill.read(into, 0, wanted, this.#replayedBytes);
       this.#replayedBytes += bytesRead;
       return bytesRead;
     }
@@ -57,18 +62,26 @@ export class Upload implements ByteSource {
     }
   }
 
+  /** Takes in all of the body. No answer has begun, so a failure is thrown at once. */
+  async spool(): Promise<void> {
+    await this.spillWhile(() => true);
+    this.#spillBuffer = undefined;
+    if (this.#failure) throw this.#failure;
+  }
+
   async close(): Promise<void> {
     await this.#body.close();
     await this.#reading;
-    await this.#spill?.file.close();
+    await this.#spill?.close();
   }
 
   async #spillOnce(): Promise<void> {
     try {
-      this.#spill ??= { file: await openTemporaryFile(), buffer: Buffer.allocUnsafe(SPILL_STEP_BYTES) };
-      const { file, buffer } = this.#spill;
-      const count = await this.#body.read(buffer);
-      await writeFully(file, buffer.subarray(0, count), this.#spilledBytes);
+      this.#spill ??= await openTemporaryFile();
+      this.#spillBuffer ??= Buffer.allocUnsafe(SPILL_STEP_BYTES);
+      const count = await this.#body.read(this.#spillBuffer);
+      await keepReserve(tmpdir(), count, this.#minFreeBytes);
+      await writeFully(this.#spill, this.#spillBuffer.subarray(0, count), this.#spilledBytes);
       this.#spilledBytes += count;
     } catch (error) {
       // The parse meets it after the bytes that came before. The client hears of it only once it has sent the rest.

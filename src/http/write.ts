@@ -2,11 +2,11 @@ import type { FastifyInstance } from 'fastify';
 import { JSON_OPTION_NAMES } from '../engine/json-input/json-plan.js';
 import { openJson } from '../engine/json-input/open.js';
 import { invalidOption } from '../schema/options.js';
+import { answerUpload } from './answer-upload.js';
 import type { RouteContext } from './context.js';
 import { BYTES, described, listOf, STRING } from './openapi/description.js';
 import { FILE, UPLOAD_FAILURES } from './openapi/shapes.js';
 import { sendParse } from './send-rows.js';
-import { receive } from './submission.js';
 
 const WRITE = described({
   name: 'write',
@@ -34,16 +34,15 @@ const WRITE = described({
   ],
 });
 
-export function addWriteRoute(app: FastifyInstance, { engine, admission }: RouteContext): void {
+export function addWriteRoute(app: FastifyInstance, context: RouteContext): void {
   app.post('/v1/write', WRITE, (request, reply) =>
-    admission.run(async () => {
-      const { source, options, upload } = await receive(request, engine);
+    answerUpload(request, context, async ({ source, options, upload }) => {
       const { format = 'csv' } = options;
       if (format !== 'csv' && format !== 'tsv') {
         await source.close();
         throw invalidOption('format', `This route cannot write ${format}. Pass format=csv or tsv.`);
       }
-      await sendParse(reply, await openJson(engine, source, options), upload);
+      await sendParse(reply, await openJson(context.engine, source, options), upload);
     }),
   );
 }

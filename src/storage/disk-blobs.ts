@@ -1,14 +1,11 @@
-import { mkdir, open, readdir, rm, statfs } from 'node:fs/promises';
+import { mkdir, open, readdir, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { FileSource } from '../engine/file-source.js';
 import type { ByteSource } from '../engine/source.js';
 import { writeFully } from '../engine/write-fully.js';
-import { diskFull, unlessMissing } from '../schema/failure.js';
-import { MiB } from '../schema/units.js';
+import { unlessMissing } from '../schema/failure.js';
 import type { Blobs } from './blobs.js';
-
-/** Enough for the database to go on, so that other jobs work and any job can still be deleted. */
-const RESERVE_BYTES = 64 * MiB;
+import { keepReserve } from './disk-reserve.js';
 
 /** A folder for each job, and a file for each blob. */
 export class DiskBlobs implements Blobs {
@@ -25,7 +22,7 @@ export class DiskBlobs implements Blobs {
     const path = join(this.#folder, jobId, name);
     this.#bytesBeingWritten += bytes.length;
     try {
-      await this.#keepReserve();
+      await keepReserve(this.#folder, this.#bytesBeingWritten, this.#minFreeBytes);
       await mkdir(dirname(path), { recursive: true, mode: 0o700 });
       const file = await open(path, 'wx', 0o600);
       try {
@@ -61,13 +58,6 @@ export class DiskBlobs implements Blobs {
   removeAll(jobId: string): Promise<void> {
     // A writer may add a file while the folder is being emptied.
     return rm(join(this.#folder, jobId), { recursive: true, force: true, maxRetries: 3 });
-  }
-
-  async #keepReserve(): Promise<void> {
-    const { bavail, blocks, bsize } = await statfs(this.#folder);
-    const reserve = this.#minFreeBytes ?? Math.min(RESERVE_BYTES, (blocks * bsize) / 10);
-    // Some network file systems report no size at all.
-    if (blocks > 0 && bavail * bsize - this.#bytesBeingWritten < reserve) throw diskFull();
   }
 }
 

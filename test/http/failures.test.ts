@@ -1,5 +1,3 @@
-import { once } from 'node:events';
-import { connect } from 'node:net';
 import { describe, expect, test } from 'vitest';
 import { expectNumberedRows, numberedFile, startOfRow } from '../support/numbered-file.js';
 import { chunkOf, openParse, openRequest } from '../support/raw-client.js';
@@ -147,25 +145,6 @@ describe('after the response has started', () => {
     const response = await postParse(url, WITH_BAD_RECORD, 'header=true&bare=true');
     expect(response.status).toBe(200);
     await expect(response.text()).rejects.toThrow();
-  });
-
-  test('an HTTP/1.0 client of bare output gets a reset, as it would take a close for the end', async () => {
-    const { hostname, port, host } = new URL((await startService()).url);
-    const file = Buffer.concat([numberedFile(3000), Buffer.from('short\n')]);
-    const socket = connect(Number(port), hostname).setEncoding('latin1');
-    const ended = once(socket, 'end').catch((error) => error.code);
-    let rows = 0;
-    socket.on('data', (text: string) => {
-      rows += text.split('}\n').length - 1;
-      // The upload ends only now, so that the reset overtakes no row.
-      if (rows === 3000) socket.write('\n');
-    });
-    socket.write(
-      `POST /v1/parse?header=true&bare=true HTTP/1.0\r\nhost: ${host}\r\ncontent-length: ${file.length + 1}\r\n\r\n`,
-    );
-    socket.write(file);
-    expect(await ended).toBe('ECONNRESET');
-    expect(rows).toBe(3000);
   });
 
   test('a cut upload ends in fatal, and its last partial record is no row', async () => {

@@ -6,6 +6,7 @@ import type { OfJob, RouteContext } from '../context.js';
 import { hold } from '../holding.js';
 import { described, STRING } from '../openapi/description.js';
 import { logFailure, startResponse } from '../problems.js';
+import { isHttp10, readsChunks } from '../proxy.js';
 import { NO_QUERY } from '../query.js';
 
 /** No one reads progress faster. */
@@ -26,6 +27,7 @@ export function addEventsRoute(app: FastifyInstance, { jobs, stopping }: RouteCo
   app.get<OfJob>('/v1/jobs/:id/events', { ...FOLLOW, ...NO_QUERY }, async (request, reply) => {
     const { id } = await jobs.get(request.params.id);
     reply.headers({ 'content-type': 'text/event-stream', 'cache-control': 'no-store', 'x-accel-buffering': 'no' });
+    if (isHttp10(request.raw) && readsChunks(request.raw)) reply.header('transfer-encoding', 'chunked');
     const response = startResponse(reply, 200);
     const heartbeat = setInterval(() => response.write(':\n\n'), HEARTBEAT_MS);
     try {

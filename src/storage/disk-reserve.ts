@@ -1,0 +1,14 @@
+import { statfs } from 'node:fs/promises';
+import { diskFull } from '../schema/failure.js';
+import { MiB } from '../schema/units.js';
+
+/** Enough for the database to go on, so that other jobs work and any job can still be deleted. */
+const RESERVE_BYTES = 64 * MiB;
+
+/** Throws `disk_full` if the bytes about to be written would leave too little free on the folder's disk. */
+export async function keepReserve(folder: string, comingBytes: number, minFreeBytes?: number): Promise<void> {
+  const { bavail, blocks, bsize } = await statfs(folder);
+  const reserve = minFreeBytes ?? Math.min(RESERVE_BYTES, (blocks * bsize) / 10);
+  // Some network file systems report no size at all.
+  if (blocks > 0 && bavail * bsize - comingBytes < reserve) throw diskFull();
+}
