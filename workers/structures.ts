@@ -1,6 +1,7 @@
 import { atOnce, eachInSteps, type Steps } from '../src/schema/time-slices.js';
 import { allocate, kernel, type Range } from './heap.js';
 import type { Address } from './kernel.js';
+import { indexBytes, writeIndex } from './literal-index.js';
 
 /** Where something will lie, counted from its block's start. */
 export type Place = number;
@@ -15,6 +16,7 @@ export class BlockLayout {
   #size = 0;
   readonly #counts: [Place, number][] = [];
   readonly #texts: [Place, string][] = [];
+  readonly #indexedLists: Place[] = [];
 
   room(bytes: number): Place {
     const place = Math.ceil(this.#size / 8) * 8;
@@ -33,7 +35,10 @@ export class BlockLayout {
 
   /** The kernel's `Literals`. */
   literals(texts: string[]): Place {
+    const index = indexBytes(texts.length);
+    this.#size += index;
     const place = this.#count(texts.length);
+    if (index > 0) this.#indexedLists.push(place);
     for (const text of texts) this.literal(text);
     return place;
   }
@@ -47,6 +52,7 @@ export class BlockLayout {
     const block = allocate(this.#size);
     yield* eachInSteps(this.#counts, ([place, count]) => kernel.bytes.writeUInt32LE(count, block.start + place));
     yield* eachInSteps(this.#texts, ([place, text]) => kernel.bytes.write(text, block.start + place));
+    for (const place of this.#indexedLists) yield* writeIndex(block.start + place);
     return { block, at: (place) => block.start + place };
   }
 

@@ -142,6 +142,12 @@ const REQUESTS: [name: string, path: string, status: number, body: HostileReques
   ],
   ['form with 1 MiB of part headers', '/v1/parse', 400, () => form('a\n', [[filled('a', MiB), '']])],
   ['JSON: 16 MiB meta line', '/v1/write', 200, () => gzipSync(`{"meta":[${filled('{},')}{}]}\n`)],
+  [
+    'JSON: 16 MiB summary',
+    '/v1/write',
+    200,
+    () => gzipSync(`{"meta":{"dialect":{},"columns":[{"name":"a"}]}}\n{"summary":{"a":[${filled('{},')}{}]}}\n`),
+  ],
   ['JSON: 256 KiB of bad lines', '/v1/write?onError=skip', 200, () => `{"a":1}\n${filled('x\n', MiB / 4)}`],
   ['JSON: 8 MiB of empty rows', '/v1/write', 200, () => gzipSync(`{"a":1}\n${filled('{}\n', 8 * MiB)}`)],
   ['JSON: 100,000 keys', '/v1/write', 200, () => JSON.stringify(Object.fromEntries(names().map((name) => [name, 1])))],

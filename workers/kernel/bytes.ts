@@ -88,7 +88,13 @@ export class Literal {
   }
 }
 
-/** A list that the host stored: its length in four bytes, then that many `Literal`s. */
+/** As in workers/literal-index.ts. */
+const MAX_UNINDEXED_LITERALS: u32 = 32;
+
+/**
+ * A list that the host stored: its length in four bytes, then that many `Literal`s. A long one has a hash table just
+ * before it, which workers/literal-index.ts describes.
+ */
 @unmanaged
 export class Literals {
   count: u32;
@@ -98,8 +104,9 @@ export class Literals {
     return changetype<Literal>(changetype<usize>(this) + 4);
   }
 
-  /** Whether any is more than empty. With `asNumber`, only those count that end in a digit. */
+  /** Whether any may be more than empty. With `asNumber`, only those count that end in a digit. */
   hasText(asNumber: bool): bool {
+    if (this.count > MAX_UNINDEXED_LITERALS) return true;
     let literal = this.first;
     for (let left = this.count; left > 0; left--, literal = literal.next) {
       if (literal.length !== 0 && (!asNumber || isDigit(byteAt(literal.start + literal.length - 1)))) return true;
@@ -108,8 +115,27 @@ export class Literals {
   }
 
   has(start: usize, end: usize): bool {
+    if (this.count > MAX_UNINDEXED_LITERALS) return this.isInIndex(start, end);
     let literal = this.first;
     for (let left = this.count; left > 0; left--, literal = literal.next) if (literal.equals(start, end)) return true;
+    return false;
+  }
+
+  private isInIndex(start: usize, end: usize): bool {
+    const list = changetype<usize>(this);
+    const slotCount = load<u32>(list - 8);
+    const slots = list - 8 - 4 * <usize>slotCount;
+    let hash = load<u32>(list - 4);
+    for (let at = start; at < end; at++) {
+      hash = (hash ^ byteAt(at)) * 0x5bd1e995;
+      hash ^= hash >> 15;
+    }
+    let distance = load<u32>(slots + 4 * <usize>(hash & (slotCount - 1)));
+    while (distance !== 0) {
+      if (changetype<Literal>(list + distance).equals(start, end)) return true;
+      hash++;
+      distance = load<u32>(slots + 4 * <usize>(hash & (slotCount - 1)));
+    }
     return false;
   }
 }

@@ -101,11 +101,11 @@ function takesKey(cursor: Cursor, key: string): boolean {
   return cursor.bytes.toString('utf8', start, cursor.skipKey()) === `"${key}"`;
 }
 
-export function isObject(value: unknown): value is Record<string, unknown> {
+function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null;
 }
 
-export function isMeta(value: unknown): value is StreamMeta {
+function isMeta(value: unknown): value is StreamMeta {
   if (!isObject(value) || !isObject(value.dialect) || !Array.isArray(value.columns)) return false;
   return value.columns.every((column) => isObject(column) && typeof column.name === 'string');
 }

@@ -4,9 +4,10 @@ import { quoted, RowmarkError } from '../../schema/failure.js';
 import type { Limits } from '../../schema/settings.js';
 import type { ByteSource } from '../source.js';
 import { Cursor } from './cursor.js';
-import { type Framing, isMeta, isObject, type StreamMeta } from './framing.js';
+import type { Framing, StreamMeta } from './framing.js';
 import { Members, writtenKey } from './members.js';
 import { type Fault, failureAt, type JsonRecord, RecordReader } from './record-reader.js';
+import { columnNamesAt, findKeys, isNestedAt, scalarAt } from './stream-notes.js';
 
 export interface JsonRow extends JsonRecord {
   /** The surplus values of a ragged row. */
@@ -84,30 +85,31 @@ export class RowReader {
 
   #takeOther(record: JsonRecord): JsonRow | undefined {
     const { members } = record;
-    const [error, fatal, summary, meta, line] = ['error', 'fatal', 'summary', 'meta', 'line'].map((key): unknown => {
+    const [error, fatal, summary, meta, line] = ['error', 'fatal', 'summary', 'meta', 'line'].map((key) => {
       const index = members.find(writtenKey(key));
-      return index === -1 ? undefined : JSON.parse(members.valueText(index));
+      return index === -1 ? undefined : new Cursor(members.bytes, members.valueStart(index));
     });
-    if (isObject(fatal)) {
+    if (isNestedAt(fatal)) {
       const message = `says that the parse behind this row stream failed: ${relayed(fatal)} Mend that, and parse again.`;
       throw failureAt(record, { code: 'incomplete_stream', message });
     }
-    if (isObject(error)) {
-      const message = `is a bad record, from line ${Number(line)} of the parsed file: ${relayed(error)}`;
+    if (isNestedAt(error)) {
+      const message = `is a bad record, from line ${Number(scalarAt(line))} of the parsed file: ${relayed(error)}`;
       return { ...record, fault: { code: 'bad_record', message } };
     }
-    if (isMeta(meta)) this.#beginPage(record, meta);
-    else if (isObject(summary)) this.#awaitsSummary = false;
+    const names = meta && columnNamesAt(meta, (this.#meta?.columns.length ?? 0) + 1);
+    if (names) this.#beginPage(record, names);
+    else if (isNestedAt(summary)) this.#awaitsSummary = false;
     else return { ...record, fault: NOT_OF_STREAM };
     return undefined;
   }
 
   /** The pages of one file may follow each other. */
-  #beginPage(record: JsonRecord, meta: StreamMeta): void {
+  #beginPage(record: JsonRecord, names: string[]): void {
     if (this.#awaitsSummary) throw noSummary(record);
     this.#awaitsSummary = true;
-    const [first, later] = [this.#meta, meta].map((each) => JSON.stringify(each?.columns.map(({ name }) => name)));
-    if (first === later) return;
+    const columns = this.#meta?.columns ?? [];
+    if (columns.length === names.length && columns.every(({ name }, index) => name === names[index])) return;
     const message = 'begins a row stream with other columns. Write each stream by itself.';
     throw failureAt(record, { code: 'bad_json', message });
   }
@@ -118,7 +120,8 @@ function noSummary({ start, line }: Pick<JsonRecord, 'start' | 'line'>): Rowmark
   return new RowmarkError('incomplete_stream', message, { start, line });
 }
 
-function relayed({ code, message }: Record<string, unknown>): string {
+function relayed(failure: Cursor): string {
+  const [code, message] = findKeys(failure, ['code', 'message']).map(scalarAt);
   const said = typeof message === 'string' ? message.slice(0, MAX_RELAYED_CHARACTERS) : '';
   return `${JSON.stringify(said)} (${quoted(typeof code === 'string' ? code : '').slice(1, -1)}).`;
 }

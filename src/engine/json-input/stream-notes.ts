@@ -1,0 +1,55 @@
+// Reads the parts of a row stream that are no rows. They may hold megabytes of nested values, which `JSON.parse` takes
+// seconds to build, so only the few texts that are used are made.
+
+import { Byte, Cursor, isNested } from './cursor.js';
+
+/** Cursors at the values of those `keys` that the object at `cursor` has. The value is passed, whatever it is. */
+export function findKeys(cursor: Cursor, keys: string[]): (Cursor | undefined)[] {
+  if (!cursor.takes(Byte.OpenObject)) {
+    cursor.skipValue();
+    return [];
+  }
+  if (cursor.takes(Byte.CloseObject)) return [];
+  const starts = keys.map(() => -1);
+  do {
+    cursor.skipSpace();
+    const start = cursor.at;
+    const end = cursor.skipKey();
+    const index = keys.findIndex((key) => spells(cursor.bytes, start + 1, end - 1, key));
+    if (index !== -1) starts[index] = cursor.at;
+    cursor.skipValue();
+  } while (cursor.hasMore(Byte.CloseObject));
+  return starts.map((start) => (start === -1 ? undefined : new Cursor(cursor.bytes, start)));
+}
+
+function spells(bytes: Buffer, start: number, end: number, key: string): boolean {
+  if (end - start !== key.length) return false;
+  for (let index = 0; index < key.length; index++) if (bytes[start + index] !== key.charCodeAt(index)) return false;
+  return true;
+}
+
+export function isNestedAt(cursor: Cursor | undefined): cursor is Cursor {
+  return isNested(cursor?.peek());
+}
+
+/** The value at `cursor`, unless it is nested. */
+export function scalarAt(cursor: Cursor | undefined): unknown {
+  if (!cursor || isNested(cursor.peek())) return undefined;
+  const start = cursor.at;
+  cursor.skipValue();
+  return JSON.parse(cursor.bytes.toString('utf8', start, cursor.at));
+}
+
+/** Up to `most` of the column names in the `meta` at `cursor`, or nothing if it is not Rowmark's. */
+export function columnNamesAt(cursor: Cursor, most: number): string[] | undefined {
+  const [dialect, columns] = findKeys(cursor, ['dialect', 'columns']);
+  if (!isNestedAt(dialect) || !columns?.takes(Byte.OpenArray)) return undefined;
+  const names: string[] = [];
+  if (columns.takes(Byte.CloseArray)) return names;
+  do {
+    const name = scalarAt(findKeys(columns, ['name'])[0]);
+    if (typeof name !== 'string') return undefined;
+    names.push(name);
+  } while (names.length < most && columns.hasMore(Byte.CloseArray));
+  return names;
+}
