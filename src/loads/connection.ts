@@ -124,6 +124,11 @@ export class Connection {
     this.#client.on('error', () => {});
   }
 
+  /** Whether the server would let this session hang in a COPY for ever. */
+  get isUnguarded(): boolean {
+    return this.#guard?.hasFailed ?? true;
+  }
+
   /** Without `values`, the text may be several statements, and no rows come back. */
   async query<Row extends object = object>(text: string, values?: unknown[]): Promise<Row[]> {
     return (await this.#answer(this.#client.query<Row>(text, values))).rows ?? [];

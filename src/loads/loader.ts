@@ -16,6 +16,7 @@ import { Ledger, type Standing } from './ledger.js';
 import type { Load } from './load.js';
 import { type LoadReport, parsedOf, reportOf } from './report.js';
 import { advanceSequences } from './sequences.js';
+import { UNGUARDED } from './stall-guard.js';
 import { swap } from './swap.js';
 import type { Destination } from './table.js';
 import { failIfTableTookNothing, settleFailure } from './verdict.js';
@@ -120,6 +121,7 @@ function finish(connection: Connection, load: Load, table: Destination, standing
     const swapped = load.order.mode === 'replace' ? await swap(connection, load, table, standing) : undefined;
     if (!swapped) await failIfTableTookNothing(connection, load, standing);
     if (standing.rows > 0) load.warnings.add(...(await advanceSequences(connection, table)));
+    if (connection.isUnguarded) load.warnings.add(UNGUARDED);
     const refused = swapped?.refused ?? 0;
     const details = { ...standing.details, warnings: load.warnings.all };
     if (swapped) details.skippedByTriggers = standing.rows - refused - swapped.stored;

@@ -2,6 +2,7 @@
 // No timeout of PostgreSQL's interrupts a COPY that waits for data. So a second session runs a loop on the server, which
 // needs nothing more from the loader, and ends the first when that has waited for its client too long at one point.
 
+import type { Warning } from '../schema/layout.js';
 import { SESSION_NAME, SESSION_PROGRESS } from './silence.js';
 
 /** How long the server waits for a loader in the middle of a transaction. */
@@ -10,6 +11,12 @@ export const STALL_SECONDS = 60;
 /** A load goes on without its guard rather than wait longer, as for a pool that has no connection to spare. */
 const START_MS = 1000;
 
+export const UNGUARDED: Warning = {
+  code: 'load_unguarded',
+  message:
+    "The load could not keep a second session to watch its first, so had it frozen, it would have held its locks until someone ended it. Its rows are not affected. Allow the target's user two connections for each load, and the use of PL/pgSQL.",
+};
+
 /** Runs `task` on another connection to the same database, which is dropped when `until` aborts. */
 type Beside = (
   until: AbortSignal,
@@ -17,6 +24,8 @@ type Beside = (
 ) => Promise<void>;
 
 export class StallGuard {
+  /** Whether the latest try was refused, or its loop has stopped. */
+  hasFailed = false;
   readonly #loop: string;
   readonly #beside: Beside;
   readonly #closing = new AbortController();
@@ -36,10 +45,12 @@ export class StallGuard {
     this.#starting = new Promise((resolve) => {
       setTimeout(resolve, START_MS).unref();
       const ended = (): void => {
+        this.hasFailed = true;
         this.#nextTry = Date.now() + 1000 * STALL_SECONDS;
         resolve();
       };
       this.#beside(this.#closing.signal, async (other) => {
+        this.hasFailed = false;
         const looping = other.query(this.#loop);
         resolve();
         await looping;

@@ -63,7 +63,7 @@ export function judge(
 
 export function doubtAbout(names: string[], reading: string): Warning {
   const subject = names.length === 1 ? `Column ${listed(names)} has` : `Columns ${listed(names)} have`;
-  const outcome = `They were read ${describeReading(reading)}. If that is wrong, load again with`;
+  const outcome = `They were read ${describeReading(reading)}. If that is wrong, remove any rows that were appended, and load again with`;
   if (reading in ORDER_NAMES) {
     const message = `${subject} dates that read two ways, as 03/04/22 does. ${outcome} dateOrder=dmy, mdy or ymd, or a locale.`;
     return { code: 'ambiguous_dates', message };

@@ -1,9 +1,11 @@
 import { expect, test } from 'vitest';
 import { Connection } from '../../src/loads/connection.js';
+import { createJob } from '../support/jobs.js';
 import { startLink } from '../support/link.js';
+import { beginLoad, endOf } from '../support/loads.js';
 import { createDatabase } from '../support/postgres.js';
 import { useNewRole } from '../support/roles.js';
-import { eventually } from '../support/service.js';
+import { eventually, startService } from '../support/service.js';
 
 const STALL_SECONDS = 0.3;
 const SESSIONS = `select query from pg_stat_activity where datname = current_database() and application_name = 'rowmark load' and state <> 'idle'`;
@@ -48,4 +50,16 @@ test('the server ends a loader that stops in the middle of a COPY, and none whos
   await expect(Connection.use(link.url, ending.signal, work, STALL_SECONDS)).rejects.toThrow('cannot be used just now');
   expect(ending.signal.aborted).toBe(true);
   expect(await query('table t')).toEqual([]);
+});
+
+test('a load that is refused the connection for its guard goes on, and warns', async () => {
+  const { url, query } = await createDatabase();
+  const limited = new URL(url);
+  const name = limited.pathname.slice(1);
+  limited.username = name;
+  await query(`create role ${name} login password '${decodeURIComponent(limited.password)}' connection limit 1;
+    grant create on database ${name} to ${name}; create table t (id int); grant all on t to public`);
+  const service = await startService({ targets: new Map([['main', limited.href]]) });
+  const load = await endOf(await beginLoad(await createJob(service.url, 'id\n1\n', 'header=true')));
+  expect(load).toMatchObject({ state: 'done', rows: 1, warnings: [{ code: 'load_unguarded' }] });
 });

@@ -156,3 +156,9 @@ test('create makes a text column for spans of time', async () => {
   await load('shift\n09:00-17:00\n', { create: true, types: 'infer' });
   expect(await query('select shift from t')).toEqual([{ shift: '09:00-17:00' }]);
 });
+
+test('a two-digit year is in the century that PostgreSQL gives it', async () => {
+  const load = await startWith('ISO, MDY');
+  const { rows } = await load('due date', ['25.04.69', '25.04.70', '25-Apr-69', '25-Apr-70'], { dateOrder: 'dmy' });
+  expect(rows).toEqual(['2069-04-25', '1970-04-25', '2069-04-25', '1970-04-25']);
+});

@@ -59,7 +59,7 @@ export function rewriteDate(rule: Rule, start: usize, end: usize, value: Value):
   const month = order === Order.MonthFirst ? first : second;
   const day = order === Order.DayFirst ? first : order === Order.MonthFirst ? second : third;
   let year = order === Order.YearFirst ? first : third;
-  if (hasShortYear) year += year < 69 ? 2000 : 1900;
+  if (hasShortYear) year += year < 70 ? 2000 : 1900;
   if (month - 1 >= 12 || day - 1 >= daysInMonth(year, month)) return false;
 
   let out = put(writeTwo(writeTwo(value.scratch, year / 100), year % 100), MINUS);

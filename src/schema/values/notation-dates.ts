@@ -52,10 +52,10 @@ function isSameEitherWay([, first, second, third = '']: RegExpExecArray): boolea
   return Number(first) === Number(second) && third.length > 2;
 }
 
-/** Two-digit years run from 1969 to 2068, as in a pattern. */
+/** Two-digit years run from 1970 to 2069, as PostgreSQL reads them. */
 function fullYear(year: string, text: string): string {
   if (year.length > 2 || /\bBC\b/i.test(text)) return year.padStart(4, '0');
-  return String(Number(year) + (Number(year) < 69 ? 2000 : 1900));
+  return String(Number(year) + (Number(year) < 70 ? 2000 : 1900));
 }
 
 function isoDate(parts: Parts, text: string): string | undefined {
