@@ -30,6 +30,11 @@ interface Sequel {
   rejected: number;
 }
 
+interface Match {
+  earlier: Entry;
+  hasSameOptions: boolean;
+}
+
 /** Makes the load's entry if it goes on from an earlier run's. Otherwise it leaves all to `begin`. */
 export async function takeUpChangedFile(connection: Connection, load: Load): Promise<void> {
   const { command, order } = load;
@@ -39,8 +44,15 @@ export async function takeUpChangedFile(connection: Connection, load: Load): Pro
   const table = await findTable(connection, order);
   if (!table) return;
   const entries = await ledger.exclusively(() => ledger.ofCommands(table.oid, order.mode, command));
-  const earlier = await withSamePrefix(candidatesAmong(entries, load, command), command, load.input.size);
-  if (!earlier || (await isEmptied(connection, table, earlier))) return;
+  const found = await withSamePrefix(candidatesAmong(entries, load, command), command, load.input.size);
+  if (!found || (await isEmptied(connection, table, found.earlier))) return;
+  const { earlier, hasSameOptions } = found;
+  if (!hasSameOptions) {
+    // Other options may be meant to take other rows or columns from the file, so this is not refused.
+    const message = `This file was appended to ${quoted(order.table)} before, with other options, and is appended whole again. Unless you have removed the ${earlier.rows} rows of that load, the table has both.`;
+    if (earlier.state === 'done') load.warnings.add({ code: 'file_loaded_before', message, count: earlier.rows });
+    return;
+  }
 
   const target = await readColumnTypes(connection, await fitColumns(connection, table, order, load.input.plan.columns));
   // This parses all that was loaded, so it holds no lock.
@@ -84,13 +96,17 @@ function candidatesAmong(entries: Entry[], { order }: Load, command: CommandFile
   return unfinished.length > 0 ? unfinished : ofPath;
 }
 
-/** Of those whose bytes the file still begins with, the one that came furthest. */
-async function withSamePrefix(entries: Entry[], command: CommandFile, size: number): Promise<Entry | undefined> {
+/** Of those whose bytes the file still begins with, the one that came furthest. Any with the same options comes first. */
+async function withSamePrefix(entries: Entry[], command: CommandFile, size: number): Promise<Match | undefined> {
+  let match: Match | undefined;
   for (const entry of entries.toSorted((one, other) => other.bytes - one.bytes)) {
-    const { offset, fingerprint } = prefixOf(entry);
-    if (offset <= size && (await command.prefixAt(offset)).fingerprint === fingerprint) return entry;
+    const { offset, fingerprint, content } = prefixOf(entry);
+    if (offset > size) continue;
+    const now = await command.prefixAt(offset);
+    if (now.fingerprint === fingerprint) return { earlier: entry, hasSameOptions: true };
+    if (now.content === content) match ??= { earlier: entry, hasSameOptions: false };
   }
-  return undefined;
+  return match;
 }
 
 /** Format 1 stored only the whole file's fingerprint, which is that of a prefix once the load has reached its end. */

@@ -45,8 +45,9 @@ export function columnsFor({ columns, stated = {} }: Plan, { types, moneyPoint }
   });
 }
 
-/** In a column with no zone PostgreSQL would drop a time's own, where an inferred type brings it to UTC. */
+/** As written, `TRUE` and `1,5` are no JSON, and a column with no zone would drop a time's own, not bring it to UTC. */
 function needsInferred({ type, format = '' }: FieldRule, target: ColumnType): boolean {
+  if (target === 'json') return type === 'boolean' || type === 'integer' || type === 'number';
   return type === 'time' ? target === 'time' : type === 'datetime' && target === 'timestamp' && format.includes('%z');
 }
 

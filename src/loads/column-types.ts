@@ -6,7 +6,7 @@ import type { Destination } from './table.js';
 
 /** `dates` is an array or a range of dates or timestamps, `text` any type of characters, and `other` all the rest. */
 export type ColumnType =
-  'number' | 'money' | 'date' | 'timestamp' | 'timestamptz' | 'time' | 'dates' | 'text' | 'other';
+  'number' | 'money' | 'date' | 'timestamp' | 'timestamptz' | 'time' | 'dates' | 'json' | 'text' | 'other';
 
 export interface ColumnTypes {
   /** For each of the destination's columns. */
@@ -27,6 +27,7 @@ const BASE_TYPES = `
       when type = any ('{time,timetz}'::regtype[]) then 'time'
       when type = any ('{_date,_timestamp,_timestamptz,daterange,tsrange,tstzrange}'::regtype[])
         or typname in ('datemultirange', 'tsmultirange', 'tstzmultirange') then 'dates'
+      when type = any ('{json,jsonb}'::regtype[]) then 'json'
       when typcategory in ('S', 'E') then 'text'
       else 'other' end as type
   from chain join pg_type on pg_type.oid = type where typtype <> 'd'`;

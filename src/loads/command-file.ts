@@ -18,6 +18,8 @@ export interface Detected extends Pick<Plan, 'columns'> {
 export interface Prefix {
   offset: number;
   fingerprint: string;
+  /** The hash of those bytes alone, without the options. Format 1 did not store it. */
+  content?: string;
 }
 
 export interface CommandFile extends FileIdentity {
@@ -36,10 +38,10 @@ export async function identify(
 ): Promise<CommandFile> {
   // Not `maxErrors`, so that a load that it has stopped goes on under a higher one.
   const stated = { ...options, maxErrors: undefined };
-  const prefixAt = async (offset: number): Promise<Prefix> => ({
-    offset,
-    fingerprint: hashOf([await content.upTo(offset), stated, key]),
-  });
+  const prefixAt = async (offset: number): Promise<Prefix> => {
+    const bytes = await content.upTo(offset);
+    return { offset, fingerprint: hashOf([bytes, stated, key]), content: bytes };
+  };
   const { fingerprint } = await prefixAt(input.size);
   const detected = detectedIn(input.plan);
   return {

@@ -158,3 +158,13 @@ test('a file that was loaded under format 1 is known again, and so is its growth
   expect(await load(`${content}2,new\n`)).toMatchObject({ rows: 2501, warnings: [grown] });
   expect(await query('select id from t order by id')).toEqual([{ id: 0 }, { id: 2 }]);
 });
+
+test('a finished file that is appended again under other options is warned of, unless the table was emptied', async () => {
+  const { load, query } = await prepare();
+  await load('id,v\n1,a\n');
+  const again = await load('id,v\n1,a\n2,b\n', { dateOrder: 'dmy' });
+  expect(again).toMatchObject({ rows: 2, warnings: [{ code: 'file_loaded_before', count: 1 }] });
+  expect((await load('id,v\n3,c\n4,d\n', { dateOrder: 'ymd' })).warnings).toEqual([]);
+  await query('truncate t');
+  expect((await load('id,v\n1,a\n', { dateOrder: 'mdy' })).warnings).toEqual([]);
+});

@@ -162,3 +162,9 @@ test('a two-digit year is in the century that PostgreSQL gives it', async () => 
   const { rows } = await load('due date', ['25.04.69', '25.04.70', '25-Apr-69', '25-Apr-70'], { dateOrder: 'dmy' });
   expect(rows).toEqual(['2069-04-25', '1970-04-25', '2069-04-25', '1970-04-25']);
 });
+
+test('inferred numbers and booleans reach a JSON column as JSON', async () => {
+  const load = await startWith('ISO, MDY');
+  const result = await load('n jsonb, b json', ['1,5;TRUE', '2,25;False'], { types: 'infer' });
+  expect(result).toMatchObject(clean('1.5|true', '2.25|false'));
+});
