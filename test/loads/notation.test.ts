@@ -50,7 +50,12 @@ const NOTATIONS: Notation[] = [
 test.each(NOTATIONS)('the kernel rewrites a cell as the host does: %j', async (notation) => {
   const cells = notation.of === 'date' ? DATES : NUMBERS;
   const file = Buffer.from(`id|cell\n${cells.map((cell, id) => `${id}|${cell}\n`).join('')}`);
-  const { layout } = await readSample(prepend(file), { header: true, delimiter: '|' }, engine.settings);
+  const { layout } = await readSample(
+    prepend(file),
+    { header: true, delimiter: '|' },
+    engine.settings,
+    engine.preparer,
+  );
   const plan = resolvePlan(layout, {});
   plan.columns[1].rule = { type: 'string', notation };
   const input = { engine, plan, size: file.length, read: (start: number) => prepend(file.subarray(start)) };
