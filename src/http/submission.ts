@@ -3,14 +3,16 @@ import { parse as parseDisposition } from 'content-disposition';
 import type { FastifyRequest } from 'fastify';
 import type { Engine } from '../engine/engine.js';
 import { FileSource } from '../engine/file-source.js';
+import { areCostly, type Preparer } from '../engine/preparation/preparer.js';
 import { type ByteSource, prepend } from '../engine/source.js';
 import { openTemporaryFile } from '../engine/temporary-file.js';
 import { quoted, RowmarkError } from '../schema/failure.js';
 import { text } from '../schema/kinds.js';
 import { uploadTooLarge } from '../schema/limit-failures.js';
-import { type Options, readEachOption, readOptions } from '../schema/options.js';
+import { type Options, readEachOption } from '../schema/options.js';
+import { postponeCut } from './connection.js';
 import { MAX_FORM_OPTION_BYTES, readForm } from './multipart.js';
-import { queryOf, takeParameters } from './query.js';
+import { type Pairs, queryOf, takeParameters } from './query.js';
 import { readWhole, Upload } from './upload.js';
 
 /** A file and its options, however they were sent. */
@@ -49,7 +51,8 @@ export async function receive(
   }
 
   if (!isForm) {
-    const { options, filename = dispositionName(request) } = readQuery(request);
+    const { options, filename = dispositionName(request) } =
+      knownQueries.get(request.url) ?? (await readQuery(request, preparer));
     if (wantsWhole?.(Number(length), options)) {
       const whole = await readWhole(request.raw);
       return { source: prepend(whole), options, filename, whole };
@@ -60,7 +63,7 @@ export async function receive(
 
   const { values, rest: query } = takeParameters(queryOf(request), FILE_PARAMETERS);
   // A mistake in the query need not wait for the upload. Conflicts must, as the form may hold the missing option.
-  readEachOption(query);
+  readEachOption(query.filter((pair) => !areCostly([pair])));
   // Made before the first pause, so that it sees a cut.
   const body = new Upload(request.raw, maxBodyBytes);
   let spool: FileHandle | undefined;
@@ -83,11 +86,20 @@ export async function receive(
 const knownQueries = new Map<string, Pick<Submission, 'options' | 'filename'>>();
 const MAX_KNOWN_QUERIES = 64;
 
-function readQuery(request: FastifyRequest): Pick<Submission, 'options' | 'filename'> {
-  const known = knownQueries.get(request.url);
-  if (known) return known;
+/** A worker may read them, and an upload that is cut meanwhile must still be seen to be. */
+export function readOptionsBeforeBody({ raw }: FastifyRequest, preparer: Preparer, given: Pairs): Promise<Options> {
+  return preparer.readOptions(given).finally(postponeCut(raw));
+}
+
+async function readQuery(
+  request: FastifyRequest,
+  preparer: Preparer,
+): Promise<Pick<Submission, 'options' | 'filename'>> {
   const { values, rest } = takeParameters(queryOf(request), FILE_PARAMETERS);
-  const read = { options: Object.freeze(readOptions(rest)), filename: values.filename };
+  const read = {
+    options: Object.freeze(await readOptionsBeforeBody(request, preparer, rest)),
+    filename: values.filename,
+  };
   if (knownQueries.size === MAX_KNOWN_QUERIES) knownQueries.clear();
   knownQueries.set(request.url, read);
   return read;

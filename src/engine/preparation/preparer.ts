@@ -143,7 +143,7 @@ export function hasCostlyOptions({ column, fieldCount = 0, widths = '', nullValu
 }
 
 /** A pattern of a few characters can take long to compile. `\u` may spell its key. */
-function areCostly(given: [string, unknown][]): boolean {
+export function areCostly(given: [string, unknown][]): boolean {
   let characters = 0;
   return given.some(([name, value]) => {
     const text = typeof value === 'string' ? value : (JSON.stringify(value) ?? '');

@@ -1,22 +1,25 @@
 import { Metadata } from '@tus/utils';
+import type { FastifyRequest } from 'fastify';
+import type { Engine } from '../../engine/engine.js';
 import type { Order } from '../../jobs/intake.js';
 import { RowmarkError } from '../../schema/failure.js';
-import { isOptionName, OPTIONS, readOptions } from '../../schema/options.js';
-import { type Pairs, takeParameters } from '../query.js';
-import { FILE_PARAMETERS } from '../submission.js';
+import { isOptionName, OPTIONS } from '../../schema/options.js';
+import { type Pairs, queryOf, takeParameters } from '../query.js';
+import { FILE_PARAMETERS, readOptionsBeforeBody } from '../submission.js';
 
 /** What tus clients and Uppy add by themselves. */
 const CLIENT_KEYS = ['filetype', 'name', 'type', 'contentType', 'relativePath'];
 
 /** The options and the file's name, from `Upload-Metadata` and the query. */
-export function readOrder(uploadMetadata: string | undefined, query: Pairs): Order {
+export async function readOrder(request: FastifyRequest, { preparer }: Engine): Promise<Order> {
+  const uploadMetadata = request.headers['upload-metadata']?.toString();
   const metadata = Object.entries(decode(uploadMetadata));
   const given = metadata
     .filter(([key]) => !CLIENT_KEYS.includes(key))
     .map(([key, value]): Pairs[number] => [key, listOrValue(key, value ?? '')]);
-  const { values, rest } = takeParameters([...query, ...given], FILE_PARAMETERS);
+  const { values, rest } = takeParameters([...queryOf(request), ...given], FILE_PARAMETERS);
   const filename = values.filename ?? metadata.find(([key]) => key === 'name')?.[1] ?? undefined;
-  return { options: readOptions(rest), filename, uploadMetadata };
+  return { options: await readOptionsBeforeBody(request, preparer, rest), filename, uploadMetadata };
 }
 
 function decode(header: string | undefined): Record<string, string | null> {

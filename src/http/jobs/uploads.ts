@@ -8,7 +8,7 @@ import { FAILURE_STATUS, RowmarkError } from '../../schema/failure.js';
 import { wholeNumber } from '../../schema/kinds.js';
 import type { Job } from '../../storage/job-store.js';
 import type { OfJob, RouteContext } from '../context.js';
-import { queryOf, readValue } from '../query.js';
+import { readValue } from '../query.js';
 import { Upload } from '../upload.js';
 import { idempotencyKeyOf } from './lifecycle.js';
 import { PIECE_TYPE, TUS, VERSION } from './upload-descriptions.js';
@@ -30,7 +30,7 @@ export function addUploadRoutes(app: FastifyInstance, { engine, jobs, admission 
     if (request.headers['upload-defer-length'] !== (uploadLength === null ? '1' : undefined)) {
       throw new RowmarkError('bad_request', 'Send either Upload-Length, or Upload-Defer-Length: 1.');
     }
-    const order = readOrder(request.headers['upload-metadata']?.toString(), queryOf(request));
+    const order = await readOrder(request, engine);
     const job = await withBody(request, async (body) => {
       const { job: begun, isNew } = await jobs.intake.begin(order, uploadLength, idempotencyKeyOf(request));
       // A repeat is only told the offset, from which its client goes on.
