@@ -13,6 +13,9 @@ declare module 'fastify' {
 
 const PROXY_HEADERS = ['via', 'forwarded', 'x-forwarded-for', 'x-forwarded-host', 'x-forwarded-proto', 'x-real-ip'];
 
+/** Nearly every HTTP client sends one of these by itself. */
+const CLIENT_HEADERS = ['user-agent', 'accept', 'accept-encoding'];
+
 /** Whether the whole upload must have arrived before its answer begins. */
 export function mustSpoolUpload({ raw, server }: FastifyRequest): boolean {
   const { spoolUploads } = server.spooling;
@@ -26,14 +29,14 @@ export function isHttp10({ httpVersion }: IncomingMessage): boolean {
 
 /**
  * nginx adds no header that names it, but writes its own before the client's: Host, perhaps `Connection: close`, then
- * the body's length. Clients put their User-Agent before the length.
+ * the body's length. Clients put their User-Agent and Accept headers before the length.
  */
 function hasNginxHeaderOrder({ rawHeaders, headers }: IncomingMessage): boolean {
   if (rawHeaders[0] !== 'Host') return false;
   const closes = rawHeaders[2] === 'Connection' && rawHeaders[3] === 'close';
   const next = rawHeaders[closes ? 4 : 2];
   if (closes && next === 'Content-Length') return true;
-  return (next === 'Content-Length' || next === 'Transfer-Encoding') && 'user-agent' in headers;
+  return (next === 'Content-Length' || next === 'Transfer-Encoding') && CLIENT_HEADERS.some((name) => name in headers);
 }
 
 /**

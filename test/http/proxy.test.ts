@@ -49,6 +49,14 @@ describe('through nginx', () => {
     for (const nginx of await Promise.all(proxies)) await expectBytes(await nginx.send(AS_CSV, CURL, LARGE), LARGE);
   });
 
+  testWithNginx("a client with no User-Agent, as Python's http.client is, gets its whole answer", async () => {
+    const nginx = await startNginx(
+      (await startService()).url,
+      'proxy_http_version 1.1; proxy_set_header Connection "";',
+    );
+    await expectBytes(await nginx.send(AS_CSV, { headers: { 'Accept-Encoding': 'identity' } }, LARGE), LARGE);
+  });
+
   testWithNginx('write, inspect, a form and an early refusal are all answered', async () => {
     const nginx = await startNginx((await startService()).url);
     const note = 'n'.repeat(1000);
