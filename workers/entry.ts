@@ -2,8 +2,8 @@
 
 import { getPriority, setPriority } from 'node:os';
 import { workerData } from 'node:worker_threads';
-import { Kernel } from './kernel.js';
-import { type ResultOf, runTask, type TaskMessage, type TaskName } from './tasks.js';
+import { Kernel } from './memory/kernel-instance.js';
+import { type ResultOf, runTask, type TaskMessage, type TaskName } from './tasks/tasks.js';
 
 /** The main thread feeds every worker and answers every client, so it must not wait for a core behind them. */
 const NICENESS = 5;

@@ -1,10 +1,10 @@
-import type { Dialect, Grammar } from '../src/schema/layout.js';
-import type { Limits } from '../src/schema/settings.js';
-import { allocate, free, kernel, type Range, withBlock } from './heap.js';
+import type { Dialect, Grammar } from '../src/plan/layout.js';
+import type { Limits } from '../src/plan/settings.js';
 import { REWRITE_PER_BYTE, Repair, Verdict } from './kernel/codes.js';
-import type { Address } from './kernel.js';
-import { REPAIRS, storeGrammar } from './stored-grammar.js';
-import { CR, CTRL_Z, TABLE_BYTES, writeSingleByteTable } from './transcode-task.js';
+import { allocate, free, kernel, type Range, withBlock } from './memory/heap.js';
+import type { Address } from './memory/kernel-instance.js';
+import { REPAIRS, storeGrammar } from './structs/grammar.js';
+import { CR, CTRL_Z, TABLE_BYTES, writeSingleByteTable } from './tasks/transcode.js';
 
 /** UTF-8 in the heap. Unless the file ends with it, it must not end between a CR and an LF. */
 export interface HeapText extends Range {

@@ -1,7 +1,7 @@
 import { deepStrictEqual } from 'node:assert';
 import type * as Detection from '../../dist/src/detect/detect.js';
-import type { Layout } from '../../dist/src/schema/layout.js';
-import type * as EngineSettings from '../../dist/src/schema/settings.js';
+import type { Layout } from '../../dist/src/plan/layout.js';
+import type * as EngineSettings from '../../dist/src/plan/settings.js';
 import { productFile } from '../harness/product.js';
 import { figure, progress, section, table } from '../harness/report.js';
 import { median } from '../harness/statistics.js';
@@ -34,7 +34,7 @@ function checkedMedian(workload: Workload, detect: () => Layout | undefined): st
 /** What it costs to state nothing. */
 export async function detection(): Promise<string> {
   const { detect }: typeof Detection = await import(productFile('src/detect/detect.js').href);
-  const settings: typeof EngineSettings = await import(productFile('src/schema/settings.js').href);
+  const settings: typeof EngineSettings = await import(productFile('src/plan/settings.js').href);
   const limits = settings.defaultsOf(settings.ENGINE_SETTINGS);
 
   const rows = WORKLOADS.map((workload) => {

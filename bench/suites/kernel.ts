@@ -1,12 +1,12 @@
 import { strictEqual } from 'node:assert';
 import { isUtf8 } from 'node:buffer';
 import type * as Detection from '../../dist/src/detect/detect.js';
-import type { Options } from '../../dist/src/schema/options.js';
-import type * as Plans from '../../dist/src/schema/plan.js';
-import type * as EngineSettings from '../../dist/src/schema/settings.js';
-import type * as Heap from '../../dist/workers/heap.js';
-import type * as Grammars from '../../dist/workers/stored-grammar.js';
-import type * as StoredPlans from '../../dist/workers/stored-plan.js';
+import type { Options } from '../../dist/src/plan/options/options.js';
+import type * as Plans from '../../dist/src/plan/plan.js';
+import type * as EngineSettings from '../../dist/src/plan/settings.js';
+import type * as Heap from '../../dist/workers/memory/heap.js';
+import type * as Grammars from '../../dist/workers/structs/grammar.js';
+import type * as StoredPlans from '../../dist/workers/structs/plan.js';
 import { productFile } from '../harness/product.js';
 import { figure, progress, section, table } from '../harness/report.js';
 import { median } from '../harness/statistics.js';
@@ -27,11 +27,11 @@ const load = <Module>(path: string): Promise<Module> => import(productFile(path)
 /** Gigabytes of input a second for each stage, which must account for every row. */
 async function timeStages(workload: Workload): Promise<number[]> {
   const { detect } = await load<typeof Detection>('src/detect/detect.js');
-  const { resolvePlan } = await load<typeof Plans>('src/schema/plan.js');
-  const { defaultsOf, ENGINE_SETTINGS } = await load<typeof EngineSettings>('src/schema/settings.js');
-  const { allocate, kernel } = await load<typeof Heap>('workers/heap.js');
-  const { storeGrammar } = await load<typeof Grammars>('workers/stored-grammar.js');
-  const { storePlan } = await load<typeof StoredPlans>('workers/stored-plan.js');
+  const { resolvePlan } = await load<typeof Plans>('src/plan/plan.js');
+  const { defaultsOf, ENGINE_SETTINGS } = await load<typeof EngineSettings>('src/plan/settings.js');
+  const { allocate, kernel } = await load<typeof Heap>('workers/memory/heap.js');
+  const { storeGrammar } = await load<typeof Grammars>('workers/structs/grammar.js');
+  const { storePlan } = await load<typeof StoredPlans>('workers/structs/plan.js');
 
   const { exports } = kernel;
   const limits = defaultsOf(ENGINE_SETTINGS);

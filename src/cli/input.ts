@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
-import { OwnedStreamSource, openPath } from '../engine/open-path.js';
-import type { ByteSource } from '../engine/source.js';
+import { OwnedStreamSource, openPath } from '../engine/input/open-path.js';
+import type { ByteSource } from '../engine/input/source.js';
 
 /** A path, or `-` for standard input. */
 export async function openInput(path: string): Promise<ByteSource> {

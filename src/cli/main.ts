@@ -1,15 +1,15 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
-import { addConvertCommand } from './convert.js';
-import { EXIT_HELP, reportFailure, withoutPasswords } from './exit.js';
-import { bindLoneFlags } from './flags.js';
-import { addExamples } from './help.js';
-import { addInspectCommand } from './inspect.js';
-import { addLoadCommand } from './load.js';
-import { addParseCommand } from './parse.js';
+import { addConvertCommand } from './commands/convert.js';
+import { addInspectCommand } from './commands/inspect.js';
+import { addLoadCommand } from './commands/load.js';
+import { addParseCommand } from './commands/parse.js';
+import { addServeCommand } from './commands/serve.js';
 import { relaunchIfAddressSpaceIsLimited } from './relaunch.js';
-import { addServeCommand } from './serve.js';
+import { EXIT_HELP, reportFailure, withoutPasswords } from './terminal/exit.js';
+import { bindLoneFlags } from './terminal/flags.js';
+import { addExamples } from './terminal/help.js';
 
 const program = new Command('rowmark')
   .description('Parses large, messy delimited files, and gives each row its exact byte position.')

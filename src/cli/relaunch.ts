@@ -2,7 +2,7 @@
 
 import { once } from 'node:events';
 import { constants } from 'node:os';
-import { fitsGuardRegions, NO_GUARD_REGIONS_FLAG } from '../../workers/address-space.js';
+import { fitsGuardRegions, NO_GUARD_REGIONS_FLAG } from '../../workers/memory/address-space.js';
 
 const FORWARDED_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 

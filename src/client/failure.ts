@@ -1,4 +1,4 @@
-import type { FailureCode } from '../schema/failure.js';
+import type { FailureCode } from '../failures/failure.js';
 
 /** The service's codes, and those that only a client can meet. */
 export type ClientErrorCode = FailureCode | 'connection_failed' | 'bad_response' | 'unreadable_file' | 'wrong_file';

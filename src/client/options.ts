@@ -1,6 +1,6 @@
 // What the client's calls take. The options for files are cut from the service's own definition.
 
-import type { OPTIONS, OptionName, Options } from '../schema/options.js';
+import type { OPTIONS, OptionName, Options } from '../plan/options/options.js';
 import type { ClientError } from './failure.js';
 import type { BadRecord, Partition } from './shapes.js';
 

@@ -1,10 +1,10 @@
 // What the service answers with.
 
-import type { FailureCode } from '../schema/failure.js';
-import type { Warning } from '../schema/layout.js';
-import type { Options } from '../schema/options.js';
-import type { TableSchema } from '../schema/values/field.js';
-import type { FieldType } from '../schema/values/value.js';
+import type { FailureCode } from '../failures/failure.js';
+import type { Warning } from '../plan/layout.js';
+import type { Options } from '../plan/options/options.js';
+import type { TableSchema } from '../plan/values/field.js';
+import type { FieldType } from '../plan/values/value.js';
 
 export type { TableSchema, Warning };
 

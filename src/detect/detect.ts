@@ -1,19 +1,19 @@
 import { RecordCursor, textFrom } from '../../workers/record-cursor.js';
-import { RowmarkError } from '../schema/failure.js';
-import type { Dialect, Layout, Position, Warning } from '../schema/layout.js';
-import { refuseWideSchema, tooManyColumns } from '../schema/limit-failures.js';
-import { nameColumns } from '../schema/names.js';
-import type { Options } from '../schema/options.js';
-import type { Limits } from '../schema/settings.js';
-import { describeBytes, MiB } from '../schema/units.js';
-import { type Census, commonestWidth, takeCensus } from './census.js';
-import { detectDialect } from './dialect.js';
-import { chooseEncoding } from './encoding.js';
-import { readExcerpt } from './excerpt.js';
-import { MAX_LEADING_RECORDS, readHead, refuseEndlessLead, tableStartsTooLate } from './head.js';
-import { isMostlyBad, mostlyBad } from './mostly-bad.js';
-import { type Sample, type SampleText, withText } from './sample-text.js';
-import { omitsLastFields } from './short-records.js';
+import { describeBytes, MiB } from '../base/units.js';
+import { RowmarkError } from '../failures/failure.js';
+import type { Dialect, Layout, Position, Warning } from '../plan/layout.js';
+import { refuseWideSchema, tooManyColumns } from '../plan/limit-failures.js';
+import { nameColumns } from '../plan/names.js';
+import type { Options } from '../plan/options/options.js';
+import type { Limits } from '../plan/settings.js';
+import { detectDialect } from './dialect/dialect.js';
+import { chooseEncoding } from './encoding/encoding.js';
+import { readExcerpt } from './sample/excerpt.js';
+import { type Sample, type SampleText, withText } from './sample/sample-text.js';
+import { type Census, commonestWidth, takeCensus } from './sample/width-counts.js';
+import { MAX_LEADING_RECORDS, readHead, refuseEndlessLead, tableStartsTooLate } from './table/head.js';
+import { isMostlyBad, mostlyBad } from './table/mostly-bad.js';
+import { omitsLastFields } from './table/short-records.js';
 
 export const SAMPLE_BYTES = MiB;
 

@@ -1,19 +1,19 @@
-import type { Options } from '../schema/options.js';
-import { type Output, resolveOutput } from '../schema/output.js';
-import { type Plan, resolvePlanInSteps } from '../schema/plan.js';
-import { defaultsOf, ENGINE_SETTINGS, type EngineSettings } from '../schema/settings.js';
-import { inSlices } from '../schema/time-slices.js';
-import { decompressed } from './gzip-source.js';
-import { Lease } from './lease.js';
-import { MemoryBudget, type WhenFull } from './memory-budget.js';
-import { Parse } from './parse.js';
-import { Pool } from './pool.js';
+import { inSlices } from '../base/time-slices.js';
+import type { Options } from '../plan/options/options.js';
+import { type Output, resolveOutput } from '../plan/output.js';
+import { type Plan, resolvePlanInSteps } from '../plan/plan.js';
+import { defaultsOf, ENGINE_SETTINGS, type EngineSettings } from '../plan/settings.js';
+import { decompressed } from './input/compression/gzip.js';
+import { readSample, withTypes } from './input/sample.js';
+import { type ByteSource, limitSize, prepend, skip } from './input/source.js';
+import type { Input, Totals } from './pipeline/context.js';
+import { Parse } from './pipeline/parse.js';
+import { notABoundary } from './pipeline/window.js';
 import { Preparer } from './preparation/preparer.js';
-import type { Input, Totals } from './run.js';
-import { readSample, withTypes } from './sample.js';
+import { Lease } from './runtime/arena.js';
+import { MemoryBudget, type WhenFull } from './runtime/memory-budget.js';
+import { Pool } from './runtime/pool.js';
 import { parseSmallFile } from './small-file.js';
-import { type ByteSource, limitSize, prepend, skip } from './source.js';
-import { notABoundary } from './window.js';
 
 /** How a caller within Rowmark takes the output. No option says this. */
 export interface Taking extends Pick<Output, 'asValues' | 'collectsErrors'> {

@@ -1,13 +1,13 @@
-import { copyOf } from '../../workers/kernel.js';
-import type { Options } from '../schema/options.js';
-import { inFormat } from '../schema/output.js';
-import { MiB } from '../schema/units.js';
-import type { TableSchema } from '../schema/values/field.js';
+import { copyOf } from '../../workers/memory/kernel-instance.js';
+import { MiB } from '../base/units.js';
+import type { Options } from '../plan/options/options.js';
+import { inFormat } from '../plan/output.js';
+import type { TableSchema } from '../plan/values/field.js';
 import type { Engine, Taking } from './engine.js';
-import { stringifyInSlices } from './json-text.js';
-import { type Meta, metaOf } from './meta.js';
-import type { Parse } from './parse.js';
-import { type ByteSource, concatInSlices } from './source.js';
+import { type ByteSource, concatInSlices } from './input/source.js';
+import { stringifyInSlices } from './output/json-text.js';
+import { type Meta, metaOf } from './output/meta.js';
+import type { Parse } from './pipeline/parse.js';
 
 const [LF, COMMA] = [0x0a, 0x2c];
 

@@ -2,21 +2,21 @@
 // the stages that move chunks about, which cost several times what parsing a kilobyte does.
 
 import { isUtf8 } from 'node:buffer';
-import { kernel, withBlock } from '../../workers/heap.js';
 import { OVERRUN_BYTES, Stop } from '../../workers/kernel/codes.js';
-import { parse } from '../../workers/parse-task.js';
+import { kernel, withBlock } from '../../workers/memory/heap.js';
 import { heapText } from '../../workers/record-cursor.js';
-import { divideBlock } from '../../workers/task-memory.js';
+import { parse } from '../../workers/tasks/parse.js';
+import { divideBlock } from '../../workers/tasks/task-memory.js';
 import { detect } from '../detect/detect.js';
-import type { Options } from '../schema/options.js';
-import { hasPattern } from '../schema/plan.js';
-import type { EngineSettings } from '../schema/settings.js';
-import { bytesOfLine, keptPlanFor } from './kept-plan.js';
+import type { Options } from '../plan/options/options.js';
+import { hasPattern } from '../plan/plan.js';
+import type { EngineSettings } from '../plan/settings.js';
+import { MAX_SMALL_OUTPUT_BYTES, smallTaskBytes, type Totals } from './pipeline/context.js';
+import { Tally } from './pipeline/row-counts.js';
+import { taskOf } from './pipeline/task.js';
+import { passHead } from './pipeline/window.js';
+import { bytesOfLine, keptPlanFor } from './plan-cache.js';
 import { hasCostlyOptions } from './preparation/preparer.js';
-import { MAX_SMALL_OUTPUT_BYTES, smallTaskBytes, type Totals } from './run.js';
-import { Tally } from './tally.js';
-import { taskOf } from './task.js';
-import { passHead } from './window.js';
 
 /** Each needs one of the stages that are left out. */
 const STREAMING_OPTIONS = [

@@ -1,6 +1,6 @@
 import type { Targets } from '../loads/targets.js';
-import { flag, type Kind, oneOf, wholeNumber } from '../schema/kinds.js';
-import { ENGINE_SETTINGS, type SettingDefinition, type SettingsOf } from '../schema/settings.js';
+import { flag, type Kind, oneOf, wholeNumber } from '../plan/options/kinds.js';
+import { ENGINE_SETTINGS, type SettingDefinition, type SettingsOf } from '../plan/settings.js';
 
 /** Node takes an empty address for every interface, which a variable that was left blank must not bring about. */
 const address: Kind<string> = {

@@ -1,6 +1,6 @@
-import { quoted, RowmarkError } from '../schema/failure.js';
-import type { Checkpoint, CheckpointStore } from '../storage/checkpoint-store.js';
-import type { Job } from '../storage/job-store.js';
+import { quoted, RowmarkError } from '../failures/failure.js';
+import type { Checkpoint, CheckpointStore } from '../storage/sql/checkpoint-store.js';
+import type { Job } from '../storage/sql/job-store.js';
 import { getJob, type JobContext } from './context.js';
 import { checkBoundary } from './reading.js';
 

@@ -1,8 +1,8 @@
 import type { Engine } from '../engine/engine.js';
-import type { Job, JobStore } from '../storage/job-store.js';
-import type { Changes } from './changes.js';
+import type { Job, JobStore } from '../storage/sql/job-store.js';
+import type { Changes } from './change-feed.js';
 import { isId, noSuchJob } from './job.js';
-import type { Streams } from './streams.js';
+import type { Streams } from './segments.js';
 
 /** What the parts of `Jobs` share. */
 export interface JobContext {

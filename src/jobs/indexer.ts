@@ -1,14 +1,14 @@
 // Takes a job as far as its stored bytes allow. Every step is saved on condition that no one else has taken it, so a
 // pass can be killed at any moment, or run twice at once.
 
-import { decompressed, GZIP_SIGNATURE_BYTES, isGzip } from '../engine/gzip-source.js';
-import { readSample } from '../engine/sample.js';
-import { type ByteSource, cancelled, limitSize, readFully, skip } from '../engine/source.js';
-import { FAILURE_STATUS, RowmarkError } from '../schema/failure.js';
-import type { Layout } from '../schema/layout.js';
-import { inFormat } from '../schema/output.js';
-import { resolvePlan } from '../schema/plan.js';
-import type { Job, Mark } from '../storage/job-store.js';
+import { decompressed, GZIP_SIGNATURE_BYTES, isGzip } from '../engine/input/compression/gzip.js';
+import { readSample } from '../engine/input/sample.js';
+import { type ByteSource, cancelled, limitSize, readFully, skip } from '../engine/input/source.js';
+import { FAILURE_STATUS, RowmarkError } from '../failures/failure.js';
+import type { Layout } from '../plan/layout.js';
+import { inFormat } from '../plan/output.js';
+import { resolvePlan } from '../plan/plan.js';
+import type { Job, Mark } from '../storage/sql/job-store.js';
 import { getJob, type JobContext } from './context.js';
 import { fileOf, isUploaded, notReady } from './job.js';
 import { resumeAt } from './reading.js';

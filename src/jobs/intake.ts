@@ -2,17 +2,17 @@
 
 import { createHash } from 'node:crypto';
 import { crc32 } from 'node:zlib';
-import { readSample } from '../engine/sample.js';
-import { type ByteSource, limitSize, prepend, skip } from '../engine/source.js';
-import { RowmarkError } from '../schema/failure.js';
-import { uploadTooLarge } from '../schema/limit-failures.js';
-import { OPTIONS, refuseOptions } from '../schema/options.js';
-import { resolveOutput } from '../schema/output.js';
-import { resolvePlan } from '../schema/plan.js';
-import type { Job, JobRequest } from '../storage/job-store.js';
+import { readSample } from '../engine/input/sample.js';
+import { type ByteSource, limitSize, prepend, skip } from '../engine/input/source.js';
+import { RowmarkError } from '../failures/failure.js';
+import { uploadTooLarge } from '../plan/limit-failures.js';
+import { OPTIONS, refuseOptions } from '../plan/options/options.js';
+import { resolveOutput } from '../plan/output.js';
+import { resolvePlan } from '../plan/plan.js';
+import type { Job, JobRequest } from '../storage/sql/job-store.js';
 import { getJob, type JobContext } from './context.js';
 import { newId, noSuchJob, notReady } from './job.js';
-import { offsetMismatch } from './streams.js';
+import { offsetMismatch } from './segments.js';
 
 export type Order = Omit<JobRequest, 'limits'>;
 

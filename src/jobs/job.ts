@@ -1,12 +1,12 @@
 // What follows from a job's stored row.
 
 import { randomBytes } from 'node:crypto';
-import { type Meta, metaOf } from '../engine/meta.js';
-import { recordWarnings } from '../engine/tally.js';
-import { quoted, RowmarkError } from '../schema/failure.js';
-import { resolvePlan } from '../schema/plan.js';
-import type { Job, JobFailure } from '../storage/job-store.js';
-import type { Stream } from '../storage/tables.js';
+import { type Meta, metaOf } from '../engine/output/meta.js';
+import { recordWarnings } from '../engine/pipeline/row-counts.js';
+import { quoted, RowmarkError } from '../failures/failure.js';
+import { resolvePlan } from '../plan/plan.js';
+import type { Job, JobFailure } from '../storage/sql/job-store.js';
+import type { Stream } from '../storage/sql/tables.js';
 
 export type JobState = 'uploading' | 'indexing' | 'ready' | 'failed';
 

@@ -1,18 +1,18 @@
 import type { Engine } from '../engine/engine.js';
+import { toFailure } from '../failures/failure.js';
 import type { Targets } from '../loads/targets.js';
-import { toFailure } from '../schema/failure.js';
-import { CheckpointStore } from '../storage/checkpoint-store.js';
-import { type Job, JobStore } from '../storage/job-store.js';
-import type { TaskHandler } from '../storage/queue.js';
+import type { TaskHandler } from '../storage/queue/queue.js';
+import { CheckpointStore } from '../storage/sql/checkpoint-store.js';
+import { type Job, JobStore } from '../storage/sql/job-store.js';
 import type { Storage } from '../storage/storage.js';
-import { Changes } from './changes.js';
+import { Changes } from './change-feed.js';
 import { Checkpoints } from './checkpoints.js';
 import { getJob, type JobContext, type Log } from './context.js';
 import { advance } from './indexer.js';
 import { Intake } from './intake.js';
 import { isId } from './job.js';
 import { Loads } from './loads.js';
-import { Streams } from './streams.js';
+import { Streams } from './segments.js';
 
 const DAY_MS = 86_400_000;
 

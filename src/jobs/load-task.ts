@@ -1,15 +1,15 @@
 // Takes one of a job's loads as far as it can go now. The target knows where a load stands, so this can be killed at
 // any moment, or run twice at once.
 
-import type { ByteSource } from '../engine/source.js';
-import type { LoadOrder } from '../loads/order.js';
+import type { ByteSource } from '../engine/input/source.js';
+import { FAILURE_STATUS, quoted, RowmarkError } from '../failures/failure.js';
 import type { LoadReport } from '../loads/report.js';
+import type { LoadOrder } from '../loads/spec.js';
 import type { Targets } from '../loads/targets.js';
-import { FAILURE_STATUS, quoted, RowmarkError } from '../schema/failure.js';
-import type { Options } from '../schema/options.js';
-import type { Plan } from '../schema/plan.js';
-import type { Job, JobFailure } from '../storage/job-store.js';
-import type { LoadChange, LoadStore, StoredLoad } from '../storage/load-store.js';
+import type { Options } from '../plan/options/options.js';
+import type { Plan } from '../plan/plan.js';
+import type { Job, JobFailure } from '../storage/sql/job-store.js';
+import type { LoadChange, LoadStore, StoredLoad } from '../storage/sql/load-store.js';
 import { getJob, type JobContext, type Log } from './context.js';
 import { fileOf, notReady } from './job.js';
 import { planRows } from './reading.js';

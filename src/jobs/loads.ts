@@ -1,11 +1,11 @@
 import { createHash } from 'node:crypto';
-import type { LoadOrder } from '../loads/order.js';
+import { quoted, RowmarkError } from '../failures/failure.js';
 import type { LoadReport } from '../loads/report.js';
+import type { LoadOrder } from '../loads/spec.js';
 import { type Targets, urlOf } from '../loads/targets.js';
-import { quoted, RowmarkError } from '../schema/failure.js';
-import type { JobFailure } from '../storage/job-store.js';
-import { LoadStore } from '../storage/load-store.js';
-import type { Queue } from '../storage/queue.js';
+import type { Queue } from '../storage/queue/queue.js';
+import type { JobFailure } from '../storage/sql/job-store.js';
+import { LoadStore } from '../storage/sql/load-store.js';
 import type { Storage } from '../storage/storage.js';
 import { getJob, type JobContext, type Log } from './context.js';
 import { isId, newId, notReady } from './job.js';

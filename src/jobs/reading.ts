@@ -1,16 +1,16 @@
 // Reads a job at any offset: one look-up in the index, then at most a chunk of splitting. Rows are never stored, as
 // parsing again is cheaper than reading them back.
 
-import type { Parse } from '../engine/parse.js';
-import { infersTypes, readTypes } from '../engine/sample.js';
-import { notABoundary } from '../engine/window.js';
-import { RowmarkError } from '../schema/failure.js';
-import type { Layout, Position } from '../schema/layout.js';
-import { refuseWideSchema } from '../schema/limit-failures.js';
-import { OPTIONS, type Options, refuseOptions } from '../schema/options.js';
-import { hasSummary, inFormat } from '../schema/output.js';
-import { type Plan, resolvePlan } from '../schema/plan.js';
-import type { Job } from '../storage/job-store.js';
+import { infersTypes, readTypes } from '../engine/input/sample.js';
+import type { Parse } from '../engine/pipeline/parse.js';
+import { notABoundary } from '../engine/pipeline/window.js';
+import { RowmarkError } from '../failures/failure.js';
+import type { Layout, Position } from '../plan/layout.js';
+import { refuseWideSchema } from '../plan/limit-failures.js';
+import { OPTIONS, type Options, refuseOptions } from '../plan/options/options.js';
+import { hasSummary, inFormat } from '../plan/output.js';
+import { type Plan, resolvePlan } from '../plan/plan.js';
+import type { Job } from '../storage/sql/job-store.js';
 import type { JobContext } from './context.js';
 import { fileOf, notReady } from './job.js';
 

@@ -1,7 +1,7 @@
 // Cuts a stream into segments, and stores some while it gathers the next.
 
-import type { ByteSource } from '../engine/source.js';
-import { MiB } from '../schema/units.js';
+import { MiB } from '../base/units.js';
+import type { ByteSource } from '../engine/input/source.js';
 
 /** Large enough that a sync and a commit for each do not count. */
 const SEGMENT_BYTES = 8 * MiB;

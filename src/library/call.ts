@@ -1,11 +1,11 @@
 // What every function of the library does with its options.
 
 import { Engine } from '../engine/engine.js';
-import type { ByteSource } from '../engine/source.js';
-import { quoted, RowmarkError } from '../schema/failure.js';
-import { textOf } from '../schema/kinds.js';
-import { type Options, readOptions } from '../schema/options.js';
-import { ENGINE_SETTINGS, type EngineSettings } from '../schema/settings.js';
+import type { ByteSource } from '../engine/input/source.js';
+import { quoted, RowmarkError } from '../failures/failure.js';
+import { textOf } from '../plan/options/kinds.js';
+import { type Options, readOptions } from '../plan/options/options.js';
+import { ENGINE_SETTINGS, type EngineSettings } from '../plan/settings.js';
 
 export interface CallOptions extends Partial<EngineSettings> {
   /** Stops the work, which then fails with the signal's reason. */

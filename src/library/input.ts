@@ -1,8 +1,8 @@
 import { Readable } from 'node:stream';
 import type { ReadableStream as NodeWebStream } from 'node:stream/web';
 import { isAnyArrayBuffer, isUint8Array } from 'node:util/types';
-import { OwnedStreamSource, openPath } from '../engine/open-path.js';
-import { type ByteSource, prepend } from '../engine/source.js';
+import { OwnedStreamSource, openPath } from '../engine/input/open-path.js';
+import { type ByteSource, prepend } from '../engine/input/source.js';
 
 /** A string is a path. A stream is destroyed when the parse ends. */
 export type Input =

@@ -1,7 +1,7 @@
 import type { Engine } from '../engine/engine.js';
+import type { ByteSource } from '../engine/input/source.js';
 import { type Findings, inspectSample } from '../engine/inspection.js';
-import type { ByteSource } from '../engine/source.js';
-import type { Options } from '../schema/options.js';
+import type { Options } from '../plan/options/options.js';
 import { unlessAborted } from './call.js';
 import { type Input, openInput } from './input.js';
 import { type ParseOptions, readRowsCall } from './parse.js';

@@ -1,7 +1,7 @@
-import { type Meta, metaOf } from '../engine/meta.js';
-import type { Parse } from '../engine/parse.js';
-import type { Summary } from '../engine/tally.js';
-import { type Options, refuseOptions } from '../schema/options.js';
+import { type Meta, metaOf } from '../engine/output/meta.js';
+import type { Parse } from '../engine/pipeline/parse.js';
+import type { Summary } from '../engine/pipeline/row-counts.js';
+import { type Options, refuseOptions } from '../plan/options/options.js';
 import { type Call, type CallOptions, readCall, unlessAborted } from './call.js';
 import { type Input, keepErrors, openInput } from './input.js';
 import { OneByOne } from './one-by-one.js';

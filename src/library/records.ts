@@ -1,4 +1,4 @@
-import type { BadRecord as ReportedRecord } from '../../workers/bad-records.js';
+import type { BadRecord as ReportedRecord } from '../../workers/host/bad-records.js';
 
 /** Without a schema, text or null. An integer that a `number` cannot hold exactly is a `bigint`. Dates are ISO text. */
 export type Value = string | number | bigint | boolean | null;

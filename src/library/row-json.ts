@@ -1,6 +1,6 @@
 // A program's row as JSON. `JSON.stringify` alone refuses a bigint, and makes null of NaN and of much else.
 
-import { quoted } from '../schema/failure.js';
+import { quoted } from '../failures/failure.js';
 
 export function jsonOfRow(given: unknown, number: number): string {
   // As an ORM's model has, whose own keys are its inner workings.

@@ -1,8 +1,8 @@
-// Makes row objects of what workers/kernel/values.ts wrote.
+// Makes row objects of what workers/kernel/emit/values.ts wrote.
 
 import { RowAt, TAG_BITS, Tag } from '../../workers/kernel/codes.js';
-import type { Plan } from '../schema/plan.js';
-import { KiB } from '../schema/units.js';
+import { KiB } from '../base/units.js';
+import type { Plan } from '../plan/plan.js';
 import type { BadRecord, Row, Value } from './records.js';
 
 /** A value is a slice of its batch's text, and keeps that alive. Past 128 KiB, V8 would also map memory for each. */

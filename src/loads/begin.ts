@@ -1,11 +1,11 @@
 // Begins a load, or finds where it stands. It is one transaction, so a load that does not fit leaves no trace.
 
-import { quoted, RowmarkError } from '../schema/failure.js';
-import type { Connection } from './connection.js';
-import { type Entry, Ledger } from './ledger.js';
+import { quoted, RowmarkError } from '../failures/failure.js';
+import { type Entry, Ledger } from './bookkeeping/bookkeeping.js';
 import type { Load } from './load.js';
-import { prepareTable } from './prepare.js';
-import { createTable, type Destination, findTable, fitColumns, type Table } from './table.js';
+import type { Connection } from './postgres/connection.js';
+import { createTable, type Destination, findTable, fitColumns, type Table } from './table/table.js';
+import { prepareTable } from './write/preflight.js';
 
 /** Gives no table for a load that is done. */
 export function begin(connection: Connection, load: Load): Promise<{ entry: Entry; table?: Destination }> {

@@ -1,11 +1,11 @@
 import type { Engine } from '../engine/engine.js';
-import type { ByteSource } from '../engine/source.js';
-import type { RowmarkError } from '../schema/failure.js';
-import type { Plan } from '../schema/plan.js';
-import type { Limits } from '../schema/settings.js';
-import type { CommandFile } from './command-file.js';
-import type { LoadCounts, LoadOrder } from './order.js';
+import type { ByteSource } from '../engine/input/source.js';
+import type { RowmarkError } from '../failures/failure.js';
+import type { Plan } from '../plan/plan.js';
+import type { Limits } from '../plan/settings.js';
+import type { CommandFile } from './local-file/identity.js';
 import type { LoadReport } from './report.js';
+import type { LoadCounts, LoadOrder } from './spec.js';
 import type { LoadWarnings } from './warnings.js';
 
 /** A whole file that can be read from any offset, and how to read it. Of the plan's output only `maxErrors` counts. */

@@ -4,24 +4,24 @@
 // where the load stands, and reads the file from there.
 
 import { setTimeout } from 'node:timers/promises';
-import type { Tally } from '../engine/tally.js';
-import { RowmarkError } from '../schema/failure.js';
-import { readBatches } from './batches.js';
+import type { Tally } from '../engine/pipeline/row-counts.js';
+import { RowmarkError } from '../failures/failure.js';
 import { begin } from './begin.js';
-import { takeUpChangedFile } from './changed-file.js';
-import { Connection } from './connection.js';
-import { Conversions } from './conversions.js';
-import { isPassing } from './faults.js';
-import { Ledger, type Standing } from './ledger.js';
+import { Ledger, type Standing } from './bookkeeping/bookkeeping.js';
 import type { Load } from './load.js';
+import { takeUpChangedFile } from './local-file/changed-file.js';
+import { Connection } from './postgres/connection.js';
+import { isPassing } from './postgres/errors.js';
+import { UNGUARDED } from './postgres/frozen-loader-guard.js';
 import { type LoadReport, parsedOf, reportOf } from './report.js';
-import { advanceSequences } from './sequences.js';
-import { UNGUARDED } from './stall-guard.js';
-import { swap } from './swap.js';
-import type { Destination } from './table.js';
-import { failIfTableTookNothing, settleFailure } from './verdict.js';
+import { advanceSequences } from './table/sequences.js';
+import type { Destination } from './table/table.js';
+import { Conversions } from './values/conversions.js';
 import { LoadWarnings } from './warnings.js';
-import { Writer } from './writer.js';
+import { readBatches } from './write/batches.js';
+import { failIfTableTookNothing, settleFailure } from './write/final-checks.js';
+import { swap } from './write/replace.js';
+import { Writer } from './write/writer.js';
 
 const FIRST_PAUSE_MS = 100;
 const LONGEST_PAUSE_MS = 5000;

@@ -1,12 +1,12 @@
 // What a load tells its user beside its counts. All of it is about the whole load, however often that was resumed.
 
-import { recordWarnings, type Tally } from '../engine/tally.js';
-import { passHead } from '../engine/window.js';
-import type { Warning } from '../schema/layout.js';
-import { resolveOutput } from '../schema/output.js';
-import type { Standing } from './ledger.js';
+import { recordWarnings, type Tally } from '../engine/pipeline/row-counts.js';
+import { passHead } from '../engine/pipeline/window.js';
+import type { Warning } from '../plan/layout.js';
+import { resolveOutput } from '../plan/output.js';
+import type { Standing } from './bookkeeping/bookkeeping.js';
 import type { Load, LoadInput } from './load.js';
-import type { LoadCounts } from './order.js';
+import type { LoadCounts } from './spec.js';
 
 export interface LoadReport extends LoadCounts {
   /** How many of `rows` the server counted, where triggers have skipped some. */

@@ -1,10 +1,10 @@
 // The databases that loads may name. No message here repeats a URL, as it may hold a password.
 
-import { quoted } from '../schema/failure.js';
-import { didYouMean } from '../schema/suggestion.js';
-import { listed } from '../schema/values/readers.js';
-import { readDatabaseUrl } from '../storage/fleet/addresses.js';
-import { invalidOrder } from './order.js';
+import { quoted } from '../failures/failure.js';
+import { didYouMean } from '../failures/suggestion.js';
+import { listed } from '../plan/values/readers.js';
+import { readDatabaseUrl } from '../storage/addresses.js';
+import { invalidOrder } from './spec.js';
 
 const PREFIX = 'ROWMARK_TARGET_';
 

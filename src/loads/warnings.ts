@@ -1,4 +1,4 @@
-import type { Warning } from '../schema/layout.js';
+import type { Warning } from '../plan/layout.js';
 
 /** A load's own warnings, beside those of its parse. A step may run again after a fault, so each is kept once. */
 export class LoadWarnings {

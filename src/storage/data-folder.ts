@@ -1,10 +1,10 @@
 import { mkdir } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
-import { quoted, RowmarkError } from '../schema/failure.js';
-import { openDatabase } from './database.js';
-import { DiskBlobs, syncFolder } from './disk-blobs.js';
-import { LocalQueue } from './local-queue.js';
-import { lockFile, sqliteDialect } from './sqlite.js';
+import { quoted, RowmarkError } from '../failures/failure.js';
+import { DiskBlobs, syncFolder } from './blobs/disk-blobs.js';
+import { LocalQueue } from './queue/local-queue.js';
+import { openDatabase } from './sql/database.js';
+import { lockFile, sqliteDialect } from './sql/sqlite.js';
 import type { Storage } from './storage.js';
 
 /** Storage for one machine, which needs no set-up: SQLite and files, in a folder that one process has to itself. */

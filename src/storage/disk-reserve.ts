@@ -1,6 +1,6 @@
 import { statfs } from 'node:fs/promises';
-import { diskFull } from '../schema/failure.js';
-import { MiB } from '../schema/units.js';
+import { MiB } from '../base/units.js';
+import { diskFull } from '../failures/failure.js';
 
 /** Enough for the database to go on, so that other jobs work and any job can still be deleted. */
 const RESERVE_BYTES = 64 * MiB;

@@ -1,4 +1,4 @@
-import { RowmarkError } from '../schema/failure.js';
+import { RowmarkError } from '../failures/failure.js';
 import { openDataFolder } from './data-folder.js';
 import type { Storage } from './storage.js';
 
@@ -26,6 +26,6 @@ export async function openStorage(
     throw new RowmarkError('invalid_option', message);
   }
   // Loaded here, so that one machine never pays for these drivers.
-  const { openFleet } = await import('./fleet/fleet.js');
+  const { openFleet } = await import('./fleet.js');
   return openFleet(databaseUrl, storageUrl, report, warn);
 }

@@ -1,6 +1,6 @@
-import type { Blobs } from './blobs.js';
-import type { Database } from './database.js';
-import type { Queue } from './queue.js';
+import type { Blobs } from './blobs/blobs.js';
+import type { Queue } from './queue/queue.js';
+import type { Database } from './sql/database.js';
 
 /** All that jobs stand on. */
 export interface Storage {

@@ -1,7 +1,7 @@
 import { buffer, text } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
 import { Client } from '../../src/client/index.js';
-import { OPTIONS } from '../../src/schema/options.js';
+import { OPTIONS } from '../../src/plan/options/options.js';
 import { startFaultyProxy } from '../support/faulty-proxy.js';
 import { numberedFile, startOfRow } from '../support/numbered-file.js';
 import { eventually, startService } from '../support/service.js';

@@ -1,7 +1,7 @@
 import { buffer } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
+import { KiB, MiB } from '../../src/base/units.js';
 import { Client } from '../../src/client/index.js';
-import { KiB, MiB } from '../../src/schema/units.js';
 import { startFaultyProxy } from '../support/faulty-proxy.js';
 import { numberedFile } from '../support/numbered-file.js';
 import { startService } from '../support/service.js';

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { describeDialect } from '../../src/schema/layout.js';
-import { heapBytesInUse } from '../../workers/heap.js';
+import { describeDialect } from '../../src/plan/layout.js';
+import { heapBytesInUse } from '../../workers/memory/heap.js';
 import { checked, engineParse, engineWith, sourceOf } from '../support/engine.js';
 import { holds } from '../support/generators.js';
 

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { detect } from '../../src/detect/detect.js';
-import { describeDialect } from '../../src/schema/layout.js';
-import { defaultsOf, ENGINE_SETTINGS } from '../../src/schema/settings.js';
+import { describeDialect } from '../../src/plan/layout.js';
+import { defaultsOf, ENGINE_SETTINGS } from '../../src/plan/settings.js';
 import { checked } from '../support/engine.js';
 
 const limits = defaultsOf(ENGINE_SETTINGS);

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { chooseEncoding } from '../../src/detect/encoding.js';
+import { chooseEncoding } from '../../src/detect/encoding/encoding.js';
 import { encode } from '../support/encode.js';
 import { checked, engineParse, engineWith, sourceOf } from '../support/engine.js';
 import { tableOf, WRITTEN } from './languages.js';

@@ -1,6 +1,6 @@
 import { TextDecoder } from '@exodus/bytes/encoding.js';
 import { expect, test } from 'vitest';
-import { chooseEncoding } from '../../src/detect/encoding.js';
+import { chooseEncoding } from '../../src/detect/encoding/encoding.js';
 import { encode } from '../support/encode.js';
 import { placeNames, tableOf, WRITTEN } from './languages.js';
 

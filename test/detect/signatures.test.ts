@@ -1,6 +1,6 @@
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { refuseKnownFormats } from '../../src/detect/signatures.js';
+import { refuseKnownFormats } from '../../src/detect/encoding/signatures.js';
 import { encode } from '../support/encode.js';
 import { engineParse } from '../support/engine.js';
 

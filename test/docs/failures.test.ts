@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { FAILURE_STATUS } from '../../src/schema/failure.js';
+import { FAILURE_STATUS } from '../../src/failures/failure.js';
 
 test('docs/api.md lists every failure that a client can meet, with its status', () => {
   const rows = readFileSync('docs/api.md', 'utf8').matchAll(/^\| (\d[\d, ]+) \| ([^|]+) \|/gm);

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
-import { flagOf, variableOf } from '../../src/cli/flags.js';
+import { describeBytes, KiB } from '../../src/base/units.js';
+import { flagOf, variableOf } from '../../src/cli/terminal/flags.js';
 import { SERVICE_SETTINGS } from '../../src/http/settings.js';
-import { OPTIONS } from '../../src/schema/options.js';
-import { describeBytes, KiB } from '../../src/schema/units.js';
+import { OPTIONS } from '../../src/plan/options/options.js';
 
 const table = (header, rows) =>
   [header, header.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
@@ -31,7 +31,7 @@ const settingTable = table(
   ]),
 );
 
-const page = `<!-- Made from src/schema/options.ts and the settings by \`npx vitest run test/docs --update\`. -->
+const page = `<!-- Made from src/plan/options/options.ts and the settings by \`npx vitest run test/docs --update\`. -->
 
 # Options and settings
 

@@ -3,10 +3,10 @@
 import { PassThrough } from 'node:stream';
 import { setTimeout } from 'node:timers/promises';
 import { afterEach, describe, expect, test } from 'vitest';
-import { StreamSource } from '../../src/engine/stream-source.js';
-import { RowmarkError } from '../../src/schema/failure.js';
-import { KiB } from '../../src/schema/units.js';
-import { heapBytesInUse } from '../../workers/heap.js';
+import { KiB } from '../../src/base/units.js';
+import { StreamSource } from '../../src/engine/input/stream-source.js';
+import { RowmarkError } from '../../src/failures/failure.js';
+import { heapBytesInUse } from '../../workers/memory/heap.js';
 import { checked, engineWith, outcomeOf, STATED, sourceOf } from '../support/engine.js';
 
 afterEach(() => expect(heapBytesInUse()).toBe(0));

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { heapBytesInUse } from '../../workers/heap.js';
+import { heapBytesInUse } from '../../workers/memory/heap.js';
 import { engineParse, expectAgreement, STATED } from '../support/engine.js';
 import {
   anyFile,

@@ -1,8 +1,8 @@
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { decompressed } from '../../src/engine/gzip-source.js';
-import { buffersOf } from '../../src/engine/source.js';
+import { decompressed } from '../../src/engine/input/compression/gzip.js';
+import { buffersOf } from '../../src/engine/input/source.js';
 import { sourceOf } from '../support/engine.js';
 import { cuts, holds } from '../support/generators.js';
 import { numberedFile } from '../support/numbered-file.js';

@@ -4,16 +4,16 @@
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
+import { atOnce } from '../../src/base/time-slices.js';
+import { KiB, MiB } from '../../src/base/units.js';
 import { detect } from '../../src/detect/detect.js';
-import { inferTypes } from '../../src/detect/types.js';
+import { inferTypes } from '../../src/detect/types/infer.js';
 import { Engine } from '../../src/engine/engine.js';
-import { openJson } from '../../src/engine/json-input/open.js';
-import { stringifyInSlices } from '../../src/engine/json-text.js';
+import { openJson } from '../../src/engine/input/json/open.js';
+import { stringifyInSlices } from '../../src/engine/output/json-text.js';
 import { pack, unpack } from '../../src/engine/preparation/parcel.js';
-import { readOptions } from '../../src/schema/options.js';
-import { atOnce } from '../../src/schema/time-slices.js';
-import { KiB, MiB } from '../../src/schema/units.js';
-import { heapBytesInUse } from '../../workers/heap.js';
+import { readOptions } from '../../src/plan/options/options.js';
+import { heapBytesInUse } from '../../workers/memory/heap.js';
 import { checked, engineParse, engineWith, outcomeOf, sourceOf } from '../support/engine.js';
 
 afterEach(() => vi.restoreAllMocks());

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
-import { Lease } from '../../src/engine/lease.js';
-import { MemoryBudget } from '../../src/engine/memory-budget.js';
-import { KiB, MiB } from '../../src/schema/units.js';
-import { heapBytesInUse } from '../../workers/heap.js';
+import { KiB, MiB } from '../../src/base/units.js';
+import { Lease } from '../../src/engine/runtime/arena.js';
+import { MemoryBudget } from '../../src/engine/runtime/memory-budget.js';
+import { heapBytesInUse } from '../../workers/memory/heap.js';
 import { engineParse, expectAgreement, STATED } from '../support/engine.js';
 
 const settings = { workers: 2 };

@@ -1,8 +1,8 @@
 // When a parse gets worker threads.
 
 import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
+import { GiB, KiB } from '../../src/base/units.js';
 import { Engine } from '../../src/engine/engine.js';
-import { GiB, KiB } from '../../src/schema/units.js';
 import { checked, outcomeOf, sourceOf } from '../support/engine.js';
 import { expectNumberedRows, numberedFile } from '../support/numbered-file.js';
 

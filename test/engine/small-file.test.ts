@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { afterEach, expect, test } from 'vitest';
-import { render } from '../../src/engine/formats/render.js';
+import { render } from '../../src/engine/output/render.js';
 import { isSmallFile } from '../../src/engine/small-file.js';
-import { heapBytesInUse } from '../../workers/heap.js';
+import { heapBytesInUse } from '../../workers/memory/heap.js';
 import { checked, engineWith, sourceOf } from '../support/engine.js';
 import { anyFile, holds } from '../support/generators.js';
 

@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { BullQueue } from '../../src/storage/fleet/bull-queue.js';
+import { BullQueue } from '../../src/storage/queue/bull-queue.js';
 import { startFleet } from '../support/fleet.js';
 import { createJob, getJson } from '../support/jobs.js';
 import { createDatabase, queryOnce } from '../support/postgres.js';

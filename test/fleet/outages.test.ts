@@ -1,6 +1,6 @@
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { MiB } from '../../src/schema/units.js';
+import { MiB } from '../../src/base/units.js';
 import { SECRET_KEY } from '../support/bucket.js';
 import { startFleet } from '../support/fleet.js';
 import { beginUpload, createJob, getJson, getRows } from '../support/jobs.js';

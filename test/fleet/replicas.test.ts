@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { MiB } from '../../src/schema/units.js';
-import { FORMAT_VERSION } from '../../src/storage/database.js';
+import { MiB } from '../../src/base/units.js';
+import { FORMAT_VERSION } from '../../src/storage/sql/database.js';
 import { startFleet } from '../support/fleet.js';
 import { messyFile } from '../support/importer.js';
 import { beginUpload, createJob, getJson, getRows, idOf, problemOf, putCheckpoint, uploadAt } from '../support/jobs.js';

@@ -1,7 +1,7 @@
 // Two real replicas, a real PostgreSQL and an S3 server. One replica is killed at its work, and the other finishes it.
 
 import { expect, test } from 'vitest';
-import { MiB } from '../../src/schema/units.js';
+import { MiB } from '../../src/base/units.js';
 import { startFleet } from '../support/fleet.js';
 import { messyFile } from '../support/importer.js';
 import { beginUpload, createJob, getJson, getRows, uploadAt } from '../support/jobs.js';

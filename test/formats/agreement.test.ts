@@ -1,7 +1,7 @@
 import { gunzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { afterEach, expect, test } from 'vitest';
-import { heapBytesInUse } from '../../workers/heap.js';
+import { heapBytesInUse } from '../../workers/memory/heap.js';
 import { outputOf, readArrow, readNpy, schemaOf } from '../support/formats.js';
 import { anyFile, engineSettings, holds, outputOptions } from '../support/generators.js';
 import { readJsonLines, readRowStream } from '../support/service.js';

@@ -1,6 +1,6 @@
 import { MessageReader } from 'apache-arrow';
 import { expect, test } from 'vitest';
-import { KiB, MiB } from '../../src/schema/units.js';
+import { KiB, MiB } from '../../src/base/units.js';
 import { outputOf, readArrow, schemaOf } from '../support/formats.js';
 import { numberedFile } from '../support/numbered-file.js';
 

@@ -3,7 +3,7 @@
 import { spawnSync } from 'node:child_process';
 import { constants, gunzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
-import { MiB } from '../../src/schema/units.js';
+import { MiB } from '../../src/base/units.js';
 import { outputOf, readArrow, readNpy } from '../support/formats.js';
 import { beginUpload, createJob, getJson, problemOf } from '../support/jobs.js';
 import { openParse } from '../support/raw-client.js';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { MiB } from '../../src/schema/units.js';
+import { MiB } from '../../src/base/units.js';
 import { outputOf, readNpy, schemaOf } from '../support/formats.js';
 
 const npyOf = async (file, options = {}) => readNpy(await outputOf(file, { format: 'npy', ...options }));

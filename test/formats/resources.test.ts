@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { gunzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { MiB } from '../../src/schema/units.js';
+import { MiB } from '../../src/base/units.js';
 import { checked, engineWith, sourceOf } from '../support/engine.js';
 import { readArrow, readNpy } from '../support/formats.js';
 import { held, temporaryFileSizes } from '../support/held.js';

@@ -3,8 +3,8 @@ import { request } from 'node:http';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
-import { checkExposure } from '../../src/http/access.js';
-import { MiB } from '../../src/schema/units.js';
+import { MiB } from '../../src/base/units.js';
+import { checkExposure } from '../../src/http/guards/access.js';
 import { openParse } from '../support/raw-client.js';
 import { runCommand, startServeCommand, startService, temporaryFolder } from '../support/service.js';
 

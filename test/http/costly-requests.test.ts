@@ -1,7 +1,7 @@
 // What may take long is kept off the main thread on every way in. bench/suites/stalls.ts measures how long.
 
 import { afterEach, expect, test, vi } from 'vitest';
-import { Pool } from '../../src/engine/pool.js';
+import { Pool } from '../../src/engine/runtime/pool.js';
 import { postParse, startService } from '../support/service.js';
 
 afterEach(() => vi.restoreAllMocks());

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { MiB } from '../../src/schema/units.js';
-import { heapBytesInUse } from '../../workers/heap.js';
+import { MiB } from '../../src/base/units.js';
+import { heapBytesInUse } from '../../workers/memory/heap.js';
 import { problemOf } from '../support/jobs.js';
 import { openParse } from '../support/raw-client.js';
 import { eventually, postParse, startService } from '../support/service.js';

@@ -1,8 +1,8 @@
 import { Validator } from '@seriousme/openapi-schema-validator';
 import { Ajv2020 } from 'ajv/dist/2020.js';
 import { expect, test } from 'vitest';
-import { FAILURE_STATUS } from '../../src/schema/failure.js';
-import { OPTION_NAMES, OPTIONS } from '../../src/schema/options.js';
+import { FAILURE_STATUS } from '../../src/failures/failure.js';
+import { OPTION_NAMES, OPTIONS } from '../../src/plan/options/options.js';
 import { readJsonLines, startService } from '../support/service.js';
 
 const FILE = 'id,note\n1,a\n\n2\n3,b,c\n4,d\ntotal,4\n';

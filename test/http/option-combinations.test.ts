@@ -2,11 +2,11 @@
 
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
-import { JSON_OPTION_NAMES } from '../../src/engine/json-input/json-plan.js';
-import { FAILURE_STATUS } from '../../src/schema/failure.js';
-import { OPTION_NAMES, OPTIONS, type OptionName } from '../../src/schema/options.js';
-import type { Format } from '../../src/schema/output.js';
-import { heapBytesInUse } from '../../workers/heap.js';
+import { JSON_OPTION_NAMES } from '../../src/engine/input/json/json-plan.js';
+import { FAILURE_STATUS } from '../../src/failures/failure.js';
+import { OPTION_NAMES, OPTIONS, type OptionName } from '../../src/plan/options/options.js';
+import type { Format } from '../../src/plan/output.js';
+import { heapBytesInUse } from '../../workers/memory/heap.js';
 import { createJob } from '../support/jobs.js';
 import { FORMATS, optionCombinations } from '../support/option-combinations.js';
 import { eventually, startService } from '../support/service.js';

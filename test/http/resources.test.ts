@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { MiB } from '../../src/schema/units.js';
-import { heapBytesInUse } from '../../workers/heap.js';
+import { MiB } from '../../src/base/units.js';
+import { heapBytesInUse } from '../../workers/memory/heap.js';
 import { held, temporaryFileSizes } from '../support/held.js';
 import { expectNumberedRows, numberedFile, startOfRow } from '../support/numbered-file.js';
 import { openParse } from '../support/raw-client.js';

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import Libsql from 'libsql';
 import { expect, test } from 'vitest';
-import { KiB, MiB } from '../../src/schema/units.js';
+import { KiB, MiB } from '../../src/base/units.js';
 import { Importer, messyFile } from '../support/importer.js';
 import { seededRandom } from '../support/seeded-random.js';
 import { startServeCommand, temporaryFolder } from '../support/service.js';

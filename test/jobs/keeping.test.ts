@@ -4,7 +4,7 @@ import { readdirSync, rmSync, statfsSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { MiB } from '../../src/schema/units.js';
+import { MiB } from '../../src/base/units.js';
 import {
   beginUpload,
   createJob,

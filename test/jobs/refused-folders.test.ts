@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { sql } from 'kysely';
 import { expect, test } from 'vitest';
-import { FORMAT_VERSION } from '../../src/storage/database.js';
+import { FORMAT_VERSION } from '../../src/storage/sql/database.js';
 import { createJob, getRows } from '../support/jobs.js';
 import { runCommand, startService, temporaryFolder } from '../support/service.js';
 

@@ -1,9 +1,9 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { diskFull } from '../../src/schema/failure.js';
-import { MiB } from '../../src/schema/units.js';
-import { DiskBlobs } from '../../src/storage/disk-blobs.js';
+import { MiB } from '../../src/base/units.js';
+import { diskFull } from '../../src/failures/failure.js';
+import { DiskBlobs } from '../../src/storage/blobs/disk-blobs.js';
 import { beginUpload, getJson, getText } from '../support/jobs.js';
 import { numberedFile } from '../support/numbered-file.js';
 import { startService, temporaryFolder } from '../support/service.js';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { parse } from '../../src/index.js';
-import { heapBytesInUse } from '../../workers/heap.js';
+import { heapBytesInUse } from '../../workers/memory/heap.js';
 import { anyFile, engineSettings, holds, outputOptions } from '../support/generators.js';
 import { referenceParse } from '../support/reference-parser.js';
 

@@ -1,9 +1,9 @@
 import { setMaxListeners } from 'node:events';
 import { text } from 'node:stream/consumers';
 import { afterEach, expect, test } from 'vitest';
+import { MiB } from '../../src/base/units.js';
 import { inspect, parse, write } from '../../src/index.js';
-import { MiB } from '../../src/schema/units.js';
-import { heapBytesInUse } from '../../workers/heap.js';
+import { heapBytesInUse } from '../../workers/memory/heap.js';
 
 const ROWS = 100;
 const TEXT = `id,note\n${Array.from({ length: ROWS }, (_, id) => `${id},${'x'.repeat(200)}\n`).join('')}`;

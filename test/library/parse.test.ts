@@ -7,7 +7,7 @@ import { pathToFileURL } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { afterAll, afterEach, describe, expect, test } from 'vitest';
 import { inspect, parse, RowmarkError } from '../../src/index.js';
-import { heapBytesInUse } from '../../workers/heap.js';
+import { heapBytesInUse } from '../../workers/memory/heap.js';
 
 const TEXT = 'id,note\n1,"a\nb"\n2\n3,😗\n';
 const FILE = Buffer.from(TEXT);

@@ -2,7 +2,7 @@ import { buffer, text } from 'node:stream/consumers';
 import { gunzipSync } from 'node:zlib';
 import { afterEach, expect, test } from 'vitest';
 import { parse, write } from '../../src/index.js';
-import { heapBytesInUse } from '../../workers/heap.js';
+import { heapBytesInUse } from '../../workers/memory/heap.js';
 import { numberedFile } from '../support/numbered-file.js';
 import { eventually } from '../support/service.js';
 

@@ -5,11 +5,11 @@ import { afterAll, expect, test } from 'vitest';
 import { openInput } from '../../src/cli/input.js';
 import { Engine } from '../../src/engine/engine.js';
 import { newId } from '../../src/jobs/job.js';
-import { identify } from '../../src/loads/command-file.js';
 import { readRejects, runLoad } from '../../src/loads/loader.js';
-import { withLocalFile } from '../../src/loads/local-file.js';
-import { completeOrder } from '../../src/loads/order.js';
-import type { Options } from '../../src/schema/options.js';
+import { identify } from '../../src/loads/local-file/identity.js';
+import { withLocalFile } from '../../src/loads/local-file/local-file.js';
+import { completeOrder } from '../../src/loads/spec.js';
+import type { Options } from '../../src/plan/options/options.js';
 import { createDatabase } from '../support/postgres.js';
 import { readJsonLines, runCommand, temporaryFolder } from '../support/service.js';
 

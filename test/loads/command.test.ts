@@ -2,7 +2,7 @@ import { appendFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { explainFault } from '../../src/loads/faults.js';
+import { explainFault } from '../../src/loads/postgres/errors.js';
 import { startLink } from '../support/link.js';
 import {
   closeGate,

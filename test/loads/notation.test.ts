@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { readSample } from '../../src/engine/sample.js';
-import { prepend } from '../../src/engine/source.js';
-import { readBatches } from '../../src/loads/batches.js';
-import { resolvePlan } from '../../src/schema/plan.js';
-import { type Notation, notationRewriter } from '../../src/schema/values/notation.js';
-import { Misfit } from '../../src/schema/values/value.js';
+import { readSample } from '../../src/engine/input/sample.js';
+import { prepend } from '../../src/engine/input/source.js';
+import { readBatches } from '../../src/loads/write/batches.js';
+import { resolvePlan } from '../../src/plan/plan.js';
+import { type Notation, notationRewriter } from '../../src/plan/values/notation.js';
+import { Misfit } from '../../src/plan/values/value.js';
 import { engineWith } from '../support/engine.js';
 
 const engine = engineWith({ workers: 1 });

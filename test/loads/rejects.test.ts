@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { sift } from '../../src/loads/sift.js';
+import { sift } from '../../src/loads/write/isolate-rejects.js';
 import { createJob, getRows, getText } from '../support/jobs.js';
 import { beginLoad, countRows, endOf, notesFile, SMALL_CHUNK_BYTES, startLoading } from '../support/loads.js';
 import { readJsonLines } from '../support/service.js';

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { completeOrder } from '../../src/loads/order.js';
+import { completeOrder } from '../../src/loads/spec.js';
 import { createJob } from '../support/jobs.js';
 import { countRows, postLoad, startLoading } from '../support/loads.js';
 import { createDatabase } from '../support/postgres.js';

@@ -1,7 +1,7 @@
 import { setTimeout } from 'node:timers/promises';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { startPostgresServer } from '../../bench/harness/postgres-server.js';
-import { LOOK_EVERY_MS } from '../../src/loads/silence.js';
+import { LOOK_EVERY_MS } from '../../src/loads/postgres/statement-watchdog.js';
 import { createJob, getJson } from '../support/jobs.js';
 import { startLink } from '../support/link.js';
 import {

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Connection } from '../../src/loads/connection.js';
+import { Connection } from '../../src/loads/postgres/connection.js';
 import { createJob } from '../support/jobs.js';
 import { startLink } from '../support/link.js';
 import { beginLoad, endOf } from '../support/loads.js';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { nameColumns } from '../../src/schema/names.js';
-import { readOptions } from '../../src/schema/options.js';
+import { nameColumns } from '../../src/plan/names.js';
+import { readOptions } from '../../src/plan/options/options.js';
 
 const read = (query) => readOptions(new URLSearchParams(query));
 

@@ -1,10 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { type ByteSource, buffersOf, readFully } from '../../src/engine/source.js';
-import { KiB, MiB } from '../../src/schema/units.js';
-import { DiskBlobs } from '../../src/storage/disk-blobs.js';
-import { readStorageUrl } from '../../src/storage/fleet/addresses.js';
-import { S3Blobs } from '../../src/storage/fleet/s3-blobs.js';
+import { KiB, MiB } from '../../src/base/units.js';
+import { type ByteSource, buffersOf, readFully } from '../../src/engine/input/source.js';
+import { readStorageUrl } from '../../src/storage/addresses.js';
+import { DiskBlobs } from '../../src/storage/blobs/disk-blobs.js';
+import { S3Blobs } from '../../src/storage/blobs/s3-blobs.js';
 import { startBucket } from '../support/bucket.js';
 import { temporaryFolder } from '../support/service.js';
 

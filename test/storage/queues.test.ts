@@ -1,9 +1,9 @@
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { BullQueue } from '../../src/storage/fleet/bull-queue.js';
-import { LocalQueue } from '../../src/storage/local-queue.js';
-import type { Queue } from '../../src/storage/queue.js';
+import { BullQueue } from '../../src/storage/queue/bull-queue.js';
+import { LocalQueue } from '../../src/storage/queue/local-queue.js';
+import type { Queue } from '../../src/storage/queue/queue.js';
 import { startLink } from '../support/link.js';
 import { createDatabase } from '../support/postgres.js';
 import { eventually } from '../support/service.js';

@@ -1,11 +1,11 @@
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { newId } from '../../src/jobs/job.js';
-import { CheckpointStore } from '../../src/storage/checkpoint-store.js';
-import { FORMAT_VERSION, openDatabase } from '../../src/storage/database.js';
-import { checkPostgres, openPostgres } from '../../src/storage/fleet/postgres.js';
-import { JobStore } from '../../src/storage/job-store.js';
-import { sqliteDialect } from '../../src/storage/sqlite.js';
+import { CheckpointStore } from '../../src/storage/sql/checkpoint-store.js';
+import { FORMAT_VERSION, openDatabase } from '../../src/storage/sql/database.js';
+import { JobStore } from '../../src/storage/sql/job-store.js';
+import { checkPostgres, openPostgres } from '../../src/storage/sql/postgres/postgres.js';
+import { sqliteDialect } from '../../src/storage/sql/sqlite.js';
 import { createDatabase } from '../support/postgres.js';
 import { eventually, temporaryFolder } from '../support/service.js';
 

@@ -1,7 +1,7 @@
 import { TextDecoder } from '@exodus/bytes/encoding.js';
 import { createMultibyteEncoder } from '@exodus/bytes/multi-byte.js';
 import { createSinglebyteEncoder } from '@exodus/bytes/single-byte.js';
-import { familyOf } from '../../src/schema/encodings.js';
+import { familyOf } from '../../src/plan/options/encodings.js';
 
 /** Throws if the encoding lacks one of the characters. */
 export function encode(text, encoding) {

@@ -2,10 +2,10 @@
 
 import { afterAll, expect } from 'vitest';
 import { Engine } from '../../src/engine/engine.js';
-import { render } from '../../src/engine/formats/render.js';
-import { RowmarkError } from '../../src/schema/failure.js';
-import { readOptions } from '../../src/schema/options.js';
-import { heapBytesInUse } from '../../workers/heap.js';
+import { render } from '../../src/engine/output/render.js';
+import { RowmarkError } from '../../src/failures/failure.js';
+import { readOptions } from '../../src/plan/options/options.js';
+import { heapBytesInUse } from '../../workers/memory/heap.js';
 import { referenceParse } from './reference-parser.js';
 
 /** Plain CSV with nothing left to detection. */

@@ -2,7 +2,7 @@
 
 import { tableFromIPC } from 'apache-arrow';
 import { expect } from 'vitest';
-import { render } from '../../src/engine/formats/render.js';
+import { render } from '../../src/engine/output/render.js';
 import { checked, engineWith, sourceOf } from './engine.js';
 
 export const schemaOf = (types: Record<string, string | object>) =>

@@ -1,7 +1,7 @@
 // What the service in this process holds on to.
 
 import { fstatSync, readdirSync } from 'node:fs';
-import { heapBytesInUse } from '../../workers/heap.js';
+import { heapBytesInUse } from '../../workers/memory/heap.js';
 
 /** The sizes of this process's open, private files that have no name. An earlier test's database is not private. */
 export function temporaryFileSizes() {

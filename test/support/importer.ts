@@ -6,7 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { gzipSync } from 'node:zlib';
 import { expect } from 'vitest';
-import { KiB } from '../../src/schema/units.js';
+import { KiB } from '../../src/base/units.js';
 import { getJson, putCheckpoint } from './jobs.js';
 import type { Random } from './seeded-random.js';
 import { readRowStream } from './service.js';

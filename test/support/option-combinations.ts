@@ -1,8 +1,8 @@
 // Combinations of options, from the table that defines them.
 
 import fc from 'fast-check';
-import { OPTIONS, type OptionName } from '../../src/schema/options.js';
-import { appliesTo, type Format } from '../../src/schema/output.js';
+import { OPTIONS, type OptionName } from '../../src/plan/options/options.js';
+import { appliesTo, type Format } from '../../src/plan/output.js';
 
 const schemaOf = (...fields: object[]) => JSON.stringify({ fields });
 

@@ -9,7 +9,7 @@ import { fileURLToPath } from 'node:url';
 import { onTestFinished, vi } from 'vitest';
 import { buildService } from '../../src/http/app.js';
 import { SERVICE_SETTINGS, type ServiceSettings } from '../../src/http/settings.js';
-import { defaultsOf } from '../../src/schema/settings.js';
+import { defaultsOf } from '../../src/plan/settings.js';
 
 export const MAIN = fileURLToPath(new URL('../../dist/rowmark.cjs', import.meta.url));
 

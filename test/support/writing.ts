@@ -1,8 +1,8 @@
 // What the real engine writes, from a delimited file or from JSON.
 
-import { render } from '../../src/engine/formats/render.js';
-import { openJson } from '../../src/engine/json-input/open.js';
-import type { Parse } from '../../src/engine/parse.js';
+import { openJson } from '../../src/engine/input/json/open.js';
+import { render } from '../../src/engine/output/render.js';
+import type { Parse } from '../../src/engine/pipeline/parse.js';
 import { checked, engineWith, sourceOf } from './engine.js';
 
 export const SMALL_CHUNKS = { workers: 2, chunkBytes: 64 };

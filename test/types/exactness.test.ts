@@ -1,8 +1,8 @@
 import { tableFromIPC } from 'apache-arrow';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Misfit } from '../../src/schema/values/value.js';
-import { cellConverter } from '../../workers/cell-converter.js';
+import { Misfit } from '../../src/plan/values/value.js';
+import { cellConverter } from '../../workers/host/cell-converter.js';
 import { Kind } from '../../workers/kernel/codes.js';
 import { bytesOf, COLUMN, columnFile, readColumn, schemaOf } from './typed-reading.js';
 

@@ -1,7 +1,7 @@
 import { tableFromIPC } from 'apache-arrow';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { heapBytesInUse } from '../../workers/heap.js';
+import { heapBytesInUse } from '../../workers/memory/heap.js';
 import { bytesOf, COLUMN, columnFile, inspectionOf, readColumn, streamOf } from './typed-reading.js';
 
 const INFER = { types: 'infer' };

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { compilePattern, estimateSteps } from '../../src/schema/values/text-pattern.js';
+import { compilePattern, estimateSteps } from '../../src/plan/values/text-pattern.js';
 import { checked } from '../support/engine.js';
 import { createJob, getRows, problemOf } from '../support/jobs.js';
 import { postParse, readRowStream, runCommand, startService, temporaryFolder } from '../support/service.js';

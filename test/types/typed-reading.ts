@@ -1,7 +1,7 @@
 // The real engine, with types.
 
-import { render } from '../../src/engine/formats/render.js';
 import { inspect } from '../../src/engine/inspection.js';
+import { render } from '../../src/engine/output/render.js';
 import { checked, engineWith, sourceOf } from '../support/engine.js';
 import { readRowStream } from '../support/service.js';
 

@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { afterEach, describe, expect, test } from 'vitest';
-import { heapBytesInUse } from '../../workers/heap.js';
+import { heapBytesInUse } from '../../workers/memory/heap.js';
 import { readJsonLines } from '../support/service.js';
 import { fromFile, fromJson, jsonLines, SMALL_CHUNKS } from '../support/writing.js';
 

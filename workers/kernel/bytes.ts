@@ -88,12 +88,12 @@ export class Literal {
   }
 }
 
-/** As in workers/literal-index.ts. */
+/** As in workers/structs/literal-index.ts. */
 const MAX_UNINDEXED_LITERALS: u32 = 32;
 
 /**
  * A list that the host stored: its length in four bytes, then that many `Literal`s. A long one has a hash table just
- * before it, which workers/literal-index.ts describes.
+ * before it, which workers/structs/literal-index.ts describes.
  */
 @unmanaged
 export class Literals {

@@ -1,10 +1,8 @@
 // The kernel: AssemblyScript, compiled to WebAssembly with 128-bit SIMD. It does no I/O and allocates nothing. Every
 // thread has an instance of its own over one shared memory, and each range that it touches is given by the host.
 
-import { recordEnd, recordFieldCount, recordLineEnds, recordTextEnd } from './exact';
+import { recordEnd, recordFieldCount, recordLineEnds, recordTextEnd } from './scan/exact';
 
-export { cutAtWidths, rewriteFields } from './cells';
-export { countRun, lastRunEnd } from './census';
 export {
   blankRows,
   errors,
@@ -22,18 +20,20 @@ export {
   rows,
   skipped,
 } from './chunk';
-export { defineWriter, formulasIn, writeCsvText } from './csv';
-export { readRecord } from './exact';
-export { defineGrammar } from './grammar';
+export { defineMoments, defineNotation, defineRule } from './convert/rule';
+export { defineWriter, formulasIn, writeCsvText } from './emit/csv';
+export { gatherBits, gatherNumbers, gatherTexts, stagedRowBytes } from './emit/staging';
+export { openValues } from './emit/values';
 export { parseChunk, workspaceBytes } from './parse';
 export { defineColumn, defineOutput, defineRecords } from './plan';
-export { defineMoments, defineNotation, defineRule } from './rule';
-export { split, splitEnd, splitLineEnds } from './split';
-export { gatherBits, gatherNumbers, gatherTexts, stagedRowBytes } from './staging';
-export { listCells, passVouchedCells } from './survey';
-export { decodeSingleByte, decodeUtf16, listLineEnds, listUtf16LineEnds, swapBytePairs } from './transcode';
-export { isUtf8 } from './utf8';
-export { openValues } from './values';
+export { countRun, lastRunEnd } from './sample/count-records';
+export { listCells, passVouchedCells } from './sample/list-cells';
+export { cutAtWidths, rewriteFields } from './scan/cells';
+export { readRecord } from './scan/exact';
+export { defineGrammar } from './scan/grammar';
+export { split, splitEnd, splitLineEnds } from './scan/split';
+export { decodeSingleByte, decodeUtf16, listLineEnds, listUtf16LineEnds, swapBytePairs } from './scan/transcode';
+export { isUtf8 } from './scan/utf8';
 
 // What `readRecord` found. Functions, as JavaScript calls one much faster than it reads an exported variable.
 

@@ -4,7 +4,6 @@
 // proves bad only past the chunk is still open at the chunk's end, and both make the same bad record.
 
 import { byteAt, CR, DOUBLE_QUOTE, LF, SPACE } from './bytes';
-import { cellEnd, cellStart, cutAtWidths, rewriteFields, setFirstCellStart } from './cells';
 import {
   accept,
   chunkEnd,
@@ -37,14 +36,15 @@ import {
   worstCaseBytes,
 } from './chunk';
 import { BATCH_BYTES, Fault, NO_BYTE, NOT_UTF8, Repair, ROW_BYTES, RowFormat, Stop, Verdict } from './codes';
-import { Row } from './convert';
-import { emitRow } from './emit';
-import { readBlank, readRecord, recordEnd, recordFieldCount, recordLineEnds, recordTextEnd, Span } from './exact';
-import { writeJsonRow } from './json';
-import { plainRowsEnd, plainRowsTextEnd, writePlainRows } from './plain-rows';
-import { RecordMark, scanBatch } from './scan';
-import { stagedRowBytes } from './staging';
-import { isUtf8 } from './utf8';
+import { Row } from './convert/convert';
+import { emitRow } from './emit/emit';
+import { writeJsonRow } from './emit/json';
+import { plainRowsEnd, plainRowsTextEnd, writePlainRows } from './emit/plain-rows';
+import { stagedRowBytes } from './emit/staging';
+import { cellEnd, cellStart, cutAtWidths, rewriteFields, setFirstCellStart } from './scan/cells';
+import { readBlank, readRecord, recordEnd, recordFieldCount, recordLineEnds, recordTextEnd, Span } from './scan/exact';
+import { RecordMark, scanBatch } from './scan/scan';
+import { isUtf8 } from './scan/utf8';
 
 // The workspace.
 let row = changetype<Row>(0);

@@ -1,7 +1,7 @@
 import { DOT, Literal, Literals } from './bytes';
 import { COLUMN_BYTES, Form, Nulls, Repair, RowFormat, Shortcut } from './codes';
-import { Grammar } from './grammar';
-import { Rule } from './rule';
+import { Rule } from './convert/rule';
+import { Grammar } from './scan/grammar';
 
 /** One column of the output. */
 @unmanaged

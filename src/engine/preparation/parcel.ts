@@ -2,8 +2,8 @@
 // hold the main thread; a parcel is made and opened a part at a time.
 
 import { deserialize, serialize } from 'node:v8';
-import type { Steps } from '../../schema/time-slices.js';
-import { type Container, isContainer, type Key, keysOf, PART_WEIGHT, weightOf } from '../data-weight.js';
+import { type Container, isContainer, type Key, keysOf, PART_WEIGHT, weightOf } from '../../base/data-weight.js';
+import type { Steps } from '../../base/time-slices.js';
 
 export type Parcel = Uint8Array[];
 

@@ -1,20 +1,20 @@
 // Decides where the work before a parse runs: here if it is sure to be short, and otherwise on a worker.
 
-import { allocate, free, heapCapacity, kernel } from '../../../workers/heap.js';
+import { allocate, free, heapCapacity, kernel } from '../../../workers/memory/heap.js';
+import { inSlices } from '../../base/time-slices.js';
+import { KiB, MiB } from '../../base/units.js';
 import { detect, SAMPLE_BYTES } from '../../detect/detect.js';
-import type { Sample } from '../../detect/sample-text.js';
-import { RowmarkError } from '../../schema/failure.js';
-import type { Layout } from '../../schema/layout.js';
-import { refuseWideSchema } from '../../schema/limit-failures.js';
-import { type Options, readOptions } from '../../schema/options.js';
-import type { Limits } from '../../schema/settings.js';
-import { inSlices } from '../../schema/time-slices.js';
-import { KiB, MiB } from '../../schema/units.js';
-import { type FoundFraming, findFraming } from '../json-input/framing.js';
-import type { Pool } from '../pool.js';
-import { hasManyNulls } from '../run.js';
-import { copyInSlices } from '../source.js';
-import { WeightedSemaphore } from '../weighted-semaphore.js';
+import type { Sample } from '../../detect/sample/sample-text.js';
+import { RowmarkError } from '../../failures/failure.js';
+import type { Layout } from '../../plan/layout.js';
+import { refuseWideSchema } from '../../plan/limit-failures.js';
+import { type Options, readOptions } from '../../plan/options/options.js';
+import type { Limits } from '../../plan/settings.js';
+import { type FoundFraming, findFraming } from '../input/json/framing.js';
+import { copyInSlices } from '../input/source.js';
+import { hasManyNulls } from '../pipeline/context.js';
+import type { Pool } from '../runtime/pool.js';
+import { WeightedSemaphore } from '../runtime/weighted-semaphore.js';
 import type { Outcome, Preparations } from './worker.js';
 
 /** The worst samples of these sizes take about 20 ms, and ordinary ones less than the hop to a worker. */
@@ -65,7 +65,7 @@ export class Preparer {
       return this.#run('inferTypes', sample, [layout, withoutSchema(options), limits], room);
     }
     // Loaded here, so that a command that needs no types starts sooner.
-    const { inferTypes } = await import('../../detect/types.js');
+    const { inferTypes } = await import('../../detect/types/infer.js');
     return inferTypes(sample, layout, options, limits);
   }
 

@@ -2,15 +2,15 @@
 // own, which a worker loads with its first such task.
 
 import { workerData } from 'node:worker_threads';
-import { borrowHeap, kernel, type Range } from '../../../workers/heap.js';
-import { copyOf } from '../../../workers/kernel.js';
+import { borrowHeap, kernel, type Range } from '../../../workers/memory/heap.js';
+import { copyOf } from '../../../workers/memory/kernel-instance.js';
+import { atOnce } from '../../base/time-slices.js';
 import { detect } from '../../detect/detect.js';
-import type { Sample } from '../../detect/sample-text.js';
-import { inferTypes } from '../../detect/types.js';
-import { RowmarkError } from '../../schema/failure.js';
-import { readOptions } from '../../schema/options.js';
-import { atOnce } from '../../schema/time-slices.js';
-import { findFraming } from '../json-input/framing.js';
+import type { Sample } from '../../detect/sample/sample-text.js';
+import { inferTypes } from '../../detect/types/infer.js';
+import { RowmarkError } from '../../failures/failure.js';
+import { readOptions } from '../../plan/options/options.js';
+import { findFraming } from '../input/json/framing.js';
 import { type Parcel, pack, unpack } from './parcel.js';
 
 /** Each takes a sample and then plain data, and gives plain data. */

@@ -1,10 +1,10 @@
 // How a route describes itself: `app.get(url, described({ … }), handler)`. Nothing here checks a request. Routes do
 // that with the same tables of parameters, and give their own messages.
 
-import type { FailureCode } from '../../schema/failure.js';
-import type { JsonSchema } from '../../schema/kinds.js';
-import type { OptionName } from '../../schema/options.js';
-import type { Parameters } from '../query.js';
+import type { FailureCode } from '../../failures/failure.js';
+import type { JsonSchema } from '../../plan/options/kinds.js';
+import type { OptionName } from '../../plan/options/options.js';
+import type { Parameters } from '../requests/query.js';
 
 /** A body's shape under each of its media types. */
 export type Content = Record<string, JsonSchema>;

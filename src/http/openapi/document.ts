@@ -1,11 +1,11 @@
 // Turns the routes' descriptions into OpenAPI 3.1.
 
 import { createRequire } from 'node:module';
-import { FAILURE_STATUS, type FailureCode } from '../../schema/failure.js';
-import type { JsonSchema } from '../../schema/kinds.js';
-import { OPTION_NAMES, OPTIONS, type OptionName } from '../../schema/options.js';
-import { needsToken } from '../access.js';
-import type { Parameters } from '../query.js';
+import { FAILURE_STATUS, type FailureCode } from '../../failures/failure.js';
+import type { JsonSchema } from '../../plan/options/kinds.js';
+import { OPTION_NAMES, OPTIONS, type OptionName } from '../../plan/options/options.js';
+import { needsToken } from '../guards/access.js';
+import type { Parameters } from '../requests/query.js';
 import { type Answer, type Content, type RouteDescription, STRING, TOPICS } from './description.js';
 import { PROBLEM, shapeOfOption } from './shapes.js';
 

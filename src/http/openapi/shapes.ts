@@ -1,8 +1,8 @@
 // The bodies and failures that several routes share. A test holds real answers to them.
 
-import { FAILURE_STATUS, type FailureCode } from '../../schema/failure.js';
-import type { JsonSchema } from '../../schema/kinds.js';
-import { OPTION_NAMES, OPTIONS, type OptionName } from '../../schema/options.js';
+import { FAILURE_STATUS, type FailureCode } from '../../failures/failure.js';
+import type { JsonSchema } from '../../plan/options/kinds.js';
+import { OPTION_NAMES, OPTIONS, type OptionName } from '../../plan/options/options.js';
 import {
   type Answer,
   BOOLEAN,

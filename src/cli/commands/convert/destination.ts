@@ -1,0 +1,90 @@
+// Where a conversion's bytes go. A file appears whole or not at all.
+
+import { randomUUID } from 'node:crypto';
+import { closeSync, constants, openSync, rmSync, type Stats } from 'node:fs';
+import { access, type FileHandle, open, readlink, realpath, rename, stat } from 'node:fs/promises';
+import { dirname, join, resolve } from 'node:path';
+import { writeFully } from '../../../base/write-fully.js';
+import type { Parts, Rendering } from '../../../engine/output/render.js';
+import { unlessMissing } from '../../../failures/failure.js';
+import { printRendering } from '../../terminal/print.js';
+
+export interface Destination {
+  /** Whether a failed `write` leaves nothing behind, so that it can be tried again. */
+  isAtomic: boolean;
+  isStandardOutput: boolean;
+  write(rendering: Rendering): Promise<void>;
+}
+
+const STANDARD_OUTPUT = /^(-|\/dev\/stdout|\/(dev|proc\/self)\/fd\/1)$/;
+
+/** These may lead to a file that the shell has open, which must not be swapped for another. */
+const DESCRIPTOR = /^\/(dev\/stderr|(dev|proc\/\w+)\/fd\/\d+)$/;
+
+const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+export async function destinationOf(path: string): Promise<Destination> {
+  if (STANDARD_OUTPUT.test(path)) return { isAtomic: false, isStandardOutput: true, write: printRendering };
+  const existing = await stat(path).catch(unlessMissing);
+  if (DESCRIPTOR.test(path) || (existing && !existing.isFile()) || path.endsWith('/')) {
+    return { isAtomic: false, isStandardOutput: false, write: ({ parts }) => writeInPlace(path, parts) };
+  }
+  const target = await followLinks(path);
+  // Renaming needs no right to the file itself, and would pass over its being read-only.
+  if (existing) await access(target, constants.W_OK);
+  await access(dirname(target), constants.W_OK);
+  return { isAtomic: true, isStandardOutput: false, write: ({ parts }) => replace(target, existing, parts) };
+}
+
+/** As `realpath`, but the last link may lead to a file that is yet to be made. */
+async function followLinks(path: string): Promise<string> {
+  const link = await readlink(path).catch(() => undefined);
+  return link === undefined ? path : followLinks(resolve(await realpath(dirname(path)), link));
+}
+
+async function writeParts(file: FileHandle, parts: Parts): Promise<void> {
+  for await (const part of parts) await writeFully(file, part, null);
+}
+
+async function writeInPlace(path: string, parts: Parts): Promise<void> {
+  const file = await open(path, 'a');
+  try {
+    await writeParts(file, parts);
+  } finally {
+    await file.close();
+  }
+}
+
+async function replace(target: string, existing: Stats | undefined, parts: Parts): Promise<void> {
+  const draft = join(dirname(target), `.rowmark-${randomUUID()}.part`);
+  const discard = (): void => rmSync(draft, { force: true });
+  const stop = (signal: NodeJS.Signals): void => {
+    discard();
+    // With no listener left, the signal now ends the process as the shell expects.
+    process.kill(process.pid, signal);
+  };
+  for (const signal of STOP_SIGNALS) process.once(signal, stop);
+  try {
+    // Made in one step with the listeners, so that no signal comes while it is being made.
+    closeSync(openSync(draft, 'wx', existing ? 0o600 : 0o666));
+    const file = await open(draft, 'r+');
+    try {
+      await writeParts(file, parts);
+      if (existing) await takeOver(file, existing);
+    } finally {
+      await file.close();
+    }
+    await rename(draft, target);
+  } finally {
+    discard();
+    for (const signal of STOP_SIGNALS) process.off(signal, stop);
+  }
+}
+
+/** The old file may be the only copy of the input, so the new one is on the disk before it goes. */
+async function takeOver(file: FileHandle, { uid, gid, mode }: Stats): Promise<void> {
+  // Only root may give a file away.
+  await file.chown(uid, gid).catch(() => {});
+  await file.chmod(mode);
+  await file.sync();
+}

@@ -1,0 +1,158 @@
+import { availableParallelism } from 'node:os';
+import type { Command } from 'commander';
+import { Engine } from '../../engine/engine.js';
+import { quoted, RowmarkError } from '../../failures/failure.js';
+import type { Load } from '../../loads/load.js';
+import { completeOrder, invalidOrder, LOAD_OPTIONS, type LoadOrder, ORDER_PARAMETERS } from '../../loads/spec.js';
+import { readTargets, urlOf } from '../../loads/targets.js';
+import type { Warning } from '../../plan/layout.js';
+import { type Kind, textOf, wholeNumber } from '../../plan/options/kinds.js';
+import { OPTION_NAMES, OPTIONS } from '../../plan/options/options.js';
+import { ENGINE_SETTINGS } from '../../plan/settings.js';
+import { readDatabaseUrl } from '../../storage/addresses.js';
+import { openInput, sizeOfInput } from '../input.js';
+import { addOptionFlags, addSettingFlags, optionsOf, settingsOf } from '../terminal/flags.js';
+import { addExamples } from '../terminal/help.js';
+import { print, printWarnings } from '../terminal/print.js';
+import { showProgress } from '../terminal/progress.js';
+
+const SETTINGS = {
+  retrySeconds: { kind: wholeNumber(0), default: 300, summary: 'How long a database that is away is tried again.' },
+  ...ENGINE_SETTINGS,
+  // One COPY takes rows more slowly than a worker or two make them, so more would only cost their start.
+  workers: {
+    ...ENGINE_SETTINGS.workers,
+    default: Math.min(Math.ceil(availableParallelism() / 2), 4),
+    otherwise: 'one for every two cores, up to 4',
+  },
+};
+
+const OPTION_FLAGS = OPTION_NAMES.filter((name) => OPTIONS[name].group === 'input' || LOAD_OPTIONS.includes(name));
+
+interface Flags {
+  url?: string;
+  target?: string;
+  table: string;
+  create?: boolean;
+  mode?: string;
+  key?: string[];
+  allowEmpty?: boolean;
+  allowMostlyRejected?: boolean;
+  restart?: boolean;
+}
+
+export function addLoadCommand(program: Command): void {
+  const help = (name: keyof LoadOrder): string => ORDER_PARAMETERS[name].summary.replaceAll('`', '');
+  const command = program
+    .command('load')
+    .description("Load a file's rows into PostgreSQL, each exactly once. Run it again to go on.")
+    .argument('<file>', 'a path, or - for standard input')
+    .option('--url <url>', 'The database, as postgres://user:password@host/database. Others can see a flag.')
+    .option('--target <name>', 'Takes the URL from the variable ROWMARK_TARGET_<NAME> instead.')
+    .requiredOption('--table <name>', help('table'))
+    .option('--create', help('create'))
+    .option('--mode <append|upsert|replace>', help('mode'))
+    .option('--key <column>', `${help('key')} Repeatable.`, (name, earlier: string[] = []) => [...earlier, name])
+    .option('--allow-empty', help('allowEmpty'))
+    .option('--allow-mostly-rejected', help('allowMostlyRejected'))
+    .option('--restart', 'Starts at the first row, whatever earlier runs have loaded.');
+  addOptionFlags(command, OPTION_FLAGS);
+  addSettingFlags(command, SETTINGS);
+  addExamples(command, {
+    'rowmark load orders.csv --url postgres://localhost/shop --table orders --create --types infer': 'a new table',
+    'rowmark load orders.csv --target shop --table orders --mode upsert --key id': 'with ROWMARK_TARGET_SHOP set',
+  });
+
+  command.action(async (path: string, flags: Flags) => {
+    const [url, order, options] = [urlFrom(flags), orderFrom(flags), optionsOf(command)];
+    const { retrySeconds, ...settings } = settingsOf(command, SETTINGS);
+    const engine = new Engine(settings);
+    try {
+      engine.pool.prepareFor(sizeOfInput(path));
+      const { withLocalFile } = await import('../../loads/local-file/local-file.js');
+      const { identify } = await import('../../loads/local-file/identity.js');
+      const { randomBytes } = await import('node:crypto');
+      await withLocalFile(engine, { path, source: await openInput(path), options }, async (file) => {
+        const { input } = file;
+        const command = await identify(file, order, flags.restart === true);
+        return loadAndReport({ id: randomBytes(16).toString('hex'), url, order, input, command, retrySeconds });
+      });
+    } finally {
+      await engine.close();
+    }
+  });
+}
+
+function urlFrom({ url, target }: Flags): string {
+  if (url !== undefined && target === undefined) return readDatabaseUrl(url, '--url').href;
+  if (target !== undefined && url === undefined) return urlOf(readTargets(process.env), target.toLowerCase());
+  throw invalidOrder('url', 'Name the database with one of --url and --target.');
+}
+
+function orderFrom({ table, create, mode, key, allowEmpty, allowMostlyRejected }: Flags): LoadOrder {
+  const read = <Value>(name: string, kind: Kind<Value>, given: unknown): Value | undefined => {
+    const value = given === undefined ? undefined : kind.read(textOf(given));
+    if (value !== undefined || given === undefined) return value;
+    throw invalidOrder(name, `--${name} cannot be ${quoted(textOf(given))}. It must be ${kind.expects}.`);
+  };
+  return completeOrder({
+    table: read('table', ORDER_PARAMETERS.table.kind, table),
+    create,
+    allowEmpty,
+    allowMostlyRejected,
+    mode: read('mode', ORDER_PARAMETERS.mode.kind, mode),
+    key: read('key', ORDER_PARAMETERS.key.kind, key),
+  });
+}
+
+/** Prints the whole load's rejected records, those of earlier runs too, and then its summary. */
+async function loadAndReport(load: Omit<Load, 'warnings' | 'onProgress' | 'onRetry'>): Promise<void> {
+  // Later versions of Node have this. Without it, the driver loads all of `fetch` just to learn where it runs.
+  if (!('navigator' in globalThis)) Object.assign(globalThis, { navigator: { userAgent: 'Node.js/20' } });
+  // Loaded here, so that the other commands start without the driver.
+  const { readRejects, runLoad } = await import('../../loads/loader.js');
+  const progress = showProgress(load.input.size);
+  let { id } = load;
+  let lastSaid = '';
+  const say = (message: string): void => {
+    progress.end();
+    if (message !== lastSaid) process.stderr.write(`rowmark: ${message}\n`);
+    lastSaid = message;
+  };
+  const printRejects = async (): Promise<void> => {
+    for await (const page of readRejects(load.url, id)) await print(page);
+  };
+  const warned = new Set<string>();
+  const warn = (warnings: Warning[]): void => {
+    const fresh = warnings.filter(({ message }) => !warned.has(message));
+    if (fresh.length > 0) progress.end();
+    for (const { message } of fresh) warned.add(message);
+    printWarnings(fresh);
+  };
+  let latest: Warning[] = load.input.plan.warnings;
+
+  const loading = runLoad({
+    ...load,
+    onBegin(begunId, { rows, bytes }, isDone) {
+      if (isDone && begunId !== id) say('The table has this file already. To load it once more, pass --restart.');
+      else if (bytes > 0 && !isDone) say(`Going on at offset ${bytes}, after ${rows} rows.`);
+      id = begunId;
+    },
+    onProgress(report) {
+      latest = report.warnings;
+      // One with a count waits for the end, when that is complete.
+      if (report.bytes > 0) warn(latest.filter(({ count }) => count === undefined));
+      progress.update(report.bytes, report.rows);
+    },
+    onRetry: ({ message }) => say(`${message} Trying again.`),
+  });
+  const report = await loading.finally(progress.end).catch(async (error: unknown) => {
+    warn(latest);
+    // The load's own failure is the one to report.
+    if (error instanceof RowmarkError && error.code === 'too_many_errors') await printRejects().catch(() => {});
+    throw error;
+  });
+  warn(report.warnings);
+  if (report.rejected > 0) await printRejects();
+  await print(`${JSON.stringify({ summary: { id, ...report } })}\n`);
+}

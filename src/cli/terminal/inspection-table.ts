@@ -1,0 +1,80 @@
+// What `rowmark inspect` shows a person.
+
+import { createRequire } from 'node:module';
+import { escapeControls } from '../../failures/failure.js';
+import type { Inspection } from '../../library/inspect.js';
+import type { Value } from '../../library/records.js';
+import { foldName } from '../../plan/table-schema/table-schema.js';
+import { flagOf } from './flags.js';
+
+// The command's bundle is CommonJS, where importing an ES module's default export would give the whole module.
+const { default: widthOf }: typeof import('string-width') = createRequire(import.meta.url)('string-width');
+
+const EXAMPLE_ROWS = 3;
+const MAX_CELL_WIDTH = 28;
+
+/** What a dialect says when there is nothing to say. */
+const ORDINARY: Record<string, unknown> = {
+  padded: false,
+  trailingDelimiter: false,
+  skipLines: 0,
+  trim: false,
+  nulls: 'unquoted',
+  blankRows: 'skip',
+  ragged: 'error',
+};
+
+/** The file's columns run down the page, as there are often more than would fit across. `data` must be arrays. */
+export function describeInspection({ dialect, columns, schema, warnings, preview }: Inspection<unknown>): string {
+  const settings = Object.entries(dialect)
+    .filter(([name, value]) => value !== undefined && value !== ORDINARY[name])
+    .map(([name, value]) => [flagOf(name), value === '\t' ? 'tab' : show(String(value))]);
+
+  const rows = preview.filter(({ data }) => data).slice(0, EXAMPLE_ROWS);
+  const fields = new Map(schema.fields.map((field) => [foldName(field.name), field]));
+  const table = columns.map(({ name, type }, index) => {
+    const field = fields.get(foldName(name));
+    const format = field?.format && field.format !== 'default' ? ` ${show(field.format)}` : '';
+    return [
+      show(name),
+      (field?.type ?? type) + format,
+      ...rows.map(({ data }) => show((data as Value[])[index] ?? null)),
+    ];
+  });
+
+  const faults = preview.flatMap(({ line, error }) =>
+    error ? [`Line ${line}: ${error.message} (${error.code})`] : [],
+  );
+  const sections = [
+    align(settings),
+    columns.length === 0
+      ? ['The file has no columns.']
+      : align([['COLUMN', 'TYPE', ...rows.map(({ line }) => `LINE ${line}`)], ...table]),
+    faults,
+    warnings.map(({ code, message }) => `Warning: ${message} (${code})`),
+  ];
+  return `${sections
+    .filter((lines) => lines.length > 0)
+    .map((lines) => lines.join('\n'))
+    .join('\n\n')}\n`;
+}
+
+/** Text is quoted where it could pass for null or hide its spaces, and never reaches the terminal as a control. */
+function show(value: Value): string {
+  if (typeof value !== 'string') return String(value);
+  const text = escapeControls(/^$|^null$|^\s|\s$/.test(value) ? `"${value}"` : value);
+  let shown = '';
+  for (const character of text) {
+    if (widthOf(shown + character) >= MAX_CELL_WIDTH || shown.length > 8 * MAX_CELL_WIDTH) return `${shown}…`;
+    shown += character;
+  }
+  return shown;
+}
+
+function align(rows: string[][]): string[] {
+  const widths = (rows[0] ?? []).map((_, index) =>
+    rows.reduce((most, row) => Math.max(most, widthOf(row[index] ?? '')), 0),
+  );
+  const pad = (cell: string, index: number): string => cell + ' '.repeat((widths[index] ?? 0) - widthOf(cell));
+  return rows.map((row) => row.map(pad).join('  ').trimEnd());
+}

@@ -1,0 +1,123 @@
+// How much an excerpt looks like a table, from 0 to 1: the mean over its records of how well each one's width agrees
+// with the rest, times how clean its cells are. A wrong delimiter leaves the right one inside the cells.
+
+import { isValue, Kind } from '../sample/cell-kind.js';
+import { type Cell, countOf, type Excerpt, type ExcerptRecord, tableWidth } from '../sample/excerpt.js';
+
+/** What is left of a cell's worth if it has these. The first that it has counts. */
+const BLEMISHES: [pattern: RegExp, worth: number][] = [
+  [/\t/, 0.2],
+  [/^"|""|[,;|#]"|"[,;|#]| ".*" "/, 0.3],
+  [/^[^"]*[^"\d]"$/, 0.4],
+  [/^'.*'$|[,;|#] ?'.*'/, 0.5],
+  [/[ :#]'[^']*$/, 0.5],
+  [/;(?! |$)/, 0.5],
+  [/^[-\d.,]+$/, 0.8],
+  [/,(?! )/, 0.55],
+  [/\|/, 0.6],
+  [/; /, 0.7],
+  [/;/, 0.8],
+  [/,/, 0.9],
+];
+const MAY_BE_BLEMISHED = /[\t"',;|]/;
+
+/** Any text is one column, so that reading is only what a table has to beat. A column of values is hard to beat. */
+const LONE_TEXT = 0.5;
+export const LONE_VALUE = 0.9;
+
+function cleanness({ text, kind, isQuoted }: Cell): number {
+  if (isQuoted || (kind !== Kind.Text && kind !== Kind.Link) || !MAY_BE_BLEMISHED.test(text)) return 1;
+  if (kind === Kind.Link) return 0.7;
+  return BLEMISHES.find(([pattern]) => pattern.test(text))?.[1] ?? 1;
+}
+
+/** Splitting at a space or a colon makes words of any text, so words prove less than values do: least beside a space. */
+function cleannessAmongWords(cell: Cell, width: number, isSpaced: boolean): number {
+  if (cell.isQuoted || isValue(cell.kind)) return cleanness(cell);
+  if (/^\/\/|^\\/.test(cell.text)) return 0.3;
+  if (!isSpaced) return cell.text === '' ? (width > 3 ? 0.8 : 0.3) : cleanness(cell) * (width > 2 ? 0.95 : 0.74);
+  if (cell.text === '' || /[a-z][.,!?:]$/.test(cell.text)) return 0.3;
+  return cleanness(cell) * (width > 2 ? 0.74 : 0.6);
+}
+
+/** The worst cell weighs as much as all the others, or cutting a record into many pieces would hide it. */
+function recordCleanness({ cells, width, endsOpen }: ExcerptRecord, { isCommonInText, isSpaced }: Habits): number {
+  let [sum, worst] = [0, 1];
+  for (const cell of cells) {
+    const worth = cleanness(cell);
+    sum += isCommonInText ? cleannessAmongWords(cell, width, isSpaced || cell.isSpaced) : worth;
+    worst = Math.min(worst, worth);
+  }
+  const partsNothing = width === 2 && endsOpen;
+  return (partsNothing ? 0.85 : 1) * (sum / cells.length) * ((1 + worst) / 2);
+}
+
+export interface Habits {
+  /** Whether the delimiter is one that ordinary text is full of. */
+  isCommonInText: boolean;
+  /** Whether a space follows each delimiter, as one follows punctuation. */
+  isSpaced: boolean;
+}
+
+export function scoreTable(excerpt: Excerpt, habits: Habits): number {
+  const { isCommonInText, isSpaced } = habits;
+  const width = tableWidth(excerpt);
+  if (width === 1) return 0;
+  const records = belowTitles(excerpt, width);
+  if (isCommonInText && width === 2 && startAlike(records)) return 0;
+  const mayBeProse = isCommonInText || isSpaced;
+  let sum = 0;
+  for (const record of records) {
+    if (record.width < 2) continue;
+    // Prose splits into any number of pieces, but none of them is in quotes.
+    const raggedFit = !mayBeProse || record.cells.some(({ isQuoted }) => isQuoted) ? 0.6 : isCommonInText ? 0 : 0.2;
+    sum += (record.width === width ? 1 : raggedFit) * recordCleanness(record, habits);
+  }
+  const support = isCommonInText ? 1 - 0.4 / records.length : 1;
+  return (sum / records.length) * support * openingFit(records, width, mayBeProse);
+}
+
+/** `Order #1`, `Order #2`: a word that starts every record is part of the value. */
+function startAlike(records: Excerpt): boolean {
+  const first = records[0]?.cells[0];
+  return first?.kind === Kind.Text && !first.isQuoted && records.every(({ cells }) => cells[0]?.text === first.text);
+}
+
+/** A few lines that a blank one sets off from the table say nothing about its delimiter. */
+function belowTitles(records: Excerpt, width: number): Excerpt {
+  const first = records.findIndex((record) => record.width === width);
+  const isBelowTitles = records[first]?.followsBlank && records[first + 1]?.width === width;
+  return isBelowTitles && 2 * first <= records.length ? records.slice(first) : records;
+}
+
+/** A first record of another width is a title or a damaged header, or else the name of a file's one column. */
+function openingFit(records: Excerpt, width: number, mayBeProse: boolean): number {
+  const lacksTrailing = records[0]?.width === width - 1 && width > 2 && records[1]?.endsOpen;
+  if (records[0]?.width === width || lacksTrailing) return 1;
+  if (!mayBeProse || records[0]?.width !== 1) return 0.85;
+  const cells = records.flatMap((record) => record.cells);
+  const values = countOf(cells, ({ kind, isQuoted }) => isQuoted || isValue(kind));
+  return 0.4 + 0.45 * (values / cells.length);
+}
+
+/** Scores records that were read without a delimiter. */
+export function scoreColumn(records: Excerpt): number {
+  let sum = 0;
+  for (const { cells } of records) {
+    const [cell] = cells;
+    if (cell) sum += (isValue(cell.kind) ? LONE_VALUE : LONE_TEXT) * cleanness(cell);
+  }
+  return sum / Math.max(1, records.length);
+}
+
+/** Whether nine in ten of the fields that follow a delimiter start with a space. */
+export function isMostlySpaced(records: Excerpt): boolean {
+  let [spaced, all] = [0, 0];
+  for (const { cells } of records) {
+    for (let index = 1; index < cells.length; index++) {
+      if (cells[index]?.isSpaced) spaced++;
+      if (cells[index]?.isSpaced || cells[index]?.text) all++;
+    }
+  }
+  return spaced > 0 && 10 * spaced >= 9 * all;
+}

@@ -1,0 +1,78 @@
+// Escapes and rare quotes can first show anywhere in the sample, so they are settled on all of it: a change of grammar
+// is taken only if it turns bad records into good ones.
+
+import type { HeapText } from '../../../workers/record-cursor.js';
+import type { Grammar, Warning } from '../../plan/layout.js';
+import type { Options } from '../../plan/options/options.js';
+import type { Limits } from '../../plan/settings.js';
+import { countOf, type Excerpt, readExcerpt } from '../sample/excerpt.js';
+import { bytesOf } from '../sample/sample-text.js';
+import { commonestWidth, takeCensus } from '../sample/width-counts.js';
+import type { Reading } from './delimiter.js';
+
+export function settleQuoting(
+  text: HeapText,
+  reading: Reading,
+  options: Options,
+  limits: Limits,
+  warnings: Warning[],
+): Reading {
+  const changes = changesWithSigns(text, reading, options, limits);
+  if (changes.length === 0) return reading;
+
+  const tally = (grammar: Grammar): { good: number; bad: number } => {
+    const census = takeCensus(text, grammar, limits);
+    const good = commonestWidth(census).count;
+    return { good, bad: census.records - good };
+  };
+  let { grammar } = reading;
+  let best = tally(grammar);
+  for (const change of changes) {
+    if (best.bad === 0) break;
+    const changed = tally({ ...grammar, ...change });
+    if (changed.bad < best.bad && changed.good > best.good) [grammar, best] = [{ ...grammar, ...change }, changed];
+  }
+  if (grammar === reading.grammar) return reading;
+  if (grammar.quote === 'none' && reading.grammar.quote !== 'none') {
+    const message = `Quotes were read as text, since they do not enclose whole fields. If they should, pass quote='"'.`;
+    warnings.push({ code: 'quotes_as_text', message });
+  }
+  return { grammar, excerpt: readExcerpt(text, grammar, limits) };
+}
+
+function changesWithSigns(
+  text: HeapText,
+  { grammar, excerpt }: Reading,
+  options: Options,
+  limits: Limits,
+): Partial<Grammar>[] {
+  const { delimiter, quote } = grammar;
+  const bytes = bytesOf(text);
+  // Looking for one byte is far faster than for two, and most files have none.
+  const has = (rare: string, ...signs: string[]): boolean =>
+    bytes.includes(rare) && signs.some((sign) => bytes.includes(sign));
+  const changes: Partial<Grammar>[] = [];
+
+  const mayEscape = options.escape === undefined && grammar.escape === 'double' && !delimiter.includes('\\');
+  if (mayEscape && has('\\', `\\${quote}`, `\\${delimiter}`)) changes.push({ escape: 'backslash' });
+
+  if (options.quote !== undefined || quote !== '"') return changes;
+  const quotedRecords = countOf(excerpt, ({ cells }) => cells.some(({ isQuoted }) => isQuoted));
+  if (quotedRecords === 0 && !delimiter.includes("'") && has("'", `${delimiter}'`, `'${delimiter}`)) {
+    changes.push({ quote: "'" });
+  }
+  const mayLackQuote = excerpt.some(({ width }) => width === 0);
+  if (mayLackQuote && 2 * quotedRecords < excerpt.length && bytes.includes('"')) {
+    const unquoted = readExcerpt(text, { ...grammar, quote: 'none' }, limits);
+    if (quotesAreText(unquoted, delimiter)) changes.push({ quote: 'none' });
+  }
+  return changes;
+}
+
+/** Whether fields that start with a quote mostly end without one. One alone is a stray, and costs its record. */
+function quotesAreText(unquoted: Excerpt, delimiter: string): boolean {
+  const cells = unquoted.flatMap((record) => record.cells);
+  const closing = countOf(cells, ({ text }) => /^".*"$|^[^"]*[^"\d]"$/.test(text));
+  const loose = countOf(cells, ({ text }) => text.startsWith('"') && !/."$/.test(text));
+  return loose >= 2 && (delimiter === '\t' ? loose >= closing : loose > 2 * closing);
+}

@@ -1,0 +1,71 @@
+import { Verdict } from '../../../workers/kernel/codes.js';
+import { kernel } from '../../../workers/memory/heap.js';
+import { type HeapText, RecordCursor } from '../../../workers/record-cursor.js';
+import type { Dialect, Grammar } from '../../plan/layout.js';
+import type { Limits } from '../../plan/settings.js';
+
+/** What a grammar makes of some text, leaving out blank records and comments. */
+export interface Census {
+  records: number;
+  badQuotes: number;
+  /** The blank records and comments before the first of `records`. */
+  leading: number;
+  /** How many records have each width. */
+  widths: Map<number, number>;
+  /** How many of those, for each width, are bad for their invalid bytes. */
+  invalid: Map<number, number>;
+  /** Whether it ended at a record over the limit. */
+  metTooLarge: boolean;
+}
+
+export function takeCensus(
+  text: HeapText,
+  grammar: Grammar & Partial<Pick<Dialect, 'invalidBytes'>>,
+  limits: Limits,
+  maxRecords = Infinity,
+): Census {
+  return RecordCursor.over(text, grammar, limits, (cursor) => {
+    const census: Census = {
+      records: 0,
+      badQuotes: 0,
+      leading: 0,
+      widths: new Map(),
+      invalid: new Map(),
+      metTooLarge: false,
+    };
+    const mayBeInvalid =
+      grammar.invalidBytes === 'error' && maxRecords > 1 && !kernel.exports.isUtf8(text.start, text.end);
+    const countsRuns = !mayBeInvalid && maxRecords === Infinity;
+    let lastWidth = 0;
+    while (census.records < maxRecords && cursor.next()) {
+      if (!cursor.hasContent) {
+        if (census.records === 0) census.leading++;
+        continue;
+      }
+      if (cursor.verdict === Verdict.BadQuote) {
+        census.records++;
+        census.badQuotes++;
+        continue;
+      }
+      if (mayBeInvalid && !cursor.isValidUtf8) add(census.invalid, cursor.fieldCount, 1);
+      // The record that ends a run is read twice, so a run is looked for only after two alike.
+      const count = 1 + (countsRuns && cursor.fieldCount === lastWidth ? cursor.passAlike() : 0);
+      lastWidth = cursor.fieldCount;
+      census.records += count;
+      add(census.widths, lastWidth, count);
+    }
+    census.metTooLarge = cursor.verdict === Verdict.TooLarge;
+    return census;
+  });
+}
+
+function add(counts: Map<number, number>, width: number, count: number): void {
+  counts.set(width, (counts.get(width) ?? 0) + count);
+}
+
+/** Of equally common widths, the one that came first. */
+export function commonestWidth({ widths }: Census): { width: number; count: number } {
+  let commonest = { width: 0, count: 0 };
+  for (const [width, count] of widths) if (count > commonest.count) commonest = { width, count };
+  return commonest;
+}

@@ -1,0 +1,94 @@
+import { Verdict } from '../../../workers/kernel/codes.js';
+import type { Address } from '../../../workers/memory/kernel-instance.js';
+import { type HeapText, lenientValues, RecordCursor, textFrom } from '../../../workers/record-cursor.js';
+import { RowmarkError } from '../../failures/failure.js';
+import type { Dialect, Grammar, Head, Position } from '../../plan/layout.js';
+import { recordTooLarge, tooManyColumns } from '../../plan/limit-failures.js';
+import type { Limits } from '../../plan/settings.js';
+import type { SampleText } from '../sample/sample-text.js';
+
+/** Reads physical lines: each is one field. */
+export const PLAIN_LINES: Grammar = {
+  delimiter: '',
+  quote: 'none',
+  escape: 'double',
+  padded: false,
+  trailingDelimiter: false,
+  trim: false,
+};
+
+/** Each record above the table is listed in the layout, which a job stores. */
+export const MAX_LEADING_RECORDS = 100_000;
+
+export function tableStartsTooLate(): RowmarkError {
+  const message = `No table starts in the first ${MAX_LEADING_RECORDS} records of the file: they are all blank, comments or skipped. Check skipLines and comment, or cut off what comes before the table.`;
+  return new RowmarkError('no_header', message);
+}
+
+export interface SampleHead {
+  head: Head;
+  /** The cells of each of the header's records. */
+  headerRows: string[][];
+  /** Where the header's last record starts in the sample's text. */
+  headerAt: Address;
+  dataStart: Position;
+  /** Where the data starts in the sample's text. */
+  dataAt: Address;
+}
+
+/** Refuses a run of blank records that is too long before each candidate dialect has had to pass over it. */
+export function refuseEndlessLead(text: HeapText, dialect: Dialect, limits: Limits): void {
+  if (text.end - text.start <= MAX_LEADING_RECORDS) return;
+  RecordCursor.over(text, dialect, limits, (cursor) => {
+    for (let count = 1; cursor.next() && !cursor.hasContent; count++) {
+      if (count > MAX_LEADING_RECORDS) throw tableStartsTooLate();
+    }
+  });
+}
+
+/** Reads `skipLines` lines and then `headerRows` records. Gives nothing if the sample ends before they do. */
+export function readHead(
+  text: SampleText,
+  start: Position,
+  dialect: Dialect,
+  headerRowCount: number,
+  limits: Limits,
+): SampleHead | undefined {
+  const head: Head = { offsets: [], lines: [], headerIndexes: [] };
+  const headerRows: string[][] = [];
+  let at = text.start;
+  let headerAt = at;
+  let position = start;
+
+  const pass = (cursor: RecordCursor): boolean => {
+    if (!cursor.next()) {
+      if (cursor.verdict === Verdict.TooLarge) throw recordTooLarge(position, limits);
+      return false;
+    }
+    if (head.offsets.length - headerRows.length > MAX_LEADING_RECORDS) throw tableStartsTooLate();
+    head.offsets.push(position.offset);
+    head.lines.push(position.line);
+    at = cursor.end;
+    const line = position.line + cursor.lineEnds;
+    position = { offset: start.offset + text.sourceBytesBefore(at, line - start.line), line };
+    return true;
+  };
+
+  if (dialect.skipLines > 0) {
+    RecordCursor.over(text, PLAIN_LINES, limits, (cursor) => {
+      while (head.offsets.length < dialect.skipLines && pass(cursor));
+    });
+  }
+  const hasSkippedAll = head.offsets.length === dialect.skipLines;
+  RecordCursor.over(textFrom(text, at), dialect, limits, (cursor) => {
+    while (hasSkippedAll && headerRows.length < headerRowCount && pass(cursor)) {
+      if (!cursor.hasContent) continue;
+      if (cursor.fieldCount > limits.maxColumns) throw tooManyColumns(cursor.fieldCount, limits);
+      head.headerIndexes.push(head.offsets.length - 1);
+      headerAt = cursor.start;
+      headerRows.push(lenientValues(cursor, dialect, limits));
+    }
+  });
+  const isWhole = hasSkippedAll && headerRows.length === headerRowCount;
+  return isWhole || text.endsFile ? { head, headerRows, headerAt, dataStart: position, dataAt: at } : undefined;
+}

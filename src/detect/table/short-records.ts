@@ -1,0 +1,40 @@
+// Some programs stop writing a record at its last value. Such a file is uneven, but each value is under its name.
+
+import { isValue, Kind } from '../sample/cell-kind.js';
+import { countOf, type Excerpt, filledCells } from '../sample/excerpt.js';
+import type { Census } from '../sample/width-counts.js';
+
+/** With two names, a short record has no delimiter at all, and so shows nothing. */
+const MIN_NAMES = 3;
+
+/** Whether the records below a header, the first of `table`, differ from it only by leaving out their last fields. */
+export function omitsLastFields(table: Excerpt, census: Census): boolean {
+  const [header, ...rows] = table;
+  if (!header || header.width < MIN_NAMES || filledCells(header) < header.cells.length) return false;
+  if (header.cells.some(({ kind }) => isValue(kind))) return false;
+  // A wrong delimiter cuts some records into too many pieces, and leaves many others whole.
+  if (Math.max(...census.widths.keys()) !== header.width) return false;
+  if (10 * (census.badQuotes + (census.widths.get(1) ?? 0)) > census.records) return false;
+  return widthsRecur(rows) && kindsLineUp(rows, header.width);
+}
+
+/** Tables that follow one another have each width in one stretch. */
+function widthsRecur(rows: Excerpt): boolean {
+  const stretches = rows.filter((row, index) => row.width !== rows[index - 1]?.width);
+  return stretches.length >= 2 * new Set(stretches.map(({ width }) => width)).size;
+}
+
+/** A field that is missing from the middle moves the rest, and so puts text under numbers or dates under text. */
+function kindsLineUp(rows: Excerpt, width: number): boolean {
+  const kindsByColumn: Set<Kind>[] = [];
+  for (const { cells } of rows.filter((row) => row.width === width)) {
+    for (const [place, { kind }] of cells.entries()) {
+      if (kind !== Kind.Empty) kindsByColumn[place] = (kindsByColumn[place] ?? new Set()).add(kind);
+    }
+  }
+  const short = rows.filter((row) => row.width < width);
+  const shifted = countOf(short, ({ cells }) =>
+    cells.some(({ kind }, place) => kind !== Kind.Empty && kindsByColumn[place]?.has(kind) === false),
+  );
+  return kindsByColumn.length > 0 && 10 * shifted <= short.length;
+}

@@ -1,0 +1,48 @@
+import type { Separators } from '../../plan/values/decimal.js';
+import type { FieldRule } from '../../plan/values/field.js';
+import type { SampledColumn } from './sampled-columns.js';
+
+/** Only a first look, which spares a column of text the trials. */
+const MAY_BE_NUMBER = /^[-+−]?(?:[\d.,][-+\d.,'’\se]*|nan|inf|infinity)$/i;
+
+const SHOWS_FRACTION = /[.,]|e[-+]/i;
+const IP_ADDRESS = /^(?:(?:1?\d?\d|2[0-4]\d|25[0-5])(?:\.(?!$)|$)){4}$/;
+
+/** The plainest first. */
+const RULES: FieldRule[] = [
+  ruleOf('integer', {}),
+  ruleOf('number', {}),
+  ruleOf('number', { decimalChar: ',' }),
+  ...[',', '.', "'", ' '].map((groupChar) => ruleOf('integer', { groupChar })),
+  ...[',', "'", ' '].map((groupChar) => ruleOf('number', { decimalChar: '.', groupChar })),
+  ...['.', "'", ' '].map((groupChar) => ruleOf('number', { decimalChar: ',', groupChar })),
+];
+
+function ruleOf(type: 'integer' | 'number', separators: Partial<Separators>): FieldRule {
+  return { type, ...separators, strict: true };
+}
+
+/** The readings that fit a column. A locale's separators come first, and settle what would read two ways. */
+export function guessNumbers(column: SampledColumn, locale?: Separators): FieldRule[] {
+  if (!MAY_BE_NUMBER.test(column.first)) return [];
+  const fits = (rule: FieldRule): boolean => column.fits(rule) && !holdsCodes(column, rule);
+  const local = locale && [ruleOf('integer', locale), ruleOf('number', locale)].find(fits);
+  if (local) return [local];
+
+  const rule = RULES.find(fits);
+  if (!rule) return [];
+  const { type, decimalChar = '.', groupChar } = rule;
+  // `612 345 678` is as likely a telephone's number.
+  if (type === 'integer' && groupChar === ' ') return locale ? [] : [rule, { type: 'string' }];
+  const rival = type === 'number' && !groupChar && RULES.find((other) => other.groupChar === decimalChar);
+  // A field that names no separator would follow the locale.
+  const reading = locale && !groupChar ? { ...rule, decimalChar } : rule;
+  return rival && column.fits(rival) ? [reading, rival] : [reading];
+}
+
+/** What reads as numbers and is none: `192.168.100.200`, `12E34` with no fraction beside it, or only `Nan`. */
+function holdsCodes(column: SampledColumn, { type, groupChar }: FieldRule): boolean {
+  if (groupChar === '.' && !column.some((text) => !IP_ADDRESS.test(text))) return true;
+  if (type === 'integer' || column.some((text) => SHOWS_FRACTION.test(text))) return false;
+  return column.some((text) => /\de\d/i.test(text)) || !column.some((text) => /\d/.test(text));
+}

@@ -1,0 +1,143 @@
+// The sample, a column at a time, and whether a rule fits all of one. The judges are the two that a parse has, the
+// kernel and then the host, so inference and parsing cannot disagree.
+
+import { type CellConverter, cellConverter } from '../../../workers/host/cell-converter.js';
+import type { Conversions } from '../../../workers/host/conversions.js';
+import { ROW_BYTES } from '../../../workers/kernel/codes.js';
+import { free, kernel, type Range } from '../../../workers/memory/heap.js';
+import type { Address } from '../../../workers/memory/kernel-instance.js';
+import type { HeapText } from '../../../workers/record-cursor.js';
+import { BlockLayout } from '../../../workers/structs/block-layout.js';
+import { REPAIRS, storeGrammar } from '../../../workers/structs/grammar.js';
+import { layOutRule } from '../../../workers/structs/rule.js';
+import type { Dialect } from '../../plan/layout.js';
+import type { Limits } from '../../plan/settings.js';
+import type { FieldRule } from '../../plan/values/field.js';
+import { Misfit } from '../../plan/values/value.js';
+import { takeCensus } from '../sample/width-counts.js';
+
+/** The sizes of the kernel's `Span`, and of `Cell` and `Column` in survey.ts. */
+const [SPAN_BYTES, CELL_BYTES, COLUMN_BYTES] = [12, 12, 8];
+
+/** More than a sample has, unless a huge record made it grow. */
+const MAX_CELLS = 2 ** 21;
+
+/** Maps each of the file's first `width` columns. Bad records, the footer and cells with no value are in none. */
+export function mapColumns<Result>(
+  text: HeapText,
+  dialect: Dialect,
+  width: number,
+  limits: Limits,
+  work: (column: SampledColumn) => Result,
+): Result[] {
+  const { skipFooter, fieldCount = 0, nullValue = [] } = dialect;
+  const size = text.end - text.start;
+  const records = skipFooter && text.endsFile ? takeCensus(text, dialect, limits).records - skipFooter : size;
+
+  const layout = new BlockLayout();
+  const value = layout.room(ROW_BYTES);
+  const nullValues = layout.literals(nullValue);
+  const spans = layout.room(SPAN_BYTES * (width + 1));
+  const columns = layout.room(COLUMN_BYTES * width);
+  const cells = layout.room(CELL_BYTES * Math.min(size + 1, MAX_CELLS));
+  const { block, at } = layout.store();
+  const blocks = [block];
+  try {
+    const grammar = storeGrammar(dialect, limits.maxRecordBytes);
+    blocks.push(grammar);
+    kernel.bytes.fill(0, at(columns), at(cells));
+    kernel.exports.listCells(
+      grammar.start,
+      text.start,
+      text.end,
+      text.endsFile,
+      Math.max(0, records),
+      dialect.ragged === 'allow' ? 0 : fieldCount,
+      REPAIRS[dialect.invalidBytes],
+      at(nullValues),
+      at(spans),
+      at(columns),
+      width,
+      at(cells),
+      block.end,
+    );
+    const judgeOf = judgeMaker(blocks, at(value));
+    return Array.from({ length: width }, (_, index) =>
+      work(new SampledColumn(wordAt(at(columns) + COLUMN_BYTES * index), judgeOf)),
+    );
+  } finally {
+    for (const each of blocks) free(each);
+  }
+}
+
+const wordAt = (at: Address): number => kernel.words[at / 4] ?? 0;
+const textOf = (cell: Address): string => kernel.bytes.toString('utf8', wordAt(cell), wordAt(cell + 4));
+const cellAfter = (cell: Address): Address => wordAt(cell + 8);
+
+/** Gives the first misfit among the cells from `cell` up to `stop`, or 0. */
+type Judge = (cell: Address, stop: Address) => Address;
+
+/** The values of one column, trimmed. Escapes are not resolved, as only text has any. */
+export class SampledColumn {
+  /** Empty if the column has no value. */
+  readonly first: string;
+  readonly #firstCell: Address;
+  readonly #judgeOf: (rule: FieldRule) => Judge;
+  /** What was too much for one rule is likely to be for the next, so it is tried first. */
+  #misfit: Address = 0;
+
+  constructor(firstCell: Address, judgeOf: (rule: FieldRule) => Judge) {
+    this.first = firstCell ? textOf(firstCell) : '';
+    this.#firstCell = firstCell;
+    this.#judgeOf = judgeOf;
+  }
+
+  some(test: (text: string) => boolean): boolean {
+    for (let cell = this.#firstCell; cell; cell = cellAfter(cell)) if (test(textOf(cell))) return true;
+    return false;
+  }
+
+  fits(rule: FieldRule): boolean {
+    const judge = this.#judgeOf(rule);
+    if (this.#misfit && judge(this.#misfit, cellAfter(this.#misfit))) return false;
+    this.#misfit = judge(this.#firstCell, 0);
+    return !this.#misfit;
+  }
+}
+
+/** Each rule is set up once, however many columns try it. What that takes of the heap joins `blocks`. */
+function judgeMaker(blocks: Range[], value: Address): (rule: FieldRule) => Judge {
+  const judges = new Map<FieldRule | string, Judge>();
+  return (rule) => {
+    const known = judges.get(rule);
+    if (known) return known;
+    const key = JSON.stringify(rule);
+    const alike = judges.get(key);
+    if (alike) return alike;
+    const judge = setUpJudge(rule, blocks, value);
+    judges.set(rule, judge).set(key, judge);
+    return judge;
+  };
+}
+
+function setUpJudge(rule: FieldRule, blocks: Range[], value: Address): Judge {
+  // Arrow is the one format in which a time can be too fine or too far.
+  const format = rule.type === 'time' || rule.type === 'datetime' ? 'arrow' : 'ndjson';
+  const output: Conversions['output'] = { format, dtype: 'float64', dates: 'iso' };
+  const layout = new BlockLayout();
+  const define = layOutRule(layout, 0, rule, output);
+  const { block, at } = layout.store();
+  blocks.push(block);
+  const stored = define(at);
+  const { passVouchedCells } = kernel.exports;
+  let convert: CellConverter | undefined;
+
+  return (from, stop) => {
+    let cell = passVouchedCells(stored, from, stop, value);
+    for (; cell !== stop; cell = passVouchedCells(stored, cellAfter(cell), stop, value)) {
+      convert ??= cellConverter(rule, output);
+      if (convert(textOf(cell), false) instanceof Misfit) return cell;
+    }
+    return 0;
+  };
+}

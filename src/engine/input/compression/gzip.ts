@@ -1,0 +1,121 @@
+import { createGunzip } from 'node:zlib';
+import { copyBytes } from '../../../../workers/memory/kernel-instance.js';
+import { giveWay } from '../../../base/time-slices.js';
+import { KiB } from '../../../base/units.js';
+import { RowmarkError } from '../../../failures/failure.js';
+import { type ByteSource, cancelled, prepend, readFully } from '../source.js';
+
+/** The two magic bytes, and deflate as the method. No text begins so. */
+const GZIP_SIGNATURE = Buffer.from([0x1f, 0x8b, 0x08]);
+export const GZIP_SIGNATURE_BYTES = GZIP_SIGNATURE.length;
+
+/** Large enough that the hop to zlib's thread does not count. */
+const STEP_BYTES = 256 * KiB;
+
+export function isGzip(firstBytes: Uint8Array): boolean {
+  return GZIP_SIGNATURE.equals(firstBytes.subarray(0, GZIP_SIGNATURE.length));
+}
+
+/** The source as it is, or if its first bytes say gzip, what it holds. */
+export async function decompressed(source: ByteSource): Promise<ByteSource> {
+  const first = Buffer.allocUnsafe(GZIP_SIGNATURE.length);
+  const seen = first.subarray(0, await readFully(source, first));
+  const whole = prepend(seen, source);
+  return isGzip(seen) ? new GzipSource(whole) : whole;
+}
+
+/** Inflates no further than it is read, so a small upload that holds terabytes costs nothing but its time. */
+class GzipSource implements ByteSource {
+  ended = false;
+  readonly #source: ByteSource;
+  readonly #gunzip = createGunzip({ chunkSize: STEP_BYTES });
+  readonly #step = Buffer.allocUnsafe(STEP_BYTES);
+  #stepBytes = 0;
+  #fedBytes = 0;
+  #isInflating = false;
+  #inflated: Uint8Array = new Uint8Array();
+  #failure: unknown;
+  #wake = (): void => {};
+
+  constructor(source: ByteSource) {
+    this.#source = source;
+    this.#gunzip.on('readable', () => this.#wake()).on('end', () => this.#wake());
+    this.#gunzip.on('error', (error) => this.#fail(this.#damaged(error.message)));
+  }
+
+  async read(into: Buffer): Promise<number> {
+    let filled = 0;
+    while (filled < into.length && !this.ended) {
+      if (this.#inflated.length === 0) this.#inflated = this.#gunzip.read() ?? this.#inflated;
+      if (this.#inflated.length > 0) {
+        const count = copyBytes(this.#inflated.subarray(0, into.length - filled), into, filled);
+        this.#inflated = this.#inflated.subarray(count);
+        filled += count;
+      } else if (this.#failure) {
+        if (filled === 0) throw this.#failure;
+        break;
+      } else if (this.#gunzip.readableEnded) {
+        if (filled > 0) break;
+        await this.#passPadding();
+      } else if (this.#isInflating || this.#gunzip.writableEnded || this.#metPadding) {
+        await new Promise<void>((resolve) => {
+          this.#wake = resolve;
+        });
+      } else if (filled > 0 && this.#stepBytes < STEP_BYTES) {
+        // The input has paused, and what came before should not wait for it.
+        break;
+      } else {
+        await this.#feed().catch((error) => this.#fail(error));
+      }
+    }
+    return filled;
+  }
+
+  async close(): Promise<void> {
+    this.#fail(cancelled());
+    this.#gunzip.destroy();
+    await this.#source.close();
+  }
+
+  async #feed(): Promise<void> {
+    const count = await this.#source.read(this.#step);
+    if (count === 0) return void this.#gunzip.end();
+    this.#stepBytes = count;
+    this.#fedBytes += count;
+    this.#isInflating = true;
+    this.#gunzip.write(this.#step.subarray(0, count), () => {
+      this.#isInflating = false;
+      this.#wake();
+    });
+  }
+
+  /** zlib stops without a word at a zero byte after a member, as tapes and block devices pad files so. */
+  get #metPadding(): boolean {
+    return this.#gunzip.bytesWritten < this.#fedBytes;
+  }
+
+  /** Anything but zeros in the padding would be data that is silently left out. */
+  async #passPadding(): Promise<void> {
+    const zeros = Buffer.alloc(STEP_BYTES);
+    let rest = this.#step.subarray(this.#stepBytes - (this.#fedBytes - this.#gunzip.bytesWritten), this.#stepBytes);
+    while (true) {
+      if (!rest.equals(zeros.subarray(0, rest.length))) throw this.#damaged('more data follows its last member');
+      if (this.#source.ended) break;
+      await giveWay();
+      rest = this.#step.subarray(0, await this.#source.read(this.#step));
+    }
+    this.ended = true;
+  }
+
+  #fail(failure: unknown): void {
+    this.#failure ??= failure;
+    this.#wake();
+  }
+
+  #damaged(cause: string): RowmarkError {
+    return new RowmarkError(
+      'bad_gzip',
+      `The gzip stream is cut or damaged at or after its byte ${this.#gunzip.bytesWritten}: ${cause}. Check the file with gzip -t, and send it again.`,
+    );
+  }
+}

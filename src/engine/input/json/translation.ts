@@ -1,0 +1,131 @@
+// JSON as a source of delimited text, with the way back from that text to the JSON's own positions.
+
+import type { BadRecord } from '../../../../workers/host/bad-records.js';
+import { copyBytes } from '../../../../workers/memory/kernel-instance.js';
+import { giveWay, isSliceOverAt } from '../../../base/time-slices.js';
+import { KiB } from '../../../base/units.js';
+import type { Limits } from '../../../plan/settings.js';
+import type { RefusedRecord } from '../../pipeline/context.js';
+import type { ByteSource } from '../source.js';
+import { type Fault, failureAt, tooLarge } from './record-reader.js';
+import type { JsonRow, RowReader } from './row-reader.js';
+import { RowText } from './row-text.js';
+import type { RowWriter } from './row-writer.js';
+
+/** Translated at a time, unless the main thread's time slice ends first. */
+const BATCH_BYTES = 256 * KiB;
+
+/** Where some rows came from. */
+interface Batch {
+  textEnd: number;
+  /** For each row: its start in the text, and its start, end and line in the JSON. */
+  places: number[];
+  /** By start in the text. */
+  faults: Map<number, Fault>;
+}
+
+export interface TranslationParts {
+  /** It is closed with the translation. */
+  json: ByteSource;
+  rows: RowReader;
+  writer: RowWriter;
+  limits: Limits;
+  /** It takes the rows that start in `[from, to)` of the JSON. */
+  from: number;
+  to: number;
+  /** It ends soon after so much text. */
+  maxTextBytes: number;
+}
+
+export class Translation implements ByteSource {
+  /** How far the engine has consumed the text. No record before that can still prove bad. */
+  consumed = (): number => 0;
+  readonly #parts: TranslationParts;
+  readonly #text = new RowText();
+  #batches: Batch[] = [];
+  #textEnd = 0;
+  #unread: Buffer = Buffer.alloc(0);
+  /** It has been scanned, and is written in the next time slice. */
+  #longRow: JsonRow | undefined;
+  #isDone = false;
+  #failure: unknown;
+
+  constructor(parts: TranslationParts) {
+    this.#parts = parts;
+  }
+
+  get ended(): boolean {
+    return this.#isDone && this.#unread.length === 0;
+  }
+
+  async read(into: Buffer): Promise<number> {
+    while (this.#unread.length === 0 && !this.#isDone) {
+      // The rows before a failure are given first.
+      if (this.#failure) throw this.#failure;
+      await giveWay();
+      const needsMore = this.#translateBatch();
+      if (needsMore && this.#unread.length === 0 && !this.#isDone && !this.#failure) await this.#parts.rows.readMore();
+    }
+    const count = copyBytes(this.#unread.subarray(0, into.length), into, 0);
+    this.#unread = this.#unread.subarray(count);
+    return count;
+  }
+
+  close(): Promise<void> {
+    return this.#parts.json.close();
+  }
+
+  locate({ start: textStart, error }: BadRecord): RefusedRecord {
+    const { places = [], faults } = this.#batches.find(({ textEnd }) => textEnd > textStart) ?? {};
+    const place = places.findIndex((offset, index) => index % 4 === 0 && offset === textStart);
+    const [start = 0, end = 0, line = 0] = places.slice(place + 1, place + 4);
+    const fault = faults?.get(textStart);
+    const cause = fault ?? { ...error, raw: undefined, message: `is bad. ${error.message}` };
+    return { start, end, line, error: { ...cause, message: `the record at offset ${start} ${cause.message}` } };
+  }
+
+  /** Says whether it ran out of JSON. */
+  #translateBatch(): boolean {
+    const { rows, from, to, maxTextBytes } = this.#parts;
+    const batch: Batch = { textEnd: 0, places: [], faults: new Map() };
+    let needsMore = false;
+    try {
+      for (
+        let count = 0;
+        this.#text.length < BATCH_BYTES && (this.#longRow || rows.offset < to) && !isSliceOverAt(count);
+        count++
+      ) {
+        const row = this.#longRow ?? rows.next();
+        needsMore = !row;
+        if (!row) break;
+        this.#longRow = !this.#longRow && row.end - row.start > BATCH_BYTES ? row : undefined;
+        if (this.#longRow) break;
+        if (row.start < to && (row.start >= from || row.fault)) this.#translate(row, batch);
+      }
+      this.#isDone = !this.#longRow && (rows.isDone || rows.offset >= to || this.#textEnd >= maxTextBytes);
+    } catch (error) {
+      this.#failure = error;
+    }
+    this.#unread = this.#text.take();
+    batch.textEnd = this.#textEnd += this.#unread.length;
+    const consumed = this.consumed();
+    if (this.#unread.length > 0) this.#batches = [...this.#batches.filter(({ textEnd }) => textEnd > consumed), batch];
+    return needsMore;
+  }
+
+  #translate(row: JsonRow, { places, faults }: Batch): void {
+    const { writer, limits } = this.#parts;
+    const text = this.#text;
+    const before = text.length;
+    const fault = row.fault ?? writer.write(row, text);
+    if (fault) {
+      text.length = before;
+      text.writeBadRecord();
+      faults.set(this.#textEnd + before, fault);
+    } else if (text.length - before > limits.maxRecordBytes) {
+      text.length = before;
+      throw failureAt(row, tooLarge(limits));
+    }
+    if (text.length > before) places.push(this.#textEnd + before, row.start, row.end, row.line);
+  }
+}

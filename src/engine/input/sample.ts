@@ -1,0 +1,84 @@
+import { KiB } from '../../base/units.js';
+import { SAMPLE_BYTES } from '../../detect/detect.js';
+import type { Layout } from '../../plan/layout.js';
+import type { Options } from '../../plan/options/options.js';
+import type { Limits } from '../../plan/settings.js';
+import type { Preparer } from '../preparation/preparer.js';
+import { type ByteSource, copyInSlices, readFully } from './source.js';
+
+export interface SampledFile {
+  layout: Layout;
+  /** All that has been read from the source. */
+  bytes: Buffer;
+}
+
+/** Most small uploads fit, and it comes out of Node's pool of buffers, which costs nothing. */
+const FIRST_READ_BYTES = 4 * KiB - 1;
+
+/** Reads the start of a file, as much as detection needs. What it sees never depends on how the bytes arrived. */
+export async function readSample(
+  source: ByteSource,
+  options: Options,
+  limits: Limits,
+  preparer: Preparer,
+): Promise<SampledFile> {
+  let bytes = await readMore(source, Buffer.alloc(0), FIRST_READ_BYTES);
+  for (let size = SAMPLE_BYTES; ; size *= 2) {
+    // One byte more tells a file of exactly this size from a longer one.
+    bytes = await readMore(source, bytes, size + 1);
+    const layout = await preparer.detect(
+      { bytes: bytes.subarray(0, size), endsFile: bytes.length <= size },
+      options,
+      limits,
+    );
+    if (layout)
+      return {
+        layout: infersTypes(options) ? await withTypes(layout, bytes, options, limits, preparer) : layout,
+        bytes,
+      };
+  }
+}
+
+export function infersTypes({ types, schema }: Options): boolean {
+  return types === 'infer' && !schema;
+}
+
+/** Infers the types of a file whose layout is known, from the same sample as when it was detected. */
+export async function readTypes(
+  source: ByteSource,
+  layout: Layout,
+  options: Options,
+  limits: Limits,
+  preparer: Preparer,
+): Promise<Layout> {
+  const bytes = await readMore(source, Buffer.alloc(0), (layout.sampleBytes ?? SAMPLE_BYTES) + 1);
+  return withTypes(layout, bytes, options, limits, preparer);
+}
+
+/** `bytes` is the input from its start, and longer than the sample unless that is all of it. */
+export async function withTypes(
+  layout: Layout,
+  bytes: Buffer,
+  options: Options,
+  limits: Limits,
+  preparer: Preparer,
+): Promise<Layout> {
+  const { sampleBytes = SAMPLE_BYTES, dataStart } = layout;
+  const data = bytes.subarray(dataStart.offset - (options.base ?? 0), sampleBytes);
+  return {
+    ...layout,
+    inferred: await preparer.inferTypes(
+      { bytes: data, endsFile: bytes.length <= sampleBytes },
+      layout,
+      options,
+      limits,
+    ),
+  };
+}
+
+async function readMore(source: ByteSource, bytes: Buffer, total: number): Promise<Buffer> {
+  if (source.ended) return bytes;
+  const more = Buffer.allocUnsafe(total);
+  await copyInSlices(bytes, more);
+  return more.subarray(0, bytes.length + (await readFully(source, more.subarray(bytes.length))));
+}

@@ -1,0 +1,115 @@
+import { copyBytes } from '../../../workers/memory/kernel-instance.js';
+import { giveWay } from '../../base/time-slices.js';
+import { KiB, MiB } from '../../base/units.js';
+import { RowmarkError } from '../../failures/failure.js';
+import { uploadTooLarge } from '../../plan/limit-failures.js';
+
+/** Where the engine's bytes come from. It reads straight into the shared heap, one read at a time. */
+export interface ByteSource {
+  /** Fills `into`, or less of it if the input pauses or ends, and gives the count. Only the end gives 0. */
+  read(into: Buffer): Promise<number>;
+  /** Whether every byte has been read. It may turn true only with a read that gives 0. */
+  readonly ended: boolean;
+  /** Passes bytes without reading them, where that can be done. Gives how many there were. */
+  skip?(bytes: number): Promise<number>;
+  /** Frees what it holds, and makes a read that is waiting settle. */
+  close(): Promise<void>;
+}
+
+export function cancelled(): RowmarkError {
+  return new RowmarkError('cancelled', 'The parse was stopped before its end.');
+}
+
+/** Reads until `into` is full or the source ends. */
+export async function readFully(source: ByteSource, into: Buffer): Promise<number> {
+  let filled = 0;
+  while (filled < into.length && !source.ended) filled += await source.read(into.subarray(filled));
+  return filled;
+}
+
+/** Memory that is touched for the first time makes a copy take about a millisecond a megabyte. */
+const COPY_STEP_BYTES = 4 * MiB;
+
+export async function copyInSlices(from: Uint8Array, into: Buffer): Promise<void> {
+  for (let at = 0; at < from.length; at += COPY_STEP_BYTES) {
+    if (at > 0) await giveWay();
+    copyBytes(from.subarray(at, at + COPY_STEP_BYTES), into, at);
+  }
+}
+
+export async function concatInSlices(parts: Uint8Array[]): Promise<Buffer> {
+  const whole = Buffer.allocUnsafe(parts.reduce((bytes, part) => bytes + part.length, 0));
+  let at = 0;
+  for (const part of parts) {
+    await copyInSlices(part, whole.subarray(at));
+    at += part.length;
+    if (at > COPY_STEP_BYTES) await giveWay();
+  }
+  return whole;
+}
+
+const STEP_BYTES = 256 * KiB;
+
+/** Passes `bytes`, or as many as are left, and gives the count. */
+export async function skip(source: ByteSource, bytes: number): Promise<number> {
+  if (source.skip) return source.skip(bytes);
+  const step = Buffer.allocUnsafe(Math.min(bytes, STEP_BYTES));
+  let passed = 0;
+  while (passed < bytes && !source.ended) passed += await source.read(step.subarray(0, bytes - passed));
+  return passed;
+}
+
+/** `first`, and then the rest of `source`: how bytes that were looked at are put back. */
+export function prepend(first: Uint8Array, source?: ByteSource): ByteSource {
+  let unread = first;
+  return {
+    async read(into) {
+      if (unread.length === 0) return source ? source.read(into) : 0;
+      const count = copyBytes(unread.subarray(0, Math.min(into.length, COPY_STEP_BYTES)), into, 0);
+      unread = count < unread.length ? unread.subarray(count) : new Uint8Array();
+      return count;
+    },
+    async skip(bytes) {
+      const count = Math.min(bytes, unread.length);
+      unread = unread.subarray(count);
+      return count + (source && count < bytes ? await skip(source, bytes - count) : 0);
+    },
+    get ended() {
+      return unread.length === 0 && (source?.ended ?? true);
+    },
+    close: async () => source?.close(),
+  };
+}
+
+/** The source in parts, each valid until the next is asked for. */
+export async function* partsOf(source: ByteSource): AsyncGenerator<Uint8Array, void> {
+  const step = Buffer.allocUnsafe(STEP_BYTES);
+  while (!source.ended) yield step.subarray(0, await source.read(step));
+}
+
+/** The source in buffers of their own, for code that keeps them. */
+export async function* buffersOf(source: ByteSource, maxBytes: number): AsyncGenerator<Buffer, void> {
+  while (!source.ended) {
+    const buffer = Buffer.allocUnsafe(maxBytes);
+    const count = await source.read(buffer);
+    if (count > 0) yield buffer.subarray(0, count);
+    await giveWay();
+  }
+}
+
+export function limitSize(source: ByteSource, maxBytes: number, explain = uploadTooLarge): ByteSource {
+  let total = 0;
+  const counted = (count: number): number => {
+    total += count;
+    if (total > maxBytes) throw explain(maxBytes);
+    return count;
+  };
+  return {
+    read: (into) => source.read(into).then(counted),
+    skip: (bytes) => skip(source, Math.min(bytes, maxBytes - total + 1)).then(counted),
+    get ended() {
+      return source.ended;
+    },
+    close: () => source.close(),
+  };
+}

@@ -1,0 +1,111 @@
+// `skipFooter`: a record is known not to be in the footer only once enough others have followed it.
+
+import { lenientValues, RecordCursor } from '../../../workers/record-cursor.js';
+import { giveWay, isSliceOver, isSliceOverAt } from '../../base/time-slices.js';
+import { describeBytes, KiB } from '../../base/units.js';
+import { RowmarkError } from '../../failures/failure.js';
+import type { Run } from './context.js';
+import { type Chunk, offsetIn } from './splitter.js';
+
+export interface FooterRecord {
+  start: number;
+  end: number;
+  line: number;
+  fields: string[];
+}
+
+/** A record of this size may have so many fields that the clock is worth a look after it. */
+const LONG_RECORD_BYTES = KiB;
+
+interface Held {
+  chunk: Chunk;
+  /** Its records that could be in a footer, counted no further than the footer's length. */
+  records: number;
+}
+
+/** Holds chunks back until they are clear of the footer. At the file's end, marks it and adds it to `footer`. */
+export async function* holdBackFooter(
+  run: Run,
+  chunks: AsyncIterable<Chunk>,
+  footer: FooterRecord[],
+): AsyncGenerator<Chunk, void> {
+  const length = run.plan.layout.dialect.skipFooter ?? 0;
+  const held: Held[] = [];
+  let heldRecords = 0;
+  for await (const chunk of chunks) {
+    const records = await countRecords(run, chunk, length);
+    held.push({ chunk, records });
+    heldRecords += records;
+    for (
+      let first = held[0];
+      first && (first.records === 0 || heldRecords - first.records >= length);
+      first = held[0]
+    ) {
+      held.shift();
+      heldRecords -= first.records;
+      yield first.chunk;
+    }
+    // All but the first of the chunks that are still held belong to the footer so far.
+    if (chunk.endOffset - (held[0]?.chunk.endOffset ?? chunk.endOffset) > run.settings.maxRecordBytes)
+      throw footerTooLarge(run);
+  }
+  if (!run.endsFile) return;
+
+  let wanted = length;
+  for (const { chunk } of held.toReversed()) {
+    const records = await markFooter(run, chunk, Math.max(0, (await countRecords(run, chunk, Infinity)) - wanted));
+    wanted -= records.length;
+    footer.unshift(...records);
+  }
+  if ((footer.at(-1)?.end ?? 0) - (footer[0]?.start ?? 0) > run.settings.maxRecordBytes) throw footerTooLarge(run);
+  for (const { chunk } of held) yield chunk;
+}
+
+/** Visits the chunk's records in time slices, for as long as `visit` gives true. */
+async function walk(run: Run, chunk: Chunk, visit: (cursor: RecordCursor) => boolean): Promise<void> {
+  const rest = { start: chunk.start, end: chunk.end, endsFile: true };
+  const walkSlice = (cursor: RecordCursor): boolean => {
+    for (let count = 0; cursor.next() && visit(cursor); count++) {
+      rest.start = cursor.end;
+      if (cursor.end - cursor.start > LONG_RECORD_BYTES ? isSliceOver() : isSliceOverAt(count)) return true;
+    }
+    return false;
+  };
+  while (RecordCursor.over(rest, run.plan.layout.dialect, run.settings, walkSlice)) {
+    await giveWay();
+    run.lease.throwIfCancelled();
+  }
+}
+
+async function countRecords(run: Run, chunk: Chunk, most: number): Promise<number> {
+  let count = 0;
+  await walk(run, chunk, (cursor) => !cursor.hasContent || ++count < most);
+  return count;
+}
+
+/** Makes all but the chunk's first `kept` records part of the footer. */
+async function markFooter(run: Run, chunk: Chunk, kept: number): Promise<FooterRecord[]> {
+  const records: FooterRecord[] = [];
+  let [lineEnds, passed] = [0, 0];
+  await walk(run, chunk, (cursor) => {
+    if (cursor.hasContent && passed++ >= kept) {
+      chunk.footerStart = Math.min(chunk.footerStart, cursor.start);
+      records.push({
+        start: offsetIn(chunk, cursor.start, lineEnds),
+        end: offsetIn(chunk, cursor.end, lineEnds + cursor.lineEnds),
+        line: chunk.line + lineEnds,
+        fields: lenientValues(cursor, run.plan.layout.dialect, run.settings),
+      });
+    }
+    lineEnds += cursor.lineEnds;
+    return true;
+  });
+  return records;
+}
+
+function footerTooLarge({ settings }: Run): RowmarkError {
+  return new RowmarkError(
+    'footer_too_large',
+    `The records that skipFooter must hold back are together larger than the record limit of ${describeBytes(settings.maxRecordBytes)}. Lower skipFooter, or raise --max-record-bytes.`,
+  );
+}

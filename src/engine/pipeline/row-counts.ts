@@ -1,0 +1,73 @@
+import type { BadRecord } from '../../../workers/host/bad-records.js';
+import type { Occurrences, ParseResult } from '../../../workers/tasks/parse.js';
+import type { Dialect, Position, Warning } from '../../plan/layout.js';
+import type { FooterRecord } from './footer.js';
+
+export interface Summary {
+  rows: number;
+  errors: number;
+  skipped: number;
+  next: number;
+  nextLine: number;
+  done: boolean;
+  warnings: Warning[];
+  footer?: FooterRecord[];
+}
+
+/** What a parse that goes on from `next` needs of the records before it. */
+export type RecordCounts = Pick<Tally, 'next' | 'rows' | 'errors' | 'blankRows' | 'repairs'>;
+
+/** What a parse has consumed so far. It moves on just before each piece of output is yielded. */
+export class Tally {
+  rows = 0;
+  errors = 0;
+  skipped = 0;
+  next: Position;
+  done = false;
+  readonly blankRows: Occurrences = { count: 0, start: 0 };
+  readonly repairs: Occurrences = { count: 0, start: 0 };
+  /** The file's footer, once its end has been seen. */
+  readonly footer: FooterRecord[] = [];
+
+  /** Texts that were written with a `'` before them. */
+  formulas = 0;
+  /** Under `collectsErrors`, the bad records that no one has taken out yet. */
+  readonly collected: BadRecord[] = [];
+
+  constructor(start: Position) {
+    this.next = start;
+  }
+
+  add(result: ParseResult): void {
+    this.rows += result.rows;
+    this.errors += result.errors;
+    this.skipped += result.skipped;
+    this.formulas += result.formulas;
+    for (const record of result.collected ?? []) this.collected.push(record);
+    this.next = result.next;
+    for (const kind of ['blankRows', 'repairs'] as const) {
+      if (this[kind].count === 0) this[kind].start = result[kind].start;
+      this[kind].count += result[kind].count;
+    }
+  }
+
+  summarize(dialect: Dialect): Summary {
+    const { rows, errors, skipped, next, done } = this;
+    const warnings = recordWarnings(this, dialect);
+    const footer = dialect.skipFooter ? this.footer.filter(({ end }) => end <= next.offset) : undefined;
+    return { rows, errors, skipped, next: next.offset, nextLine: next.line, done, warnings, footer };
+  }
+}
+
+export function recordWarnings({ blankRows, repairs }: Partial<RecordCounts>, dialect: Dialect): Warning[] {
+  const message = 'Blank records were skipped. To get them as rows, pass blankRows=keep.';
+  return [
+    { code: 'blank_rows', message, ...blankRows },
+    { code: 'invalid_bytes', message: describeRepair(dialect), ...repairs },
+  ].filter(({ count }) => count);
+}
+
+function describeRepair({ encoding, invalidBytes }: Dialect): string {
+  const repair = invalidBytes === 'replace' ? 'had them replaced by U+FFFD' : 'were read as windows-1252';
+  return `Records with bytes that are not valid ${encoding} ${repair}. If that is wrong, pass the file's real encoding.`;
+}

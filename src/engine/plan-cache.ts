@@ -1,0 +1,69 @@
+// Small uploads come in runs, from one program with one header. What follows from the header is kept for a moment, as
+// making it again is a fifth of the work. Each file is still detected by itself.
+
+import { free } from '../../workers/memory/heap.js';
+import { type StoredGrammar, storeGrammar } from '../../workers/structs/grammar.js';
+import { type StoredPlan, storePlan } from '../../workers/structs/plan.js';
+import type { Dialect, Layout } from '../plan/layout.js';
+import type { Options } from '../plan/options/options.js';
+import { type Plan, resolvePlan } from '../plan/plan.js';
+import type { Limits } from '../plan/settings.js';
+import { metaOf } from './output/meta.js';
+
+const KEEP_MS = 50;
+
+export interface KeptPlan {
+  /** Its layout may be an earlier file's, whose head lies elsewhere. */
+  plan: Plan;
+  stored: StoredPlan;
+  metaLine: string;
+}
+
+let last: (KeptPlan & { options: Options; limits: Limits; grammar: StoredGrammar }) | undefined;
+
+const expiry = setTimeout(forget, KEEP_MS).unref();
+
+/** Valid until the next call, or the end of this turn of the event loop. */
+export function keptPlanFor(layout: Layout, options: Options, limits: Limits): KeptPlan {
+  if (last?.options === options && last.limits === limits && isSameTable(last.plan.layout, layout)) return last;
+  forget();
+  const plan = resolvePlan(layout, options);
+  const grammar = storeGrammar(layout.dialect, limits.maxRecordBytes);
+  try {
+    last = {
+      options,
+      limits,
+      plan,
+      grammar,
+      metaLine: bytesOfLine({ meta: metaOf(plan) }),
+      stored: storePlan(plan, grammar, limits),
+    };
+  } catch (error) {
+    free(grammar);
+    throw error;
+  }
+  expiry.refresh();
+  return last;
+}
+
+/** A line of JSON, with a character for each byte. */
+export function bytesOfLine(value: object): string {
+  const line = `${JSON.stringify(value)}\n`;
+  return Buffer.byteLength(line) === line.length ? line : Buffer.from(line).toString('latin1');
+}
+
+function forget(): void {
+  for (const block of last ? [last.stored, last.grammar] : []) free(block);
+  last = undefined;
+}
+
+function isSameTable(one: Layout, other: Layout): boolean {
+  const names = Object.keys(one.dialect) as (keyof Dialect)[];
+  return (
+    one.warnings.length + other.warnings.length === 0 &&
+    names.length === Object.keys(other.dialect).length &&
+    names.every((name) => one.dialect[name] === other.dialect[name]) &&
+    one.labels.length === other.labels.length &&
+    one.labels.every((label, index) => label === other.labels[index])
+  );
+}

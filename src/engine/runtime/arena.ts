@@ -1,0 +1,143 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import { allocate, canAllocate, free, type Range, shrink } from '../../../workers/memory/heap.js';
+import { cancelled } from '../input/source.js';
+import { deadlockFailure, type MemoryBudget, noteProgress } from './memory-budget.js';
+import type { Turn } from './turn-queue.js';
+
+/** Heap memory that stays as long as one of its holders does. */
+export interface Block extends Range {
+  hold(): void;
+  release(): void;
+  /** Frees all but its first `bytes`. */
+  shrink(bytes: number): void;
+}
+
+/** How often a library's parse looks whether the block that it needs has come free. */
+const RETRY_MS = 50;
+
+/**
+ * The heap memory of one parse. However the parse ends, `close` frees it all, but only once no worker and no read can
+ * still write to it.
+ */
+export class Lease {
+  readonly budget: MemoryBudget;
+  readonly #blocks = new Set<Range>();
+  readonly #uses = new Set<Promise<unknown>>();
+  #closed = false;
+  /** One turn covers all of a parse's large blocks, so no parse waits while it holds one. */
+  #large: { turn: Turn; blocks: number } | undefined;
+  /** Asked for with the first block, and kept until the parse is closed. */
+  #start: Turn | undefined;
+
+  constructor(budget: MemoryBudget) {
+    this.budget = budget;
+  }
+
+  async allocate(bytes: number): Promise<Block> {
+    const isLarge = this.budget.needsTurn(bytes);
+    if (isLarge || this.budget.starts) await this.#waitForTurns(isLarge);
+    return this.#take(bytes, isLarge);
+  }
+
+  /**
+   * Runs a task in a block of its own, which is then the caller's to release. `weighedBytes` decides whether it needs a
+   * turn, as even ordinary records can take more than an ordinary block.
+   */
+  async runTask<Result>(bytes: number, weighedBytes: number, task: (block: Block) => Promise<Result>): Promise<Result> {
+    const isLarge = this.budget.needsTurn(weighedBytes);
+    // The turn comes first: one that waits for it must not keep room from the tasks of those who have theirs.
+    if (isLarge) await this.#waitForTurns(isLarge);
+    return this.budget.withTaskRoom(bytes, async () => task(await this.#take(bytes, isLarge)));
+  }
+
+  async #waitForTurns(isLarge: boolean): Promise<void> {
+    this.throwIfCancelled();
+    this.#start ??= this.budget.starts?.ask();
+    if (this.#start) await this.#start.begun;
+    this.throwIfCancelled();
+    if (!isLarge) return;
+    this.#large ??= { turn: this.budget.largeBlocks.ask(), blocks: 0 };
+    this.#large.blocks++;
+    await this.#large.turn.begun;
+  }
+
+  async #take(bytes: number, isLarge: boolean): Promise<Block> {
+    const askedAt = performance.now();
+    while (this.budget.whenFull === 'wait' && !this.#closed && !canAllocate(bytes)) {
+      const failure = deadlockFailure(askedAt);
+      if (failure) throw failure;
+      await delay(RETRY_MS);
+    }
+    this.throwIfCancelled();
+    noteProgress();
+
+    const range = this.adopt(allocate(bytes));
+    let holders = 1;
+    let hasTurn = isLarge;
+    const leaveTurn = (): void => {
+      if (hasTurn && this.#large && --this.#large.blocks === 0) this.#endLargeTurn();
+      hasTurn = false;
+    };
+    return {
+      start: range.start,
+      end: range.end,
+      hold: () => holders++,
+      release: () => {
+        if (--holders > 0 || !this.#blocks.delete(range)) return;
+        free(range);
+        leaveTurn();
+      },
+      shrink: (keptBytes) => {
+        if (!this.#blocks.has(range)) return;
+        shrink(range, keptBytes);
+        if (keptBytes <= this.budget.ordinaryBytes / 2) leaveTurn();
+      },
+    };
+  }
+
+  /** Makes a block that was allocated elsewhere the lease's to free. */
+  adopt<Owned extends Range>(block: Owned): Owned {
+    this.#blocks.add(block);
+    return block;
+  }
+
+  /** Runs work that touches the lease's memory from another thread or at a later time. */
+  async use<Result>(work: () => Promise<Result>): Promise<Result> {
+    this.throwIfCancelled();
+    const use = work();
+    this.#uses.add(use);
+    try {
+      const result = await use;
+      this.throwIfCancelled();
+      return result;
+    } finally {
+      this.#uses.delete(use);
+    }
+  }
+
+  /** For work that goes on after a pause: by then the lease's memory may be another parse's. */
+  throwIfCancelled(): void {
+    if (this.#closed) throw cancelled();
+  }
+
+  /** Refuses all further work at once. What was handed out stays valid until `close`. */
+  cancel(): void {
+    this.#closed = true;
+    this.#start?.withdraw();
+    this.#large?.turn.withdraw();
+  }
+
+  async close(): Promise<void> {
+    this.cancel();
+    await Promise.allSettled(this.#uses);
+    for (const block of this.#blocks) free(block);
+    this.#blocks.clear();
+    this.#endLargeTurn();
+    this.#start?.end();
+  }
+
+  #endLargeTurn(): void {
+    this.#large?.turn.end();
+    this.#large = undefined;
+  }
+}

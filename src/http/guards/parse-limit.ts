@@ -1,0 +1,35 @@
+import { RowmarkError } from '../../failures/failure.js';
+
+/** Lets a bounded number of parses run, and refuses the rest at once: a queue would only hold their uploads open. */
+export class Admission {
+  readonly #maxParses: number;
+  #running = 0;
+
+  constructor(maxParses: number) {
+    this.#maxParses = maxParses;
+  }
+
+  get running(): number {
+    return this.#running;
+  }
+
+  /** Throws if a parse would be refused at this moment. */
+  checkRoom(): void {
+    if (this.#running >= this.#maxParses) {
+      throw new RowmarkError(
+        'busy',
+        `${this.#maxParses} parses are running, which is the limit. Try again shortly, or raise --max-parses.`,
+      );
+    }
+  }
+
+  async run<Result>(parse: () => Promise<Result>): Promise<Result> {
+    this.checkRoom();
+    this.#running++;
+    try {
+      return await parse();
+    } finally {
+      this.#running--;
+    }
+  }
+}

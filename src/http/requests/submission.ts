@@ -1,0 +1,111 @@
+import type { FileHandle } from 'node:fs/promises';
+import { parse as parseDisposition } from 'content-disposition';
+import type { FastifyRequest } from 'fastify';
+import { openTemporaryFile } from '../../base/temporary-file.js';
+import type { Engine } from '../../engine/engine.js';
+import { FileSource } from '../../engine/input/file-source.js';
+import { type ByteSource, prepend } from '../../engine/input/source.js';
+import { areCostly, type Preparer } from '../../engine/preparation/preparer.js';
+import { quoted, RowmarkError } from '../../failures/failure.js';
+import { uploadTooLarge } from '../../plan/limit-failures.js';
+import { text } from '../../plan/options/kinds.js';
+import { type Options, readEachOption } from '../../plan/options/options.js';
+import { postponeCut } from '../sockets/early-response.js';
+import { MAX_FORM_OPTION_BYTES, readForm } from './multipart.js';
+import { type Pairs, queryOf, takeParameters } from './query.js';
+import { readWhole, Upload } from './upload.js';
+
+/** A file and its options, however they were sent. */
+export interface Submission {
+  /** The caller's to close. */
+  source: ByteSource;
+  options: Options;
+  filename?: string;
+  /** The request's body, if that is the source and may still be arriving. */
+  upload?: Upload;
+  /** All of the source's bytes, if the caller asked to wait for them. */
+  whole?: Buffer;
+}
+
+export const FILE_PARAMETERS = { filename: { kind: text, summary: "The file's name, which a job keeps." } };
+
+/** gzip is known by its first bytes, whatever the header says. */
+const READABLE_ENCODINGS = /^(identity|gzip|x-gzip)?$/i;
+
+export function hasForm({ headers }: FastifyRequest): boolean {
+  return /^\s*multipart\//i.test(headers['content-type'] ?? '');
+}
+
+export async function receive(
+  request: FastifyRequest,
+  { settings: { maxUploadBytes }, preparer }: Engine,
+  wantsWhole?: (bytes: number, options: Options) => boolean,
+): Promise<Submission> {
+  const { 'content-type': type = '', 'content-encoding': encoding = '', 'content-length': length } = request.headers;
+  const isForm = hasForm(request);
+  const maxBodyBytes = maxUploadBytes + (isForm ? 2 * MAX_FORM_OPTION_BYTES : 0);
+  if (Number(length) > maxBodyBytes) throw uploadTooLarge(maxUploadBytes);
+  if (!READABLE_ENCODINGS.test(encoding)) {
+    const message = `The body's Content-Encoding is ${quoted(encoding)}. Send it as it is, or compressed with gzip.`;
+    throw new RowmarkError('unsupported_format', message, { format: encoding });
+  }
+
+  if (!isForm) {
+    const { options, filename = dispositionName(request) } =
+      knownQueries.get(request.url) ?? (await readQuery(request, preparer));
+    if (wantsWhole?.(Number(length), options)) {
+      const whole = await readWhole(request.raw);
+      return { source: prepend(whole), options, filename, whole };
+    }
+    const upload = new Upload(request.raw, maxUploadBytes, request.server.spooling.minFreeBytes);
+    return { source: upload, options, upload, filename };
+  }
+
+  const { values, rest: query } = takeParameters(queryOf(request), FILE_PARAMETERS);
+  // A mistake in the query need not wait for the upload. Conflicts must, as the form may hold the missing option.
+  readEachOption(query.filter((pair) => !areCostly([pair])));
+  // Made before the first pause, so that it sees a cut.
+  const body = new Upload(request.raw, maxBodyBytes);
+  let spool: FileHandle | undefined;
+  try {
+    spool = await openTemporaryFile();
+    const form = await readForm(body, type, spool, maxUploadBytes);
+    const fields = takeParameters(form.fields, FILE_PARAMETERS);
+    const filename = values.filename ?? fields.values.filename ?? form.filename;
+    const options = await preparer.readOptions([...query, ...fields.rest]);
+    return { source: new FileSource(spool), options, filename };
+  } catch (error) {
+    await spool?.close();
+    throw error;
+  } finally {
+    await body.close();
+  }
+}
+
+/** A program sends the same URL with every file, and reading its options takes as long as parsing a small one. */
+const knownQueries = new Map<string, Pick<Submission, 'options' | 'filename'>>();
+const MAX_KNOWN_QUERIES = 64;
+
+/** A worker may read them, and an upload that is cut meanwhile must still be seen to be. */
+export function readOptionsBeforeBody({ raw }: FastifyRequest, preparer: Preparer, given: Pairs): Promise<Options> {
+  return preparer.readOptions(given).finally(postponeCut(raw));
+}
+
+async function readQuery(
+  request: FastifyRequest,
+  preparer: Preparer,
+): Promise<Pick<Submission, 'options' | 'filename'>> {
+  const { values, rest } = takeParameters(queryOf(request), FILE_PARAMETERS);
+  const read = {
+    options: Object.freeze(await readOptionsBeforeBody(request, preparer, rest)),
+    filename: values.filename,
+  };
+  if (knownQueries.size === MAX_KNOWN_QUERIES) knownQueries.clear();
+  knownQueries.set(request.url, read);
+  return read;
+}
+
+function dispositionName({ headers }: FastifyRequest): string | undefined {
+  const disposition = headers['content-disposition'];
+  return disposition ? parseDisposition(disposition).parameters.filename : undefined;
+}

@@ -1,0 +1,114 @@
+import type { FileHandle } from 'node:fs/promises';
+import type { IncomingMessage } from 'node:http';
+import { tmpdir } from 'node:os';
+import { openTemporaryFile } from '../../base/temporary-file.js';
+import { MiB } from '../../base/units.js';
+import { writeFully } from '../../base/write-fully.js';
+import { type ByteSource, limitSize } from '../../engine/input/source.js';
+import { StreamSource } from '../../engine/input/stream-source.js';
+import { keepReserve } from '../../storage/disk-reserve.js';
+import { onCut, truncated } from '../sockets/early-response.js';
+import { freePiece } from './release-buffer.js';
+
+const SPILL_STEP_BYTES = MiB;
+
+/**
+ * A request's body. Many clients read nothing until they have sent everything, so while the response is blocked the
+ * body goes to a temporary file: the upload can finish, and memory stays flat.
+ */
+export class Upload implements ByteSource {
+  readonly #request: IncomingMessage;
+  readonly #body: ByteSource;
+  readonly #minFreeBytes: number | undefined;
+  /** The one read of the body that may run at a time. */
+  #reading: Promise<unknown> | undefined;
+  #failure: unknown;
+
+  #spill: FileHandle | undefined;
+  #spillBuffer: Buffer | undefined;
+  #spilledBytes = 0;
+  #replayedBytes = 0;
+
+  constructor(request: IncomingMessage, maxUploadBytes: number, minFreeBytes?: number) {
+    const stream = new StreamSource(request, truncated, freePiece);
+    onCut(request, (failure) => stream.fail(failure));
+    this.#request = request;
+    this.#minFreeBytes = minFreeBytes;
+    this.#body = limitSize(stream, maxUploadBytes);
+  }
+
+  get ended(): boolean {
+    return this.#body.ended && !this.#reading && !this.#failure && this.#replayedBytes === this.#spilledBytes;
+  }
+
+  async read(into: Buffer): Promise<number> {
+    while (this.#reading && this.#replayedBytes === this.#spilledBytes) await this.#reading;
+    if (this.#spill && this.#replayedBytes < this.#spilledBytes) {
+      const wanted = Math.min(into.length, this.#spilledBytes - this.#replayedBytes);
+      const { bytesRead } = await this.#spill.read(into, 0, wanted, this.#replayedBytes);
+      this.#replayedBytes += bytesRead;
+      return bytesRead;
+    }
+    if (this.#failure) throw this.#failure;
+    this.#replayedBytes = this.#spilledBytes = 0;
+    return this.#alone(this.#body.read(into));
+  }
+
+  /** Takes the body in for as long as `isBlocked` says so. */
+  async spillWhile(isBlocked: () => boolean): Promise<void> {
+    while (isBlocked() && !this.#failure && !this.#body.ended) {
+      if (this.#reading) await this.#reading;
+      else await this.#alone(this.#spillOnce());
+    }
+  }
+
+  /** Takes in all of the body. No answer has begun, so a failure is thrown at once. */
+  async spool(): Promise<void> {
+    await this.spillWhile(() => true);
+    this.#spillBuffer = undefined;
+    if (this.#failure) throw this.#failure;
+  }
+
+  async close(): Promise<void> {
+    await this.#body.close();
+    await this.#reading;
+    await this.#spill?.close();
+  }
+
+  async #spillOnce(): Promise<void> {
+    try {
+      this.#spill ??= await openTemporaryFile();
+      this.#spillBuffer ??= Buffer.allocUnsafe(SPILL_STEP_BYTES);
+      const count = await this.#body.read(this.#spillBuffer);
+      await keepReserve(tmpdir(), count, this.#minFreeBytes);
+      await writeFully(this.#spill, this.#spillBuffer.subarray(0, count), this.#spilledBytes);
+      this.#spilledBytes += count;
+    } catch (error) {
+      // The parse meets it after the bytes that came before. The client hears of it only once it has sent the rest.
+      this.#failure = error;
+      await this.#body.close();
+      this.#request.resume();
+    }
+  }
+
+  #alone<Result>(read: Promise<Result>): Promise<Result> {
+    const finish = (): void => {
+      this.#reading = undefined;
+    };
+    this.#reading = read.then(finish, finish);
+    return read;
+  }
+}
+
+/** A body whose stated length is small. */
+export function readWhole(request: IncomingMessage): Promise<Buffer> {
+  return new Promise((resolve, reject) => {
+    const parts: Buffer[] = [];
+    if (request.destroyed) return reject(truncated());
+    onCut(request, reject);
+    request
+      .on('data', (part) => parts.push(part))
+      .on('end', () => resolve(parts.length === 1 && parts[0] ? parts[0] : Buffer.concat(parts)))
+      .on('error', () => reject(truncated()));
+  });
+}

@@ -1,0 +1,152 @@
+import type { ServerResponse } from 'node:http';
+import type { FastifyReply } from 'fastify';
+import { copyOf } from '../../../workers/memory/kernel-instance.js';
+import { KiB } from '../../base/units.js';
+import { cancelled } from '../../engine/input/source.js';
+import { type Rendering, render } from '../../engine/output/render.js';
+import type { Parse } from '../../engine/pipeline/parse.js';
+import { toFailure } from '../../failures/failure.js';
+import { isHttp10 } from '../requests/proxy.js';
+import type { Upload } from '../requests/upload.js';
+import { breakOff, endOnceUploaded } from '../sockets/early-response.js';
+import { logFailure, startResponse } from './problems.js';
+import { SpooledAnswer } from './spooled-answer.js';
+
+/** A response up to this size leaves in one write, if no input is still to come. */
+const ONE_WRITE_BYTES = 64 * KiB;
+
+/** A write holds this thread while the system copies it. Between slices, other requests have their turn. */
+const SLICE_BYTES = 512 * KiB;
+
+/** A client that reads takes a piece well within this time. */
+const BLOCKED_AFTER_MS = 50;
+
+/** Sends a parse at the client's pace, and closes it. `upload` is its input, if that may still be arriving. */
+export async function sendParse(reply: FastifyReply, parse: Parse, upload?: Upload): Promise<void> {
+  reply.raw.once('close', () => parse.cancel());
+  try {
+    await sendRendering(reply, render(parse), upload);
+  } finally {
+    await parse.close();
+  }
+}
+
+async function sendRendering(reply: FastifyReply, rendering: Rendering, upload?: Upload): Promise<void> {
+  const { contentType, contentEncoding, unsaidWarnings, lateWarnings, parts, fatal } = rendering;
+  const headers: Record<string, string> = { 'content-type': contentType };
+  if (contentEncoding) headers['content-encoding'] = contentEncoding;
+  const warningCodes = (): string[] => [...new Set([...unsaidWarnings, ...lateWarnings()].map(({ code }) => code))];
+  try {
+    await sendParts(reply, { status: 200, headers, warningCodes, parts, fatal }, upload);
+  } finally {
+    await parts.return();
+  }
+}
+
+interface Answer extends Pick<Rendering, 'parts'>, Partial<Pick<Rendering, 'fatal'>> {
+  status: number;
+  headers: Record<string, string | number>;
+  /** Asked for as the response starts, when most is known. */
+  warningCodes?(): string[];
+}
+
+/** The response starts with the first part, so a failure before that still has a status and headers of its own. */
+export async function sendParts(reply: FastifyReply, answer: Answer, upload?: Upload): Promise<void> {
+  const { raw: request } = reply.request;
+  const first = await gather(answer.parts, upload && !upload.ended ? 0 : ONE_WRITE_BYTES);
+  if (first.isAll && request.complete) {
+    start(reply, answer, { 'content-length': first.bytes.length }).end(first.bytes);
+    return;
+  }
+  const taken = [first.bytes, first.next ?? new Uint8Array()].filter(({ length }) => length > 0);
+  if (isHttp10(request) && !('content-length' in answer.headers)) return sendSpooled(reply, answer, taken);
+  await stream(reply, start(reply, answer), answer, taken, upload);
+}
+
+/** Gives an answer over HTTP/1.0 an end that a cut one lacks: its length, or else a final chunk. */
+async function sendSpooled(reply: FastifyReply, answer: Answer, taken: Uint8Array[]): Promise<void> {
+  const spooled = new SpooledAnswer(reply, taken, answer.parts);
+  try {
+    await spooled.fill();
+    const { size, isFinished, failure } = spooled;
+    const lastWords = failure && answer.fatal?.(failure);
+    // Output with no way to tell of a failure leaves that to the status.
+    if (failure && !lastWords) throw failure;
+    // The byte that never comes makes a failed answer an error to the client.
+    const length = lastWords ? size + lastWords.length + 1 : size;
+    const framing: Answer['headers'] = isFinished ? { 'content-length': length } : { 'transfer-encoding': 'chunked' };
+    await stream(reply, start(reply, answer, framing), { ...answer, parts: spooled.replay() }, []);
+  } finally {
+    await spooled.close();
+  }
+}
+
+function start(reply: FastifyReply, answer: Answer, framing: Answer['headers'] = {}): ServerResponse {
+  const warnings = answer.warningCodes?.().join(', ');
+  if (warnings) reply.header('rowmark-warnings', warnings);
+  return startResponse(reply.headers(answer.headers).headers(framing), answer.status);
+}
+
+/** Writes `taken`, which has already come out of the parts, and then the rest of them. */
+async function stream(
+  { request }: FastifyReply,
+  response: ServerResponse,
+  { parts, fatal }: Answer,
+  taken: Uint8Array[],
+  upload?: Upload,
+): Promise<void> {
+  try {
+    if (taken.length === 0) response.flushHeaders();
+    for (const part of taken) await writeInSlices(response, part, upload);
+    for await (const part of parts) await writeInSlices(response, part, upload);
+    endOnceUploaded(request.raw, response);
+  } catch (error) {
+    const failure = toFailure(error);
+    logFailure(request, failure);
+    const lastWords = fatal?.(failure);
+    if (lastWords) response.write(lastWords);
+    // The response lets go of what it has written on the next tick.
+    await new Promise(setImmediate);
+    breakOff(request.raw, failure);
+  }
+}
+
+/** Joins the first parts, up to `maxBytes`. `next` is the part that did not fit. */
+async function gather(
+  parts: Rendering['parts'],
+  maxBytes: number,
+): Promise<{ bytes: Buffer; next?: Uint8Array; isAll: boolean }> {
+  const gathered: Buffer[] = [];
+  let room = maxBytes;
+  while (true) {
+    const { value: part } = await parts.next();
+    if (!part || part.length > room) return { bytes: Buffer.concat(gathered), next: part || undefined, isAll: !part };
+    gathered.push(copyOf(part));
+    room -= part.length;
+  }
+}
+
+async function writeInSlices(response: ServerResponse, bytes: Uint8Array, upload?: Upload): Promise<void> {
+  for (let start = 0; start < bytes.length; start += SLICE_BYTES) {
+    if (start > 0) await new Promise(setImmediate);
+    await write(response, bytes.subarray(start, start + SLICE_BYTES), upload);
+  }
+}
+
+/** Resolves once the socket no longer needs the bytes, whose memory is then used again. */
+function write(response: ServerResponse, bytes: Uint8Array, upload?: Upload): Promise<void> {
+  return new Promise((resolve, reject) => {
+    if (response.destroyed) return reject(cancelled());
+    let isBlocked = true;
+    const timer = upload && setTimeout(() => upload.spillWhile(() => isBlocked), BLOCKED_AFTER_MS);
+    const settle = (error?: Error | null): void => {
+      isBlocked = false;
+      clearTimeout(timer);
+      response.off('close', onClose);
+      if (error) reject(cancelled());
+      else resolve();
+    };
+    const onClose = (): void => settle(cancelled());
+    response.once('close', onClose).write(bytes, settle);
+  });
+}

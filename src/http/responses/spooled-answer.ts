@@ -1,0 +1,107 @@
+// HTTP/1.0 has no final chunk. An answer of unknown length ends when the connection closes, which the system also does
+// for a process that was killed. So the answer is first written to a temporary file, and sent with its length.
+
+import type { FileHandle } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import type { FastifyReply } from 'fastify';
+import { openTemporaryFile } from '../../base/temporary-file.js';
+import { MiB } from '../../base/units.js';
+import { writeFully } from '../../base/write-fully.js';
+import { FileSource } from '../../engine/input/file-source.js';
+import { cancelled, partsOf } from '../../engine/input/source.js';
+import type { Parts } from '../../engine/output/render.js';
+import { type RowmarkError, toFailure } from '../../failures/failure.js';
+import { keepReserve } from '../../storage/disk-reserve.js';
+import { readsChunks } from '../requests/proxy.js';
+
+/** Well within the time that proxies wait for a response to begin: 60 s for nginx, and half of that for some. */
+const MAX_SILENCE_MS = 10_000;
+
+/** How much is written between two looks at the disk's free space. */
+const RESERVE_STEP_BYTES = MiB;
+
+/** An answer that waits on disk: all of it, or its start if the rest can follow in chunks. */
+export class SpooledAnswer {
+  /** Bytes on disk. */
+  size = 0;
+  /** Whether the parts came to their end, or to `failure`. */
+  isFinished = false;
+  failure: RowmarkError | undefined;
+
+  readonly #reply: FastifyReply;
+  readonly #parts: Parts;
+  #file: FileHandle | undefined;
+  #allowedBytes = 0;
+  /** Taken from the parts, and not on disk. */
+  readonly #unwritten: Uint8Array[];
+
+  /** `taken` has already come out of `parts`. */
+  constructor(reply: FastifyReply, taken: Uint8Array[], parts: Parts) {
+    this.#reply = reply;
+    this.#unwritten = taken;
+    this.#parts = parts;
+  }
+
+  async fill(): Promise<void> {
+    const { raw: request } = this.#reply.request;
+    const canStopEarly = readsChunks(request);
+    const deadline = canStopEarly ? performance.now() + MAX_SILENCE_MS : Infinity;
+    const idleMs = request.socket.timeout ?? 0;
+    // The silence is ours, unless the upload is still to come.
+    if (request.complete || request.method === 'GET') request.socket.setTimeout(0);
+    try {
+      while (!this.isFinished && performance.now() < deadline) {
+        await this.#writeTaken();
+        await this.#take();
+      }
+    } catch (error) {
+      // Chunks need no disk.
+      if (!canStopEarly) throw error;
+    } finally {
+      request.socket.setTimeout(idleMs);
+    }
+  }
+
+  /** Every part from the first on, and then the failure if there was one. */
+  async *replay(): Parts {
+    let left = this.size;
+    // A write that failed may have left bytes past `size`.
+    for await (const part of this.#file ? partsOf(new FileSource(this.#file)) : []) {
+      if (left > 0) yield part.subarray(0, left);
+      left -= part.length;
+    }
+    yield* this.#unwritten;
+    if (this.failure) throw this.failure;
+    yield* this.#parts;
+  }
+
+  async close(): Promise<void> {
+    await this.#file?.close();
+  }
+
+  async #take(): Promise<void> {
+    try {
+      if (this.#reply.raw.destroyed) throw cancelled();
+      const { value: part } = await this.#parts.next();
+      if (part) this.#unwritten.push(part);
+      else this.isFinished = true;
+    } catch (error) {
+      this.failure = toFailure(error);
+      this.isFinished = true;
+    }
+  }
+
+  async #writeTaken(): Promise<void> {
+    this.#file ??= await openTemporaryFile();
+    for (let part = this.#unwritten[0]; part; part = this.#unwritten[0]) {
+      if (this.size + part.length > this.#allowedBytes) {
+        const step = Math.max(part.length, RESERVE_STEP_BYTES);
+        await keepReserve(tmpdir(), step, this.#reply.server.spooling.minFreeBytes);
+        this.#allowedBytes = this.size + step;
+      }
+      await writeFully(this.#file, part, this.size);
+      this.size += part.length;
+      this.#unwritten.shift();
+    }
+  }
+}

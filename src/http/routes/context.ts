@@ -1,0 +1,16 @@
+import type { Engine } from '../../engine/engine.js';
+import type { Jobs } from '../../jobs/jobs.js';
+import type { Admission } from '../guards/parse-limit.js';
+
+/** What routes work with. */
+export interface RouteContext {
+  engine: Engine;
+  jobs: Jobs;
+  admission: Admission;
+  /** Aborted when the service begins to stop. */
+  stopping: AbortSignal;
+}
+
+export interface OfJob {
+  Params: { id: string };
+}

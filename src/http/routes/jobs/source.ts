@@ -1,0 +1,88 @@
+import { create as attachment } from 'content-disposition';
+import type { FastifyInstance, FastifyReply } from 'fastify';
+import parseRange from 'range-parser';
+import { partsOf } from '../../../engine/input/source.js';
+import { RowmarkError } from '../../../failures/failure.js';
+import { fileOf, notReady } from '../../../jobs/job.js';
+import { text } from '../../../plan/options/kinds.js';
+import type { Job } from '../../../storage/sql/job-store.js';
+import { BYTES, described } from '../../openapi/description.js';
+import { NO_QUERY } from '../../requests/query.js';
+import { startResponse } from '../../responses/problems.js';
+import { sendParts } from '../../responses/send-rows.js';
+import type { OfJob, RouteContext } from '../context.js';
+
+const CONTENT = { 'application/octet-stream': BYTES };
+const HEADERS = { 'Content-Disposition': "The file's name.", ETag: 'For `If-Range`.', 'Accept-Ranges': '`bytes`' };
+
+const DOWNLOAD = described({
+  name: 'downloadSource',
+  topic: 'Jobs',
+  summary: 'The stored file, decompressed.',
+  headers: {
+    Range: { kind: text, summary: 'One range of offsets, such as `bytes=0-1023`.' },
+    'If-Range': { kind: text, summary: 'The range holds only for this `ETag`.' },
+  },
+  answers: {
+    200: { summary: 'The whole file.', content: CONTENT, headers: HEADERS },
+    206: {
+      summary: 'The range.',
+      content: CONTENT,
+      headers: { ...HEADERS, 'Content-Range': 'Which bytes these are.' },
+    },
+  },
+  failures: ['not_ready', 'bad_range'],
+});
+
+export function addSourceRoute(app: FastifyInstance, { jobs, admission }: RouteContext): void {
+  app.route<OfJob>({
+    method: ['GET', 'HEAD'],
+    url: '/v1/jobs/:id/source',
+    ...NO_QUERY,
+    ...DOWNLOAD,
+    handler: (request, reply) =>
+      admission.run(async () => {
+        const job = await jobs.get(request.params.id);
+        const { start, end, status } = chooseRange(job, reply);
+        const headers = {
+          'content-type': 'application/octet-stream',
+          'content-length': end - start,
+          'content-disposition': attachment(downloadName(job)),
+          'x-content-type-options': 'nosniff',
+          'accept-ranges': 'bytes',
+          etag: `"${job.id}"`,
+        };
+        if (request.method === 'HEAD') return void startResponse(reply.headers(headers), status).end();
+        const source = jobs.context.streams.read(job.id, fileOf(job).stream, start, end);
+        try {
+          await sendParts(reply, { status, headers, parts: partsOf(source) });
+        } finally {
+          await source.close();
+        }
+      }),
+  });
+}
+
+/** Of an unfinished file only a range is served, so that a part never passes for the whole. */
+function chooseRange(job: Job, reply: FastifyReply): { start: number; end: number; status: number } {
+  const { size, isWhole } = fileOf(job);
+  const { range = '', 'if-range': version = `"${job.id}"` } = reply.request.headers;
+  const ranges = version === `"${job.id}"` && /^bytes=/i.test(range) ? parseRange(size, range, { combine: true }) : -2;
+  const only = Array.isArray(ranges) && ranges.length === 1 ? ranges[0] : undefined;
+  if (!isWhole && (!only || job.packing === null || !/^bytes=\d+-\d+$/i.test(range))) {
+    throw notReady(job, `Only the file's first ${size} bytes are stored, and only a Range within them is served.`);
+  }
+  if (ranges === -1) {
+    reply.header('content-range', `bytes */${size}`);
+    throw new RowmarkError('bad_range', `The Range lies outside the file's ${size} bytes. Ask for one within it.`);
+  }
+  if (!only) return { start: 0, end: size, status: 200 };
+  reply.header('content-range', `bytes ${only.start}-${only.end}/${isWhole ? size : '*'}`);
+  return { start: only.start, end: only.end + 1, status: 206 };
+}
+
+/** The name without folders or control characters, and without `.gz`, as the bytes are decompressed. */
+function downloadName({ id, request }: Job): string {
+  const name = request.filename?.split(/[/\\]/).at(-1) ?? '';
+  return name.replace(/[\p{Cc}\p{Cs}]/gu, '_').replace(/\.gz$/i, '') || `${id}.csv`;
+}

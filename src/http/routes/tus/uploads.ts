@@ -1,0 +1,126 @@
+// tus 1.0. It needs no lock: a piece counts only once a conditional update has listed it at the upload's end.
+
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { FAILURE_STATUS, RowmarkError } from '../../../failures/failure.js';
+import type { DeclaredSizes } from '../../../jobs/intake.js';
+import { isUploaded, noSuchJob } from '../../../jobs/job.js';
+import { UPLOAD_IDLE_MS } from '../../../jobs/jobs.js';
+import { wholeNumber } from '../../../plan/options/kinds.js';
+import type { Job } from '../../../storage/sql/job-store.js';
+import { readValue } from '../../requests/query.js';
+import { Upload } from '../../requests/upload.js';
+import type { OfJob, RouteContext } from '../context.js';
+import { idempotencyKeyOf } from '../jobs/jobs.js';
+import { PIECE_TYPE, TUS, VERSION } from './descriptions.js';
+import { readOrder } from './metadata.js';
+
+const EXTENSIONS = 'creation,creation-with-upload,creation-defer-length,termination,expiration';
+
+type Handler = (request: FastifyRequest<OfJob>, reply: FastifyReply) => Promise<FastifyReply>;
+
+export function addUploadRoutes(app: FastifyInstance, { engine, jobs, admission }: RouteContext): void {
+  const withBody = (request: FastifyRequest, work: (body: Upload) => Promise<Job>): Promise<Job> =>
+    admission.run(async () => {
+      const body = new Upload(request.raw, Infinity);
+      return work(body).finally(() => body.close());
+    });
+
+  const create: Handler = async (request, reply) => {
+    const { uploadLength = null, pieceLength } = declaredSizesOf(request);
+    if (request.headers['upload-defer-length'] !== (uploadLength === null ? '1' : undefined)) {
+      throw new RowmarkError('bad_request', 'Send either Upload-Length, or Upload-Defer-Length: 1.');
+    }
+    const order = await readOrder(request, engine);
+    const job = await withBody(request, async (body) => {
+      const { job: begun, isNew } = await jobs.intake.begin(order, uploadLength, idempotencyKeyOf(request));
+      // A repeat is only told the offset, from which its client goes on.
+      if (!isNew || !isPiece(request)) return begun;
+      return jobs.intake.addPiece(begun.id, 0, body, { pieceLength }).catch(async (error: unknown) => {
+        // Without a 201 its client begins anew, so no one would ever finish this one.
+        await jobs.delete(begun.id).catch(() => {});
+        throw error;
+      });
+    });
+    return describe(reply, job).header('location', `/v1/uploads/${job.id}`).code(201).send();
+  };
+
+  const head: Handler = async ({ params }, reply) => {
+    const job = await jobs.get(params.id);
+    const { uploadLength, request } = job;
+    reply.headers(uploadLength === null ? { 'upload-defer-length': 1 } : { 'upload-length': uploadLength });
+    if (request.uploadMetadata) reply.header('upload-metadata', request.uploadMetadata);
+    return describe(reply, job).send();
+  };
+
+  const patch: Handler = async (request, reply) => {
+    if (!isPiece(request))
+      throw new RowmarkError('unsupported_format', `A piece's Content-Type must be ${PIECE_TYPE}.`);
+    const offset = readValue('Upload-Offset', wholeNumber(0), request.headers['upload-offset'] ?? '');
+    const declared = declaredSizesOf(request);
+    const job = await withBody(request, (body) => jobs.intake.addPiece(request.params.id, offset, body, declared));
+    return describe(reply, job).code(204).send();
+  };
+
+  // tus wants Upload-Expires in every answer to a PATCH. A service that is busy or failing is spared the look-up.
+  const withProgressOnRefusal =
+    (handler: Handler): Handler =>
+    (request, reply) =>
+      handler(request, reply).catch(async (error: unknown) => {
+        const isRefusal = error instanceof RowmarkError && FAILURE_STATUS[error.code] < 500;
+        const job = isRefusal && (await jobs.get(request.params.id).catch(() => undefined));
+        if (job) describe(reply, job);
+        throw error;
+      });
+
+  const terminate: Handler = async ({ params }, reply) => {
+    if (!(await jobs.delete(params.id))) throw noSuchJob(params.id);
+    return reply.code(204).send();
+  };
+
+  for (const [url, description] of Object.entries({ '/v1/uploads': TUS.offer, '/v1/uploads/:id': TUS.offerForOne })) {
+    app.options(url, description, (_, reply) => {
+      const maxSize = engine.settings.maxUploadBytes;
+      reply.header('tus-version', VERSION);
+      return reply.headers({ 'tus-extension': EXTENSIONS, 'tus-max-size': maxSize }).code(204).send();
+    });
+  }
+  app.post<OfJob>('/v1/uploads', TUS.create, versioned(create));
+  app.head<OfJob>('/v1/uploads/:id', TUS.head, versioned(head));
+  app.patch<OfJob>('/v1/uploads/:id', TUS.patch, versioned(withProgressOnRefusal(patch)));
+  app.delete<OfJob>('/v1/uploads/:id', TUS.terminate, versioned(terminate));
+  app.post<OfJob>('/v1/uploads/:id', TUS.overridden, versioned(refuseMethod));
+}
+
+function versioned(handler: Handler): Handler {
+  return async (request, reply) => {
+    // An override that is still at odds with the method names none that tus has.
+    if ((request.headers['x-http-method-override'] || request.method) !== request.method) refuseMethod(request, reply);
+    if (request.headers['tus-resumable'] === VERSION) return handler(request, reply);
+    reply.header('tus-version', VERSION);
+    const message = `This route speaks tus, and needs Tus-Resumable: ${VERSION}. To send a file in one request, POST it to /v1/jobs.`;
+    throw new RowmarkError('unsupported_version', message);
+  };
+}
+
+function refuseMethod({ params }: FastifyRequest<OfJob>, reply: FastifyReply): never {
+  reply.header('allow', params.id === undefined ? 'POST' : 'HEAD, PATCH, DELETE');
+  const message = 'Begin an upload with POST. Send a piece with PATCH, or with X-HTTP-Method-Override: PATCH.';
+  throw new RowmarkError('method_not_allowed', message);
+}
+
+function isPiece({ headers }: FastifyRequest): boolean {
+  return headers['content-type']?.split(';', 1)[0]?.trim().toLowerCase() === PIECE_TYPE;
+}
+
+function declaredSizesOf({ headers }: FastifyRequest): DeclaredSizes {
+  const size = (name: string): number | undefined => {
+    const given = headers[name.toLowerCase()];
+    return given === undefined ? undefined : readValue(name, wholeNumber(0), given);
+  };
+  return { uploadLength: size('Upload-Length'), pieceLength: size('Content-Length') };
+}
+
+function describe(reply: FastifyReply, job: Job): FastifyReply {
+  if (!isUploaded(job)) reply.header('upload-expires', new Date(job.touchedAt + UPLOAD_IDLE_MS).toUTCString());
+  return reply.header('upload-offset', job.uploaded);
+}

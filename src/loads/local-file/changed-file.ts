@@ -1,0 +1,189 @@
+// A command's file that has grown since it was loaded, or was corrected after the point where its load stopped.
+//
+// Its bytes up to that point must have the stored fingerprint, and must still give the same rows: more bytes can make
+// the last record longer, close a quote, or change what is detected. A new load then begins with the earlier one's
+// counts and rejects. It has an id of its own, so a command that still reads the old file cannot move it.
+
+import { createHash } from 'node:crypto';
+import { readFully } from '../../engine/input/source.js';
+import { quoted, RowmarkError } from '../../failures/failure.js';
+import type { Column } from '../../plan/columns.js';
+import type { Position } from '../../plan/layout.js';
+import { encodingLibrary } from '../../plan/options/encodings.js';
+import type { Plan } from '../../plan/plan.js';
+import { type Details, type Entry, Ledger } from '../bookkeeping/bookkeeping.js';
+import type { Load, LoadInput } from '../load.js';
+import type { Connection } from '../postgres/connection.js';
+import { unavailable } from '../postgres/errors.js';
+import { parseUpTo } from '../report.js';
+import { type ColumnTypes, readColumnTypes } from '../table/column-types.js';
+import { findTable, fitColumns, type Table } from '../table/table.js';
+import { columnsFor } from '../values/column-rules.js';
+import { type CommandFile, type Detected, isPiped, type Prefix, readingOf } from './identity.js';
+
+/** CRLF in UTF-16. */
+const LONGEST_LINE_END_BYTES = 4;
+
+/** Where the load goes on, and how many of the earlier one's rejects come before that. */
+interface Sequel {
+  position: Position;
+  rejected: number;
+}
+
+interface Match {
+  earlier: Entry;
+  hasSameOptions: boolean;
+}
+
+/** Makes the load's entry if it goes on from an earlier run's. Otherwise it leaves all to `begin`. */
+export async function takeUpChangedFile(connection: Connection, load: Load): Promise<void> {
+  const { command, order } = load;
+  const ledger = new Ledger(connection);
+  // A `replace` has changed nothing before its end, so it loses nothing by starting again.
+  if (!command || command.restarts || order.mode === 'replace' || !(await ledger.exists())) return;
+  const table = await findTable(connection, order);
+  if (!table) return;
+  const entries = await ledger.exclusively(() => ledger.ofCommands(table.oid, order.mode, command));
+  const found = await withSamePrefix(candidatesAmong(entries, load, command), command, load.input.size);
+  if (!found || (await isEmptied(connection, table, found.earlier))) return;
+  const { earlier, hasSameOptions } = found;
+  if (!hasSameOptions) {
+    // Other options may be meant to take other rows or columns from the file, so this is not refused.
+    const message = `This file was appended to ${quoted(order.table)} before, with other options, and is appended whole again. Unless you have removed the ${earlier.rows} rows of that load, the table has both.`;
+    if (earlier.state === 'done') load.warnings.add({ code: 'file_loaded_before', message, count: earlier.rows });
+    return;
+  }
+
+  const target = await readColumnTypes(connection, await fitColumns(connection, table, order, load.input.plan.columns));
+  // This parses all that was loaded, so it holds no lock.
+  const sequel = await findSequel(ledger, load.input, command, earlier, target);
+  if (typeof sequel === 'string') {
+    if (order.mode === 'upsert') return;
+    const message = `The file has changed since it was loaded into ${quoted(order.table)}, and ${sequel}. Its ${earlier.rows} rows are in the table. Remove them and pass --restart, or load the rest from a file of its own.`;
+    throw new RowmarkError('target_refused', message);
+  }
+
+  const { position, rejected } = sequel;
+  const message = `The file has grown since it was loaded. Only its new rows are appended, from line ${position.line} on. The first ${earlier.rows} are in the table already. To load all of it again, pass --restart.`;
+  const { conversions, skippedByTriggers } = earlier.details;
+  const inherited: Details = {
+    conversions,
+    skippedByTriggers,
+    prefix: await command.prefixAt(position.offset),
+    warnings: earlier.state === 'done' ? [{ code: 'file_grown', message, start: position.offset }] : [],
+  };
+  await ledger.exclusively(async () => {
+    const now = await ledger.find(earlier.id);
+    if (now?.state !== earlier.state || now.bytes !== earlier.bytes || now.file !== earlier.file) {
+      throw unavailable('another command has moved this load');
+    }
+    const entry = await ledger.add(load.id, table.oid, order.mode, command);
+    const details = { ...entry.details, ...inherited };
+    const standing = { bytes: position.offset, line: position.line, rows: earlier.rows, rejected, details };
+    await ledger.advance(load.id, table.name, entry, standing);
+    await ledger.handOver(earlier.id, load.id, position.offset);
+  });
+}
+
+/** The unfinished loads from the same path, or else its finished appends. None if this very file is known. */
+function candidatesAmong(entries: Entry[], { order }: Load, command: CommandFile): Entry[] {
+  const holds = ({ state }: Entry): boolean => state === 'running' || order.mode === 'append';
+  if (entries.some((entry) => holds(entry) && entry.fingerprint === command.fingerprint)) return [];
+  const ofPath = entries.filter(
+    (entry) => holds(entry) && entry.rows > 0 && (isPiped(command) ? isPiped(entry) : entry.file === command.file),
+  );
+  const unfinished = ofPath.filter(({ state }) => state === 'running');
+  return unfinished.length > 0 ? unfinished : ofPath;
+}
+
+/** Of those whose bytes the file still begins with, the one that came furthest. Any with the same options comes first. */
+async function withSamePrefix(entries: Entry[], command: CommandFile, size: number): Promise<Match | undefined> {
+  let match: Match | undefined;
+  for (const entry of entries.toSorted((one, other) => other.bytes - one.bytes)) {
+    const { offset, fingerprint, content } = prefixOf(entry);
+    if (offset > size) continue;
+    const now = await command.prefixAt(offset);
+    if (now.fingerprint === fingerprint) return { earlier: entry, hasSameOptions: true };
+    if (now.content === content) match ??= { earlier: entry, hasSameOptions: false };
+  }
+  return match;
+}
+
+/** Format 1 stored only the whole file's fingerprint, which is that of a prefix once the load has reached its end. */
+function prefixOf({ details, bytes, fingerprint = '' }: Entry): Prefix {
+  return details.prefix ?? { offset: bytes, fingerprint };
+}
+
+/** A table that was emptied after a finished load is meant to get the whole file. */
+async function isEmptied(connection: Connection, table: Table, { state, rows, details }: Entry): Promise<boolean> {
+  if (state !== 'done' || rows === details.skippedByTriggers) return false;
+  const seesAll = `select where has_table_privilege($1::oid, 'select') and not row_security_active($1::oid)`;
+  if ((await connection.query(seesAll, [table.oid])).length === 0) return false;
+  return (await connection.query(`select from ${table.name} limit 1`)).length === 0;
+}
+
+/** Gives the reason if there is none. */
+async function findSequel(
+  ledger: Ledger,
+  input: LoadInput,
+  command: CommandFile,
+  earlier: Entry,
+  target: ColumnTypes,
+): Promise<Sequel | string> {
+  const { offset } = prefixOf(earlier);
+  const detected = earlier.details.detected ?? (await command.detectedUpTo(offset));
+  const isDetectedAlike = readingOf(detected) === command.reading;
+  // Rejects at the very end are read again: they may have been a record that was only half written.
+  const lastRejects = await ledger.countRejectsEndingAt(earlier.id, offset);
+  let reason = 'the last row that was loaded has become longer, or was inside a quote that has closed since';
+  for (const rejected of new Set([earlier.rejected, earlier.rejected - lastRejects])) {
+    const limit = earlier.rows + rejected;
+    if (!isDetectedAlike && !(await readsAlike(input, detected, target, limit))) {
+      reason = `the rows that were loaded are now read differently: detection finds another ${differences(detected, command.detected)}`;
+      continue;
+    }
+    const { next, rows, errors } = await parseUpTo(input, limit);
+    if (rows + errors < limit) continue;
+    if (next.offset <= offset || (await isLineEnd(input, offset, next.offset))) return { position: next, rejected };
+  }
+  return reason;
+}
+
+/** Whether the first `limit` records give the same rows at the same positions as under an earlier detection. */
+async function readsAlike(
+  input: LoadInput,
+  { columns, ...layout }: Detected,
+  target: ColumnTypes,
+  limit: number,
+): Promise<boolean> {
+  const now = input.plan;
+  const earlier = { ...now, columns, layout: { ...now.layout, ...layout } };
+  // An inferred type counts only where the table's own does not overrule it.
+  const convertsAlike = JSON.stringify(columnsFor(earlier, target)) === JSON.stringify(columnsFor(now, target));
+  const hashOfRows = async (plan: Plan): Promise<string> => {
+    const hash = createHash('sha256').update(JSON.stringify(plan.columns.map(({ name }) => name)));
+    const compared = convertsAlike ? { ...plan, columns: plan.columns.map(asText) } : plan;
+    await parseUpTo({ ...input, plan: compared }, limit, (piece) => hash.update(piece));
+    return hash.digest('hex');
+  };
+  return (await hashOfRows(earlier)) === (await hashOfRows(now));
+}
+
+function asText({ name, label, field }: Column): Column {
+  return { name, label, field, type: 'string' };
+}
+
+function differences(earlier: Detected, now: Detected): string {
+  const names = Object.keys({ ...earlier.dialect, ...now.dialect }) as (keyof Detected['dialect'])[];
+  const changed = names.filter((name) => JSON.stringify(earlier.dialect[name]) !== JSON.stringify(now.dialect[name]));
+  return changed.join(', ') || 'type or name for a column';
+}
+
+/** A last line that had no line end has merely been given one. */
+async function isLineEnd(input: LoadInput, start: number, end: number): Promise<boolean> {
+  if (end - start > LONGEST_LINE_END_BYTES) return false;
+  const bytes = Buffer.alloc(end - start);
+  const source = input.read(start, end);
+  await readFully(source, bytes).finally(() => source.close());
+  return /^(\r\n|\r|\n)$/.test(new (encodingLibrary().TextDecoder)(input.plan.layout.dialect.encoding).decode(bytes));
+}

@@ -1,0 +1,102 @@
+// A file on this machine, as the loader needs it: readable from any offset, and known again by its content.
+
+import { type FileHandle, open, stat } from 'node:fs/promises';
+import { openTemporaryFile } from '../../base/temporary-file.js';
+import { writeFully } from '../../base/write-fully.js';
+import type { Engine } from '../../engine/engine.js';
+import { GZIP_SIGNATURE_BYTES, isGzip } from '../../engine/input/compression/gzip.js';
+import { readSample } from '../../engine/input/sample.js';
+import { type ByteSource, readFully } from '../../engine/input/source.js';
+import { RowmarkError } from '../../failures/failure.js';
+import type { Options } from '../../plan/options/options.js';
+import { type Plan, resolvePlan } from '../../plan/plan.js';
+import type { LoadInput } from '../load.js';
+import { BLOCK_BYTES, ContentHash } from './content-hash.js';
+
+export interface LocalFile {
+  path: string;
+  options: Options;
+  input: LoadInput;
+  content: ContentHash;
+  /** The plan that the file would have if it ended at `size`. */
+  planUpTo(size: number): Promise<Plan>;
+}
+
+/**
+ * Reads `source`, the file at `path`, once for its hash. A pipe or gzip cannot be read from an offset, so its bytes
+ * are kept in a temporary file meanwhile.
+ */
+export async function withLocalFile<Result>(
+  engine: Engine,
+  { path, source, options }: { path: string; source: ByteSource; options: Options },
+  work: (file: LocalFile) => Promise<Result>,
+): Promise<Result> {
+  const unpacked = await engine.unpack(source);
+  const inPlace = await openInPlace(path);
+  const file = inPlace ?? (await openTemporaryFile());
+  try {
+    const before = await inPlace?.stat();
+    const content = new ContentHash(async (start, end) => {
+      const bytes = Buffer.allocUnsafe(end - start);
+      await readFully(read(start, end), bytes);
+      return bytes;
+    });
+    const size = await readThrough(unpacked, content, inPlace ? undefined : file);
+
+    const check = async (): Promise<void> => {
+      if (!before) return;
+      const now = await file.stat();
+      if (now.size === size && now.mtimeMs === before.mtimeMs) return;
+      const message = 'The file changed while it was being loaded. Load it once nothing writes to it.';
+      throw new RowmarkError('truncated', message);
+    };
+    const read = (start: number, end: number): ByteSource => rangeOf(file, start, end, check);
+    const planUpTo = async (end: number): Promise<Plan> =>
+      resolvePlan((await readSample(read(0, end), options, engine.settings, engine.preparer)).layout, options);
+    const input = { engine, plan: await planUpTo(size), size, read };
+    return await work({ path, options, input, content, planUpTo });
+  } finally {
+    await Promise.all([unpacked.close(), file.close()]);
+  }
+}
+
+/** Gives the file's size. */
+async function readThrough(source: ByteSource, content: ContentHash, copy?: FileHandle): Promise<number> {
+  // One is hashed while the other is filled.
+  let [block, next] = [Buffer.allocUnsafe(BLOCK_BYTES), Buffer.allocUnsafe(BLOCK_BYTES)];
+  let size = 0;
+  for (let count = await readFully(source, block); count > 0; [block, next] = [next, block]) {
+    const bytes = block.subarray(0, count);
+    const reading = Promise.all([readFully(source, next), copy && writeFully(copy, bytes, size)]);
+    content.add(bytes);
+    size += count;
+    [count] = await reading;
+  }
+  return size;
+}
+
+async function openInPlace(path: string): Promise<FileHandle | undefined> {
+  if (path === '-' || !(await stat(path)).isFile()) return undefined;
+  const file = await open(path);
+  const { buffer } = await file.read(Buffer.alloc(GZIP_SIGNATURE_BYTES), 0, GZIP_SIGNATURE_BYTES, 0);
+  if (!isGzip(buffer)) return file;
+  await file.close();
+  return undefined;
+}
+
+/** `check` follows each read, so that no byte is passed on but those that were hashed. */
+function rangeOf(file: FileHandle, start: number, end: number, check: () => Promise<void>): ByteSource {
+  let position = start;
+  return {
+    async read(into) {
+      const { bytesRead } = await file.read(into, 0, Math.min(into.length, end - position), position);
+      await check();
+      position += bytesRead;
+      return bytesRead;
+    },
+    get ended() {
+      return position >= end;
+    },
+    async close() {},
+  };
+}

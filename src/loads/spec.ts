@@ -1,0 +1,95 @@
+// What a load is asked to do. The route and the command both read it with these definitions.
+
+import { quoted, RowmarkError } from '../failures/failure.js';
+import { flag, type Kind, oneOf } from '../plan/options/kinds.js';
+import type { OptionName } from '../plan/options/options.js';
+
+export type Mode = 'append' | 'upsert' | 'replace';
+
+export interface LoadOrder {
+  table: string;
+  create: boolean;
+  mode: Mode;
+  /** Empty unless the mode is `upsert`. */
+  key: string[];
+  /** For `replace`. These are absent unless true, so that an order equals one that was stored without them. */
+  allowEmpty?: boolean;
+  allowMostlyRejected?: boolean;
+}
+
+/** What a load has committed: the records before the offset `bytes`. */
+export interface LoadCounts {
+  rows: number;
+  rejected: number;
+  bytes: number;
+}
+
+const tableName: Kind<string> = {
+  expects: '`table` or `schema.table`, with no quotes and no control character',
+  placeholder: 'name',
+  read: (given) => (/^[^.\p{Cc}]{1,1000}(\.\P{Cc}{1,1000})?$/u.test(given) ? given : undefined),
+};
+
+const columnNames: Kind<string[]> = {
+  expects: "a column's name, or a list of different names",
+  placeholder: 'column',
+  schema: { anyOf: [{ type: 'string' }, { type: 'array', items: { type: 'string' }, minItems: 1 }] },
+  read(given) {
+    const names = listIn(given) ?? [given];
+    const areNames = names.every((name): name is string => typeof name === 'string' && name !== '');
+    return areNames && names.length > 0 && new Set(names).size === names.length ? names : undefined;
+  },
+};
+
+function listIn(text: string): unknown[] | undefined {
+  try {
+    return text.startsWith('[') ? JSON.parse(text) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export const ORDER_PARAMETERS = {
+  table: { kind: tableName, summary: 'The table, as `name` or `schema.name`. Case counts.' },
+  create: { kind: flag, summary: "Makes the table from the file's columns and types, unless it exists." },
+  mode: {
+    kind: oneOf<Mode>('append', 'upsert', 'replace'),
+    summary: '`append` unless stated. `upsert` updates rows that have the same key, and `replace` swaps all at once.',
+  },
+  key: { kind: columnNames, summary: 'For `upsert`: the columns of a unique index.' },
+  allowEmpty: { kind: flag, summary: 'For `replace`: lets a file with no rows empty the table.' },
+  allowMostlyRejected: {
+    kind: flag,
+    summary: 'For `replace`: goes ahead when more than half of the rows are rejected, though never when all are.',
+  },
+};
+
+/** The options that a load takes beside those that say how its file is read. */
+export const LOAD_OPTIONS: OptionName[] = ['schema', 'types', 'locale', 'dateOrder', 'select', 'maxErrors'];
+
+export function invalidOrder(option: string, message: string): RowmarkError {
+  return new RowmarkError('invalid_option', message, { option });
+}
+
+export function completeOrder(given: Partial<LoadOrder>): LoadOrder {
+  const { table, create = false, mode = 'append', key = [] } = given;
+  if (table === undefined) throw invalidOrder('table', 'table is missing. Name the table that the rows go into.');
+  if (mode === 'upsert' && key.length === 0) {
+    throw invalidOrder('key', 'upsert needs a key. Name the columns that tell one row from another.');
+  }
+  if (mode !== 'upsert' && key.length > 0) {
+    throw invalidOrder('key', `key has no effect when the mode is ${quoted(mode)}. Leave it out, or choose upsert.`);
+  }
+  const order: LoadOrder = { table, create, mode, key };
+  for (const name of ['allowEmpty', 'allowMostlyRejected'] as const) {
+    if (!given[name]) continue;
+    if (mode !== 'replace') {
+      throw invalidOrder(
+        name,
+        `${name} has no effect when the mode is ${quoted(mode)}. Leave it out, or choose replace.`,
+      );
+    }
+    order[name] = true;
+  }
+  return order;
+}

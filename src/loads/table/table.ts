@@ -1,0 +1,156 @@
+// Finds or makes a load's table, and says which of its columns each of the file's goes to.
+
+import { quoted, RowmarkError } from '../../failures/failure.js';
+import { didYouMean } from '../../failures/suggestion.js';
+import type { Column } from '../../plan/columns.js';
+import { COUNTS } from '../../plan/values/calendar.js';
+import { listed } from '../../plan/values/readers.js';
+import type { FieldType } from '../../plan/values/value.js';
+import type { Connection } from '../postgres/connection.js';
+import type { LoadOrder } from '../spec.js';
+import { columnNamesFor, cut, distinct, identifier, identifiers, matchColumns } from './names.js';
+
+const SQL_TYPES: Record<FieldType, string> = {
+  string: 'text',
+  integer: 'bigint',
+  number: 'numeric',
+  boolean: 'boolean',
+  year: 'integer',
+  date: 'date',
+  time: 'time',
+  datetime: 'timestamptz',
+};
+
+export interface Table {
+  oid: number;
+  /** Quoted, and with its schema. */
+  name: string;
+  isPartitioned: boolean;
+  /** Whether row-level security applies to the target's user. */
+  hasRowSecurity: boolean;
+}
+
+/** A table, with its column for each of the file's, and those of the key. */
+export interface Destination extends Table {
+  columns: string[];
+  key: string[];
+  /** Those that a new row is given. A schema's field that the file lacks, and that has no default, is left to the table. */
+  written: string[];
+  /** Those that an `upsert` changes in a stored row. */
+  updated: string[];
+  /** Whether COPY can write to it. If not, an `append` goes through a stage. */
+  takesCopy: boolean;
+}
+
+interface TableColumn {
+  name: string;
+  isGenerated: boolean;
+  isAlwaysIdentity: boolean;
+  hasDefault: boolean;
+  isRequired: boolean;
+}
+
+function sqlNameOf({ table }: LoadOrder): string {
+  const dot = table.indexOf('.');
+  if (dot === -1) return identifier(distinct(table));
+  return identifier(cut(table.slice(0, dot)), distinct(table.slice(dot + 1)));
+}
+
+export async function findTable(connection: Connection, order: LoadOrder): Promise<Table | undefined> {
+  const [found] = await connection.query<{
+    oid: number;
+    schema: string;
+    name: string;
+    kind: string;
+    hasRowSecurity: boolean;
+  }>(
+    `select class.oid, nspname as schema, relname as name, relkind as kind, row_security_active(class.oid) as "hasRowSecurity"
+     from pg_class class join pg_namespace space on space.oid = relnamespace where class.oid = to_regclass($1)`,
+    [sqlNameOf(order)],
+  );
+  if (!found) return undefined;
+  const { oid, schema, name, kind, hasRowSecurity } = found;
+  // What is written to a foreign table, perhaps through a view, is not part of this database's transaction.
+  if (kind === 'r' || kind === 'p')
+    return { oid, name: identifier(schema, name), isPartitioned: kind === 'p', hasRowSecurity };
+  const message = `${quoted(order.table)} is a view, a foreign table or the like. Load into an ordinary table.`;
+  throw new RowmarkError('target_refused', message);
+}
+
+export async function createTable(connection: Connection, order: LoadOrder, columns: Column[]): Promise<void> {
+  const names = columnNamesFor(columns.map(({ name }) => name));
+  const parts = columns.map((column, index) => `${identifier(names[index] ?? '')} ${sqlTypeOf(column)}`);
+  if (order.key.length > 0) parts.push(`primary key (${identifiers(keyAmong(names, order, columns))})`);
+  await connection.query(`create table ${sqlNameOf(order)} (${parts.join(', ')})`);
+}
+
+function sqlTypeOf({ type, rule }: Column): string {
+  const format = rule?.format ?? 'default';
+  const mayHaveZone = ['default', 'any'].includes(format) || COUNTS.has(format) || /z/i.test(format);
+  return type === 'datetime' && !mayHaveZone ? 'timestamp' : SQL_TYPES[type];
+}
+
+/** `names` are the table's for `columns`. The key may use the file's names or the table's. */
+function keyAmong(names: string[], { key }: LoadOrder, columns: Column[]): string[] {
+  return key.map((wanted) => {
+    const found = names[columns.findIndex(({ name }) => name === wanted)] ?? names.find((name) => name === wanted);
+    if (found) return found;
+    const known = columns.map(({ name }) => name);
+    const wayOut = didYouMean(wanted, known) || ` They are ${listed(known)}.`;
+    const message = `The key ${quoted(wanted)} is none of the file's columns.${wayOut}`;
+    throw new RowmarkError('unknown_column', message, { column: wanted });
+  });
+}
+
+/** Throws if the file has a column with no place, or lacks one that the table needs. */
+export async function fitColumns(
+  connection: Connection,
+  table: Table,
+  order: LoadOrder,
+  columns: Column[],
+): Promise<Destination> {
+  // A trigger that runs before each insert (the bits 1, 2 and 4) may fill any column.
+  const all = await connection.query<TableColumn>(
+    `select attname as name, attgenerated <> '' as "isGenerated", attidentity = 'a' as "isAlwaysIdentity",
+       atthasdef or attidentity <> '' or typdefault is not null as "hasDefault",
+       attnotnull and not atthasdef and attidentity = '' and typdefault is null
+         and not exists (select from pg_trigger where tgrelid = attrelid and tgtype & 7 = 7) as "isRequired"
+     from pg_attribute join pg_type on pg_type.oid = atttypid
+     where attrelid = $1 and attnum > 0 and not attisdropped order by attnum`,
+    [table.oid],
+  );
+  const writable = all.filter(({ isGenerated }) => !isGenerated).map(({ name }) => name);
+  const fileNames = columns.map(({ name }) => name);
+  const matches = matchColumns(fileNames, writable);
+  const matched = matches.filter((name) => name !== undefined);
+  const unknown = fileNames.filter((_, index) => matches[index] === undefined);
+  const inFile = columns.map(({ field }) => field !== undefined);
+  // A file without even a header lacks every column, and has no row to which that matters.
+  const isGiven = (index: number): boolean => inFile[index] || !inFile.includes(true);
+  const given = new Set(matches.filter((_, index) => isGiven(index)));
+  const written = matches.filter(
+    (name, index): name is string =>
+      name !== undefined && (isGiven(index) || columns[index]?.rule?.default !== undefined),
+  );
+  const missing = all.filter(({ name, isRequired }) => isRequired && !written.includes(name)).map(({ name }) => name);
+  if (unknown.length > 0 || missing.length > 0) throw mismatch(order, unknown, missing, writable);
+  const key = keyAmong(matched, order, columns);
+  const updated = all
+    .filter(({ name, isAlwaysIdentity }) => given.has(name) && !isAlwaysIdentity && !key.includes(name))
+    .map(({ name }) => name);
+  // COPY would store the null that stands for a lacking column, in place of the table's default.
+  const needsDefault = all.some(
+    ({ name, hasDefault }) => hasDefault && matched.includes(name) && !written.includes(name),
+  );
+  return { ...table, columns: matched, key, written, updated, takesCopy: !table.hasRowSecurity && !needsDefault };
+}
+
+function mismatch({ table }: LoadOrder, unknown: string[], missing: string[], writable: string[]): RowmarkError {
+  const faults = [
+    ...(unknown.length > 0 ? [`has no column for the file's ${listed(unknown)}`] : []),
+    ...(missing.length > 0 ? [`needs ${listed(missing)}, which the file lacks`] : []),
+  ];
+  const wayOut = 'Leave columns out with select, or rename and add them with a schema.';
+  const message = `The table ${quoted(table)} ${faults.join(', and ')}. It takes ${listed(writable)}. ${wayOut}`;
+  return new RowmarkError(unknown.length > 0 ? 'unknown_column' : 'missing_column', message, { unknown, missing });
+}

@@ -1,0 +1,64 @@
+// How each of the file's columns is read for the table's column that it goes to.
+
+import type { Column } from '../../plan/columns.js';
+import type { Plan } from '../../plan/plan.js';
+import { type DateOrder, dateOrderOf } from '../../plan/values/common-dates.js';
+import { type Separators, separatorsOf } from '../../plan/values/decimal.js';
+import type { FieldRule } from '../../plan/values/field.js';
+import type { Notation } from '../../plan/values/notation.js';
+import type { ColumnType, ColumnTypes } from '../table/column-types.js';
+
+/** The plan's columns for this table. A notation that the options do not give is left open. */
+export function columnsFor({ columns, stated = {} }: Plan, { types, moneyPoint }: ColumnTypes): Column[] {
+  const { locale, schema, dateOrder = locale ? dateOrderOf(locale) : undefined } = stated;
+  const separators = locale ? separatorsOf(locale) : undefined;
+
+  const notationFor = (type: ColumnType, inferred?: FieldRule): Notation | undefined => {
+    if (type === 'date' || type === 'timestamp' || type === 'timestamptz') {
+      return { of: 'date', order: dateOrder && (orderOf(inferred) ?? dateOrder) };
+    }
+    if (type !== 'number' && type !== 'money') return undefined;
+    const known = separators && (separatorsIn(inferred) ?? separators);
+    return { of: 'number', ...known, ...(type === 'money' && { moneyPoint }) };
+  };
+
+  const underSchema = (rule: FieldRule, type: ColumnType): FieldRule => {
+    if (rule.type === 'string') return { ...rule, notation: notationFor(type) };
+    const needsComma = type === 'money' && moneyPoint !== '.';
+    return needsComma ? { ...rule, notation: { of: 'number', decimalChar: '.', moneyPoint } } : rule;
+  };
+
+  const withoutSchema = (inferred: FieldRule | undefined, type: ColumnType): FieldRule | undefined => {
+    if (inferred && needsInferred(inferred, type)) return inferred;
+    const notation = notationFor(type, inferred);
+    if (notation) return { type: 'string', notation };
+    // Among booleans and the like, a quoted empty field is null.
+    return type !== 'text' && inferred && inferred.type !== 'string'
+      ? { type: 'string', missingValues: [''] }
+      : undefined;
+  };
+
+  return columns.map((column, index) => {
+    const type = types[index] ?? 'other';
+    const rule = schema && column.rule ? underSchema(column.rule, type) : withoutSchema(column.rule, type);
+    return { ...column, type: rule?.type ?? 'string', rule };
+  });
+}
+
+/** As written, `TRUE` and `1,5` are no JSON, and a column with no zone would drop a time's own, not bring it to UTC. */
+function needsInferred({ type, format = '' }: FieldRule, target: ColumnType): boolean {
+  if (target === 'json') return type === 'boolean' || type === 'integer' || type === 'number';
+  return type === 'time' ? target === 'time' : type === 'datetime' && target === 'timestamp' && format.includes('%z');
+}
+
+// Under `types=infer`, as in a parse, the options settle only what a column's sample leaves open.
+
+function orderOf(inferred?: FieldRule): DateOrder | undefined {
+  const format = inferred?.format ?? '';
+  return /^%d.%m/.test(format) ? 'dmy' : /^%m.%d/.test(format) ? 'mdy' : undefined;
+}
+
+function separatorsIn({ decimalChar, groupChar }: Partial<FieldRule> = {}): Separators | undefined {
+  if (decimalChar) return { decimalChar, groupChar };
+  return groupChar === '.' || groupChar === ',' ? { decimalChar: groupChar === '.' ? ',' : '.', groupChar } : undefined;
+}

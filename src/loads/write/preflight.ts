@@ -1,0 +1,38 @@
+// Makes a load's stage, and finds what would fail it before any row is read.
+
+import { quoted, RowmarkError } from '../../failures/failure.js';
+import { listed } from '../../plan/values/readers.js';
+import { stageOf } from '../bookkeeping/bookkeeping.js';
+import type { Load } from '../load.js';
+import type { Connection } from '../postgres/connection.js';
+import { refuseUnlessReplaceable } from '../table/replaceable.js';
+import type { Destination } from '../table/table.js';
+import { BATCH_STAGE, createStage, insertBatch, insertFrom, ownRows, upsertBatch } from './statements.js';
+
+/** `explain` runs nothing, but fails without the right, or without a unique index on the key. */
+export async function prepareTable(
+  connection: Connection,
+  { order, input }: Load,
+  table: Destination,
+  { id, isNew }: { id: string; isNew: boolean },
+): Promise<void> {
+  const { columns, layout } = input.plan;
+  if (order.mode !== 'append' && layout.sourceColumns.length > 0 && columns.every(({ field }) => field === undefined)) {
+    const message = `The file has none of the schema's fields. Its columns are ${listed(layout.sourceColumns)}. Check the file, or add those to the fields' aliases.`;
+    throw new RowmarkError('missing_column', message);
+  }
+  const lackedKey = table.key.find((name) => !table.written.includes(name));
+  if (lackedKey !== undefined) {
+    const message = `The file has no column for the key ${quoted(lackedKey)}. Choose another key, or add the file's name for it to the field's aliases.`;
+    throw new RowmarkError('missing_column', message, { column: lackedKey });
+  }
+
+  if (order.mode === 'replace') {
+    await refuseUnlessReplaceable(connection, table, order);
+    if (isNew) await connection.query(createStage(stageOf(id), table));
+    await connection.query(`explain delete from ${ownRows(table)}; explain ${insertFrom(stageOf(id), table)}`);
+  } else if (order.mode === 'upsert' || !table.takesCopy) {
+    const writing = order.mode === 'upsert' ? upsertBatch(table) : insertBatch(table);
+    await connection.query(`${createStage(BATCH_STAGE, table)}; explain ${writing}`);
+  }
+}

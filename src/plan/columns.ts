@@ -1,0 +1,118 @@
+// Which columns come out, from which of the file's, and with what type.
+
+import { eachInSteps, mapInSteps, type Steps } from '../base/time-slices.js';
+import { quoted, RowmarkError } from '../failures/failure.js';
+import { didYouMean } from '../failures/suggestion.js';
+import type { Layout, Warning } from './layout.js';
+import { invalidOption, type Options } from './options/options.js';
+import { foldName } from './table-schema/table-schema.js';
+import { dateOrderOf } from './values/common-dates.js';
+import { separatorsOf } from './values/decimal.js';
+import type { Field, FieldRule, TableSchema } from './values/field.js';
+import { listed } from './values/readers.js';
+import type { FieldType } from './values/value.js';
+
+export interface Column {
+  name: string;
+  label: string | null;
+  type: FieldType;
+  /** Which of the file's columns it shows, if the file has it. */
+  field: number | undefined;
+  /** Without one, its values are the text as written. */
+  rule?: FieldRule;
+}
+
+export function* chooseColumns(layout: Layout, options: Options): Steps<{ columns: Column[]; warnings: Warning[] }> {
+  const { sourceColumns, labels, inferred } = layout;
+  const schema = options.schema ?? (options.types === 'infer' ? inferred?.schema : undefined);
+  if (!schema) {
+    const columns = yield* mapInSteps(
+      sourceColumns,
+      (name, field): Column => ({ name, label: labels[field] ?? null, type: 'string', field }),
+    );
+    return { columns: yield* select(columns, options), warnings: [] };
+  }
+
+  // An empty file's inferred schema has no fields, and must be good to send back.
+  if (schema.fields.length === 0 && sourceColumns.length > 0) {
+    throw invalidOption(
+      'schema',
+      `The schema has no fields. Add one for each wanted column of ${listed(sourceColumns)}.`,
+    );
+  }
+  const fields = yield* findFields(schema.fields, layout);
+  const ruleOf = ruleMaker(schema, options);
+  const all = yield* mapInSteps(schema.fields, (definition, index): Column => {
+    const field = fields[index];
+    const label = field === undefined ? null : (labels[field] ?? null);
+    return { name: definition.name, label, type: definition.type, field, rule: ruleOf(definition) };
+  });
+  const warnings = options.schema ? checkMissing(all, sourceColumns) : (inferred?.warnings ?? []);
+  return { columns: yield* select(all, options), warnings };
+}
+
+/** By exact name first, so that `id` and `ID` each find their own. Without real names, by position. */
+function* findFields(fields: Field[], { sourceColumns, labels }: Layout): Steps<(number | undefined)[]> {
+  if (sourceColumns.every((name, index) => name === `column_${index + 1}` && (labels[index] ?? null) === null)) {
+    const isNamedSo = fields.every(({ name }) => /^column_[1-9]\d*$/.test(name));
+    const positions = fields.map(({ name }, index) => (isNamedSo ? Number(name.slice('column_'.length)) - 1 : index));
+    return positions.map((position) => (position < sourceColumns.length ? position : undefined));
+  }
+
+  const exact = new Map<string, number>();
+  yield* eachInSteps(sourceColumns, (name, index) => exact.set(name, index));
+  const found = yield* mapInSteps(fields, ({ name }) => exact.get(name));
+  if (!found.includes(undefined)) return found;
+  const claimed = new Set(found);
+  const folded = new Map<string, number>();
+  yield* eachInSteps(exact, ([name, index]) => {
+    if (!claimed.has(index) && !folded.has(foldName(name))) folded.set(foldName(name), index);
+  });
+  return yield* mapInSteps(fields, ({ name, aliases = [] }, index) => {
+    if (found[index] !== undefined) return found[index];
+    const key = [name, ...aliases].map(foldName).find((each) => folded.has(each)) ?? '';
+    const field = folded.get(key);
+    folded.delete(key);
+    return field;
+  });
+}
+
+/** Fills in what a field leaves to its schema and to the options. */
+function ruleMaker({ missingValues }: TableSchema, options: Options): (field: Field) => FieldRule {
+  const { locale } = options;
+  const separators = locale ? separatorsOf(locale) : undefined;
+  const dateOrder = options.dateOrder ?? (locale ? dateOrderOf(locale) : undefined);
+  return ({ name: _, aliases: __, ...rule }) => {
+    const followsLocale =
+      ['number', 'integer'].includes(rule.type) && (rule.decimalChar ?? rule.groupChar) === undefined;
+    return { missingValues, ...(followsLocale && separators), ...(rule.format === 'any' && { dateOrder }), ...rule };
+  };
+}
+
+function checkMissing(columns: Column[], sourceColumns: string[]): Warning[] {
+  const missing = sourceColumns.length === 0 ? [] : columns.filter(({ field }) => field === undefined);
+  const wayOut = `The file's columns are ${listed(sourceColumns)}. If one of them is meant, add it to the field's aliases.`;
+  const required = missing.find(({ rule }) => rule?.constraints?.required);
+  if (required) {
+    const message = `The file has no column for the required field ${quoted(required.name)}. ${wayOut}`;
+    throw new RowmarkError('missing_column', message, { column: required.name });
+  }
+  if (missing.length === 0) return [];
+  const message = `The file has no column for ${listed(missing.map(({ name }) => name))}, so each is null or its default. ${wayOut}`;
+  return [{ code: 'missing_columns', message }];
+}
+
+function* select(columns: Column[], { select: names }: Options): Steps<Column[]> {
+  if (names === undefined || columns.length === 0) return columns;
+  const unchosen = new Map<string, Column>();
+  yield* eachInSteps(columns, (column) => unchosen.set(column.name, column));
+  return yield* mapInSteps(names, (name) => {
+    const column = unchosen.get(name);
+    unchosen.delete(name);
+    if (column) return column;
+    const known = columns.map((each) => each.name);
+    if (known.includes(name)) throw invalidOption('select', `select names ${quoted(name)} twice. Name it once.`);
+    const wayOut = didYouMean(name, known) || ` Pass select once for each column. They are ${listed(known)}.`;
+    throw new RowmarkError('unknown_column', `There is no column ${quoted(name)}.${wayOut}`, { column: name });
+  });
+}

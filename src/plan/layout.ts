@@ -1,0 +1,79 @@
+import type { Options } from './options/options.js';
+import type { TableSchema } from './values/field.js';
+
+type Stated<Name extends keyof Options> = Required<Pick<Options, Name>>;
+
+/** What decides where records and fields end. With `widths` the delimiter is empty. */
+export type Grammar = Stated<'delimiter' | 'quote' | 'escape' | 'padded' | 'trailingDelimiter' | 'trim'> &
+  Pick<Options, 'comment' | 'widths'>;
+
+/** The input options in force. `fieldCount` is unset only for a file with no columns. */
+export type Dialect = Grammar &
+  Stated<'encoding' | 'invalidBytes' | 'header' | 'skipLines' | 'nulls' | 'blankRows' | 'ragged'> &
+  Pick<Options, 'headerRows' | 'fieldCount' | 'skipFooter' | 'nullValue'>;
+
+export interface Warning {
+  code: string;
+  message: string;
+  /** For a warning about records: how many, and where the first starts. */
+  count?: number;
+  start?: number;
+}
+
+/** A boundary in the user's file. */
+export interface Position {
+  offset: number;
+  line: number;
+}
+
+/** What comes before the data: the header, and the titles, comments and blank records around it. */
+export interface Head {
+  /** Where each of those records starts. */
+  offsets: number[];
+  lines: number[];
+  /** Which of them are the header's. */
+  headerIndexes: number[];
+}
+
+/** All that is known about a file once its sample is read. It fixes every boundary in the file. */
+export interface Layout {
+  dialect: Dialect;
+  sourceColumns: string[];
+  /** For each source column, the header's cell as written. */
+  labels: (string | null)[];
+  head: Head;
+  dataStart: Position;
+  /** The size of the sample, unless the file is shorter. */
+  sampleBytes?: number;
+  hasBom?: boolean;
+  /** That of the table's first record. */
+  lineEnd?: 'lf' | 'crlf';
+  /** The types that the sample suggests, where they were asked for. */
+  inferred?: { schema: TableSchema; warnings: Warning[] };
+  warnings: Warning[];
+}
+
+/** The dialect as clients see it: options that, sent back, give the same rows. */
+export function describeDialect(dialect: Dialect): Options {
+  return {
+    encoding: dialect.encoding,
+    invalidBytes: dialect.invalidBytes,
+    delimiter: dialect.delimiter || undefined,
+    quote: dialect.quote,
+    escape: dialect.escape,
+    header: dialect.header,
+    headerRows: dialect.headerRows,
+    fieldCount: dialect.fieldCount,
+    padded: dialect.padded,
+    trailingDelimiter: dialect.trailingDelimiter,
+    skipLines: dialect.skipLines,
+    skipFooter: dialect.skipFooter,
+    comment: dialect.comment,
+    widths: dialect.widths,
+    trim: dialect.trim,
+    nulls: dialect.nulls,
+    nullValue: dialect.nullValue,
+    blankRows: dialect.blankRows,
+    ragged: dialect.ragged,
+  };
+}

@@ -1,0 +1,285 @@
+// The one definition of the options. Validation, the command line's flags and docs/options.md all come from it.
+
+import { quoted, RowmarkError } from '../../failures/failure.js';
+import { didYouMean } from '../../failures/suggestion.js';
+import { encoding } from './encodings.js';
+import {
+  delimiter,
+  flag,
+  type Kind,
+  linePrefix,
+  type OptionDefinition,
+  oneOf,
+  quote,
+  text,
+  textOf,
+  wholeNumber,
+  widths,
+} from './kinds.js';
+import { TYPE_OPTIONS, WRITING_OPTIONS } from './output-options.js';
+
+export const OPTIONS = {
+  encoding: { group: 'input', kind: encoding, otherwise: 'detected', summary: "The file's encoding." },
+  invalidBytes: {
+    group: 'input',
+    kind: oneOf('error', 'replace', 'windows-1252'),
+    otherwise: '`error`; `windows-1252` after an all-ASCII sample',
+    summary: 'A record with invalid bytes is bad, has them replaced by U+FFFD, or (in UTF-8) is read as windows-1252.',
+  },
+  delimiter: { group: 'input', kind: delimiter, otherwise: 'detected', summary: 'What stands between fields.' },
+  quote: { group: 'input', kind: quote, otherwise: 'detected', summary: 'What encloses a field.' },
+  escape: {
+    group: 'input',
+    kind: oneOf('double', 'backslash'),
+    otherwise: 'detected',
+    summary: 'With `backslash`, a backslash also makes a quote, delimiter or backslash plain text.',
+  },
+  header: { group: 'input', kind: flag, otherwise: 'detected', summary: 'Whether the first record names the columns.' },
+  headerRows: {
+    group: 'input',
+    kind: wholeNumber(1, 100),
+    otherwise: 'detected, or 1 if `header` is stated',
+    summary: 'Records that are joined into the names.',
+  },
+  column: {
+    group: 'input',
+    kind: text,
+    repeatable: true,
+    otherwise: "the header's",
+    summary: "A name for each column, in place of the header's.",
+  },
+  fieldCount: { group: 'input', kind: wholeNumber(1), otherwise: 'detected', summary: 'Fields in a record.' },
+  padded: { group: 'input', kind: flag, otherwise: 'detected', summary: 'Spaces before a field are not data.' },
+  trailingDelimiter: {
+    group: 'input',
+    kind: flag,
+    otherwise: 'detected',
+    summary: 'Records end in a delimiter that opens no field.',
+  },
+  skipLines: {
+    group: 'input',
+    kind: wholeNumber(0),
+    otherwise: 'detected',
+    summary: 'Physical lines before the header.',
+  },
+  skipFooter: {
+    group: 'input',
+    kind: wholeNumber(0, 10_000),
+    otherwise: '0',
+    summary: "The file's last records that are not blank. They are returned in `summary.footer`, not as rows.",
+  },
+  comment: {
+    group: 'input',
+    kind: linePrefix,
+    otherwise: 'detected',
+    summary: 'Lines that start with this are skipped.',
+  },
+  widths: { group: 'input', kind: widths, otherwise: 'none', summary: 'Fixed-width columns, in characters.' },
+  trim: {
+    group: 'input',
+    kind: flag,
+    otherwise: '`false`; `true` with `widths`',
+    summary: 'Drops spaces and tabs around unquoted values.',
+  },
+  nulls: {
+    group: 'input',
+    kind: oneOf('unquoted', 'empty', 'none'),
+    otherwise: '`unquoted`',
+    summary: 'Which empty fields are null. The others are `""`.',
+  },
+  nullValue: {
+    group: 'input',
+    kind: text,
+    repeatable: true,
+    otherwise: 'none',
+    summary: 'An unquoted field with this text is null.',
+  },
+  blankRows: {
+    group: 'input',
+    kind: oneOf('skip', 'keep'),
+    otherwise: '`skip`',
+    summary: 'A record of only spaces and delimiters is skipped, or kept as a row of empty fields.',
+  },
+  ragged: {
+    group: 'input',
+    kind: oneOf('error', 'allow'),
+    otherwise: '`error`',
+    summary: 'With `allow`, short rows get nulls and surplus values go in `extra`.',
+  },
+
+  from: { group: 'window', kind: wholeNumber(0), otherwise: '0', summary: 'Starts at this boundary.' },
+  to: {
+    group: 'window',
+    kind: wholeNumber(0),
+    otherwise: 'the end',
+    summary: 'Takes only records that start before this offset.',
+  },
+  limit: {
+    group: 'window',
+    kind: wholeNumber(0),
+    otherwise: 'none',
+    summary: 'The most rows and bad records to take.',
+  },
+  base: {
+    group: 'window',
+    kind: wholeNumber(0, 2 ** 52),
+    otherwise: '0',
+    summary: 'The input is the file from this boundary on. Nothing is detected.',
+  },
+  baseLine: {
+    group: 'window',
+    kind: wholeNumber(1, 2 ** 52),
+    otherwise: '1',
+    summary: 'The line at `base`. Without `base`, the line at `from`, which is then trusted and gone to at once.',
+  },
+
+  ...TYPE_OPTIONS,
+
+  onError: {
+    group: 'output',
+    kind: oneOf('report', 'fail', 'skip'),
+    otherwise: '`report` where the output can carry errors, else `fail`',
+    summary: 'A bad record is returned in its place, ends the parse, or is only counted.',
+  },
+  maxErrors: {
+    group: 'output',
+    kind: wholeNumber(0),
+    otherwise: 'none',
+    summary: 'One more bad record than this ends the parse.',
+  },
+  select: {
+    group: 'output',
+    kind: text,
+    repeatable: true,
+    otherwise: 'all',
+    summary: 'A column to return; they come in this order.',
+  },
+  format: {
+    group: 'output',
+    kind: oneOf('ndjson', 'report', 'json', 'csv', 'tsv', 'arrow', 'npy'),
+    otherwise: '`ndjson`',
+    summary: '`ndjson` is the row stream, and `report` the same without rows.',
+  },
+  dtype: {
+    group: 'output',
+    kind: oneOf('uint8', 'int8', 'uint16', 'int16', 'uint32', 'int32', 'uint64', 'int64', 'float32', 'float64'),
+    otherwise: '`float64`',
+    summary: 'The type of the values in `npy`.',
+  },
+  shape: { group: 'output', kind: oneOf('object', 'array'), otherwise: '`object`', summary: 'The form of `data`.' },
+  bare: {
+    group: 'output',
+    kind: flag,
+    otherwise: '`true` for `csv`, `tsv` and `npy`, else `false`',
+    summary: 'Values alone: no positions, errors, `meta` or `summary`.',
+  },
+  compress: { group: 'output', kind: oneOf('gzip'), otherwise: 'none', summary: 'Compresses the output.' },
+
+  ...WRITING_OPTIONS,
+} as const satisfies Record<string, OptionDefinition>;
+
+export type OptionName = keyof typeof OPTIONS;
+
+type ValueOf<Definition> = Definition extends { kind: Kind<infer Value> }
+  ? Definition extends { repeatable: true }
+    ? Value[]
+    : Value
+  : never;
+
+/** What was stated, checked. Defaults are not filled in, since detection must know what is left to it. */
+export type Options = { -readonly [Name in OptionName]?: ValueOf<(typeof OPTIONS)[Name]> };
+
+export const OPTION_NAMES = Object.keys(OPTIONS) as OptionName[];
+
+export function invalidOption(option: OptionName, message: string): RowmarkError {
+  return new RowmarkError('invalid_option', message, { option });
+}
+
+/** Checks options given as pairs of name and value. A repeatable one may come several times, or as an array. */
+export function readOptions(given: Iterable<[string, unknown]>): Options {
+  const options = readEachOption(given);
+  refuseConflicts(options);
+  return options;
+}
+
+/** Checks each option by itself, for when more may follow. */
+export function readEachOption(given: Iterable<[string, unknown]>): Options {
+  const options: Partial<Record<OptionName, unknown>> = {};
+  for (const [givenName, values] of given) {
+    if (values === undefined) continue;
+    const name = knownName(givenName);
+    const { kind, repeatable }: OptionDefinition = OPTIONS[name];
+    for (const givenValue of Array.isArray(values) && repeatable ? values : [values]) {
+      const value = kind.read(textOf(givenValue));
+      if (value === undefined) {
+        throw invalidOption(name, `${name} cannot be ${quoted(textOf(givenValue))}. It must be ${kind.expects}.`);
+      }
+      const earlier = options[name];
+      if (Array.isArray(earlier) && repeatable) earlier.push(value);
+      else if (earlier === undefined) options[name] = repeatable ? [value] : value;
+      else if (textOf(earlier) !== textOf(value))
+        throw invalidOption(name, `${name} is given twice, with different values. Give it once.`);
+    }
+  }
+  return options as Options;
+}
+
+export function isOptionName(name: string): name is OptionName {
+  return Object.hasOwn(OPTIONS, name);
+}
+
+function knownName(name: string): OptionName {
+  if (isOptionName(name)) return name;
+  const wayOut = didYouMean(name, OPTION_NAMES) || ` The options are: ${OPTION_NAMES.join(', ')}.`;
+  throw new RowmarkError('unknown_option', `There is no option ${quoted(name)}.${wayOut}`, { option: name });
+}
+
+/** Refuses options that make no sense where they were given. `wayOut` says where they belong. */
+export function refuseOptions(options: Options, isMisplaced: (name: OptionName) => boolean, wayOut: string): void {
+  const name = (Object.keys(options) as OptionName[]).find((each) => options[each] !== undefined && isMisplaced(each));
+  if (name) throw invalidOption(name, `${name} cannot be given here. ${wayOut}`);
+}
+
+function refuseConflicts(options: Options): void {
+  const refuse = (conflict: unknown, option: OptionName, message: string): void => {
+    if (conflict) throw invalidOption(option, message);
+  };
+  const { delimiter, quote, widths, fieldCount } = options;
+  const hasQuote = quote !== undefined && quote !== 'none';
+  refuse(hasQuote && delimiter?.includes(quote), 'quote', 'The delimiter contains the quote. Change one of the two.');
+  refuse(
+    options.escape === 'backslash' && delimiter?.includes('\\'),
+    'delimiter',
+    'With escape=backslash the delimiter cannot contain a backslash. Change one of the two.',
+  );
+  refuse(
+    widths && (delimiter || hasQuote || options.escape === 'backslash' || options.trailingDelimiter),
+    'widths',
+    'Fixed-width columns have no delimiter, quote or escape. Leave those out, or leave out widths.',
+  );
+  refuse(
+    widths && fieldCount && widths.split(',').length !== fieldCount,
+    'fieldCount',
+    'fieldCount is not the number of widths. Leave it out.',
+  );
+  refuse(
+    options.header === false && options.headerRows,
+    'headerRows',
+    'headerRows needs a header. Leave out header=false.',
+  );
+  refuse(
+    options.invalidBytes === 'windows-1252' && (options.encoding ?? 'utf-8') !== 'utf-8',
+    'invalidBytes',
+    'invalidBytes=windows-1252 is for UTF-8 files with some legacy records. For other encodings, pass replace.',
+  );
+  refuse(
+    options.base && options.types === 'infer' && !options.schema,
+    'types',
+    'With base nothing is detected, so types cannot be inferred. Pass the schema that /v1/inspect gives for the file.',
+  );
+  refuse(
+    !options.base && !options.from && (options.baseLine ?? 1) !== 1,
+    'baseLine',
+    'baseLine is the line at base or at from, and there is neither. Pass one of them, or leave it out.',
+  );
+}

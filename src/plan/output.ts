@@ -1,0 +1,161 @@
+// What the output options come to, with every default filled in.
+
+import { quoted } from '../failures/failure.js';
+import type { Layout } from './layout.js';
+import { encoderOf, familyOf } from './options/encodings.js';
+import {
+  invalidOption,
+  OPTION_NAMES,
+  OPTIONS,
+  type OptionName,
+  type Options,
+  refuseOptions,
+} from './options/options.js';
+
+export type Format = NonNullable<Options['format']>;
+export type Dtype = NonNullable<Options['dtype']>;
+
+export interface Writing {
+  delimiter: string;
+  /** Empty where the source's dialect is kept and has none. */
+  quote: string;
+  escape: 'double' | 'backslash';
+  quoting: 'needed' | 'all' | 'none';
+  header: boolean;
+  encoding: string;
+  bom: boolean;
+  lineEnd: string;
+  nullText: string;
+  numbers: string;
+  locale?: string;
+  replace?: Record<string, string>;
+  escapesFormulas: boolean;
+}
+
+export interface Output extends Required<Pick<Options, 'shape' | 'bare' | 'onError' | 'maxErrors' | 'dtype'>> {
+  format: Format;
+  compress?: 'gzip';
+  dates: string;
+  /** For `csv` and `tsv`. */
+  writing?: Writing;
+  /** Bad records that `onError=skip` passes are kept in the tally, for a caller that has a place for them. */
+  collectsErrors?: boolean;
+  /** For the library: rows as text and offsets in place of JSON, and reported bad records in the tally. */
+  asValues?: boolean;
+}
+
+const JSON_FORMATS: Format[] = ['ndjson', 'report', 'json'];
+
+/** Whether the format has columns and nothing around them, so no place for errors, warnings or a summary. */
+export function isTable(format: Format): boolean {
+  return !JSON_FORMATS.includes(format);
+}
+
+/** Whether the output has a place for errors, warnings and what is left to read. */
+export function hasSummary({ format, bare }: Pick<Output, 'format' | 'bare'>): boolean {
+  return !bare && !isTable(format);
+}
+
+/** Whether an option has any effect on a format. */
+export function appliesTo(name: OptionName, format: Format): boolean {
+  if (name === 'dtype') return format === 'npy';
+  if (name === 'outDates') return format !== 'arrow' && format !== 'npy';
+  return OPTIONS[name].group !== 'writing' || format === 'csv' || format === 'tsv';
+}
+
+/** Options that were meant for one format, for another: without those that would have no effect on it. */
+export function inFormat(options: Options, format: Format): Options {
+  const kept = OPTION_NAMES.filter((name) => options[name] !== undefined && appliesTo(name, format));
+  return { ...Object.fromEntries(kept.map((name) => [name, options[name]])), format };
+}
+
+/** Without a layout it only checks, so that a request can be refused before any of its file is read. */
+export function resolveOutput(options: Options, layout?: Layout): Output {
+  const { format = 'ndjson', shape = 'object', maxErrors = Infinity, dtype = 'float64', compress } = options;
+  const { bare = isTable(format) && format !== 'arrow', outDates: dates = 'iso' } = options;
+  const carriesErrors = hasSummary({ format, bare });
+  const { onError = carriesErrors ? 'report' : 'fail' } = options;
+  refuseOptions(
+    options,
+    (name) => !appliesTo(name, format),
+    `It has no effect on format=${format}. Change the format, or leave it out.`,
+  );
+  if (bare && format === 'report') {
+    throw invalidOption('bare', 'A report has no values, and bare leaves nothing else. Leave out one of the two.');
+  }
+  if (!bare && dtype === 'float32') {
+    throw invalidOption(
+      'dtype',
+      'float32 would round positions past 16 MiB. Pass dtype=float64, or leave out bare=false.',
+    );
+  }
+  if (!carriesErrors && onError === 'report') {
+    const output = isTable(format) ? `format=${format}` : 'Bare output';
+    throw invalidOption(
+      'onError',
+      `${output} has no place for errors. Pass onError=fail or skip, and see them with format=report.`,
+    );
+  }
+  const writing = format === 'csv' || format === 'tsv' ? resolveWriting(options, layout) : undefined;
+  return { format, shape, bare, onError, maxErrors, dtype, compress, dates, writing };
+}
+
+function resolveWriting(options: Options, layout: Layout | undefined): Writing {
+  const source = options.outDialect && layout;
+  const dialect = source?.dialect;
+  const hasQuote = dialect && dialect.quote !== 'none';
+  const quoting = options.outQuoting ?? (dialect?.delimiter && !hasQuote && !options.outQuote ? 'none' : 'needed');
+  const encoding = options.outEncoding ?? dialect?.encoding ?? 'utf-8';
+  const isUnicode = familyOf(encoding).startsWith('utf');
+  const writing: Writing = {
+    delimiter: options.outDelimiter ?? (dialect?.delimiter || (options.format === 'tsv' ? '\t' : ',')),
+    quote: options.outQuote ?? (hasQuote ? dialect.quote : dialect && quoting === 'none' ? '' : '"'),
+    escape: options.outEscape ?? dialect?.escape ?? 'double',
+    quoting,
+    header: options.outHeader ?? dialect?.header ?? true,
+    encoding,
+    bom: options.outBom ?? (isUnicode && source?.hasBom === true),
+    lineEnd: (options.outLineEnd ?? source?.lineEnd) === 'crlf' ? '\r\n' : '\n',
+    nullText: options.outNull ?? dialect?.nullValue?.[0] ?? '',
+    numbers: options.outNumbers ?? 'plain',
+    locale: options.outLocale,
+    replace: options.outReplace,
+    escapesFormulas: options.outFormulas !== 'keep',
+  };
+  if (layout || !options.outDialect) refuseConflicts(writing, isUnicode);
+  return writing;
+}
+
+function refuseConflicts({ delimiter, quote, quoting, nullText, ...writing }: Writing, isUnicode: boolean): void {
+  const hasQuote = quoting !== 'none';
+  if ((hasQuote && delimiter.includes(quote)) || (writing.escape === 'backslash' && delimiter.includes('\\'))) {
+    throw invalidOption('outDelimiter', 'outDelimiter contains the quote or the escape. Change one of them.');
+  }
+  if (nullText.includes(delimiter.charAt(0)) || (hasQuote && nullText.startsWith(quote))) {
+    throw invalidOption('outNull', 'outNull is never quoted, so it cannot hold the delimiter or begin with the quote.');
+  }
+  if (
+    hasQuote &&
+    writing.escape === 'backslash' &&
+    ['\\\\', `\\${quote}`].some((pair) => `${nullText}\\`.includes(pair))
+  ) {
+    throw invalidOption(
+      'outNull',
+      'With outEscape=backslash, a reader would take the backslash in outNull for an escape. Change one of them.',
+    );
+  }
+  for (const [option, text] of [
+    ['outDelimiter', delimiter],
+    ['outNull', nullText],
+    ['outQuote', quote],
+  ] as const) {
+    if (isUnicode || encoderOf(writing.encoding)(text)) continue;
+    throw invalidOption(
+      option,
+      `${option} is ${quoted(text)}, which ${writing.encoding} cannot write. Change it, or pass outEncoding=utf-8.`,
+    );
+  }
+  if (writing.bom && !isUnicode) {
+    throw invalidOption('outBom', `${writing.encoding} has no byte order mark. Leave out outBom, or write UTF-8.`);
+  }
+}

@@ -1,0 +1,99 @@
+import { atOnce, type Steps } from '../base/time-slices.js';
+import { quoted } from '../failures/failure.js';
+import { type Column, chooseColumns } from './columns.js';
+import type { Layout, Warning } from './layout.js';
+import { NameGiver } from './names.js';
+import { invalidOption, type Options } from './options/options.js';
+import { isTable, type Output, resolveOutput } from './output.js';
+import { separatorsOf } from './values/decimal.js';
+import type { FieldRule } from './values/field.js';
+
+/** The records that start in `[from, to)`, up to `limit` rows and bad records. */
+export interface Window {
+  from: number;
+  to: number;
+  limit: number;
+  /** Ends the window before one more bad record than this. */
+  errorLimit?: number;
+  /** `to` is only as far as a job is indexed, so the parse is not done when it gets there. */
+  isProvisional?: boolean;
+}
+
+/** A parse with nothing left to decide. */
+export interface Plan {
+  layout: Layout;
+  columns: Column[];
+  /** Whether values past the last named column come out. A schema leaves out all that it does not name. */
+  keepsSurplus: boolean;
+  /** The input was JSON, so an unquoted field is a JSON value other than a string. */
+  hasJsonValues?: boolean;
+  /** What the options say about values. A load needs it for the columns that its table types. */
+  stated?: Pick<Options, 'locale' | 'dateOrder' | 'schema'>;
+  window: Window;
+  output: Output;
+  /** Detection's, and those about the columns. */
+  warnings: Warning[];
+}
+
+export function resolvePlan(layout: Layout, options: Options): Plan {
+  return atOnce(resolvePlanInSteps(layout, options));
+}
+
+export function* resolvePlanInSteps(layout: Layout, options: Options): Steps<Plan> {
+  const { from = options.base ?? 0, to = Infinity, limit = Infinity } = options;
+  const output = resolveOutput(options, layout);
+  const { columns, warnings } = yield* chooseColumns(layout, options);
+  if (output.format === 'npy' && options.schema) refuseUnlessNumeric(columns);
+  return {
+    layout,
+    columns: output.format === 'npy' ? asNumbers(columns, options.locale) : columns,
+    keepsSurplus: !options.schema,
+    stated: { locale: options.locale, dateOrder: options.dateOrder, schema: options.schema },
+    window: { from, to, limit },
+    output,
+    warnings: [...layout.warnings, ...warnings],
+  };
+}
+
+/** With a pattern, even a few kilobytes can take most of a second. */
+export function hasPattern({ columns }: Plan): boolean {
+  return columns.some(({ rule }) => rule?.constraints?.pattern !== undefined);
+}
+
+/** The columns that hold the positions in a table that is not bare. They come first. */
+export function positionNames({ columns, output }: Plan): string[] {
+  if (output.bare || !isTable(output.format)) return [];
+  const names = new NameGiver(columns.map(({ name }) => name).filter((name) => name.startsWith('_')));
+  return ['_start', '_end', '_line'].map((name) => names.give(name));
+}
+
+/** Says so where a format for dates or numbers was asked for, and no column has the type. */
+export function idleOptionWarnings({ columns, output, hasJsonValues }: Plan): Warning[] {
+  const { dates, writing } = output;
+  const lacks = (type: string): boolean => columns.length > 0 && !columns.some((each) => each.type.startsWith(type));
+  const shapesNumbers = writing && (writing.numbers !== 'plain' || writing.locale !== undefined) && !hasJsonValues;
+  return [
+    ...(dates !== 'iso' && lacks('date') ? ['outDates has no effect, as no column is a date or a datetime.'] : []),
+    ...(shapesNumbers && lacks('number') ? ['outNumbers and outLocale have no effect, as no column is a number.'] : []),
+  ].map((cause) => ({ code: 'option_unused', message: `${cause} Pass a schema, or types=infer.` }));
+}
+
+function isNumeric({ type }: Pick<Column, 'type'>): boolean {
+  return ['integer', 'number', 'year', 'boolean'].includes(type);
+}
+
+/** npy reads every column as numbers, whether or not a schema was stated or inferred. */
+function asNumbers(columns: Column[], locale: string | undefined): Column[] {
+  const rule: FieldRule = { type: 'number', ...(locale && separatorsOf(locale)) };
+  return columns.map((column) => {
+    const { name, label, field } = column;
+    return isNumeric(column) ? column : { name, label, type: 'number', field, rule };
+  });
+}
+
+function refuseUnlessNumeric(columns: Column[]): void {
+  const other = columns.find((column) => !isNumeric(column));
+  if (!other) return;
+  const message = `npy holds only numbers, and ${quoted(other.name)} is a ${other.type}. Change its type, or leave it out.`;
+  throw invalidOption('schema', message);
+}

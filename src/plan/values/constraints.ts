@@ -1,0 +1,91 @@
+import { quoted } from '../../failures/failure.js';
+import { compareDecimals, digitsOf, isFiniteText, withoutTrailingZeros } from './decimal.js';
+import type { FieldRule, Given } from './field.js';
+import { givenReader, listed, type Reader, typeReader } from './readers.js';
+import { compilePattern } from './text-pattern.js';
+import { isMoment, Misfit, type Value } from './value.js';
+
+type Check = (value: Value, text: string) => Misfit | false;
+
+/** For one value, whose every character may visit every step of the pattern. It comes to a second or two. */
+const MAX_MATCHING_STEPS = 2 ** 27;
+
+/** Reads a cell's text by its type, and then holds it to the constraints. */
+export function fieldReader(rule: FieldRule): Reader {
+  const read = typeReader(rule);
+  const checks = checksOf(rule);
+  return (text) => {
+    const value = read(text);
+    if (value instanceof Misfit) return value;
+    for (const check of checks) {
+      const misfit = check(value, text);
+      if (misfit) return misfit;
+    }
+    return value;
+  };
+}
+
+function checksOf(rule: FieldRule): Check[] {
+  if (!rule.constraints) return [];
+  const { enum: members, minimum, maximum, minLength, maxLength, pattern } = rule.constraints;
+  const checks: Check[] = [];
+  const demand = (breach: string, holds: (value: Value, text: string) => boolean): void => {
+    const misfit = new Misfit(`${breach}. Correct it, or loosen the field's constraints.`);
+    checks.push((value, text) => !holds(value, text) && misfit);
+  };
+  // The schema has been checked, so each of these reads.
+  const known = givenReader(rule) as (given: Given) => Value;
+
+  if (members && rule.type === 'string') {
+    const folded = new Set(members.map((member) => String(member).toLowerCase()));
+    demand(`is not one of ${listed(members)}`, (_, text) => folded.has(text.toLowerCase()));
+  } else if (members) {
+    const keys = new Set(members.map((member) => keyOf(known(member))));
+    demand(`is not one of ${listed(members)}`, (value) => keys.has(keyOf(value)));
+  }
+  if (minimum !== undefined) {
+    const least = known(minimum);
+    demand(`is below the minimum of ${quoted(String(minimum))}`, (value) => compare(value, least) >= 0);
+  }
+  if (maximum !== undefined) {
+    const most = known(maximum);
+    demand(`is above the maximum of ${quoted(String(maximum))}`, (value) => compare(value, most) <= 0);
+  }
+  if (minLength !== undefined) {
+    demand(`is shorter than the minLength of ${minLength}`, (_, text) => charactersIn(text) >= minLength);
+  }
+  if (maxLength !== undefined) {
+    demand(`is longer than the maxLength of ${maxLength}`, (_, text) => charactersIn(text) <= maxLength);
+  }
+  if (pattern !== undefined) {
+    const compiled = compilePattern(pattern);
+    const longest = Math.floor(MAX_MATCHING_STEPS / compiled.programSize());
+    demand(
+      `is over ${longest} characters, too long to be matched against so large a pattern`,
+      (_, text) => text.length <= longest,
+    );
+    demand(`does not match the pattern ${quoted(pattern)}`, (_, text) => compiled.matches(text));
+  }
+  return checks;
+}
+
+function compare(one: Value, other: Value): number {
+  if (isMoment(one) && isMoment(other)) return Number(one.nanos - other.nanos);
+  return 'text' in one && 'text' in other ? compareDecimals(one.text, other.text) : Number.NaN;
+}
+
+/** The same for equal values, however they were written. */
+function keyOf(value: Value): string | bigint | boolean {
+  if (isMoment(value)) return value.nanos;
+  if (value.type === 'boolean') return value.isTrue;
+  if (!isFiniteText(value.text)) return value.text;
+  const { sign, whole, fraction } = digitsOf(value.text);
+  const size = `${whole}.${withoutTrailingZeros(fraction)}`;
+  return size === '0.' ? size : sign + size;
+}
+
+function charactersIn(text: string): number {
+  let count = 0;
+  for (const _ of text) count++;
+  return count;
+}

@@ -1,0 +1,64 @@
+import { isUtf8 } from 'node:buffer';
+import { KiB } from '../../src/base/units.js';
+import { encodingLibrary } from '../../src/plan/options/encodings.js';
+import { Fault } from '../kernel/codes.js';
+
+export interface RecordError {
+  code: 'bad_quote' | 'field_count' | 'bad_encoding' | 'bad_value';
+  message: string;
+  raw: string;
+  /** For an error about one value. */
+  column?: string;
+  value?: string | null;
+}
+
+export interface BadRecord {
+  start: number;
+  end: number;
+  line: number;
+  error: RecordError;
+}
+
+/** What a message says about the dialect. */
+export interface Expectations {
+  fieldCount: number;
+  encoding: string;
+}
+
+const MAX_RAW_BYTES = 4 * KiB;
+
+/** A fault of the record as a whole. `field` is the number of the field at fault, or for a wrong count, the count. */
+export function describeFault(
+  fault: Exclude<Fault, Fault.BadValue | Fault.NeedsQuotes>,
+  field: number,
+  expected: Expectations,
+): Omit<RecordError, 'raw'> {
+  switch (fault) {
+    case Fault.BadQuote:
+      return {
+        code: 'bad_quote',
+        message: `Field ${field} opens a quote that does not close at the field's end. Double the quotes inside it, or pass escape=backslash or quote=none if the file is written so.`,
+      };
+    case Fault.FieldCount:
+      return {
+        code: 'field_count',
+        message: `Expected ${expected.fieldCount} ${expected.fieldCount === 1 ? 'field' : 'fields'}, found ${field}.`,
+      };
+    case Fault.BadEncoding:
+      return {
+        code: 'bad_encoding',
+        message: `The record has bytes that are not valid ${expected.encoding}. Pass the file's real encoding, or invalidBytes=replace.`,
+      };
+  }
+}
+
+/** The start of a record's text, cut between characters. It is read as its values would have been. */
+export function rawText(record: Buffer, mayBeWindows1252 = false): string {
+  const start = record.subarray(0, MAX_RAW_BYTES + 4);
+  const isLegacy = mayBeWindows1252 && !isUtf8(record);
+  const raw = isLegacy
+    ? new (encodingLibrary().TextDecoder)('windows-1252').decode(Buffer.from(start))
+    : start.toString();
+  if (raw.length * 3 <= MAX_RAW_BYTES) return raw;
+  return raw.slice(0, new TextEncoder().encodeInto(raw, new Uint8Array(MAX_RAW_BYTES)).read);
+}

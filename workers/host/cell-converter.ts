@@ -1,0 +1,184 @@
+// The host's half of converting: every cell that the kernel cannot vouch for, from its text to what the emitter writes.
+
+import { quoted } from '../../src/failures/failure.js';
+import { encoderOf } from '../../src/plan/options/encodings.js';
+import type { Dtype } from '../../src/plan/output.js';
+import { COUNTS, DAY, modulo, writeCount, writeIso } from '../../src/plan/values/calendar.js';
+import { fieldReader } from '../../src/plan/values/constraints.js';
+import { patternWriter } from '../../src/plan/values/date-pattern.js';
+import {
+  decimalReader,
+  digitsOf,
+  escapeRegExp,
+  isFiniteText,
+  separatorsOf,
+  toFloat,
+} from '../../src/plan/values/decimal.js';
+import { numberWriter } from '../../src/plan/values/number-format.js';
+import { readGiven } from '../../src/plan/values/readers.js';
+import { isMoment, Misfit, type Moment, type Value } from '../../src/plan/values/value.js';
+import { Bits, Kind } from '../kernel/codes.js';
+import { bitsOf, type Conversion, type Conversions, integerRange, nanosPerUnit, storageOf } from './conversions.js';
+import { withNotation } from './notation-converter.js';
+
+/** The kernel's `Value`, before it is written there. */
+export type Converted =
+  | { kind: Kind.Null }
+  | { kind: Kind.Text | Kind.Token | Kind.Phrase; text: string }
+  | { kind: Kind.Integer; integer: bigint }
+  | { kind: Kind.Float; float: number };
+
+/** `isToken` says that the text is JSON as written, and no string. */
+export type CellConverter = (text: string | null, isToken: boolean) => Converted | Misfit;
+
+type Output = Conversions['output'];
+type Writer = (value: Value) => Converted | Misfit;
+
+/** A text whose replacements were given up, as they made it more than `maxGrowth` longer. */
+export const OVERGROWN = new Misfit('grows too long with outReplace.');
+
+export function cellConverter(conversion: Conversion, output: Output, maxGrowth = Infinity): CellConverter {
+  const { notation, ...plain } = conversion;
+  if (notation) return withNotation(cellConverter(plain, output), plain, notation);
+  const read = fieldReader(conversion);
+  const write =
+    bitsOf(conversion, output) === Bits.None ? textWriter(output, maxGrowth) : bitsWriter(conversion, output);
+  const finish = (value: Value | Misfit): Converted | Misfit => (value instanceof Misfit ? value : write(value));
+  const ofNull =
+    conversion.default === undefined ? nullOf(conversion, output) : finish(readGiven(conversion, conversion.default));
+  const missingValues = new Set(conversion.missingValues);
+
+  return (text, isToken) => {
+    if (text === null || missingValues.has(text)) return ofNull;
+    if (isToken) return output.writing ? finish(readToken(text)) : { kind: Kind.Token, text };
+    const isAbsent = conversion.type !== 'string' && (text.trim() === '' || missingValues.has(text.trim()));
+    return isAbsent ? ofNull : finish(read(text));
+  };
+}
+
+const readDecimal = decimalReader({ decimalChar: '.' });
+
+function readToken(text: string): Value | Misfit {
+  if (/^[tf]/.test(text)) return { type: 'boolean', isTrue: text === 'true' };
+  if (readDecimal(text)) return { type: 'number', text };
+  return new Misfit('has too large an exponent to be written out. Give its field the type string in a schema.');
+}
+
+function nullOf({ constraints }: Conversion, { format, dtype }: Output): Converted | Misfit {
+  if (constraints?.required)
+    return new Misfit('is missing, and the field is required. Fill it in, or give the field a default.');
+  if (format !== 'npy') return { kind: Kind.Null };
+  if (dtype.startsWith('float')) return { kind: Kind.Float, float: Number.NaN };
+  return new Misfit(
+    `is missing, and ${dtype} has no null. Give the field a default, or pass a float dtype to get NaN.`,
+  );
+}
+
+function textWriter(output: Output, maxGrowth: number): Writer {
+  const { writing } = output;
+  const writeMoment = momentWriter(output);
+  const replace = replacer(writing?.replace ?? {}, maxGrowth);
+  const { decimalChar, groupChar } = writing?.locale
+    ? separatorsOf(writing.locale)
+    : { decimalChar: '.', groupChar: ',' };
+  // Legacy encodings have the no-break space, but not its narrow form.
+  const writeNumber =
+    writing && numberWriter(writing.numbers, { decimalChar, groupChar: groupChar.replace('\u202f', '\u00a0') });
+
+  const write: Writer = (value) => {
+    if (isMoment(value)) return writeMoment(value);
+    if (value.type === 'string') {
+      const text = replace(value.text);
+      return text === undefined ? OVERGROWN : { kind: Kind.Text, text };
+    }
+    if (value.type === 'boolean') return { kind: Kind.Token, text: String(value.isTrue) };
+    // JSON has no word for these, so they go as strings.
+    if (!isFiniteText(value.text)) return { kind: Kind.Phrase, text: value.text };
+    return { kind: Kind.Token, text: writeNumber && value.type === 'number' ? writeNumber(value.text) : value.text };
+  };
+  if (!writing || writing.encoding.startsWith('utf')) return write;
+
+  const encode = encoderOf(writing.encoding);
+  return (value) => {
+    const converted = write(value);
+    if (!('text' in converted) || encode(converted.text)) return converted;
+    return new Misfit(
+      `has ${firstLacking(converted.text, encode)}, which ${writing.encoding} lacks. Write UTF-8, or change it with outReplace.`,
+    );
+  };
+}
+
+/** With its code point, as it may be invisible or look like another. */
+function firstLacking(text: string, encode: (text: string) => unknown): string {
+  const character = [...new Set(text)].find((each) => !encode(each)) ?? '';
+  return `${quoted(character)} (U+${character.codePointAt(0)?.toString(16).toUpperCase().padStart(4, '0')})`;
+}
+
+function momentWriter({ dates }: Output): (moment: Moment) => Converted {
+  const count = COUNTS.get(dates);
+  const write = count || dates === 'iso' ? writeIso : patternWriter(dates);
+  return (moment) => {
+    if (moment.type === 'time') return { kind: Kind.Phrase, text: writeIso(moment) };
+    return count ? { kind: Kind.Token, text: writeCount(moment, count) } : { kind: Kind.Phrase, text: write(moment) };
+  };
+}
+
+/** One pass, the longest match first, so that no replacement is replaced again. Gives nothing past `maxGrowth`. */
+function replacer(replacements: Record<string, string>, maxGrowth: number): (text: string) => string | undefined {
+  const table = new Map(Object.entries(replacements));
+  if (table.size === 0) return (text) => text;
+  const sought = [...table.keys()].sort((one, other) => other.length - one.length);
+  const syntax = new RegExp(sought.map(escapeRegExp).join('|'), 'g');
+  return (text) => {
+    let growth = 0;
+    const replaced = text.replace(syntax, (found) => {
+      if (growth > maxGrowth) return '';
+      const replacement = table.get(found) ?? found;
+      growth += replacement.length - found.length;
+      return replacement;
+    });
+    return growth > maxGrowth ? undefined : replaced;
+  };
+}
+
+function bitsWriter(conversion: Conversion, output: Output): Writer {
+  const bits = bitsOf(conversion, output);
+  const storage = storageOf(bits, output);
+  const wayOut = output.format === 'npy' ? 'Pass a dtype that holds it.' : 'Give the field another type.';
+  const misfit = new Misfit(`does not fit ${storage}. ${wayOut}`);
+  return (value) => {
+    if (isMoment(value)) return momentBits(value, conversion);
+    const text = value.type === 'boolean' ? String(Number(value.isTrue)) : value.text;
+    return (bits === Bits.Float ? floatBits(text, storage) : integerBits(text, storage)) ?? misfit;
+  };
+}
+
+function floatBits(text: string, storage: Dtype): Converted | undefined {
+  const float = toFloat(text);
+  const overflows = isFiniteText(text) && !Number.isFinite(storage === 'float32' ? Math.fround(float) : float);
+  return overflows ? undefined : { kind: Kind.Float, float };
+}
+
+function integerBits(text: string, storage: Dtype): Converted | undefined {
+  if (!isFiniteText(text)) return undefined;
+  const { sign, whole, fraction } = digitsOf(text);
+  if (whole.length > 20 || /[1-9]/.test(fraction)) return undefined;
+  const integer = BigInt(sign + whole);
+  const { least, most } = integerRange(storage);
+  return integer >= least && integer <= most ? { kind: Kind.Integer, integer } : undefined;
+}
+
+function momentBits({ type, nanos }: Moment, conversion: Conversion): Converted | Misfit {
+  const unit = type === 'date' ? DAY : BigInt(nanosPerUnit(conversion));
+  const rest = modulo(nanos, unit);
+  if (rest !== 0n && !conversion.unit) {
+    return new Misfit(
+      'is finer than a microsecond. Give the field "unit":"ns" to keep all digits, or "us" to drop the rest.',
+    );
+  }
+  const integer = (nanos - rest) / unit;
+  if (BigInt.asIntN(64, integer) === integer) return { kind: Kind.Integer, integer };
+  return new Misfit(
+    'is outside the years 1678 to 2261, which is all that nanoseconds reach. Give the field "unit":"us".',
+  );
+}

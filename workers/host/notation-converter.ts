@@ -1,0 +1,23 @@
+import { type Notation, notationRewriter } from '../../src/plan/values/notation.js';
+import { Misfit } from '../../src/plan/values/value.js';
+import { Kind } from '../kernel/codes.js';
+import type { CellConverter } from './cell-converter.js';
+import type { Conversion } from './conversions.js';
+
+/** `convert` applies the rest of the rule first, so its nulls, default and constraints hold for the text as written. */
+export function withNotation(convert: CellConverter, conversion: Conversion, notation: Notation): CellConverter {
+  const rewrite = notationRewriter(notation);
+  return (written, isToken) => {
+    const text = written?.trim() ? written : null;
+    const converted = convert(text, isToken);
+    if (!('text' in converted)) return converted;
+    // A default that a string's field gives as a JSON number is in no locale.
+    const isDefault = text === null || conversion.missingValues?.includes(text);
+    if (isDefault && conversion.type === 'string' && typeof conversion.default === 'number') {
+      return notation.isSurvey ? { kind: Kind.Null } : converted;
+    }
+    const rewritten = rewrite(converted.text);
+    if (rewritten instanceof Misfit) return rewritten;
+    return rewritten === null ? { kind: Kind.Null } : { kind: Kind.Phrase, text: rewritten };
+  };
+}

@@ -1,0 +1,131 @@
+import { MiB } from '../../src/base/units.js';
+import { quoted } from '../../src/failures/failure.js';
+import { Misfit } from '../../src/plan/values/value.js';
+import { Fault, Kind, MISFIT, ValueAt } from '../kernel/codes.js';
+import type { Range } from '../memory/heap.js';
+import type { Address, Kernel } from '../memory/kernel-instance.js';
+import type { RecordError } from './bad-records.js';
+import { type CellConverter, cellConverter, OVERGROWN } from './cell-converter.js';
+import type { Conversions } from './conversions.js';
+
+/** A plan's `Conversions`, as JSON in the heap. The id is never used again. */
+export interface StoredConversions extends Range {
+  id: number;
+  /** How much longer than its cells the texts that are made for one record may be. */
+  maxGrowth: number;
+}
+
+const MAX_REPORTED_CHARACTERS = 1024;
+
+/** More than one thread works on in a short time, as a rule. */
+const MAX_CACHED_PLANS = 16;
+
+/** The kernel asks for seven times a text's size, which must not overflow. No heap would hold it anyway. */
+const MAX_TEXT_BYTES = 300 * MiB;
+
+const hosts = new Map<number, ValueHost>();
+
+/** One thread's side of one plan's conversions. It is made only once the kernel first asks for it. */
+export class ValueHost {
+  readonly plan: Conversions;
+  readonly #kernel: Kernel;
+  readonly #converters: CellConverter[] = [];
+  #lastMisfit: { text: string | null; reason: string } = { text: null, reason: '' };
+  readonly #maxGrowth: number;
+  /** The record that is being converted, and how much it has grown. */
+  #record: Address = 0;
+  #growth = 0;
+
+  static of(kernel: Kernel, { id, start, end, maxGrowth }: StoredConversions): ValueHost {
+    let host = hosts.get(id);
+    if (host) return host;
+    host = new ValueHost(kernel, JSON.parse(kernel.bytes.toString('utf8', start, end)), maxGrowth);
+    const [oldest = 0] = hosts.keys();
+    if (hosts.size === MAX_CACHED_PLANS) hosts.delete(oldest);
+    hosts.set(id, host);
+    return host;
+  }
+
+  private constructor(kernel: Kernel, plan: Conversions, maxGrowth: number) {
+    this.#kernel = kernel;
+    this.plan = plan;
+    this.#maxGrowth = maxGrowth;
+  }
+
+  /** A record that stopped one task begins the next, and must not count twice. */
+  beginTask(): this {
+    this.#record = this.#growth = 0;
+    return this;
+  }
+
+  /** The name of the column, if the misfit there was that its record grew past the limit. */
+  overgrownColumn(index: number): string | undefined {
+    return this.#growth > this.#maxGrowth ? this.#nameOf(index) : undefined;
+  }
+
+  #nameOf(index: number): string {
+    return this.plan.columns[index]?.name ?? 'extra';
+  }
+
+  /** Returns whether the record is still within the limit. */
+  #grow(bytes: number): boolean {
+    const record = this.#kernel.exports.position.value;
+    this.#growth = (record === this.#record ? this.#growth : 0) + bytes;
+    this.#record = record;
+    return this.#growth <= this.#maxGrowth;
+  }
+
+  /** As workers/kernel/host.ts describes it. */
+  convertCell(
+    rule: number,
+    kind: Kind,
+    start: Address,
+    end: Address,
+    value: Address,
+    textEnd: Address,
+    maxBytes: number,
+  ): number {
+    const { bytes, words } = this.#kernel;
+    const written = kind === Kind.Null ? null : bytes.toString('utf8', start, end);
+    const text = written && kind === Kind.DoubledText ? written.replaceAll('""', '"') : written;
+    this.#converters[rule] ??= cellConverter(
+      this.plan.conversions[rule] ?? { type: 'string' },
+      this.plan.output,
+      this.#maxGrowth,
+    );
+    const converted = this.#converters[rule](text, kind === Kind.Token);
+    if (converted instanceof Misfit) {
+      if (converted === OVERGROWN) this.#grow(Infinity);
+      this.#lastMisfit = { text, reason: converted.reason };
+      return MISFIT;
+    }
+
+    words[(value + ValueAt.Kind) / 4] = converted.kind;
+    if (converted.kind === Kind.Integer) {
+      bytes.writeBigUInt64LE(BigInt.asUintN(64, converted.integer), value + ValueAt.Bits);
+    } else if (converted.kind === Kind.Float) {
+      bytes.writeDoubleLE(converted.float, value + ValueAt.Bits);
+    } else if (converted.kind !== Kind.Null) {
+      const length = Buffer.byteLength(converted.text);
+      const growth = length > MAX_TEXT_BYTES ? Infinity : length - (end - start);
+      if (growth > 0 && !this.#grow(growth)) return MISFIT;
+      if (length > maxBytes) return length;
+      bytes.write(converted.text, textEnd - length);
+      words[(value + ValueAt.Start) / 4] = textEnd - length;
+      words[(value + ValueAt.End) / 4] = textEnd;
+    }
+    return 0;
+  }
+
+  describe(fault: Fault.BadValue | Fault.NeedsQuotes, index: number): Omit<RecordError, 'raw'> {
+    const column = this.#nameOf(index);
+    const place = `Column ${quoted(column)}:`;
+    if (fault === Fault.NeedsQuotes) {
+      const message = `${place} the value needs quotes, and outQuoting is none. Pass outEscape=backslash, outReplace or outQuoting=needed.`;
+      return { code: 'bad_value', message, column };
+    }
+    const { text, reason } = this.#lastMisfit;
+    const message = `${place} ${text === null ? 'the value' : quoted(text)} ${reason}`;
+    return { code: 'bad_value', message, column, value: text?.slice(0, MAX_REPORTED_CHARACTERS) ?? null };
+  }
+}

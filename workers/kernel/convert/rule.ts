@@ -1,0 +1,143 @@
+import { Literals } from '../bytes';
+import { Bits, Form, Kind, MomentType, Order } from '../codes';
+
+/**
+ * What the kernel may take for granted about a column. It only ever accepts: a cell that does not fit what stands here
+ * goes to the host, which knows the whole of the column's type and has the last word.
+ */
+@unmanaged
+export class Rule {
+  /** The host's number for it. */
+  id: u32;
+  form: Form;
+  bits: Bits;
+  /** Text with nothing to check. */
+  takesAnyText: bool;
+  /** A number that is written as text, with no bounds to check. */
+  takesAnyToken: bool;
+  /** Null has a default, or is a misfit. */
+  nullNeedsHost: bool;
+  missingValues: Literals;
+  /** A number, or a text's length in bytes, must lie strictly between these. */
+  least: f64;
+  most: f64;
+
+  decimalByte: u32;
+  keepsExponents: bool;
+  /** A number past 2^53 is a misfit. */
+  refusesUnsafe: bool;
+
+  /** The texts for true; or those of an enum, if there are any. */
+  accepted: Literals;
+  falseValues: Literals;
+  /** A byte for each byte value, set where a text with it is the host's. Or 0. */
+  hostBytes: usize;
+
+  momentType: MomentType;
+  /** Bytes that stand for themselves, and `Step`s, up to a zero. */
+  steps: usize;
+  minDigits: u32;
+  /** A count has so many steps a second, and begins so many seconds before 1970. */
+  countsPerSecond: i64;
+  countZero: i64;
+  /** The size of a time's unit in `bits`. */
+  nanosPerUnit: u32;
+
+  /** For a notation. While a number's is not known, its `decimalByte` is `NO_BYTE`. */
+  order: Order;
+  groupByte: u32;
+  isSurvey: bool;
+}
+
+/** The one cell that is on its way from `readValue` to an emitter. The host writes it too. */
+@unmanaged
+export class Value {
+  kind: Kind;
+  start: usize;
+  end: usize;
+  /** An `i64` or the bits of an `f64`. */
+  bits: u64;
+
+  /** Room for text that the kernel makes: a date, or a number with a new decimal point. */
+  @inline
+  get scratch(): usize {
+    return changetype<usize>(this) + offsetof<Value>();
+  }
+
+  @inline
+  setText(kind: Kind, start: usize, end: usize): void {
+    this.kind = kind;
+    this.start = start;
+    this.end = end;
+  }
+
+  @inline
+  setInteger(integer: i64): void {
+    this.kind = Kind.Integer;
+    this.bits = <u64>integer;
+  }
+
+  @inline
+  setFloat(float: f64): void {
+    this.kind = Kind.Float;
+    this.bits = reinterpret<u64>(float);
+  }
+}
+
+export function defineRule(
+  rule: Rule,
+  id: u32,
+  form: Form,
+  bits: Bits,
+  nullNeedsHost: bool,
+  missingValues: Literals,
+  least: f64,
+  most: f64,
+  decimalByte: u32,
+  keepsExponents: bool,
+  refusesUnsafe: bool,
+  accepted: Literals,
+  falseValues: Literals,
+  hostBytes: usize,
+): void {
+  rule.id = id;
+  rule.form = form;
+  rule.bits = bits;
+  rule.nullNeedsHost = nullNeedsHost;
+  rule.missingValues = missingValues;
+  rule.least = least;
+  rule.most = most;
+  rule.decimalByte = decimalByte;
+  rule.keepsExponents = keepsExponents;
+  rule.refusesUnsafe = refusesUnsafe;
+  rule.accepted = accepted;
+  rule.falseValues = falseValues;
+  rule.hostBytes = hostBytes;
+  const hasLists = missingValues.count !== 0 || accepted.count !== 0 || hostBytes !== 0;
+  rule.takesAnyToken = bits === Bits.None && least === -Infinity && most === Infinity;
+  rule.takesAnyText = form === Form.Text && !hasLists && least < 0 && most === Infinity;
+}
+
+export function defineNotation(rule: Rule, order: Order, decimalByte: u32, groupByte: u32, isSurvey: bool): void {
+  rule.order = order;
+  rule.decimalByte = decimalByte;
+  rule.groupByte = groupByte;
+  rule.isSurvey = isSurvey;
+}
+
+export function defineMoments(
+  rule: Rule,
+  momentType: MomentType,
+  steps: usize,
+  minDigits: u32,
+  countsPerSecond: f64,
+  countZero: f64,
+  nanosPerUnit: u32,
+): void {
+  rule.momentType = momentType;
+  rule.steps = steps;
+  rule.minDigits = minDigits;
+  rule.countsPerSecond = <i64>countsPerSecond;
+  rule.countZero = <i64>countZero;
+  rule.nanosPerUnit = nanosPerUnit;
+}

@@ -1,0 +1,80 @@
+// Stage two for whatever is not written row by row. No column's size is known until the chunk ends, so rows are first
+// staged: their text in the output, and for each row a slot of 8 bytes for every column, then a `Kind` for every column.
+// A slot holds a value's bits, or where its text starts and ends.
+
+import { byteAt, copy, DOUBLE_QUOTE } from '../bytes';
+import { Kind } from '../codes';
+import { Row, readValue } from '../convert/convert';
+import { Plan } from '../plan';
+import { findAny } from '../scan/masks';
+
+/** @inline */
+export function stagedRowBytes(columnCount: u32): usize {
+  return (9 * <usize>columnCount + 7) & ~7;
+}
+
+export function stageRow(plan: Plan, row: Row, slots: usize, out: usize): usize {
+  const value = row.value;
+  const columnCount = plan.columnCount;
+  const kinds = slots + 8 * <usize>columnCount;
+  for (let index: u32 = 0; index < columnCount; index++, slots += 8) {
+    if (!readValue(plan, row, index, out)) return 0;
+    const kind = value.kind;
+    store<u8>(kinds + index, kind);
+    if (kind >= Kind.Integer || kind === Kind.Null) {
+      store<u64>(slots, kind === Kind.Null ? 0 : value.bits);
+      continue;
+    }
+    store<usize>(slots, out);
+    out =
+      kind === Kind.DoubledText
+        ? undouble(out, value.start, value.end)
+        : copy(out, value.start, value.end - value.start);
+    store<usize>(slots, out, 4);
+  }
+  return out;
+}
+
+/** Copies text in which each double quote stands twice, and keeps one of the two. */
+export function undouble(out: usize, at: usize, end: usize): usize {
+  while (at < end) {
+    const runEnd = min(findAny(at, end, DOUBLE_QUOTE, DOUBLE_QUOTE, DOUBLE_QUOTE) + 1, end);
+    out = copy(out, at, runEnd - at);
+    at = runEnd + 1;
+  }
+  return out;
+}
+
+// Each of these gathers one column of `rows` staged rows, `stride` bytes apart, as one of Arrow's buffers.
+
+/** A bit for each byte that is not zero. Returns how many were. */
+export function gatherBits(from: usize, stride: usize, rows: u32, out: usize): u32 {
+  let zeros = rows;
+  for (let done: u32 = 0; done < rows; done += 64, out += 8) {
+    let bits: u64 = 0;
+    const count = <u64>min<u32>(64, rows - done);
+    for (let bit: u64 = 0; bit < count; bit++, from += stride) bits |= (<u64>(byteAt(from) !== 0)) << bit;
+    store<u64>(out, bits);
+    zeros -= <u32>popcnt(bits);
+  }
+  return zeros;
+}
+
+/** Returns the buffer's end. */
+export function gatherNumbers(slot: usize, stride: usize, rows: u32, out: usize, elementBytes: usize): usize {
+  for (; rows > 0; rows--, slot += stride, out += elementBytes) store<u64>(out, load<u64>(slot));
+  return out;
+}
+
+/** Writes `rows` + 1 offsets and the texts, and returns the texts' end. */
+export function gatherTexts(slot: usize, stride: usize, rows: u32, offsets: usize, texts: usize): usize {
+  let out = texts;
+  store<u32>(offsets, 0);
+  for (; rows > 0; rows--, slot += stride) {
+    const start = load<usize>(slot);
+    out = copy(out, start, load<usize>(slot, 4) - start);
+    offsets += 4;
+    store<u32>(offsets, out - texts);
+  }
+  return out;
+}

@@ -1,0 +1,100 @@
+// The one form in which emitters see a record: the end address of each cell, in an array of `usize`. A cell starts one
+// byte past the end of the cell before it, which holds for the first too, and is quoted if it starts with `cellQuote`.
+//
+// Regular records have that form where they lie. All others are rewritten into it, with NOT_UTF8 as their quote and
+// every escape resolved.
+
+import { BACKSLASH, byteAt, copy, put, SPACE, TAB } from '../bytes';
+import { NOT_UTF8, Repair } from '../codes';
+import { escapedBytes, Span } from './exact';
+import { Grammar } from './grammar';
+import { findAny } from './masks';
+import { decodeSingleByte } from './transcode';
+import { replaceInvalid, sequenceLength } from './utf8';
+
+export function cellStart(cells: usize, index: u32): usize {
+  return load<usize>(cells + 4 * <usize>index - 4) + 1;
+}
+
+export function cellEnd(cells: usize, index: u32): usize {
+  return load<usize>(cells + 4 * <usize>index);
+}
+
+export function setFirstCellStart(cells: usize, start: usize): void {
+  store<usize>(cells - 4, start - 1);
+}
+
+/** Rewrites `count` fields to `out`. `windows1252` is the table for that repair. */
+export function rewriteFields(
+  grammar: Grammar,
+  spans: usize,
+  count: u32,
+  repair: Repair,
+  windows1252: usize,
+  cells: usize,
+  out: usize,
+): void {
+  setFirstCellStart(cells, out);
+  for (let index: u32 = 0; index < count; index++) {
+    const span = Span.at(spans, index);
+    let at = span.start;
+    let end = span.end;
+    const quoted = span.quoted !== 0;
+    if (quoted) {
+      out = put(out, NOT_UTF8);
+    } else if (grammar.trim) {
+      while (at < end && isWhiteSpace(byteAt(at))) at++;
+      while (end > at && isWhiteSpace(byteAt(end - 1))) end--;
+    }
+
+    const quote = quoted ? grammar.quote : BACKSLASH;
+    const escaper = grammar.backslashEscapes ? BACKSLASH : quote;
+    let copied = at;
+    while (quoted || grammar.backslashEscapes) {
+      at = findAny(at, end, quote, escaper, escaper);
+      if (at === end) break;
+      const plainBytes = byteAt(at) === BACKSLASH ? escapedBytes(grammar, at, span.end) : 1;
+      if (plainBytes !== 0) {
+        out = append(out, copied, at, repair, windows1252);
+        copied = at + 1;
+      }
+      at += 1 + plainBytes;
+      end = max(end, at); // An escaped delimiter is text, even one that `trim` took for white space.
+    }
+    if (copied < end) out = append(out, copied, end, repair, windows1252);
+
+    if (quoted) out = put(out, NOT_UTF8);
+    store<usize>(cells + 4 * <usize>index, out);
+    out = put(out, 0);
+  }
+}
+
+export function isWhiteSpace(byte: u32): bool {
+  return byte === SPACE || byte === TAB;
+}
+
+/** @inline */
+function append(out: usize, at: usize, end: usize, repair: Repair, windows1252: usize): usize {
+  if (repair === Repair.None) return copy(out, at, end - at);
+  return repair === Repair.Replace ? replaceInvalid(at, end, out) : decodeSingleByte(at, end, out, windows1252);
+}
+
+/**
+ * Cuts a fixed-width line into spans, and returns how many. Columns past the line's end are empty, as editors strip
+ * trailing spaces; text past the last column is one more field.
+ */
+export function cutAtWidths(grammar: Grammar, at: usize, end: usize, repair: Repair, spans: usize): u32 {
+  for (let index: u32 = 0; index <= grammar.widthCount; index++) {
+    const span = Span.at(spans, index);
+    span.quoted = 0;
+    span.start = at;
+    span.end = end;
+    if (index === grammar.widthCount) break;
+    for (let left = load<u32>(grammar.widths + 4 * <usize>index); left > 0 && at < end; left--) {
+      at += load<i8>(at) >= 0 || repair === Repair.Windows1252 ? 1 : <usize>abs(sequenceLength(at, end));
+    }
+    span.end = at;
+  }
+  while (at < end && byteAt(at) === SPACE) at++;
+  return grammar.widthCount + <u32>(at < end);
+}

@@ -1,0 +1,175 @@
+// The grammar in full, one record at a time. The vector paths hand over every record that their masks cannot vouch
+// for, and go on after it.
+//
+// A bad quote makes this reader look ahead and then come back, yet time stays linear: the look-ahead ends at the first
+// odd run of quotes, and only such a run can open the next field that outlasts its line.
+
+import { BACKSLASH, byteAt, CR, isLineEnd, LF, SPACE } from '../bytes';
+import { Verdict } from '../codes';
+import { Grammar } from './grammar';
+import { findAny, findLineEnd, pastLineEnd } from './masks';
+
+/** A field's text in the input, within its quotes if it has them. */
+@unmanaged
+export class Span {
+  start: usize;
+  end: usize;
+  /** 1 or 0, in four bytes so that spans stay aligned. */
+  quoted: u32;
+
+  @inline
+  static at(spans: usize, index: u32): Span {
+    return changetype<Span>(spans + <usize>index * offsetof<Span>());
+  }
+}
+
+// What `readRecord` found.
+export let recordEnd: usize = 0;
+/** Where the record's own line end starts. */
+export let recordTextEnd: usize = 0;
+export let recordLineEnds: u32 = 0;
+/** For a bad quote, the number of the field that it opens. */
+export let recordFieldCount: u32 = 0;
+
+/** Reads the record at `start`, and notes its first `maxSpans` fields. `isFinal` says that the file ends at `end`. */
+export function readRecord(
+  grammar: Grammar,
+  start: usize,
+  end: usize,
+  isFinal: bool,
+  spans: usize,
+  maxSpans: u32,
+): Verdict {
+  recordFieldCount = 0;
+  recordLineEnds = 0;
+  const verdict = readFields(grammar, start, end, isFinal, spans, maxSpans);
+  if (verdict === Verdict.Incomplete) return verdict;
+
+  const hasLineEnd = recordTextEnd < end;
+  recordEnd = hasLineEnd ? pastLineEnd(recordTextEnd, end) : end;
+  recordLineEnds += <u32>hasLineEnd;
+  if (recordEnd - start > grammar.maxRecordBytes) return Verdict.TooLarge;
+  return hasLineEnd || isFinal ? verdict : Verdict.Incomplete;
+}
+
+function readFields(grammar: Grammar, start: usize, end: usize, isFinal: bool, spans: usize, maxSpans: u32): Verdict {
+  if (grammar.comment.standsAt(start, end)) {
+    recordTextEnd = findLineEnd(start, end);
+    return Verdict.Comment;
+  }
+  const blankness = readBlank(grammar, start, end);
+  if (blankness !== Verdict.Fields) return blankness;
+
+  const delimiter = grammar.delimiter;
+  const limit = start + grammar.maxRecordBytes;
+  const mayHavePadding = grammar.padded || grammar.trim;
+  let count: u32 = 0;
+  let at = start;
+  while (true) {
+    if (mayHavePadding) at = skipPadding(grammar, at, end);
+    const quoted = at < end && byteAt(at) === grammar.quote;
+    const textStart = at + <usize>quoted;
+    let textEnd: usize;
+    if (quoted) {
+      const stop = min(end, limit);
+      textEnd = findClosingQuote(grammar, textStart, stop, end);
+      at = textEnd + 1;
+      while (at < stop && byteAt(at) === SPACE && !delimiter.standsAt(at, end)) at++;
+      const isClosed = textEnd < stop;
+      if (!isClosed || !(at === end || isLineEnd(byteAt(at)) || delimiter.standsAt(at, end))) {
+        const needsMoreBytes = isClosed ? at + delimiter.length > end : end < limit;
+        if (needsMoreBytes && !isFinal) return Verdict.Incomplete;
+        recordFieldCount = count + 1;
+        recordTextEnd = findLineEnd(textStart, end);
+        return Verdict.BadQuote;
+      }
+      recordLineEnds += countLineEnds(textStart, textEnd);
+    } else {
+      textEnd = findUnquotedEnd(grammar, at, end);
+      at = textEnd;
+    }
+
+    if (count < maxSpans) {
+      const span = Span.at(spans, count);
+      span.start = textStart;
+      span.end = textEnd;
+      span.quoted = <u32>quoted;
+    }
+    if (at === end || isLineEnd(byteAt(at))) {
+      const isTrailing = grammar.trailingDelimiter && !quoted && textStart === textEnd;
+      recordFieldCount = count + <u32>!isTrailing;
+      recordTextEnd = at;
+      return Verdict.Fields;
+    }
+    count++;
+    at += delimiter.length;
+  }
+}
+
+/** `Empty` or `Delimiters` for a record of nothing but spaces and delimiters, else `Fields`. */
+export function readBlank(grammar: Grammar, at: usize, end: usize): Verdict {
+  let verdict = Verdict.Empty;
+  while (at < end && !isLineEnd(byteAt(at))) {
+    if (grammar.delimiter.standsAt(at, end)) {
+      verdict = Verdict.Delimiters;
+      at += grammar.delimiter.length;
+    } else if (byteAt(at) === SPACE) {
+      at++;
+    } else {
+      return Verdict.Fields;
+    }
+  }
+  recordTextEnd = at;
+  return verdict;
+}
+
+/** Under `padded` a run of spaces is one delimiter; `trim` alone must not swallow a delimiter that starts with one. */
+function skipPadding(grammar: Grammar, at: usize, end: usize): usize {
+  const spacesMerge = grammar.padded && grammar.delimiterByte === SPACE;
+  while (at < end && byteAt(at) === SPACE && (spacesMerge || !grammar.delimiter.standsAt(at, end))) at++;
+  return at;
+}
+
+/** How many bytes the backslash at `at` makes plain text: none if it is plain text itself. */
+export function escapedBytes(grammar: Grammar, at: usize, end: usize): usize {
+  if (at + 1 >= end) return 0;
+  const next = byteAt(at + 1);
+  if (next === BACKSLASH || next === grammar.quote) return 1;
+  return grammar.delimiter.standsAt(at + 1, end) ? <usize>grammar.delimiter.length : 0;
+}
+
+/** Gives `stop` if the field is still open there. */
+function findClosingQuote(grammar: Grammar, at: usize, stop: usize, end: usize): usize {
+  const quote = grammar.quote;
+  const escaper = grammar.backslashEscapes ? BACKSLASH : quote;
+  while (true) {
+    at = findAny(at, stop, quote, escaper, escaper);
+    if (at === stop) return stop;
+    if (byteAt(at) !== quote) at += 1 + escapedBytes(grammar, at, end);
+    else if (at + 1 < end && byteAt(at + 1) === quote) at += 2;
+    else return at;
+  }
+}
+
+function findUnquotedEnd(grammar: Grammar, at: usize, end: usize): usize {
+  const delimiter = grammar.delimiter;
+  const delimiterStart = delimiter.length === 0 ? LF : byteAt(delimiter.start);
+  while (true) {
+    const found = findAny(at, end, LF, CR, delimiterStart);
+    if (grammar.backslashEscapes) {
+      while (at < found) {
+        at = findAny(at, found, BACKSLASH, BACKSLASH, BACKSLASH);
+        if (at < found) at += 1 + escapedBytes(grammar, at, end);
+      }
+      if (at > found) continue;
+    }
+    if (found === end || isLineEnd(byteAt(found)) || delimiter.standsAt(found, end)) return found;
+    at = found + 1;
+  }
+}
+
+function countLineEnds(at: usize, end: usize): u32 {
+  let count: u32 = 0;
+  for (at = findLineEnd(at, end); at < end; at = findLineEnd(pastLineEnd(at, end), end)) count++;
+  return count;
+}

@@ -1,0 +1,107 @@
+import { BACKSLASH, byteAt, isLineEnd, Literal } from '../bytes';
+import { NO_BYTE } from '../codes';
+import { BLOCK_BYTES, LAST_BYTE, matches } from './masks';
+
+/** All ones if the byte is set, else zero: a mask of matches for an unset byte must come out empty. */
+export function ifSet(byte: u32): u64 {
+  return byte === NO_BYTE ? 0 : <u64>-1;
+}
+
+/** The part of a dialect that decides where records and fields end. */
+@unmanaged
+export class Grammar {
+  delimiter: Literal;
+  /** The delimiter if it is one byte, else NO_BYTE. */
+  delimiterByte: u32;
+  quote: u32;
+  comment: Literal;
+  backslashEscapes: bool;
+  padded: bool;
+  trim: bool;
+  trailingDelimiter: bool;
+  /** Fixed-width columns, as an array of `u32`. */
+  widths: usize;
+  widthCount: u32;
+  maxRecordBytes: usize;
+
+  /** Whether a quote may open after this byte and close before it. */
+  @inline
+  bordersQuote(byte: u32): bool {
+    return byte === this.delimiterByte || byte === this.quote || isLineEnd(byte);
+  }
+
+  /**
+   * The quotes for which counting quotes is not the grammar: those that open in mid-field, or close before more text.
+   * A doubled quote passes as a closing quote beside an opening one.
+   *
+   *     text          "a""b",3/4" pipe
+   *     quotes        1.11.1....1.....
+   *     insideQuotes  11.11.....111111
+   *     misplaced     ..........1.....
+   */
+  @inline
+  misplacedQuotes(block: usize, startsRecord: bool, quotes: u64, insideQuotes: u64, separators: u64): u64 {
+    const borders = quotes | separators;
+    const afterBorder = (borders << 1) | <u64>(startsRecord || this.bordersQuote(byteAt(block - 1)));
+    const beforeBorder = (borders >> 1) | ((<u64>this.bordersQuote(byteAt(block + BLOCK_BYTES))) << 63);
+    return quotes & ((insideQuotes & ~afterBorder) | (~insideQuotes & ~beforeBorder));
+  }
+
+  /** Whether the masks can find this dialect's fields at all. */
+  @inline
+  get hasPlainDelimiter(): bool {
+    return this.delimiterByte !== NO_BYTE && !this.padded && !this.trim;
+  }
+
+  /**
+   * The first misplaced quote, if it is only text and the block can be counted again without it. One in the block's
+   * last byte is left misplaced, as the next block would take it for half of a doubled quote.
+   */
+  @inline
+  strayQuote(misplaced: u64, insideQuotes: u64): u64 {
+    return misplaced !== 0 && this.hasPlainDelimiter ? misplaced & -misplaced & insideQuotes & ~LAST_BYTE : 0;
+  }
+
+  @inline
+  get hasRareBytes(): bool {
+    return this.backslashEscapes || this.comment.length !== 0;
+  }
+
+  /** What the masks know nothing about: backslash escapes, and bytes that may begin a comment. */
+  @inline
+  rareBytes(block: usize, recordEnds: u64): u64 {
+    let rare: u64 = 0;
+    if (this.backslashEscapes) rare = matches(block, i8x16.splat(<i8>BACKSLASH));
+    if (this.comment.length !== 0) {
+      const mayStartRecord = (recordEnds << 1) | 1;
+      rare |= matches(block, i8x16.splat(<i8>byteAt(this.comment.start))) & mayStartRecord;
+    }
+    return rare;
+  }
+}
+
+export function defineGrammar(
+  grammar: Grammar,
+  delimiter: Literal,
+  quote: u32,
+  comment: Literal,
+  backslashEscapes: bool,
+  padded: bool,
+  trim: bool,
+  trailingDelimiter: bool,
+  widths: usize,
+  widthCount: u32,
+  maxRecordBytes: usize,
+): void {
+  grammar.delimiter = delimiter;
+  grammar.delimiterByte = delimiter.length === 1 ? byteAt(delimiter.start) : NO_BYTE;
+  grammar.quote = quote;
+  grammar.comment = comment;
+  grammar.backslashEscapes = backslashEscapes;
+  grammar.padded = padded;
+  grammar.trim = trim;
+  grammar.trailingDelimiter = trailingDelimiter;
+  grammar.widths = widths;
+  grammar.widthCount = widthCount;
+  grammar.maxRecordBytes = maxRecordBytes;
+}

@@ -1,0 +1,209 @@
+// Works out how much of a conversion the kernel can do by itself.
+
+import { COUNTS, SECOND } from '../../src/plan/values/calendar.js';
+import { hasTouchingNumbers, ISO_PATTERNS, lettersOf, tokensOf } from '../../src/plan/values/date-pattern.js';
+import { toFloat } from '../../src/plan/values/decimal.js';
+import { FALSE_VALUES, type Given, TRUE_VALUES } from '../../src/plan/values/field.js';
+import type { Notation } from '../../src/plan/values/notation.js';
+import { readGiven } from '../../src/plan/values/readers.js';
+import type { Moment } from '../../src/plan/values/value.js';
+import {
+  bitsOf,
+  type Conversion,
+  type Conversions,
+  integerRange,
+  nanosPerUnit,
+  storageOf,
+} from '../host/conversions.js';
+import { Bits, Form, MomentType, NO_BYTE, Order, RULE_BYTES, Step } from '../kernel/codes.js';
+import { kernel } from '../memory/heap.js';
+import type { Address } from '../memory/kernel-instance.js';
+import type { BlockLayout, Define } from './block-layout.js';
+
+type Output = Conversions['output'];
+
+/** The kernel looks through a list one by one. Past this length, the host's set is faster. */
+const MAX_LISTED = 64;
+
+const MAX_FLOAT32 = 3.4e38;
+
+const STEPS: Partial<Record<string, Step>> = {
+  ...{ Y: Step.Year, m: Step.Month, d: Step.Day, H: Step.Hour, M: Step.Minute, S: Step.Second, f: Step.Fraction },
+  ...{ z: Step.Zone, '?': Step.OptionalZone, '~': Step.DateTimeGap },
+};
+
+const MOMENT_TYPES = { date: MomentType.Date, time: MomentType.Time, datetime: MomentType.DateTime };
+
+const ORDERS = { dmy: Order.DayFirst, mdy: Order.MonthFirst, ymd: Order.YearFirst };
+
+/** The members of the kernel's `Rule` that differ by type. */
+interface FastPath {
+  form: Form;
+  least?: number;
+  most?: number;
+  accepted?: string[];
+  falseValues?: string[];
+  steps?: string;
+  minDigits?: number;
+}
+
+const NONE: FastPath = { form: Form.None };
+
+export function layOutRule(layout: BlockLayout, id: number, conversion: Conversion, output: Output): Define {
+  const { type, format = '', decimalChar, groupChar, missingValues = [], constraints } = conversion;
+  const bits = bitsOf(conversion, output);
+  const path = missingValues.length > MAX_LISTED ? NONE : fastPathOf(conversion, bits, output);
+  const rule = layout.room(RULE_BYTES);
+  const [missing = 0, accepted = 0, falseValues = 0] = [
+    missingValues.slice(0, MAX_LISTED),
+    path.accepted,
+    path.falseValues,
+  ].map((texts = []) => layout.literals(texts));
+  const steps = layout.literal(`${path.steps ?? ''}\0`) + 4;
+  const hostBytes = type === 'string' ? hostBytesOf(output) : undefined;
+  const table = hostBytes && layout.room(hostBytes.length);
+  const point = decimalChar ?? (groupChar === '.' ? ',' : '.');
+  const { step = SECOND, zero = 0n } = COUNTS.get(format) ?? {};
+
+  return (at) => {
+    if (hostBytes && table) kernel.write(hostBytes, at(table));
+    kernel.exports.defineRule(
+      at(rule),
+      id,
+      path.form,
+      bits,
+      conversion.default !== undefined || constraints?.required === true || output.format === 'npy',
+      at(missing),
+      path.least ?? -Infinity,
+      path.most ?? Infinity,
+      byteOf(point),
+      !output.writing,
+      conversion.strict === true,
+      at(accepted),
+      at(falseValues),
+      table ? at(table) : 0,
+    );
+    if (type === 'date' || type === 'time' || type === 'datetime') {
+      const [perSecond, before1970] = [Number(SECOND / step), Number(-zero / SECOND)];
+      const unit = nanosPerUnit(conversion);
+      kernel.exports.defineMoments(
+        at(rule),
+        MOMENT_TYPES[type],
+        at(steps),
+        path.minDigits ?? 1,
+        perSecond,
+        before1970,
+        unit,
+      );
+    }
+    if (conversion.notation) defineNotation(at(rule), conversion.notation);
+    return at(rule);
+  };
+}
+
+function byteOf(character = ''): number {
+  return Buffer.byteLength(character) === 1 ? character.charCodeAt(0) : NO_BYTE;
+}
+
+function defineNotation(rule: Address, notation: Notation): void {
+  const order = notation.of === 'date' && notation.order ? ORDERS[notation.order] : Order.Unknown;
+  const { decimalChar, groupChar } = notation.of === 'number' ? notation : {};
+  kernel.exports.defineNotation(rule, order, byteOf(decimalChar), byteOf(groupChar), notation.isSurvey === true);
+}
+
+function notationPath({ type, format = 'default', constraints = {} }: Conversion, notation: Notation): FastPath {
+  const hasChecks = format !== 'default' || Object.keys(constraints).some((name) => name !== 'required');
+  if (type !== 'string' || hasChecks) return NONE;
+  if (notation.of === 'date') return { form: Form.DateNotation };
+  const { decimalChar = '.', moneyPoint = '.' } = notation;
+  return moneyPoint === '.' && byteOf(decimalChar) !== NO_BYTE ? { form: Form.NumberNotation } : NONE;
+}
+
+function fastPathOf(conversion: Conversion, bits: Bits, output: Output): FastPath {
+  const { type, constraints = {} } = conversion;
+  const { writing } = output;
+  const reshapesNumbers = writing !== undefined && (writing.numbers !== 'plain' || writing.locale !== undefined);
+  if (constraints.pattern !== undefined) return NONE;
+  if (conversion.notation) return notationPath(conversion, conversion.notation);
+  if (conversion.isJson) {
+    // No number lies above infinity, so then each is the host's.
+    return {
+      form: Form.JsonValue,
+      least: reshapesNumbers ? Infinity : undefined,
+      accepted: ['true'],
+      falseValues: ['false'],
+    };
+  }
+  if (type === 'string') return textPath(conversion);
+  if (constraints.enum || (constraints.minLength ?? constraints.maxLength) !== undefined) return NONE;
+  switch (type) {
+    case 'boolean':
+      return {
+        form: Form.Boolean,
+        accepted: conversion.trueValues ?? TRUE_VALUES,
+        falseValues: conversion.falseValues ?? FALSE_VALUES,
+      };
+    case 'date':
+    case 'time':
+    case 'datetime':
+      return momentPath(type, conversion, output);
+    default:
+      return type === 'number' && reshapesNumbers ? NONE : numberPath(conversion, bits, output);
+  }
+}
+
+function textPath({ format = 'default', constraints = {} }: Conversion): FastPath {
+  const { minLength = 0, maxLength = Infinity, enum: members } = constraints;
+  if (format !== 'default' || members?.length === 0 || (members?.length ?? 0) > MAX_LISTED) return NONE;
+  // A character takes one to four bytes.
+  return { form: Form.Text, least: 4 * (minLength - 1), most: maxLength + 1, accepted: members?.map(String) };
+}
+
+function numberPath(conversion: Conversion, bits: Bits, output: Output): FastPath {
+  const { type, constraints } = conversion;
+  const bound = (given: Given | undefined, otherwise: number): number => {
+    const value = given === undefined ? undefined : readGiven(conversion, given);
+    return value && 'text' in value ? toFloat(value.text) : otherwise;
+  };
+  let [least, most] = [bound(constraints?.minimum, -Infinity), bound(constraints?.maximum, Infinity)];
+  const narrow = (low: number, high: number): void => {
+    [least, most] = [Math.max(least, low), Math.min(most, high)];
+  };
+  const storage = storageOf(bits, output);
+  if (type === 'year') narrow(1000, 9999);
+  if (bits === Bits.Float && storage === 'float32') narrow(-MAX_FLOAT32, MAX_FLOAT32);
+  if (bits === Bits.Integer) narrow(Number(integerRange(storage).least), Number(integerRange(storage).most));
+  if (Number.isNaN(least) || Number.isNaN(most)) return NONE;
+  // The kernel's bounds are exclusive. Zero is the one bound that many fractions meet.
+  if (type === 'number' && bits !== Bits.Integer) return { form: Form.Number, least: least || -Number.MIN_VALUE, most };
+  return { form: Form.Integer, least: Math.ceil(least) - 0.5, most: Math.floor(most) + 0.5 };
+}
+
+function momentPath(
+  type: Moment['type'],
+  { format = 'default', constraints }: Conversion,
+  { dates }: Output,
+): FastPath {
+  const isBounded = (constraints?.minimum ?? constraints?.maximum) !== undefined;
+  if (isBounded || format === 'any' || (dates !== 'iso' && type !== 'time')) return NONE;
+  if (COUNTS.has(format)) return { form: Form.Count };
+
+  const tokens = tokensOf(format === 'default' ? (ISO_PATTERNS[type][0] ?? '') : format);
+  const secondsEnd = lettersOf(tokens).includes('f') ? '' : String.fromCharCode(Step.OptionalFraction);
+  let steps = '';
+  for (const token of tokens) {
+    const step = 'letter' in token ? STEPS[token.letter] : undefined;
+    if (step) steps += String.fromCharCode(step) + (step === Step.Second ? secondsEnd : '');
+    else if ('literal' in token && !/\p{Cc}/u.test(token.literal)) steps += token.literal;
+    else return NONE;
+  }
+  return { form: Form.Moment, steps, minDigits: hasTouchingNumbers(tokens) ? 2 : 1 };
+}
+
+/** The bytes that may begin a replacement, or belong to a character that the output's encoding lacks. */
+function hostBytesOf({ writing }: Output): Uint8Array | undefined {
+  if (!writing) return undefined;
+  const table = new Uint8Array(256).fill(Number(!writing.encoding.startsWith('utf')), 0x80);
+  for (const sought of Object.keys(writing.replace ?? {})) table[Buffer.from(sought)[0] ?? 0] = 1;
+  return table.includes(1) ? table : undefined;
+}
