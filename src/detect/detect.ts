@@ -10,7 +10,7 @@ import { detectDialect } from './dialect/dialect.js';
 import { chooseEncoding } from './encoding/encoding.js';
 import { readExcerpt } from './sample/excerpt.js';
 import { type Sample, type SampleText, withText } from './sample/sample-text.js';
-import { type Census, commonestWidth, takeCensus } from './sample/width-counts.js';
+import { commonestWidth, countWidths, type WidthCounts } from './sample/width-counts.js';
 import { MAX_LEADING_RECORDS, readHead, refuseEndlessLead, tableStartsTooLate } from './table/head.js';
 import { isMostlyBad, mostlyBad } from './table/mostly-bad.js';
 import { omitsLastFields } from './table/short-records.js';
@@ -81,33 +81,33 @@ function layOut(
   const { head, headerRows, headerAt, dataStart, dataAt } = found;
   const mayRefuse = options.onError === undefined && !options.base;
   const needsWidths = mayRefuse || (options.fieldCount ?? chosen.widths) === undefined;
-  const census = takeCensus(textFrom(text, dataAt), chosen, limits, needsWidths ? Infinity : 1);
+  const widthCounts = countWidths(textFrom(text, dataAt), chosen, limits, needsWidths ? Infinity : 1);
   if (headerRows.length === 0) {
     // A client that resumes says how wide the table is, so it may do so in any run of blank records.
     const knowsTable = options.base && (options.fieldCount ?? chosen.widths ?? options.column) !== undefined;
-    if (!knowsTable && census.leading > MAX_LEADING_RECORDS) throw tableStartsTooLate();
-    const hasSeenEnough = census.records > 0 || census.metTooLarge || (knowsTable && census.leading > 0);
+    if (!knowsTable && widthCounts.leading > MAX_LEADING_RECORDS) throw tableStartsTooLate();
+    const hasSeenEnough = widthCounts.records > 0 || widthCounts.metTooLarge || (knowsTable && widthCounts.leading > 0);
     if (!hasSeenEnough && !text.endsFile) return undefined;
   }
 
   const labels = joinHeaderRows(headerRows);
   const names = options.column ?? labels;
   const fieldCount =
-    options.fieldCount ?? chosen.widths?.split(',').length ?? chooseWidth(names.length, census, warnings);
+    options.fieldCount ?? chosen.widths?.split(',').length ?? chooseWidth(names.length, widthCounts, warnings);
   const width = Math.max(fieldCount, names.length);
   if (width > limits.maxColumns) throw tooManyColumns(width, limits);
 
   const dialect: Dialect = Object.assign(chosen, { fieldCount: fieldCount || undefined });
   const mayBeRagged = options.ragged === undefined && headerRows.length === 1 && fieldCount === labels.length;
-  if (mayRefuse && mayBeRagged && isMostlyBad(census, dialect)) {
+  if (mayRefuse && mayBeRagged && isMostlyBad(widthCounts, dialect)) {
     const table = readExcerpt(textFrom(text, headerAt), dialect, limits);
-    if (omitsLastFields(table, census)) {
+    if (omitsLastFields(table, widthCounts)) {
       dialect.ragged = 'allow';
       const message = `Most records end before the last of the ${fieldCount} columns, and were filled out with nulls. If they are damaged, pass ragged=error and onError=report to list them.`;
       warnings.push({ code: 'short_rows_filled', message });
     }
   }
-  if (mayRefuse && isMostlyBad(census, dialect)) throw mostlyBad(census, dialect);
+  if (mayRefuse && isMostlyBad(widthCounts, dialect)) throw mostlyBad(widthCounts, dialect);
   const sourceColumns = nameColumns(names, width);
   return {
     dialect,
@@ -139,10 +139,10 @@ function joinHeaderRows(rows: string[][]): string[] {
 }
 
 /** The header's width, unless nine in ten records, and at least three, share another. */
-function chooseWidth(headerWidth: number, census: Census, warnings: Warning[]): number {
-  const { width, count } = commonestWidth(census);
-  if (headerWidth === 0) return width || Math.min(1, census.records);
-  if (width === headerWidth || count < 3 || 10 * count < 9 * census.records) return headerWidth;
+function chooseWidth(headerWidth: number, widthCounts: WidthCounts, warnings: Warning[]): number {
+  const { width, count } = commonestWidth(widthCounts);
+  if (headerWidth === 0) return width || Math.min(1, widthCounts.records);
+  if (width === headerWidth || count < 3 || 10 * count < 9 * widthCounts.records) return headerWidth;
   const message = `The header has ${headerWidth} names, but the records have ${width} fields. Check that names and values line up; pass column to name them, or fieldCount.`;
   warnings.push({ code: 'header_mismatch', message });
   return width;

@@ -10,13 +10,13 @@ import type { Input, Totals } from './pipeline/context.js';
 import { Parse } from './pipeline/parse.js';
 import { notABoundary } from './pipeline/window.js';
 import { Preparer } from './preparation/preparer.js';
-import { Lease } from './runtime/arena.js';
+import { Arena } from './runtime/arena.js';
 import { MemoryBudget, type WhenFull } from './runtime/memory-budget.js';
 import { Pool } from './runtime/pool.js';
 import { parseSmallFile } from './small-file.js';
 
 /** How a caller within Rowmark takes the output. No option says this. */
-export interface Taking extends Pick<Output, 'asValues' | 'collectsErrors'> {
+export interface PlanOverrides extends Pick<Output, 'asValues' | 'collectsErrors'> {
   /** Changes the plan that the options came to. */
   adjust?(plan: Plan): Plan;
 }
@@ -40,8 +40,8 @@ export class Engine {
    * Opens a file of which nothing is known. Whatever would fail within its sample fails here, before any output.
    * The source is the engine's to close, even if this throws.
    */
-  open(upload: ByteSource, options: Options, taking: Taking = {}): Promise<Parse> {
-    return this.#withSample(upload, options, taking, async ({ plan, data, rest }) => {
+  open(upload: ByteSource, options: Options, overrides: PlanOverrides = {}): Promise<Parse> {
+    return this.#withSample(upload, options, overrides, async ({ plan, data, rest }) => {
       const start = plan.layout.dataStart;
       const source = prepend(data, rest);
       const { base, baseLine } = options;
@@ -52,7 +52,7 @@ export class Engine {
         return this.resume({ source, start: trusted, endsFile: true }, plan);
       }
       if (this.#mayFail(plan, data)) {
-        await this.rehearse({ source: prepend(data), start, endsFile: rest.ended }, plan, base);
+        await this.dryRun({ source: prepend(data), start, endsFile: rest.ended }, plan, base);
       }
       return this.resume({ source, start, endsFile: true }, plan, base);
     });
@@ -64,8 +64,8 @@ export class Engine {
   }
 
   /** As `open`, but reads no further than the sample. Without a schema, its layout always has the inferred types. */
-  openSample(upload: ByteSource, options: Options, taking: Taking = {}): Promise<Parse> {
-    return this.#withSample(upload, options, taking, async ({ plan, bytes, data, rest }) => {
+  openSample(upload: ByteSource, options: Options, overrides: PlanOverrides = {}): Promise<Parse> {
+    return this.#withSample(upload, options, overrides, async ({ plan, bytes, data, rest }) => {
       const input = { source: prepend(data), start: plan.layout.dataStart, endsFile: rest.ended };
       await rest.close();
       const isTyped = options.schema ?? plan.layout.inferred;
@@ -90,13 +90,13 @@ export class Engine {
 
   #start(input: Input, plan: Plan, base = 0, totals?: Totals): Promise<Parse> {
     const settings = input.limits ? { ...this.settings, ...input.limits } : this.settings;
-    return Parse.open({ plan, settings, pool: this.pool, lease: new Lease(this.#budget), totals, ...input }, base);
+    return Parse.open({ plan, settings, pool: this.pool, arena: new Arena(this.#budget), totals, ...input }, base);
   }
 
   async #withSample(
     upload: ByteSource,
     options: Options,
-    { adjust = (plan) => plan, ...taking }: Taking,
+    { adjust = (plan) => plan, ...overrides }: PlanOverrides,
     open: (sampled: { plan: Plan; bytes: Buffer; data: Buffer; rest: ByteSource }) => Promise<Parse>,
   ): Promise<Parse> {
     let source = upload;
@@ -106,7 +106,7 @@ export class Engine {
       const { layout, bytes } = await readSample(source, options, this.settings, this.preparer);
       const data = bytes.subarray(layout.dataStart.offset - (options.base ?? 0));
       const plan = adjust(await inSlices(resolvePlanInSteps(layout, options)));
-      Object.assign(plan.output, taking);
+      Object.assign(plan.output, overrides);
       return await open({ plan, bytes, data, rest: source });
     } catch (error) {
       await source.close();
@@ -122,7 +122,7 @@ export class Engine {
   }
 
   /** Parses the sample for its failures alone. Holding its output back instead could take any amount of memory. */
-  async rehearse(input: Input, plan: Plan, base?: number): Promise<void> {
+  async dryRun(input: Input, plan: Plan, base?: number): Promise<void> {
     const parse = await this.#start(input, plan, base);
     try {
       for await (const _ of parse.pieces());

@@ -3,7 +3,7 @@ import { MiB } from '../base/units.js';
 import type { Options } from '../plan/options/options.js';
 import { inFormat } from '../plan/output.js';
 import type { TableSchema } from '../plan/values/field.js';
-import type { Engine, Taking } from './engine.js';
+import type { Engine, PlanOverrides } from './engine.js';
 import { type ByteSource, concatInSlices } from './input/source.js';
 import { stringifyInSlices } from './output/json-text.js';
 import { type Meta, metaOf } from './output/meta.js';
@@ -26,13 +26,13 @@ export async function inspectSample(
   engine: Engine,
   source: ByteSource,
   options: Options,
-  taking: Taking,
+  overrides: PlanOverrides,
   take: (piece: Buffer, parse: Parse) => void,
 ): Promise<Findings> {
   const parse = await engine.openSample(
     source,
     { limit: PREVIEW_RECORDS, ...inFormat(options, 'ndjson'), bare: false },
-    taking,
+    overrides,
   );
   try {
     let bytes = 0;
@@ -43,7 +43,7 @@ export async function inspectSample(
     }
     const { warnings, ...meta } = metaOf(parse.plan);
     const { inferred, dialect } = parse.plan.layout;
-    const allWarnings = [...warnings, ...(inferred?.warnings ?? []), ...parse.tally.summarize(dialect).warnings];
+    const allWarnings = [...warnings, ...(inferred?.warnings ?? []), ...parse.rowCounts.summarize(dialect).warnings];
     return {
       ...meta,
       schema: options.schema ?? inferred?.schema ?? { fields: [] },

@@ -2,8 +2,8 @@
 // making it again is a fifth of the work. Each file is still detected by itself.
 
 import { free } from '../../workers/memory/heap.js';
-import { type StoredGrammar, storeGrammar } from '../../workers/structs/grammar.js';
-import { type StoredPlan, storePlan } from '../../workers/structs/plan.js';
+import { type GrammarStruct, storeGrammar } from '../../workers/structs/grammar.js';
+import { type PlanStruct, storePlan } from '../../workers/structs/plan.js';
 import type { Dialect, Layout } from '../plan/layout.js';
 import type { Options } from '../plan/options/options.js';
 import { type Plan, resolvePlan } from '../plan/plan.js';
@@ -12,19 +12,19 @@ import { metaOf } from './output/meta.js';
 
 const KEEP_MS = 50;
 
-export interface KeptPlan {
+export interface CachedPlan {
   /** Its layout may be an earlier file's, whose head lies elsewhere. */
   plan: Plan;
-  stored: StoredPlan;
+  stored: PlanStruct;
   metaLine: string;
 }
 
-let last: (KeptPlan & { options: Options; limits: Limits; grammar: StoredGrammar }) | undefined;
+let last: (CachedPlan & { options: Options; limits: Limits; grammar: GrammarStruct }) | undefined;
 
 const expiry = setTimeout(forget, KEEP_MS).unref();
 
 /** Valid until the next call, or the end of this turn of the event loop. */
-export function keptPlanFor(layout: Layout, options: Options, limits: Limits): KeptPlan {
+export function cachedPlanFor(layout: Layout, options: Options, limits: Limits): CachedPlan {
   if (last?.options === options && last.limits === limits && isSameTable(last.plan.layout, layout)) return last;
   forget();
   const plan = resolvePlan(layout, options);

@@ -12,10 +12,10 @@ import type { Options } from '../plan/options/options.js';
 import { hasPattern } from '../plan/plan.js';
 import type { EngineSettings } from '../plan/settings.js';
 import { MAX_SMALL_OUTPUT_BYTES, smallTaskBytes, type Totals } from './pipeline/context.js';
-import { Tally } from './pipeline/row-counts.js';
+import { RowCounts } from './pipeline/row-counts.js';
 import { taskOf } from './pipeline/task.js';
 import { passHead } from './pipeline/window.js';
-import { bytesOfLine, keptPlanFor } from './plan-cache.js';
+import { bytesOfLine, cachedPlanFor } from './plan-cache.js';
 import { hasCostlyOptions } from './preparation/preparer.js';
 
 /** Each needs one of the stages that are left out. */
@@ -56,7 +56,7 @@ export function parseSmallFile(
   if (!isUtf8(file)) return undefined;
   const layout = detect({ bytes: file, endsFile: true }, options, settings);
   if (layout?.dialect.encoding !== 'utf-8') return undefined;
-  const { plan, stored, metaLine } = keptPlanFor(layout, options, settings);
+  const { plan, stored, metaLine } = cachedPlanFor(layout, options, settings);
   if (hasPattern(plan)) return undefined;
   const demand = {
     inputBytes: file.length,
@@ -74,15 +74,15 @@ export function parseSmallFile(
     const result = parse(kernel, taskOf(plan, stored, records, division.at(block.start), NO_LIMITS));
     if (result.stop !== Stop.ChunkEnd) return undefined;
 
-    const tally = new Tally(layout.dataStart);
-    tally.skipped = passHead(layout, plan.window, 0).skipped;
-    tally.add(result);
-    tally.next.offset = file.length;
-    tally.done = true;
+    const rowCounts = new RowCounts(layout.dataStart);
+    rowCounts.skipped = passHead(layout, plan.window, 0).skipped;
+    rowCounts.add(result);
+    rowCounts.next.offset = file.length;
+    rowCounts.done = true;
     totals.bytes += end - start;
     totals.rows += result.rows;
     totals.errors += result.errors;
     const rows = kernel.bytes.toString('latin1', result.outStart, result.outEnd);
-    return metaLine + rows + bytesOfLine({ summary: tally.summarize(layout.dialect) });
+    return metaLine + rows + bytesOfLine({ summary: rowCounts.summarize(layout.dialect) });
   });
 }

@@ -9,7 +9,7 @@ import { Jobs } from '../jobs/jobs.js';
 import { openStorage } from '../storage/open-storage.js';
 import type { Storage } from '../storage/storage.js';
 import { checkExposure, guardAccess } from './guards/access.js';
-import { Admission } from './guards/parse-limit.js';
+import { ParseLimit } from './guards/parse-limit.js';
 import type { Route } from './openapi/document.js';
 import { answerClientError, sendProblem } from './responses/problems.js';
 import { addConsoleRoutes } from './routes/console.js';
@@ -27,7 +27,7 @@ import { addTusHeaders, overrideUploadMethod } from './routes/tus/protocol.js';
 import { addUploadRoutes } from './routes/tus/uploads.js';
 import { addWriteRoute } from './routes/write.js';
 import type { ServiceSettings } from './settings.js';
-import { letNewcomersIn } from './sockets/accept-queue.js';
+import { drainAcceptQueue } from './sockets/accept-queue.js';
 import { closeWhenIdle, watchUnused } from './sockets/idle-timeout.js';
 
 /** Room for a few thousand `column` options in the URL. */
@@ -111,7 +111,7 @@ export async function buildService(settings: ServiceSettings): Promise<Service> 
     );
   });
 
-  const context = { engine, jobs, admission: new Admission(settings.maxParses), stopping: stopping.signal };
+  const context = { engine, jobs, parseLimit: new ParseLimit(settings.maxParses), stopping: stopping.signal };
   const routes = watchRoutes(app);
   addMetrics(app, context);
   app.addHook('onRequest', (request, reply, done) => {
@@ -119,7 +119,7 @@ export async function buildService(settings: ServiceSettings): Promise<Service> 
     done();
   });
   addTusHeaders(app);
-  letNewcomersIn(app);
+  drainAcceptQueue(app);
   guardAccess(app, settings);
   let sweep: NodeJS.Timeout | undefined;
   app.addHook('onRequest', (_request, _reply, done) => {

@@ -103,14 +103,14 @@ async function index(context: JobContext, job: Job, layout: Layout, stopping: Ab
   const onError = options.onError === 'fail' ? 'fail' : 'skip';
   const plan = resolvePlan(layout, { ...inFormat(options, 'report'), bare: false, onError, from: job.indexed });
   const parse = await resumeAt(context, job, { offset: job.indexed, line: job.line }, plan);
-  const tally = Object.assign(parse.tally, { rows: job.rows, errors: job.errors }, job.occurrences);
+  const rowCounts = Object.assign(parse.rowCounts, { rows: job.rows, errors: job.errors }, job.occurrences);
 
   let saved = { offset: job.indexed, time: Date.now() };
   const marks: Mark[] = [];
   const save = async (): Promise<void> => {
-    if (tally.next.offset === saved.offset) return;
-    if (!(await store.saveProgress(job.id, saved.offset, tally, marks.splice(0)))) throw cancelled();
-    saved = { offset: tally.next.offset, time: Date.now() };
+    if (rowCounts.next.offset === saved.offset) return;
+    if (!(await store.saveProgress(job.id, saved.offset, rowCounts, marks.splice(0)))) throw cancelled();
+    saved = { offset: rowCounts.next.offset, time: Date.now() };
     changes.announce(job.id);
   };
 
@@ -119,7 +119,7 @@ async function index(context: JobContext, job: Job, layout: Layout, stopping: Ab
   let reached = job.indexed;
   try {
     for await (const _ of parse.pieces()) {
-      const { next, rows, errors } = tally;
+      const { next, rows, errors } = rowCounts;
       if (Math.floor(next.offset / markBytes) > Math.floor(reached / markBytes)) marks.push({ ...next, rows, errors });
       reached = next.offset;
       if (stopping.aborted) return;
@@ -130,7 +130,7 @@ async function index(context: JobContext, job: Job, layout: Layout, stopping: Ab
     await save();
   }
 
-  if (!tally.done) return;
+  if (!rowCounts.done) return;
   await streams.keepOnly(job.id, fileOf(job).stream);
   await store.update(job.id, { outcome: 'ready' }, { outcome: null });
 }

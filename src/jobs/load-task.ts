@@ -4,7 +4,7 @@
 import type { ByteSource } from '../engine/input/source.js';
 import { FAILURE_STATUS, quoted, RowmarkError } from '../failures/failure.js';
 import type { LoadReport } from '../loads/report.js';
-import type { LoadOrder } from '../loads/spec.js';
+import type { LoadSpec } from '../loads/spec.js';
 import type { Targets } from '../loads/targets.js';
 import type { Options } from '../plan/options/options.js';
 import type { Plan } from '../plan/plan.js';
@@ -18,7 +18,7 @@ import { planRows } from './reading.js';
 const RETRY_SECONDS = 10;
 
 export interface LoadRequest {
-  order: LoadOrder;
+  order: LoadSpec;
   options: Options;
 }
 

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { quoted, RowmarkError } from '../failures/failure.js';
 import type { LoadReport } from '../loads/report.js';
-import type { LoadOrder } from '../loads/spec.js';
+import type { LoadSpec } from '../loads/spec.js';
 import { type Targets, urlOf } from '../loads/targets.js';
 import type { Queue } from '../storage/queue/queue.js';
 import type { JobFailure } from '../storage/sql/job-store.js';
@@ -12,7 +12,7 @@ import { isId, newId, notReady } from './job.js';
 import { advanceLoad, type JobLoad, type LoadContext, type LoadRequest, planLoad } from './load-task.js';
 
 /** A load as clients see it. */
-export interface LoadDescription extends LoadReport, Pick<LoadOrder, 'table' | 'mode'> {
+export interface LoadDescription extends LoadReport, Pick<LoadSpec, 'table' | 'mode'> {
   id: string;
   state: 'running' | 'done' | 'failed';
   target: string;

@@ -31,7 +31,7 @@ export async function inspectSource(
   let reader: RowReader | undefined;
   const findings = await inspectSample(engine, source, options, { asValues: true }, (piece, parse) => {
     reader ??= new RowReader(parse.plan);
-    batches.push(...reader.batches(piece, parse.tally.collected.splice(0)));
+    batches.push(...reader.batches(piece, parse.rowCounts.collected.splice(0)));
   });
   return { ...findings, preview: batches.flat() };
 }

@@ -98,12 +98,12 @@ export class FileRecords implements Records<AnyRecord> {
       this.meta = metaOf(parse.plan);
       const reader = new RowReader(parse.plan);
       for await (const piece of parse.pieces()) {
-        for (const batch of reader.batches(piece, parse.tally.collected.splice(0))) {
+        for (const batch of reader.batches(piece, parse.rowCounts.collected.splice(0))) {
           yield batch;
           signal?.throwIfAborted();
         }
       }
-      this.summary = parse.tally.summarize(parse.plan.layout.dialect);
+      this.summary = parse.rowCounts.summarize(parse.plan.layout.dialect);
     } catch (error) {
       throw signal?.aborted ? signal.reason : error;
     } finally {

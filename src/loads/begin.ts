@@ -1,7 +1,7 @@
 // Begins a load, or finds where it stands. It is one transaction, so a load that does not fit leaves no trace.
 
 import { quoted, RowmarkError } from '../failures/failure.js';
-import { type Entry, Ledger } from './bookkeeping/bookkeeping.js';
+import { Bookkeeping, type Entry } from './bookkeeping/bookkeeping.js';
 import type { Load } from './load.js';
 import type { Connection } from './postgres/connection.js';
 import { createTable, type Destination, findTable, fitColumns, type Table } from './table/table.js';
@@ -10,16 +10,16 @@ import { prepareTable } from './write/preflight.js';
 /** Gives no table for a load that is done. */
 export function begin(connection: Connection, load: Load): Promise<{ entry: Entry; table?: Destination }> {
   const { order, input } = load;
-  const ledger = new Ledger(connection);
-  return ledger.exclusively(async () => {
-    const own = await ledger.find(load.id);
+  const bookkeeping = new Bookkeeping(connection);
+  return bookkeeping.exclusively(async () => {
+    const own = await bookkeeping.find(load.id);
     if (own?.state === 'done') return { entry: own };
     const found = own ? await tableOfBegun(connection, load, own) : await tableOfNew(connection, load);
     const table = await fitColumns(connection, found, order, input.plan.columns);
-    const earlier = own ?? (await earlierRun(ledger, load, table));
+    const earlier = own ?? (await earlierRun(bookkeeping, load, table));
     if (earlier?.state === 'done') return { entry: earlier };
     if (earlier && earlier.rows > 0 && order.mode !== 'replace') await refuseIfEmptied(connection, table, load);
-    const entry = earlier ?? (await ledger.add(load.id, table.oid, order.mode, load.command));
+    const entry = earlier ?? (await bookkeeping.add(load.id, table.oid, order.mode, load.command));
     await prepareTable(connection, load, table, { id: entry.id, isNew: !earlier });
     return { entry, table };
   });
@@ -56,10 +56,14 @@ async function refuseIfEmptied(connection: Connection, table: Table, { order }: 
 }
 
 /** The load that an earlier run of the command began with the same file, if this run should go on with it. */
-async function earlierRun(ledger: Ledger, { command, order }: Load, table: Table): Promise<Entry | undefined> {
+async function earlierRun(
+  bookkeeping: Bookkeeping,
+  { command, order }: Load,
+  table: Table,
+): Promise<Entry | undefined> {
   if (!command) return undefined;
   const { fingerprint, reading, file, restarts } = command;
-  const earlier = await ledger.ofCommands(table.oid, order.mode, command);
+  const earlier = await bookkeeping.ofCommands(table.oid, order.mode, command);
   // Only an append does harm when it is repeated. The others are asked for again to undo what has come since.
   const stillHolds = (entry: Entry): boolean =>
     entry.state === 'done' ? order.mode === 'append' : entry.details.reading === reading;
@@ -72,7 +76,7 @@ async function earlierRun(ledger: Ledger, { command, order }: Load, table: Table
       const message = `The file or its options have changed since a load of it into ${quoted(order.table)} stopped, before line ${entry.line}. Its ${entry.rows} rows are in the table. To go on, keep the options and the lines before it as they were. Otherwise remove them and pass --restart.`;
       throw new RowmarkError('target_refused', message);
     }
-    await ledger.abandon(entry.id);
+    await bookkeeping.abandon(entry.id);
   }
   return undefined;
 }

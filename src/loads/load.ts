@@ -5,7 +5,7 @@ import type { Plan } from '../plan/plan.js';
 import type { Limits } from '../plan/settings.js';
 import type { CommandFile } from './local-file/identity.js';
 import type { LoadReport } from './report.js';
-import type { LoadCounts, LoadOrder } from './spec.js';
+import type { LoadCounts, LoadSpec } from './spec.js';
 import type { LoadWarnings } from './warnings.js';
 
 /** A whole file that can be read from any offset, and how to read it. Of the plan's output only `maxErrors` counts. */
@@ -22,7 +22,7 @@ export interface Load {
   /** 32 hex digits. */
   id: string;
   url: string;
-  order: LoadOrder;
+  order: LoadSpec;
   input: LoadInput;
   /** For the command, which has no store of its own: an earlier run's load is then taken up in place of `id`. */
   command?: CommandFile;

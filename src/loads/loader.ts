@@ -4,10 +4,10 @@
 // where the load stands, and reads the file from there.
 
 import { setTimeout } from 'node:timers/promises';
-import type { Tally } from '../engine/pipeline/row-counts.js';
+import type { RowCounts } from '../engine/pipeline/row-counts.js';
 import { RowmarkError } from '../failures/failure.js';
 import { begin } from './begin.js';
-import { Ledger, type Standing } from './bookkeeping/bookkeeping.js';
+import { Bookkeeping, type Standing } from './bookkeeping/bookkeeping.js';
 import type { Load } from './load.js';
 import { takeUpChangedFile } from './local-file/changed-file.js';
 import { Connection } from './postgres/connection.js';
@@ -83,7 +83,7 @@ async function attempt(connection: Connection, load: Load): Promise<LoadReport> 
     // Positions are needed only to blame a row, so an append does without them until its first refusal.
     let pass = load.order.mode === 'append' ? await writeRest(writer, conversions, false) : undefined;
     pass ??= await writeRest(writer, conversions, true);
-    const parsed = await parsedOf(load.input, pass?.from === 0 ? pass.tally : undefined);
+    const parsed = await parsedOf(load.input, pass?.from === 0 ? pass.rowCounts : undefined);
     // A file that grows has its new rows before its footer.
     const prefix = await load.command?.prefixAt(parsed.footerStart ?? writer.standing.bytes);
     const standing = { ...writer.standing, details: { ...writer.standing.details, parsed, prefix } };
@@ -96,7 +96,7 @@ async function attempt(connection: Connection, load: Load): Promise<LoadReport> 
 /** One parse that has reached the file's end. */
 interface Pass {
   from: number;
-  tally?: Tally;
+  rowCounts?: RowCounts;
 }
 
 /** Without positions it stops at the first batch that is refused, and gives nothing. */
@@ -109,15 +109,15 @@ async function writeRest(writer: Writer, conversions: Conversions, hasPositions:
     if (mustReadAgain) break;
     if (hasPositions) await writer.writeSifted(batch);
     else if (!(await writer.writeWhole(batch))) return undefined;
-    pass.tally = batch.tally;
+    pass.rowCounts = batch.rowCounts;
   }
   return mustReadAgain ? writeRest(writer, conversions, hasPositions) : pass;
 }
 
 function finish(connection: Connection, load: Load, table: Destination, standing: Standing): Promise<Standing> {
-  const ledger = new Ledger(connection);
+  const bookkeeping = new Bookkeeping(connection);
   return connection.transaction('', async () => {
-    await ledger.advance(load.id, table.name, standing, standing);
+    await bookkeeping.advance(load.id, table.name, standing, standing);
     const swapped = load.order.mode === 'replace' ? await swap(connection, load, table, standing) : undefined;
     if (!swapped) await failIfTableTookNothing(connection, load, standing);
     if (standing.rows > 0) load.warnings.add(...(await advanceSequences(connection, table)));
@@ -126,7 +126,7 @@ function finish(connection: Connection, load: Load, table: Destination, standing
     const details = { ...standing.details, warnings: load.warnings.all };
     if (swapped) details.skippedByTriggers = standing.rows - refused - swapped.stored;
     const last = { ...standing, details, rows: standing.rows - refused, rejected: standing.rejected + refused };
-    await ledger.advance(load.id, table.name, standing, last, 'done');
+    await bookkeeping.advance(load.id, table.name, standing, last, 'done');
     return last;
   });
 }
@@ -135,8 +135,8 @@ function finish(connection: Connection, load: Load, table: Destination, standing
 export async function* readRejects(url: string, id: string, from = 0, limit = Infinity): AsyncGenerator<Buffer, void> {
   for (let [next, left] = [from, limit]; left > 0; left -= REJECTS_PER_PAGE) {
     const page = await Connection.use(url, AbortSignal.timeout(PAGE_MS), async (connection) => {
-      const ledger = new Ledger(connection);
-      return (await ledger.exists()) ? ledger.rejects(id, next, Math.min(left, REJECTS_PER_PAGE)) : [];
+      const bookkeeping = new Bookkeeping(connection);
+      return (await bookkeeping.exists()) ? bookkeeping.rejects(id, next, Math.min(left, REJECTS_PER_PAGE)) : [];
     });
     yield Buffer.from(page.map((reject) => `${JSON.stringify(reject)}\n`).join(''));
     const last = page[REJECTS_PER_PAGE - 1];
@@ -148,11 +148,11 @@ export async function* readRejects(url: string, id: string, from = 0, limit = In
 /** Ends a load for good and drops its stage. Committed rows stay. */
 export function abandonLoad(url: string, id: string, rejects: 'keep' | 'remove', signal: AbortSignal): Promise<void> {
   return Connection.use(url, signal, async (connection) => {
-    const ledger = new Ledger(connection);
-    if (!(await ledger.exists())) return;
-    await ledger.exclusively(async () => {
-      await ledger.abandon(id);
-      if (rejects === 'remove') await ledger.removeRejects(id);
+    const bookkeeping = new Bookkeeping(connection);
+    if (!(await bookkeeping.exists())) return;
+    await bookkeeping.exclusively(async () => {
+      await bookkeeping.abandon(id);
+      if (rejects === 'remove') await bookkeeping.removeRejects(id);
     });
   });
 }

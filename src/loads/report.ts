@@ -1,6 +1,6 @@
 // What a load tells its user beside its counts. All of it is about the whole load, however often that was resumed.
 
-import { recordWarnings, type Tally } from '../engine/pipeline/row-counts.js';
+import { type RowCounts, recordWarnings } from '../engine/pipeline/row-counts.js';
 import { passHead } from '../engine/pipeline/window.js';
 import type { Warning } from '../plan/layout.js';
 import { resolveOutput } from '../plan/output.js';
@@ -46,9 +46,9 @@ function forUpsert(warning: Warning): Warning {
 }
 
 /** `tally` is that of one parse of all the data. A load that read its file in several has none, and counts again. */
-export async function parsedOf(input: LoadInput, tally?: Tally): Promise<Parsed> {
+export async function parsedOf(input: LoadInput, rowCounts?: RowCounts): Promise<Parsed> {
   const { layout } = input.plan;
-  const whole = tally ?? (await parseUpTo(input, Infinity));
+  const whole = rowCounts ?? (await parseUpTo(input, Infinity));
   const head = passHead(layout, { from: 0, to: Infinity, limit: Infinity }, 0);
   const [footer] = whole.footer;
   return {
@@ -59,7 +59,7 @@ export async function parsedOf(input: LoadInput, tally?: Tally): Promise<Parsed>
 }
 
 /** Parses the first `limit` rows and bad records. `take` gets the rows as CSV with positions. */
-export async function parseUpTo(input: LoadInput, limit: number, take?: (piece: Buffer) => void): Promise<Tally> {
+export async function parseUpTo(input: LoadInput, limit: number, take?: (piece: Buffer) => void): Promise<RowCounts> {
   const { engine, plan, limits, size } = input;
   const start = plan.layout.dataStart;
   const output = take
@@ -71,7 +71,7 @@ export async function parseUpTo(input: LoadInput, limit: number, take?: (piece: 
   );
   try {
     for await (const piece of parse.pieces()) take?.(piece);
-    return parse.tally;
+    return parse.rowCounts;
   } finally {
     await parse.close();
   }

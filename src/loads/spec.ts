@@ -6,7 +6,7 @@ import type { OptionName } from '../plan/options/options.js';
 
 export type Mode = 'append' | 'upsert' | 'replace';
 
-export interface LoadOrder {
+export interface LoadSpec {
   table: string;
   create: boolean;
   mode: Mode;
@@ -49,7 +49,7 @@ function listIn(text: string): unknown[] | undefined {
   }
 }
 
-export const ORDER_PARAMETERS = {
+export const SPEC_PARAMETERS = {
   table: { kind: tableName, summary: 'The table, as `name` or `schema.name`. Case counts.' },
   create: { kind: flag, summary: "Makes the table from the file's columns and types, unless it exists." },
   mode: {
@@ -67,24 +67,24 @@ export const ORDER_PARAMETERS = {
 /** The options that a load takes beside those that say how its file is read. */
 export const LOAD_OPTIONS: OptionName[] = ['schema', 'types', 'locale', 'dateOrder', 'select', 'maxErrors'];
 
-export function invalidOrder(option: string, message: string): RowmarkError {
+export function invalidSpec(option: string, message: string): RowmarkError {
   return new RowmarkError('invalid_option', message, { option });
 }
 
-export function completeOrder(given: Partial<LoadOrder>): LoadOrder {
+export function completeSpec(given: Partial<LoadSpec>): LoadSpec {
   const { table, create = false, mode = 'append', key = [] } = given;
-  if (table === undefined) throw invalidOrder('table', 'table is missing. Name the table that the rows go into.');
+  if (table === undefined) throw invalidSpec('table', 'table is missing. Name the table that the rows go into.');
   if (mode === 'upsert' && key.length === 0) {
-    throw invalidOrder('key', 'upsert needs a key. Name the columns that tell one row from another.');
+    throw invalidSpec('key', 'upsert needs a key. Name the columns that tell one row from another.');
   }
   if (mode !== 'upsert' && key.length > 0) {
-    throw invalidOrder('key', `key has no effect when the mode is ${quoted(mode)}. Leave it out, or choose upsert.`);
+    throw invalidSpec('key', `key has no effect when the mode is ${quoted(mode)}. Leave it out, or choose upsert.`);
   }
-  const order: LoadOrder = { table, create, mode, key };
+  const order: LoadSpec = { table, create, mode, key };
   for (const name of ['allowEmpty', 'allowMostlyRejected'] as const) {
     if (!given[name]) continue;
     if (mode !== 'replace') {
-      throw invalidOrder(
+      throw invalidSpec(
         name,
         `${name} has no effect when the mode is ${quoted(mode)}. Leave it out, or choose replace.`,
       );

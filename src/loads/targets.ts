@@ -4,7 +4,7 @@ import { quoted } from '../failures/failure.js';
 import { didYouMean } from '../failures/suggestion.js';
 import { listed } from '../plan/values/readers.js';
 import { readDatabaseUrl } from '../storage/addresses.js';
-import { invalidOrder } from './spec.js';
+import { invalidSpec } from './spec.js';
 
 const PREFIX = 'ROWMARK_TARGET_';
 
@@ -29,5 +29,5 @@ export function urlOf(targets: Targets, name: string): string {
       ? ` Set ${PREFIX}<NAME> to a PostgreSQL URL where Rowmark runs, and pass that name in lower case.`
       : didYouMean(name, names) || ` The targets are ${listed(names)}.`;
   const given = /^[\w-]*$/.test(name) ? quoted(name) : 'of that name';
-  throw invalidOrder('target', `There is no target ${given}.${wayOut}`);
+  throw invalidSpec('target', `There is no target ${given}.${wayOut}`);
 }

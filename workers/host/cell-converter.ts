@@ -16,7 +16,7 @@ import {
 } from '../../src/plan/values/decimal.js';
 import { numberWriter } from '../../src/plan/values/number-format.js';
 import { readGiven } from '../../src/plan/values/readers.js';
-import { isMoment, Misfit, type Moment, type Value } from '../../src/plan/values/value.js';
+import { BadValue, isMoment, type Moment, type Value } from '../../src/plan/values/value.js';
 import { Bits, Kind } from '../kernel/codes.js';
 import { bitsOf, type Conversion, type Conversions, integerRange, nanosPerUnit, storageOf } from './conversions.js';
 import { withNotation } from './notation-converter.js';
@@ -29,13 +29,13 @@ export type Converted =
   | { kind: Kind.Float; float: number };
 
 /** `isToken` says that the text is JSON as written, and no string. */
-export type CellConverter = (text: string | null, isToken: boolean) => Converted | Misfit;
+export type CellConverter = (text: string | null, isToken: boolean) => Converted | BadValue;
 
 type Output = Conversions['output'];
-type Writer = (value: Value) => Converted | Misfit;
+type Writer = (value: Value) => Converted | BadValue;
 
 /** A text whose replacements were given up, as they made it more than `maxGrowth` longer. */
-export const OVERGROWN = new Misfit('grows too long with outReplace.');
+export const OVERGROWN = new BadValue('grows too long with outReplace.');
 
 export function cellConverter(conversion: Conversion, output: Output, maxGrowth = Infinity): CellConverter {
   const { notation, ...plain } = conversion;
@@ -43,7 +43,7 @@ export function cellConverter(conversion: Conversion, output: Output, maxGrowth 
   const read = fieldReader(conversion);
   const write =
     bitsOf(conversion, output) === Bits.None ? textWriter(output, maxGrowth) : bitsWriter(conversion, output);
-  const finish = (value: Value | Misfit): Converted | Misfit => (value instanceof Misfit ? value : write(value));
+  const finish = (value: Value | BadValue): Converted | BadValue => (value instanceof BadValue ? value : write(value));
   const ofNull =
     conversion.default === undefined ? nullOf(conversion, output) : finish(readGiven(conversion, conversion.default));
   const missingValues = new Set(conversion.missingValues);
@@ -58,18 +58,18 @@ export function cellConverter(conversion: Conversion, output: Output, maxGrowth 
 
 const readDecimal = decimalReader({ decimalChar: '.' });
 
-function readToken(text: string): Value | Misfit {
+function readToken(text: string): Value | BadValue {
   if (/^[tf]/.test(text)) return { type: 'boolean', isTrue: text === 'true' };
   if (readDecimal(text)) return { type: 'number', text };
-  return new Misfit('has too large an exponent to be written out. Give its field the type string in a schema.');
+  return new BadValue('has too large an exponent to be written out. Give its field the type string in a schema.');
 }
 
-function nullOf({ constraints }: Conversion, { format, dtype }: Output): Converted | Misfit {
+function nullOf({ constraints }: Conversion, { format, dtype }: Output): Converted | BadValue {
   if (constraints?.required)
-    return new Misfit('is missing, and the field is required. Fill it in, or give the field a default.');
+    return new BadValue('is missing, and the field is required. Fill it in, or give the field a default.');
   if (format !== 'npy') return { kind: Kind.Null };
   if (dtype.startsWith('float')) return { kind: Kind.Float, float: Number.NaN };
-  return new Misfit(
+  return new BadValue(
     `is missing, and ${dtype} has no null. Give the field a default, or pass a float dtype to get NaN.`,
   );
 }
@@ -102,7 +102,7 @@ function textWriter(output: Output, maxGrowth: number): Writer {
   return (value) => {
     const converted = write(value);
     if (!('text' in converted) || encode(converted.text)) return converted;
-    return new Misfit(
+    return new BadValue(
       `has ${firstLacking(converted.text, encode)}, which ${writing.encoding} lacks. Write UTF-8, or change it with outReplace.`,
     );
   };
@@ -145,7 +145,7 @@ function bitsWriter(conversion: Conversion, output: Output): Writer {
   const bits = bitsOf(conversion, output);
   const storage = storageOf(bits, output);
   const wayOut = output.format === 'npy' ? 'Pass a dtype that holds it.' : 'Give the field another type.';
-  const misfit = new Misfit(`does not fit ${storage}. ${wayOut}`);
+  const misfit = new BadValue(`does not fit ${storage}. ${wayOut}`);
   return (value) => {
     if (isMoment(value)) return momentBits(value, conversion);
     const text = value.type === 'boolean' ? String(Number(value.isTrue)) : value.text;
@@ -168,17 +168,17 @@ function integerBits(text: string, storage: Dtype): Converted | undefined {
   return integer >= least && integer <= most ? { kind: Kind.Integer, integer } : undefined;
 }
 
-function momentBits({ type, nanos }: Moment, conversion: Conversion): Converted | Misfit {
+function momentBits({ type, nanos }: Moment, conversion: Conversion): Converted | BadValue {
   const unit = type === 'date' ? DAY : BigInt(nanosPerUnit(conversion));
   const rest = modulo(nanos, unit);
   if (rest !== 0n && !conversion.unit) {
-    return new Misfit(
+    return new BadValue(
       'is finer than a microsecond. Give the field "unit":"ns" to keep all digits, or "us" to drop the rest.',
     );
   }
   const integer = (nanos - rest) / unit;
   if (BigInt.asIntN(64, integer) === integer) return { kind: Kind.Integer, integer };
-  return new Misfit(
+  return new BadValue(
     'is outside the years 1678 to 2261, which is all that nanoseconds reach. Give the field "unit":"us".',
   );
 }

@@ -1,7 +1,7 @@
 import { MiB } from '../../src/base/units.js';
 import { quoted } from '../../src/failures/failure.js';
-import { Misfit } from '../../src/plan/values/value.js';
-import { Fault, Kind, MISFIT, ValueAt } from '../kernel/codes.js';
+import { BadValue } from '../../src/plan/values/value.js';
+import { BAD_VALUE, Fault, Kind, ValueAt } from '../kernel/codes.js';
 import type { Range } from '../memory/heap.js';
 import type { Address, Kernel } from '../memory/kernel-instance.js';
 import type { RecordError } from './bad-records.js';
@@ -30,7 +30,7 @@ export class ValueHost {
   readonly plan: Conversions;
   readonly #kernel: Kernel;
   readonly #converters: CellConverter[] = [];
-  #lastMisfit: { text: string | null; reason: string } = { text: null, reason: '' };
+  #lastBadValue: { text: string | null; reason: string } = { text: null, reason: '' };
   readonly #maxGrowth: number;
   /** The record that is being converted, and how much it has grown. */
   #record: Address = 0;
@@ -94,10 +94,10 @@ export class ValueHost {
       this.#maxGrowth,
     );
     const converted = this.#converters[rule](text, kind === Kind.Token);
-    if (converted instanceof Misfit) {
+    if (converted instanceof BadValue) {
       if (converted === OVERGROWN) this.#grow(Infinity);
-      this.#lastMisfit = { text, reason: converted.reason };
-      return MISFIT;
+      this.#lastBadValue = { text, reason: converted.reason };
+      return BAD_VALUE;
     }
 
     words[(value + ValueAt.Kind) / 4] = converted.kind;
@@ -108,7 +108,7 @@ export class ValueHost {
     } else if (converted.kind !== Kind.Null) {
       const length = Buffer.byteLength(converted.text);
       const growth = length > MAX_TEXT_BYTES ? Infinity : length - (end - start);
-      if (growth > 0 && !this.#grow(growth)) return MISFIT;
+      if (growth > 0 && !this.#grow(growth)) return BAD_VALUE;
       if (length > maxBytes) return length;
       bytes.write(converted.text, textEnd - length);
       words[(value + ValueAt.Start) / 4] = textEnd - length;
@@ -124,7 +124,7 @@ export class ValueHost {
       const message = `${place} the value needs quotes, and outQuoting is none. Pass outEscape=backslash, outReplace or outQuoting=needed.`;
       return { code: 'bad_value', message, column };
     }
-    const { text, reason } = this.#lastMisfit;
+    const { text, reason } = this.#lastBadValue;
     const message = `${place} ${text === null ? 'the value' : quoted(text)} ${reason}`;
     return { code: 'bad_value', message, column, value: text?.slice(0, MAX_REPORTED_CHARACTERS) ?? null };
   }

@@ -148,7 +148,7 @@ export enum Field {
 }
 
 /** What the host answers for a cell that is no value of its column. */
-export const MISFIT = -1;
+export const BAD_VALUE = -1;
 
 /** Stands for an unset byte, such as the quote under `quote=none`. No real byte equals it. */
 export const NO_BYTE = 256;

@@ -121,7 +121,7 @@ export function defineColumn(plan: Plan, index: u32, field: u32, prefix: Literal
 }
 
 function shortcutOf(plan: Plan, rule: Rule): Shortcut {
-  const mayHaveFraction = rule.form === Form.Number || (rule.form === Form.NumberNotation && !rule.isSurvey);
+  const mayHaveFraction = rule.form === Form.Number || (rule.form === Form.NumberNotation && !rule.collectsEvidence);
   const isNumber = rule.form === Form.Integer || mayHaveFraction;
   if (plan.nullValues.hasText(isNumber) || rule.missingValues.hasText(isNumber)) return Shortcut.None;
   if (!isNumber) return rule.takesAnyText ? Shortcut.Text : Shortcut.None;

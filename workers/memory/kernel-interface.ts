@@ -74,7 +74,7 @@ export interface KernelExports {
     falseValues: Address,
     hostBytes: Address,
   ): void;
-  defineNotation(rule: Address, order: Order, decimalByte: number, groupByte: number, isSurvey: boolean): void;
+  defineNotation(rule: Address, order: Order, decimalByte: number, groupByte: number, collectsEvidence: boolean): void;
   defineMoments(
     rule: Address,
     momentType: MomentType,

@@ -10,9 +10,9 @@ export const REPAIRS: Record<Dialect['invalidBytes'], Repair> = {
 };
 
 /** A block that begins with the kernel's `Grammar`. The caller frees it. */
-export type StoredGrammar = Range;
+export type GrammarStruct = Range;
 
-export function storeGrammar(grammar: Grammar, maxRecordBytes: number): StoredGrammar {
+export function storeGrammar(grammar: Grammar, maxRecordBytes: number): GrammarStruct {
   const widths = grammar.widths?.split(',').map(Number) ?? [];
   const layout = new BlockLayout();
   layout.room(GRAMMAR_BYTES);

@@ -12,7 +12,7 @@ import type { StoredConversions } from '../host/value-host.js';
 import { COLUMN_BYTES, Nulls, PLAN_BYTES, RowFormat } from '../kernel/codes.js';
 import { kernel, type Range } from '../memory/heap.js';
 import { BlockLayout } from './block-layout.js';
-import { REPAIRS, type StoredGrammar } from './grammar.js';
+import { type GrammarStruct, REPAIRS } from './grammar.js';
 import { layOutRule } from './rule.js';
 import { layOutWriter } from './writer.js';
 
@@ -33,14 +33,14 @@ const POSITIONS_BYTES = 88;
 /** A bad record's code and message. */
 const ERROR_BYTES = KiB;
 /** What an error about one value adds, escaped, but for the column's name: the value, and lists of what was allowed. */
-const MISFIT_BYTES = 32 * KiB;
+const BAD_VALUE_BYTES = 32 * KiB;
 /** `null`, two quotes and an escaped apostrophe, or a tag. */
 const EMPTY_VALUE_BYTES = 4;
 /** The longest text that the kernel makes, a time with nine decimals, if each of its bytes needs an escape. */
 const MADE_VALUE_BYTES = 64;
 
 /** A block that begins with the kernel's `Plan`. The caller frees it. */
-export interface StoredPlan extends Range {
+export interface PlanStruct extends Range {
   maxFields: number;
   columnCount: number;
   /** What a row's output takes beside its values, as a rule. */
@@ -51,11 +51,11 @@ export interface StoredPlan extends Range {
 
 let lastPlanId = 0;
 
-export function storePlan(plan: Plan, grammar: StoredGrammar, limits: Limits): StoredPlan {
+export function storePlan(plan: Plan, grammar: GrammarStruct, limits: Limits): PlanStruct {
   return atOnce(storePlanInSteps(plan, grammar, limits));
 }
 
-export function* storePlanInSteps(plan: Plan, grammar: StoredGrammar, limits: Limits): Steps<StoredPlan> {
+export function* storePlanInSteps(plan: Plan, grammar: GrammarStruct, limits: Limits): Steps<PlanStruct> {
   const { dialect, sourceColumns } = plan.layout;
   const { format, bare, writing, dtype, asValues } = plan.output;
   const { fieldCount = 1, nullValue = [] } = dialect;
@@ -94,7 +94,7 @@ export function* storePlanInSteps(plan: Plan, grammar: StoredGrammar, limits: Li
     bytesOf(endings) + bytesOf(punctuation?.prefixes ?? []) + aroundValue * columns.length + POSITIONS_BYTES;
   const longestName = isTyped ? columns.reduce((most, { name }) => Math.max(most, name.length), 0) : 0;
   const typedBytes = isTyped
-    ? MISFIT_BYTES + 6 * longestName + (isPlainText || isBinary ? 0 : MADE_VALUE_BYTES * columns.length)
+    ? BAD_VALUE_BYTES + 6 * longestName + (isPlainText || isBinary ? 0 : MADE_VALUE_BYTES * columns.length)
     : 0;
 
   const { block, at } = yield* layout.storeInSteps();

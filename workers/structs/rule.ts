@@ -108,7 +108,13 @@ function byteOf(character = ''): number {
 function defineNotation(rule: Address, notation: Notation): void {
   const order = notation.of === 'date' && notation.order ? ORDERS[notation.order] : Order.Unknown;
   const { decimalChar, groupChar } = notation.of === 'number' ? notation : {};
-  kernel.exports.defineNotation(rule, order, byteOf(decimalChar), byteOf(groupChar), notation.isSurvey === true);
+  kernel.exports.defineNotation(
+    rule,
+    order,
+    byteOf(decimalChar),
+    byteOf(groupChar),
+    notation.collectsEvidence === true,
+  );
 }
 
 function notationPath({ type, format = 'default', constraints = {} }: Conversion, notation: Notation): FastPath {

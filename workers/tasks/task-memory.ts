@@ -8,7 +8,7 @@ import { OVERRUN_BYTES } from '../kernel/codes.js';
 import { kernel } from '../memory/heap.js';
 import type { Address } from '../memory/kernel-instance.js';
 import { batchOverhead } from '../output/arrow-batch.js';
-import type { StoredPlan } from '../structs/plan.js';
+import type { PlanStruct } from '../structs/plan.js';
 import { TABLE_BYTES } from './transcode.js';
 
 export interface TaskMemory {
@@ -42,7 +42,7 @@ export interface Demand {
 }
 
 export function divideBlock(
-  plan: StoredPlan,
+  plan: PlanStruct,
   output: Output,
   demand: Demand,
 ): { bytes: number; firstStepBytes: number; at(start: Address): TaskMemory } {

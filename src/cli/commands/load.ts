@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import { Engine } from '../../engine/engine.js';
 import { quoted, RowmarkError } from '../../failures/failure.js';
 import type { Load } from '../../loads/load.js';
-import { completeOrder, invalidOrder, LOAD_OPTIONS, type LoadOrder, ORDER_PARAMETERS } from '../../loads/spec.js';
+import { completeSpec, invalidSpec, LOAD_OPTIONS, type LoadSpec, SPEC_PARAMETERS } from '../../loads/spec.js';
 import { readTargets, urlOf } from '../../loads/targets.js';
 import type { Warning } from '../../plan/layout.js';
 import { type Kind, textOf, wholeNumber } from '../../plan/options/kinds.js';
@@ -42,7 +42,7 @@ interface Flags {
 }
 
 export function addLoadCommand(program: Command): void {
-  const help = (name: keyof LoadOrder): string => ORDER_PARAMETERS[name].summary.replaceAll('`', '');
+  const help = (name: keyof LoadSpec): string => SPEC_PARAMETERS[name].summary.replaceAll('`', '');
   const command = program
     .command('load')
     .description("Load a file's rows into PostgreSQL, each exactly once. Run it again to go on.")
@@ -86,22 +86,22 @@ export function addLoadCommand(program: Command): void {
 function urlFrom({ url, target }: Flags): string {
   if (url !== undefined && target === undefined) return readDatabaseUrl(url, '--url').href;
   if (target !== undefined && url === undefined) return urlOf(readTargets(process.env), target.toLowerCase());
-  throw invalidOrder('url', 'Name the database with one of --url and --target.');
+  throw invalidSpec('url', 'Name the database with one of --url and --target.');
 }
 
-function orderFrom({ table, create, mode, key, allowEmpty, allowMostlyRejected }: Flags): LoadOrder {
+function orderFrom({ table, create, mode, key, allowEmpty, allowMostlyRejected }: Flags): LoadSpec {
   const read = <Value>(name: string, kind: Kind<Value>, given: unknown): Value | undefined => {
     const value = given === undefined ? undefined : kind.read(textOf(given));
     if (value !== undefined || given === undefined) return value;
-    throw invalidOrder(name, `--${name} cannot be ${quoted(textOf(given))}. It must be ${kind.expects}.`);
+    throw invalidSpec(name, `--${name} cannot be ${quoted(textOf(given))}. It must be ${kind.expects}.`);
   };
-  return completeOrder({
-    table: read('table', ORDER_PARAMETERS.table.kind, table),
+  return completeSpec({
+    table: read('table', SPEC_PARAMETERS.table.kind, table),
     create,
     allowEmpty,
     allowMostlyRejected,
-    mode: read('mode', ORDER_PARAMETERS.mode.kind, mode),
-    key: read('key', ORDER_PARAMETERS.key.kind, key),
+    mode: read('mode', SPEC_PARAMETERS.mode.kind, mode),
+    key: read('key', SPEC_PARAMETERS.key.kind, key),
   });
 }
 

@@ -32,7 +32,7 @@ async function printParse(parse: Parse, size: number | undefined): Promise<void>
     const rendering = render(parse);
     printWarnings(rendering.unsaidWarnings);
     // Rows on the terminal would run into the bar.
-    const parts = process.stdout.isTTY ? rendering.parts : withProgress(rendering.parts, parse.tally, size);
+    const parts = process.stdout.isTTY ? rendering.parts : withProgress(rendering.parts, parse.rowCounts, size);
     await printRendering({ ...rendering, parts });
     printWarnings(rendering.lateWarnings());
   } finally {

@@ -1,6 +1,6 @@
 import { GiB, KiB, MiB } from '../../base/units.js';
 import type { Parts } from '../../engine/output/render.js';
-import type { Tally } from '../../engine/pipeline/row-counts.js';
+import type { RowCounts } from '../../engine/pipeline/row-counts.js';
 
 /** A command that ends sooner than this shows nothing. */
 const REDRAW_MS = 150;
@@ -40,10 +40,10 @@ export function showProgress(totalBytes: number | undefined): Progress {
 }
 
 /** Shows a parse's progress for as long as its parts are being taken. */
-export async function* withProgress(parts: Parts, tally: Tally, totalBytes: number | undefined): Parts {
+export async function* withProgress(parts: Parts, rowCounts: RowCounts, totalBytes: number | undefined): Parts {
   const progress = showProgress(totalBytes);
   // A format that is spooled has no parts until the end.
-  const timer = setInterval(() => progress.update(tally.next.offset, tally.rows), REDRAW_MS / 3).unref();
+  const timer = setInterval(() => progress.update(rowCounts.next.offset, rowCounts.rows), REDRAW_MS / 3).unref();
   try {
     yield* parts;
   } finally {

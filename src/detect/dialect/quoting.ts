@@ -7,7 +7,7 @@ import type { Options } from '../../plan/options/options.js';
 import type { Limits } from '../../plan/settings.js';
 import { countOf, type Excerpt, readExcerpt } from '../sample/excerpt.js';
 import { bytesOf } from '../sample/sample-text.js';
-import { commonestWidth, takeCensus } from '../sample/width-counts.js';
+import { commonestWidth, countWidths } from '../sample/width-counts.js';
 import type { Reading } from './delimiter.js';
 
 export function settleQuoting(
@@ -21,9 +21,9 @@ export function settleQuoting(
   if (changes.length === 0) return reading;
 
   const tally = (grammar: Grammar): { good: number; bad: number } => {
-    const census = takeCensus(text, grammar, limits);
-    const good = commonestWidth(census).count;
-    return { good, bad: census.records - good };
+    const widthCounts = countWidths(text, grammar, limits);
+    const good = commonestWidth(widthCounts).count;
+    return { good, bad: widthCounts.records - good };
   };
   let { grammar } = reading;
   let best = tally(grammar);

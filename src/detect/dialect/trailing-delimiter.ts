@@ -1,7 +1,7 @@
 import type { HeapText } from '../../../workers/record-cursor.js';
 import type { Limits } from '../../plan/settings.js';
 import { countOf, tableWidth } from '../sample/excerpt.js';
-import { takeCensus } from '../sample/width-counts.js';
+import { countWidths } from '../sample/width-counts.js';
 import type { Reading } from './delimiter.js';
 
 /** Spreadsheets write these, and end a record with one only when its last cell is empty. */
@@ -20,8 +20,8 @@ export function endsInDelimiter(
   if (header && !header.endsOpen) {
     // Some rows may lack it as the header does, but most must gain by it.
     if (!rows.some((row) => row.width === header.width + 1 && row.endsOpen)) return false;
-    const { records, widths } = takeCensus(text, grammar, limits);
-    const gain = (takeCensus(text, trailing, limits).widths.get(header.width) ?? 0) - (widths.get(header.width) ?? 0);
+    const { records, widths } = countWidths(text, grammar, limits);
+    const gain = (countWidths(text, trailing, limits).widths.get(header.width) ?? 0) - (widths.get(header.width) ?? 0);
     return 2 * gain > records - headerRows;
   }
 
@@ -34,5 +34,5 @@ export function endsInDelimiter(
     : !SPREADSHEET_DELIMITERS.includes(grammar.delimiter);
   if (!isUnnamed || open === 0 || open < fullWidth) return false;
   // One value anywhere in the sample makes it a column.
-  return !takeCensus(text, trailing, limits).widths.has(width);
+  return !countWidths(text, trailing, limits).widths.has(width);
 }

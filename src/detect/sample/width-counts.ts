@@ -5,7 +5,7 @@ import type { Dialect, Grammar } from '../../plan/layout.js';
 import type { Limits } from '../../plan/settings.js';
 
 /** What a grammar makes of some text, leaving out blank records and comments. */
-export interface Census {
+export interface WidthCounts {
   records: number;
   badQuotes: number;
   /** The blank records and comments before the first of `records`. */
@@ -18,14 +18,14 @@ export interface Census {
   metTooLarge: boolean;
 }
 
-export function takeCensus(
+export function countWidths(
   text: HeapText,
   grammar: Grammar & Partial<Pick<Dialect, 'invalidBytes'>>,
   limits: Limits,
   maxRecords = Infinity,
-): Census {
+): WidthCounts {
   return RecordCursor.over(text, grammar, limits, (cursor) => {
-    const census: Census = {
+    const widthCounts: WidthCounts = {
       records: 0,
       badQuotes: 0,
       leading: 0,
@@ -37,25 +37,25 @@ export function takeCensus(
       grammar.invalidBytes === 'error' && maxRecords > 1 && !kernel.exports.isUtf8(text.start, text.end);
     const countsRuns = !mayBeInvalid && maxRecords === Infinity;
     let lastWidth = 0;
-    while (census.records < maxRecords && cursor.next()) {
+    while (widthCounts.records < maxRecords && cursor.next()) {
       if (!cursor.hasContent) {
-        if (census.records === 0) census.leading++;
+        if (widthCounts.records === 0) widthCounts.leading++;
         continue;
       }
       if (cursor.verdict === Verdict.BadQuote) {
-        census.records++;
-        census.badQuotes++;
+        widthCounts.records++;
+        widthCounts.badQuotes++;
         continue;
       }
-      if (mayBeInvalid && !cursor.isValidUtf8) add(census.invalid, cursor.fieldCount, 1);
+      if (mayBeInvalid && !cursor.isValidUtf8) add(widthCounts.invalid, cursor.fieldCount, 1);
       // The record that ends a run is read twice, so a run is looked for only after two alike.
       const count = 1 + (countsRuns && cursor.fieldCount === lastWidth ? cursor.passAlike() : 0);
       lastWidth = cursor.fieldCount;
-      census.records += count;
-      add(census.widths, lastWidth, count);
+      widthCounts.records += count;
+      add(widthCounts.widths, lastWidth, count);
     }
-    census.metTooLarge = cursor.verdict === Verdict.TooLarge;
-    return census;
+    widthCounts.metTooLarge = cursor.verdict === Verdict.TooLarge;
+    return widthCounts;
   });
 }
 
@@ -64,7 +64,7 @@ function add(counts: Map<number, number>, width: number, count: number): void {
 }
 
 /** Of equally common widths, the one that came first. */
-export function commonestWidth({ widths }: Census): { width: number; count: number } {
+export function commonestWidth({ widths }: WidthCounts): { width: number; count: number } {
   let commonest = { width: 0, count: 0 };
   for (const [width, count] of widths) if (count > commonest.count) commonest = { width, count };
   return commonest;

@@ -1,9 +1,9 @@
 import { RowmarkError } from '../../failures/failure.js';
 import { type Dialect, describeDialect } from '../../plan/layout.js';
-import type { Census } from '../sample/width-counts.js';
+import type { WidthCounts } from '../sample/width-counts.js';
 
 function countBad(
-  { records, badQuotes, widths, invalid }: Census,
+  { records, badQuotes, widths, invalid }: WidthCounts,
   dialect: Dialect,
 ): { bad: number; misshapen: number } {
   const { fieldCount = 0 } = dialect;
@@ -14,16 +14,16 @@ function countBad(
   return { bad, misshapen };
 }
 
-export function isMostlyBad(census: Census, dialect: Dialect): boolean {
-  return census.records >= 20 && 2 * countBad(census, dialect).bad > census.records;
+export function isMostlyBad(widthCounts: WidthCounts, dialect: Dialect): boolean {
+  return widthCounts.records >= 20 && 2 * countBad(widthCounts, dialect).bad > widthCounts.records;
 }
 
-export function mostlyBad(census: Census, dialect: Dialect): RowmarkError {
-  const { bad, misshapen } = countBad(census, dialect);
+export function mostlyBad(widthCounts: WidthCounts, dialect: Dialect): RowmarkError {
+  const { bad, misshapen } = countBad(widthCounts, dialect);
   const wayOut =
     2 * misshapen < bad
       ? 'State the right encoding, pass invalidBytes=replace'
       : 'State the right delimiter, quote or skipLines, pass ragged=allow';
-  const message = `${bad} of the first ${census.records} records are bad in the dialect that was tried. ${wayOut}, or pass onError=report to read the file anyway.`;
+  const message = `${bad} of the first ${widthCounts.records} records are bad in the dialect that was tried. ${wayOut}, or pass onError=report to read the file anyway.`;
   return new RowmarkError('mostly_bad', message, { dialect: describeDialect(dialect) });
 }

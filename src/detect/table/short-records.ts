@@ -2,19 +2,19 @@
 
 import { isValue, Kind } from '../sample/cell-kind.js';
 import { countOf, type Excerpt, filledCells } from '../sample/excerpt.js';
-import type { Census } from '../sample/width-counts.js';
+import type { WidthCounts } from '../sample/width-counts.js';
 
 /** With two names, a short record has no delimiter at all, and so shows nothing. */
 const MIN_NAMES = 3;
 
 /** Whether the records below a header, the first of `table`, differ from it only by leaving out their last fields. */
-export function omitsLastFields(table: Excerpt, census: Census): boolean {
+export function omitsLastFields(table: Excerpt, widthCounts: WidthCounts): boolean {
   const [header, ...rows] = table;
   if (!header || header.width < MIN_NAMES || filledCells(header) < header.cells.length) return false;
   if (header.cells.some(({ kind }) => isValue(kind))) return false;
   // A wrong delimiter cuts some records into too many pieces, and leaves many others whole.
-  if (Math.max(...census.widths.keys()) !== header.width) return false;
-  if (10 * (census.badQuotes + (census.widths.get(1) ?? 0)) > census.records) return false;
+  if (Math.max(...widthCounts.widths.keys()) !== header.width) return false;
+  if (10 * (widthCounts.badQuotes + (widthCounts.widths.get(1) ?? 0)) > widthCounts.records) return false;
   return widthsRecur(rows) && kindsLineUp(rows, header.width);
 }
 

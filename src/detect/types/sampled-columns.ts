@@ -13,8 +13,8 @@ import { layOutRule } from '../../../workers/structs/rule.js';
 import type { Dialect } from '../../plan/layout.js';
 import type { Limits } from '../../plan/settings.js';
 import type { FieldRule } from '../../plan/values/field.js';
-import { Misfit } from '../../plan/values/value.js';
-import { takeCensus } from '../sample/width-counts.js';
+import { BadValue } from '../../plan/values/value.js';
+import { countWidths } from '../sample/width-counts.js';
 
 /** The sizes of the kernel's `Span`, and of `Cell` and `Column` in survey.ts. */
 const [SPAN_BYTES, CELL_BYTES, COLUMN_BYTES] = [12, 12, 8];
@@ -32,7 +32,7 @@ export function mapColumns<Result>(
 ): Result[] {
   const { skipFooter, fieldCount = 0, nullValue = [] } = dialect;
   const size = text.end - text.start;
-  const records = skipFooter && text.endsFile ? takeCensus(text, dialect, limits).records - skipFooter : size;
+  const records = skipFooter && text.endsFile ? countWidths(text, dialect, limits).records - skipFooter : size;
 
   const layout = new BlockLayout();
   const value = layout.room(ROW_BYTES);
@@ -136,7 +136,7 @@ function setUpJudge(rule: FieldRule, blocks: Range[], value: Address): Judge {
     let cell = passVouchedCells(stored, from, stop, value);
     for (; cell !== stop; cell = passVouchedCells(stored, cellAfter(cell), stop, value)) {
       convert ??= cellConverter(rule, output);
-      if (convert(textOf(cell), false) instanceof Misfit) return cell;
+      if (convert(textOf(cell), false) instanceof BadValue) return cell;
     }
     return 0;
   };

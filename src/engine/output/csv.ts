@@ -6,12 +6,12 @@ import { positionNames } from '../../plan/plan.js';
 import type { Parse } from '../pipeline/parse.js';
 
 export async function* csvParts(parse: Parse): AsyncGenerator<Uint8Array, void> {
-  const { plan, tally } = parse;
+  const { plan, rowCounts } = parse;
   const { writing } = plan.output;
   if (!writing) throw new Error('A plan for CSV says how to write it.');
   const names = [...positionNames(plan), ...plan.columns.map(({ name }) => name)];
   const header = writing.header && plan.columns.length > 0 ? await inSlices(writeHeader(names, writing)) : undefined;
-  tally.formulas += header?.formulas ?? 0;
+  rowCounts.formulas += header?.formulas ?? 0;
 
   const encode = encoderOf(writing.encoding);
   const opening = encode(`${writing.bom ? '\ufeff' : ''}${header?.bytes ?? ''}`);

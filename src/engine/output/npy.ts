@@ -28,9 +28,9 @@ const SIGNATURE = Buffer.from('\x93NUMPY\x01\x00', 'latin1');
 const HEADER_BYTES = 128;
 
 export async function* npyParts(parse: Parse): AsyncGenerator<Uint8Array, void> {
-  const { plan, tally } = parse;
+  const { plan, rowCounts } = parse;
   const first: Buffer[] = [];
-  const startOffset = tally.next.offset;
+  const startOffset = rowCounts.next.offset;
   let spool: FileHandle | undefined;
   let [heldBytes, spooledBytes] = [0, 0];
   try {
@@ -40,14 +40,14 @@ export async function* npyParts(parse: Parse): AsyncGenerator<Uint8Array, void> 
         first.push(copyOf(piece));
         continue;
       }
-      if (heldBytes > UNCHECKED_BYTES + MAX_BYTES_PER_INPUT_BYTE * (tally.next.offset - startOffset)) {
+      if (heldBytes > UNCHECKED_BYTES + MAX_BYTES_PER_INPUT_BYTE * (rowCounts.next.offset - startOffset)) {
         throw mostlyAbsent(plan.columns.length);
       }
       spool ??= await openTemporaryFile();
       await writeFully(spool, piece, spooledBytes);
       spooledBytes += piece.length;
     }
-    yield headerOf(plan.output.dtype, tally.rows, positionNames(plan).length + plan.columns.length);
+    yield headerOf(plan.output.dtype, rowCounts.rows, positionNames(plan).length + plan.columns.length);
     yield* first;
     if (spool) yield* partsOf(new FileSource(spool));
   } finally {

@@ -50,7 +50,7 @@ const FORMATS: Record<Format, Framing> = {
 };
 
 export function render(parse: Parse): Rendering {
-  const { plan, tally } = parse;
+  const { plan, rowCounts } = parse;
   const { format, bare, writing, compress } = plan.output;
   const { contentType, parts, fatal } = FORMATS[format];
   const saysWarnings = hasSummary(plan.output);
@@ -61,21 +61,21 @@ export function render(parse: Parse): Rendering {
     parts: compress ? gzipParts(parts(parse)) : parts(parse),
     lateWarnings: () => (saysWarnings ? [] : unsummarized(parse)),
     fatal({ code, message }) {
-      const cause = JSON.stringify({ code, message, next: tally.next.offset, nextLine: tally.next.line });
+      const cause = JSON.stringify({ code, message, next: rowCounts.next.offset, nextLine: rowCounts.next.line });
       const lastWords = fatal?.(cause, bare);
       return lastWords && compress ? deflateLastWords(lastWords) : lastWords;
     },
   };
 }
 
-function unsummarized({ plan, tally }: Parse): Warning[] {
+function unsummarized({ plan, rowCounts }: Parse): Warning[] {
   const skipped = `Bad records were left out. To see ${plan.hasJsonValues ? 'the first, pass onError=fail' : 'them, pass format=report'}.`;
   const escaped =
     "Values that a spreadsheet would run were written with a ' before them. To keep them as they are, pass outFormulas=keep.";
   return [
-    ...tally.summarize(plan.layout.dialect).warnings,
-    { code: 'bad_records_skipped', message: skipped, count: tally.errors },
-    { code: 'formulas_escaped', message: escaped, count: tally.formulas },
+    ...rowCounts.summarize(plan.layout.dialect).warnings,
+    { code: 'bad_records_skipped', message: skipped, count: rowCounts.errors },
+    { code: 'formulas_escaped', message: escaped, count: rowCounts.formulas },
   ].filter(({ count }) => count);
 }
 
@@ -84,10 +84,10 @@ function jsonLine(value: unknown): Promise<Buffer> {
 }
 
 async function* ndjsonParts(parse: Parse): Parts {
-  const { plan, tally } = parse;
+  const { plan, rowCounts } = parse;
   if (!plan.output.bare) yield jsonLine({ meta: metaOf(plan) });
   yield* parse.filledPieces();
-  if (!plan.output.bare) yield jsonLine({ summary: tally.summarize(plan.layout.dialect) });
+  if (!plan.output.bare) yield jsonLine({ summary: rowCounts.summarize(plan.layout.dialect) });
 }
 
 function ndjsonFatal(cause: string, bare: boolean): Buffer | undefined {
@@ -95,7 +95,7 @@ function ndjsonFatal(cause: string, bare: boolean): Buffer | undefined {
 }
 
 async function* jsonParts(parse: Parse): Parts {
-  const { plan, tally } = parse;
+  const { plan, rowCounts } = parse;
   const { bare } = plan.output;
   yield bare ? Buffer.from('[') : stringifyInSlices('{"meta":', metaOf(plan), ',"records":[');
   // Each record ends in a comma and a line end, which must wait until another record has come.
@@ -106,7 +106,7 @@ async function* jsonParts(parse: Parse): Parts {
     separator = ',\n';
   }
   if (bare) yield Buffer.from('\n]\n');
-  else yield stringifyInSlices('\n],"summary":', tally.summarize(plan.layout.dialect), '}\n');
+  else yield stringifyInSlices('\n],"summary":', rowCounts.summarize(plan.layout.dialect), '}\n');
 }
 
 /** The document stays open, so that no parser accepts it. */

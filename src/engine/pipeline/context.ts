@@ -1,6 +1,6 @@
 import type { BadRecord, RecordError } from '../../../workers/host/bad-records.js';
-import type { StoredGrammar } from '../../../workers/structs/grammar.js';
-import type { StoredPlan } from '../../../workers/structs/plan.js';
+import type { GrammarStruct } from '../../../workers/structs/grammar.js';
+import type { PlanStruct } from '../../../workers/structs/plan.js';
 import { SPARE_BYTES } from '../../../workers/tasks/task-memory.js';
 import { KiB } from '../../base/units.js';
 import type { FailureCode } from '../../failures/failure.js';
@@ -8,7 +8,7 @@ import type { Position } from '../../plan/layout.js';
 import type { Plan } from '../../plan/plan.js';
 import type { EngineSettings, Limits } from '../../plan/settings.js';
 import type { ByteSource } from '../input/source.js';
-import type { Lease } from '../runtime/arena.js';
+import type { Arena } from '../runtime/arena.js';
 import type { Pool } from '../runtime/pool.js';
 
 /** A file's bytes from one of its boundaries on, at or after the head. */
@@ -36,12 +36,12 @@ export interface Totals {
 }
 
 /** What the stages of one parse share. */
-export interface Run extends Input {
+export interface ParseContext extends Input {
   plan: Plan;
-  grammar: StoredGrammar;
+  grammar: GrammarStruct;
   settings: EngineSettings;
   pool: Pool;
-  lease: Lease;
+  arena: Arena;
   /** None for a rehearsal. */
   totals?: Totals;
 }
@@ -56,7 +56,7 @@ const SMALL_CONVERSIONS_BYTES = 64 * KiB;
 export const MAX_SMALL_OUTPUT_BYTES = SPARE_BYTES + 256 * KiB;
 
 /** A thread builds a plan's checks before it converts a cell, which takes seconds for an enum of a million members. */
-export function isSmallPlan({ layout }: Plan, { conversions }: StoredPlan): boolean {
+export function isSmallPlan({ layout }: Plan, { conversions }: PlanStruct): boolean {
   if (hasManyNulls(layout.dialect.nullValue)) return false;
   return !conversions || conversions.end - conversions.start <= SMALL_CONVERSIONS_BYTES;
 }
@@ -71,6 +71,6 @@ export function smallTaskBytes({ chunkBytes }: EngineSettings): number {
 }
 
 /** Small tasks run on the main thread, where they wait behind no other parse's chunks. */
-export function isSmallTask({ settings }: Run, inputBytes: number): boolean {
+export function isSmallTask({ settings }: ParseContext, inputBytes: number): boolean {
   return inputBytes <= smallTaskBytes(settings);
 }

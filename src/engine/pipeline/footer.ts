@@ -4,7 +4,7 @@ import { lenientValues, RecordCursor } from '../../../workers/record-cursor.js';
 import { giveWay, isSliceOver, isSliceOverAt } from '../../base/time-slices.js';
 import { describeBytes, KiB } from '../../base/units.js';
 import { RowmarkError } from '../../failures/failure.js';
-import type { Run } from './context.js';
+import type { ParseContext } from './context.js';
 import { type Chunk, offsetIn } from './splitter.js';
 
 export interface FooterRecord {
@@ -25,7 +25,7 @@ interface Held {
 
 /** Holds chunks back until they are clear of the footer. At the file's end, marks it and adds it to `footer`. */
 export async function* holdBackFooter(
-  run: Run,
+  run: ParseContext,
   chunks: AsyncIterable<Chunk>,
   footer: FooterRecord[],
 ): AsyncGenerator<Chunk, void> {
@@ -62,7 +62,7 @@ export async function* holdBackFooter(
 }
 
 /** Visits the chunk's records in time slices, for as long as `visit` gives true. */
-async function walk(run: Run, chunk: Chunk, visit: (cursor: RecordCursor) => boolean): Promise<void> {
+async function walk(run: ParseContext, chunk: Chunk, visit: (cursor: RecordCursor) => boolean): Promise<void> {
   const rest = { start: chunk.start, end: chunk.end, endsFile: true };
   const walkSlice = (cursor: RecordCursor): boolean => {
     for (let count = 0; cursor.next() && visit(cursor); count++) {
@@ -73,18 +73,18 @@ async function walk(run: Run, chunk: Chunk, visit: (cursor: RecordCursor) => boo
   };
   while (RecordCursor.over(rest, run.plan.layout.dialect, run.settings, walkSlice)) {
     await giveWay();
-    run.lease.throwIfCancelled();
+    run.arena.throwIfCancelled();
   }
 }
 
-async function countRecords(run: Run, chunk: Chunk, most: number): Promise<number> {
+async function countRecords(run: ParseContext, chunk: Chunk, most: number): Promise<number> {
   let count = 0;
   await walk(run, chunk, (cursor) => !cursor.hasContent || ++count < most);
   return count;
 }
 
 /** Makes all but the chunk's first `kept` records part of the footer. */
-async function markFooter(run: Run, chunk: Chunk, kept: number): Promise<FooterRecord[]> {
+async function markFooter(run: ParseContext, chunk: Chunk, kept: number): Promise<FooterRecord[]> {
   const records: FooterRecord[] = [];
   let [lineEnds, passed] = [0, 0];
   await walk(run, chunk, (cursor) => {
@@ -103,7 +103,7 @@ async function markFooter(run: Run, chunk: Chunk, kept: number): Promise<FooterR
   return records;
 }
 
-function footerTooLarge({ settings }: Run): RowmarkError {
+function footerTooLarge({ settings }: ParseContext): RowmarkError {
   return new RowmarkError(
     'footer_too_large',
     `The records that skipFooter must hold back are together larger than the record limit of ${describeBytes(settings.maxRecordBytes)}. Lower skipFooter, or raise --max-record-bytes.`,

@@ -2,7 +2,7 @@
 
 import { Stop } from '../../../workers/kernel/codes.js';
 import { heapCapacity, kernel } from '../../../workers/memory/heap.js';
-import type { StoredPlan } from '../../../workers/structs/plan.js';
+import type { PlanStruct } from '../../../workers/structs/plan.js';
 import type { ParseResult } from '../../../workers/tasks/parse.js';
 import { divideBlock } from '../../../workers/tasks/task-memory.js';
 import { RowmarkError } from '../../failures/failure.js';
@@ -12,8 +12,8 @@ import type { Output } from '../../plan/output.js';
 import { hasPattern } from '../../plan/plan.js';
 import type { Block } from '../runtime/arena.js';
 import { runAhead } from '../runtime/run-ahead.js';
-import { isSmallPlan, isSmallTask, MAX_SMALL_OUTPUT_BYTES, type RefusedRecord, type Run } from './context.js';
-import type { Tally } from './row-counts.js';
+import { isSmallPlan, isSmallTask, MAX_SMALL_OUTPUT_BYTES, type ParseContext, type RefusedRecord } from './context.js';
+import type { RowCounts } from './row-counts.js';
 import type { Chunk } from './splitter.js';
 import { taskOf } from './task.js';
 
@@ -24,21 +24,21 @@ interface Parsed {
 }
 
 export class Merge {
-  readonly #run: Run;
-  readonly #tally: Tally;
-  readonly #plan: StoredPlan;
+  readonly #run: ParseContext;
+  readonly #rowCounts: RowCounts;
+  readonly #plan: PlanStruct;
   readonly #hasPattern: boolean;
 
-  constructor(run: Run, stored: StoredPlan, tally: Tally) {
+  constructor(run: ParseContext, stored: PlanStruct, rowCounts: RowCounts) {
     this.#run = run;
-    this.#tally = tally;
+    this.#rowCounts = rowCounts;
     this.#plan = stored;
     this.#hasPattern = hasPattern(run.plan);
   }
 
   /** Each piece is valid until the next is asked for. Returns whether it consumed every chunk. */
   async *pieces(chunks: AsyncIterator<Chunk>): AsyncGenerator<Buffer, boolean> {
-    const ahead = runAhead(chunks, (chunk) => this.#parse(chunk), this.#run.lease.budget.hasRoomAhead);
+    const ahead = runAhead(chunks, (chunk) => this.#parse(chunk), this.#run.arena.budget.hasRoomAhead);
     if (this.#limitLeft === 0) return isExhausted(ahead);
 
     for await (const first of ahead) {
@@ -46,13 +46,13 @@ export class Merge {
       let parsed = this.#overspends(first.result) ? await this.#parseAgain(first, first.chunk) : first;
       while (true) {
         const { chunk, result } = parsed;
-        this.#run.lease.throwIfCancelled();
+        this.#run.arena.throwIfCancelled();
         this.#count(parsed);
         yield kernel.bytes.subarray(result.outStart, result.outEnd);
         if (result.overgrownColumn !== undefined) {
           throw outputGrowsTooFar(this.#place(result.next), result.overgrownColumn, this.#run.settings);
         }
-        if (result.refused && this.#tally.errors === this.#run.plan.window.errorLimit) return false;
+        if (result.refused && this.#rowCounts.errors === this.#run.plan.window.errorLimit) return false;
         if (result.refused) throw refusal(this.#run.locate?.(result.refused) ?? result.refused, this.#run.plan.output);
         if (this.#limitLeft === 0) return result.rest === chunk.end && (await isExhausted(ahead));
         if (result.stop === Stop.ChunkEnd || (result.stop === Stop.Limit && result.rest === chunk.end)) break;
@@ -69,7 +69,7 @@ export class Merge {
   }
 
   #count({ chunk, result }: Parsed): void {
-    this.#tally.add(result);
+    this.#rowCounts.add(result);
     const { totals } = this.#run;
     if (!totals) return;
     totals.bytes += result.next.offset - chunk.offset;
@@ -78,13 +78,13 @@ export class Merge {
   }
 
   get #limitLeft(): number {
-    return this.#run.plan.window.limit - this.#tally.rows - this.#tally.errors;
+    return this.#run.plan.window.limit - this.#rowCounts.rows - this.#rowCounts.errors;
   }
 
   get #errorsLeft(): number {
     const { output, window } = this.#run.plan;
     if (output.onError === 'fail') return 0;
-    return Math.min(output.maxErrors, window.errorLimit ?? Infinity) - this.#tally.errors;
+    return Math.min(output.maxErrors, window.errorLimit ?? Infinity) - this.#rowCounts.errors;
   }
 
   #overspends({ rows, errors, stop }: ParseResult): boolean {
@@ -101,15 +101,15 @@ export class Merge {
   }
 
   async #parse(chunk: Chunk, roomNeeded = 0): Promise<Parsed> {
-    const { lease, pool, plan } = this.#run;
-    const { ordinaryBytes, outputBytes } = lease.budget;
+    const { arena, pool, plan } = this.#run;
+    const { ordinaryBytes, outputBytes } = arena.budget;
     const inputBytes = chunk.end - chunk.start;
     const maxRows = chunk.endLine - chunk.line + 1;
     const demand = { inputBytes, maxRows, roomNeeded, ordinaryBytes: outputBytes };
     const division = divideBlock(this.#plan, plan.output, demand);
     if (division.bytes + inputBytes > heapCapacity()) throw outputExceedsHeap(this.#place(chunk));
 
-    return lease.runTask(division.bytes, division.firstStepBytes, async (block) => {
+    return arena.runTask(division.bytes, division.firstStepBytes, async (block) => {
       const memory = division.at(block.start);
       // Room for one record's worst case would hold the output of many, all of which a slow reader would then keep.
       const limit = Math.min(this.#limitLeft, roomNeeded > ordinaryBytes ? 1 : Infinity);
@@ -119,9 +119,9 @@ export class Merge {
         isSmallTask(this.#run, inputBytes) &&
         memory.outEnd - memory.outStart <= MAX_SMALL_OUTPUT_BYTES;
       const cost = this.#hasPattern ? 'slow' : isSmall ? 'small' : 'usual';
-      const result = await lease.use(() => pool.run('parse', task, cost));
-      lease.throwIfCancelled();
-      if (lease.budget.wantsRoomBack(division.bytes)) keepOnlyOutput(block, result);
+      const result = await arena.use(() => pool.run('parse', task, cost));
+      arena.throwIfCancelled();
+      if (arena.budget.wantsRoomBack(division.bytes)) keepOnlyOutput(block, result);
       return { chunk, block, result };
     });
   }

@@ -2,10 +2,10 @@ import { storeGrammar } from '../../../workers/structs/grammar.js';
 import { storePlanInSteps } from '../../../workers/structs/plan.js';
 import { inSlices } from '../../base/time-slices.js';
 import type { Plan } from '../../plan/plan.js';
-import type { Run } from './context.js';
+import type { ParseContext } from './context.js';
 import { holdBackFooter } from './footer.js';
 import { Merge } from './merge.js';
-import { Tally } from './row-counts.js';
+import { RowCounts } from './row-counts.js';
 import { type Chunk, Splitter } from './splitter.js';
 import { utf8Text } from './text.js';
 import { TranscodedText } from './transcoded-text.js';
@@ -17,15 +17,15 @@ import { passHead, seek, upTo } from './window.js';
  */
 export class Parse {
   readonly plan: Plan;
-  readonly tally: Tally;
-  readonly #run: Run;
+  readonly rowCounts: RowCounts;
+  readonly #run: ParseContext;
   readonly #splitter: Splitter;
   readonly #chunks: AsyncGenerator<Chunk, void>;
 
   /** Goes as far as `from`, so that a bad one fails before there is any output. `base` is the input's first offset. */
-  static async open(parts: Omit<Run, 'grammar'>, base: number): Promise<Parse> {
+  static async open(parts: Omit<ParseContext, 'grammar'>, base: number): Promise<Parse> {
     try {
-      const grammar = parts.lease.adopt(storeGrammar(parts.plan.layout.dialect, parts.settings.maxRecordBytes));
+      const grammar = parts.arena.adopt(storeGrammar(parts.plan.layout.dialect, parts.settings.maxRecordBytes));
       const parse = new Parse({ grammar, ...parts });
       await parse.#seek(base);
       return parse;
@@ -35,11 +35,11 @@ export class Parse {
     }
   }
 
-  private constructor(run: Run) {
+  private constructor(run: ParseContext) {
     const { encoding } = run.plan.layout.dialect;
     const text = encoding === 'utf-8' ? utf8Text(run.source, run.start.offset) : new TranscodedText(run, encoding);
     this.plan = run.plan;
-    this.tally = new Tally(run.start);
+    this.rowCounts = new RowCounts(run.start);
     this.#run = run;
     this.#splitter = new Splitter(run, text);
     this.#chunks = this.#splitter.chunks();
@@ -47,15 +47,15 @@ export class Parse {
 
   async #seek(base: number): Promise<void> {
     const { layout, window } = this.plan;
-    if (window.from < layout.dataStart.offset) Object.assign(this.tally, passHead(layout, window, base));
-    else this.tally.next = await seek(this.#run, this.#splitter, this.#chunks);
+    if (window.from < layout.dataStart.offset) Object.assign(this.rowCounts, passHead(layout, window, base));
+    else this.rowCounts.next = await seek(this.#run, this.#splitter, this.#chunks);
   }
 
   /** The records as finished output, in order. Each piece is valid until the next is asked for, or the parse closed. */
   async *pieces(): AsyncGenerator<Buffer, void> {
-    this.#run.lease.throwIfCancelled();
+    this.#run.arena.throwIfCancelled();
     yield* this.#takeWindow();
-    if (this.plan.window.isProvisional) this.tally.done = false;
+    if (this.plan.window.isProvisional) this.rowCounts.done = false;
   }
 
   /** The same without empty pieces. */
@@ -64,30 +64,30 @@ export class Parse {
   }
 
   async *#takeWindow(): AsyncGenerator<Buffer, void> {
-    const { tally } = this;
+    const { rowCounts } = this;
     const { layout, window } = this.plan;
-    const start = Math.max(tally.next.offset, this.#run.start.offset);
-    if (start >= window.to || (window.limit === 0 && tally.next.offset < start)) {
-      tally.done = Math.max(tally.next.offset, layout.head.offsets[0] ?? start) >= window.to;
+    const start = Math.max(rowCounts.next.offset, this.#run.start.offset);
+    if (start >= window.to || (window.limit === 0 && rowCounts.next.offset < start)) {
+      rowCounts.done = Math.max(rowCounts.next.offset, layout.head.offsets[0] ?? start) >= window.to;
       return;
     }
 
-    const { lease, grammar, settings } = this.#run;
-    const stored = await lease.use(async () =>
-      lease.adopt(await inSlices(storePlanInSteps(this.plan, grammar, settings))),
+    const { arena, grammar, settings } = this.#run;
+    const stored = await arena.use(async () =>
+      arena.adopt(await inSlices(storePlanInSteps(this.plan, grammar, settings))),
     );
-    const chunks = layout.dialect.skipFooter ? holdBackFooter(this.#run, this.#chunks, tally.footer) : this.#chunks;
-    const consumedAll = yield* new Merge(this.#run, stored, tally).pieces(upTo(window.to, chunks));
-    tally.done = tally.next.offset >= window.to;
-    if (consumedAll && !tally.done && this.#splitter.reachedFileEnd) {
-      tally.next = this.#splitter.next;
-      tally.done = true;
+    const chunks = layout.dialect.skipFooter ? holdBackFooter(this.#run, this.#chunks, rowCounts.footer) : this.#chunks;
+    const consumedAll = yield* new Merge(this.#run, stored, rowCounts).pieces(upTo(window.to, chunks));
+    rowCounts.done = rowCounts.next.offset >= window.to;
+    if (consumedAll && !rowCounts.done && this.#splitter.reachedFileEnd) {
+      rowCounts.next = this.#splitter.next;
+      rowCounts.done = true;
     }
   }
 
   /** Makes `pieces` fail soon, even if it is waiting. A piece that is still being sent stays valid. */
   cancel(): void {
-    this.#run.lease.cancel();
+    this.#run.arena.cancel();
     void this.#run.source.close().catch(() => {});
   }
 
@@ -96,6 +96,6 @@ export class Parse {
   }
 }
 
-async function close({ source, lease }: Pick<Run, 'source' | 'lease'>): Promise<void> {
-  await Promise.all([lease.close(), source.close()]);
+async function close({ source, arena }: Pick<ParseContext, 'source' | 'arena'>): Promise<void> {
+  await Promise.all([arena.close(), source.close()]);
 }

@@ -15,10 +15,10 @@ export interface Summary {
 }
 
 /** What a parse that goes on from `next` needs of the records before it. */
-export type RecordCounts = Pick<Tally, 'next' | 'rows' | 'errors' | 'blankRows' | 'repairs'>;
+export type SavedCounts = Pick<RowCounts, 'next' | 'rows' | 'errors' | 'blankRows' | 'repairs'>;
 
 /** What a parse has consumed so far. It moves on just before each piece of output is yielded. */
-export class Tally {
+export class RowCounts {
   rows = 0;
   errors = 0;
   skipped = 0;
@@ -59,7 +59,7 @@ export class Tally {
   }
 }
 
-export function recordWarnings({ blankRows, repairs }: Partial<RecordCounts>, dialect: Dialect): Warning[] {
+export function recordWarnings({ blankRows, repairs }: Partial<SavedCounts>, dialect: Dialect): Warning[] {
   const message = 'Blank records were skipped. To get them as rows, pass blankRows=keep.';
   return [
     { code: 'blank_rows', message, ...blankRows },

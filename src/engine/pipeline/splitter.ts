@@ -11,7 +11,7 @@ import { KiB } from '../../base/units.js';
 import type { Position } from '../../plan/layout.js';
 import { recordTooLarge } from '../../plan/limit-failures.js';
 import type { Block } from '../runtime/arena.js';
-import { isSmallTask, type Run } from './context.js';
+import { isSmallTask, type ParseContext } from './context.js';
 import type { Text } from './text.js';
 
 export interface Chunk extends Records {
@@ -30,7 +30,7 @@ export class Splitter {
   next: Position;
   reachedFileEnd = false;
 
-  readonly #run: Run;
+  readonly #run: ParseContext;
   readonly #text: Text;
   /** Read but not yet cut: `[#start, #end)` of `#block`, which begins at `#position` of the text. */
   #block: Block | undefined;
@@ -38,7 +38,7 @@ export class Splitter {
   #end: Address = 0;
   #position = 0;
 
-  constructor(run: Run, text: Text) {
+  constructor(run: ParseContext, text: Text) {
     this.#run = run;
     this.#text = text;
     this.next = run.start;
@@ -58,10 +58,10 @@ export class Splitter {
   }
 
   async #cut(): Promise<Chunk | undefined> {
-    const { grammar, lease, settings, plan } = this.#run;
+    const { grammar, arena, settings, plan } = this.#run;
     // A source that is in memory never pauses by itself.
     if (!isSmallTask(this.#run, this.#end - this.#start)) await giveWay();
-    lease.throwIfCancelled();
+    arena.throwIfCancelled();
     const { exports } = kernel;
     const { start, end, endsFile } = heapText(this.#start, this.#end, this.#text.ended && this.#run.endsFile);
     if (end === start) return undefined;
@@ -85,10 +85,10 @@ export class Splitter {
 
     let table: Block | undefined;
     if (this.#text.takeLineOffsets) {
-      table = await this.#run.lease.allocate(8 * lineEnds);
+      table = await this.#run.arena.allocate(8 * lineEnds);
       for (let taken = 0; taken < lineEnds; taken += LINES_PER_STEP) {
         if (taken > 0) await giveWay();
-        this.#run.lease.throwIfCancelled();
+        this.#run.arena.throwIfCancelled();
         const count = Math.min(LINES_PER_STEP, lineEnds - taken);
         this.#text.takeLineOffsets(count, new Float64Array(kernel.bytes.buffer, table.start + 8 * taken, count));
       }
@@ -110,12 +110,12 @@ export class Splitter {
   }
 
   async #readMore(): Promise<void> {
-    const { lease, settings } = this.#run;
+    const { arena, settings } = this.#run;
     const unfinished = this.#end - this.#start;
     if (!this.#block || this.#end === this.#block.end) {
       // Doubling keeps a long record linear. The limit, and a chunk more, is enough to judge any record.
-      const block = await lease.allocate(
-        Math.min(Math.max(lease.budget.inputBytes, 2 * unfinished), settings.maxRecordBytes + settings.chunkBytes),
+      const block = await arena.allocate(
+        Math.min(Math.max(arena.budget.inputBytes, 2 * unfinished), settings.maxRecordBytes + settings.chunkBytes),
       );
       this.#end = kernel.write(kernel.bytes.subarray(this.#start, this.#end), block.start);
       this.#start = block.start;
@@ -127,7 +127,7 @@ export class Splitter {
     const wantedEnd = Math.min(blockEnd, this.#end + (unfinished > CHEAP_RESCAN_BYTES ? unfinished / 4 : 1));
     while (this.#end < wantedEnd && !this.#text.ended) {
       const room = kernel.bytes.subarray(this.#end, blockEnd);
-      this.#end += await lease.use(() => this.#text.read(room));
+      this.#end += await arena.use(() => this.#text.read(room));
     }
   }
 }

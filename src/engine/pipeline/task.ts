@@ -1,5 +1,5 @@
 import { REPAIRS } from '../../../workers/structs/grammar.js';
-import { recordEndOf, type StoredPlan } from '../../../workers/structs/plan.js';
+import { type PlanStruct, recordEndOf } from '../../../workers/structs/plan.js';
 import type { ParseTask, Records } from '../../../workers/tasks/parse.js';
 import type { TaskMemory } from '../../../workers/tasks/task-memory.js';
 import type { Plan } from '../../plan/plan.js';
@@ -7,7 +7,7 @@ import type { Plan } from '../../plan/plan.js';
 /** All that a thread needs to parse `records`. The members are spelled out, as V8 is slow to spread into a literal. */
 export function taskOf(
   { layout: { dialect }, output }: Plan,
-  stored: StoredPlan,
+  stored: PlanStruct,
   records: Records,
   memory: TaskMemory,
   left: Pick<ParseTask, 'limit' | 'maxErrors'>,

@@ -9,7 +9,7 @@ import {
 } from '../../../workers/tasks/transcode.js';
 import type { Block } from '../runtime/arena.js';
 import { runAhead } from '../runtime/run-ahead.js';
-import { isSmallTask, type Run } from './context.js';
+import { isSmallTask, type ParseContext } from './context.js';
 import type { Text } from './text.js';
 
 interface SourceBlock {
@@ -42,18 +42,18 @@ export class TranscodedText implements Text {
   #endOffset: number;
   #lastSourceBytes = 0;
 
-  constructor(run: Run, encoding: string) {
+  constructor(run: ParseContext, encoding: string) {
     this.#encoding = encoding;
     this.#endOffset = run.start.offset;
     const transcode = async ({ block: source, length }: SourceBlock): Promise<TextBlock> => {
-      const block = await run.lease.allocate(transcodeBytes(Math.ceil(length / unitBytes(encoding))));
+      const block = await run.arena.allocate(transcodeBytes(Math.ceil(length / unitBytes(encoding))));
       const task = { encoding, start: source.start, end: source.start + length, out: block.start };
       const cost = isSmallTask(run, length) ? 'small' : 'usual';
-      const result = await run.lease.use(() => run.pool.run('transcode', task, cost));
+      const result = await run.arena.use(() => run.pool.run('transcode', task, cost));
       source.release();
       return { ...result, block, sourceBytes: length };
     };
-    this.#blocks = runAhead(cutSource(run, encoding), transcode, run.lease.budget.hasRoomAhead);
+    this.#blocks = runAhead(cutSource(run, encoding), transcode, run.arena.budget.hasRoomAhead);
   }
 
   async read(into: Buffer): Promise<number> {
@@ -128,16 +128,19 @@ export class TranscodedText implements Text {
 }
 
 /** Cuts the source where a block can be transcoded without its neighbours. */
-async function* cutSource({ source, lease, endsFile }: Run, encoding: string): AsyncGenerator<SourceBlock, void> {
+async function* cutSource(
+  { source, arena, endsFile }: ParseContext,
+  encoding: string,
+): AsyncGenerator<SourceBlock, void> {
   let carried = Buffer.alloc(0);
   while (!source.ended) {
-    const block = await lease.allocate(lease.budget.inputBytes * unitBytes(encoding));
+    const block = await arena.allocate(arena.budget.inputBytes * unitBytes(encoding));
     const bytes = kernel.bytes.subarray(block.start, block.end);
     let filled = copyBytes(carried, bytes, 0);
     let length = 0;
     while (length === 0 && filled < bytes.length && !source.ended) {
       const read = filled;
-      filled += await lease.use(() => source.read(bytes.subarray(read)));
+      filled += await arena.use(() => source.read(bytes.subarray(read)));
       length = source.ended && endsFile ? filled : safeCut(bytes.subarray(0, filled), encoding);
     }
     carried = Buffer.from(bytes.subarray(length, filled));

@@ -4,7 +4,7 @@ import { kernel } from '../../../workers/memory/heap.js';
 import { RowmarkError } from '../../failures/failure.js';
 import type { Layout, Position } from '../../plan/layout.js';
 import type { Window } from '../../plan/plan.js';
-import type { Run } from './context.js';
+import type { ParseContext } from './context.js';
 import { type Chunk, offsetIn, type Splitter } from './splitter.js';
 
 export function notABoundary(offset: number, previous: number | null, next: number | null): RowmarkError {
@@ -44,7 +44,11 @@ export function passHead(
 }
 
 /** Drops the chunks before `from`, which only the splitter has read, and gives the position there. */
-export async function seek(run: Run, splitter: Splitter, chunks: AsyncIterator<Chunk, void>): Promise<Position> {
+export async function seek(
+  run: ParseContext,
+  splitter: Splitter,
+  chunks: AsyncIterator<Chunk, void>,
+): Promise<Position> {
   const { from } = run.plan.window;
   while (splitter.next.offset < from) {
     const { value: chunk } = await chunks.next();
@@ -58,7 +62,7 @@ export async function seek(run: Run, splitter: Splitter, chunks: AsyncIterator<C
   return splitter.next;
 }
 
-function lastRecordStart({ grammar }: Run, chunk: Chunk): number {
+function lastRecordStart({ grammar }: ParseContext, chunk: Chunk): number {
   const { exports } = kernel;
   exports.split(grammar.start, chunk.start, chunk.end - 1, false, chunk.end, true);
   return offsetIn(chunk, exports.splitEnd.value, exports.splitLineEnds.value);

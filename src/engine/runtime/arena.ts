@@ -19,7 +19,7 @@ const RETRY_MS = 50;
  * The heap memory of one parse. However the parse ends, `close` frees it all, but only once no worker and no read can
  * still write to it.
  */
-export class Lease {
+export class Arena {
   readonly budget: MemoryBudget;
   readonly #blocks = new Set<Range>();
   readonly #uses = new Set<Promise<unknown>>();

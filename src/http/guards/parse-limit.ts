@@ -1,7 +1,7 @@
 import { RowmarkError } from '../../failures/failure.js';
 
 /** Lets a bounded number of parses run, and refuses the rest at once: a queue would only hold their uploads open. */
-export class Admission {
+export class ParseLimit {
   readonly #maxParses: number;
   #running = 0;
 

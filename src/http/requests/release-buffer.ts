@@ -10,7 +10,7 @@ const { port1: nowhere } = new MessageChannel();
 nowhere.close();
 
 /** Frees the piece's memory at once, by handing it to a port that is closed. Nothing else may still use it. */
-export function freePiece({ buffer, byteOffset, length }: Uint8Array): void {
+export function releaseBuffer({ buffer, byteOffset, length }: Uint8Array): void {
   if (buffer.byteLength >= MIN_BYTES && byteOffset + length === buffer.byteLength)
     nowhere.postMessage(null, [buffer as ArrayBuffer]);
 }

@@ -8,7 +8,7 @@ import { type ByteSource, limitSize } from '../../engine/input/source.js';
 import { StreamSource } from '../../engine/input/stream-source.js';
 import { keepReserve } from '../../storage/disk-reserve.js';
 import { onCut, truncated } from '../sockets/early-response.js';
-import { freePiece } from './release-buffer.js';
+import { releaseBuffer } from './release-buffer.js';
 
 const SPILL_STEP_BYTES = MiB;
 
@@ -30,7 +30,7 @@ export class Upload implements ByteSource {
   #replayedBytes = 0;
 
   constructor(request: IncomingMessage, maxUploadBytes: number, minFreeBytes?: number) {
-    const stream = new StreamSource(request, truncated, freePiece);
+    const stream = new StreamSource(request, truncated, releaseBuffer);
     onCut(request, (failure) => stream.fail(failure));
     this.#request = request;
     this.#minFreeBytes = minFreeBytes;

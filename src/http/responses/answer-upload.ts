@@ -14,20 +14,20 @@ const IN_MEMORY_BYTES = 256 * KiB;
  */
 export async function answerUpload(
   request: FastifyRequest,
-  { engine, admission }: RouteContext,
+  { engine, parseLimit }: RouteContext,
   answer: (submission: Submission) => Promise<void>,
   wantsWhole?: (bytes: number, options: Options) => boolean,
 ): Promise<void> {
   if (!mustSpoolUpload(request) || hasForm(request)) {
-    return admission.run(async () => answer(await receive(request, engine, wantsWhole)));
+    return parseLimit.run(async () => answer(await receive(request, engine, wantsWhole)));
   }
 
-  admission.checkRoom();
+  parseLimit.checkRoom();
   const { upload, whole, ...submission } = await receive(request, engine, (bytes) => bytes <= IN_MEMORY_BYTES);
   try {
     await upload?.spool();
     const isWanted = whole && wantsWhole?.(whole.length, submission.options);
-    await admission.run(() => answer({ ...submission, whole: isWanted ? whole : undefined }));
+    await parseLimit.run(() => answer({ ...submission, whole: isWanted ? whole : undefined }));
   } finally {
     await upload?.close();
   }

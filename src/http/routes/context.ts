@@ -1,12 +1,12 @@
 import type { Engine } from '../../engine/engine.js';
 import type { Jobs } from '../../jobs/jobs.js';
-import type { Admission } from '../guards/parse-limit.js';
+import type { ParseLimit } from '../guards/parse-limit.js';
 
 /** What routes work with. */
 export interface RouteContext {
   engine: Engine;
   jobs: Jobs;
-  admission: Admission;
+  parseLimit: ParseLimit;
   /** Aborted when the service begins to stop. */
   stopping: AbortSignal;
 }

@@ -98,13 +98,13 @@ function measureTraffic(server: Server, registry: Registry): void {
   addLevel(registry, 'rowmark_connections', 'Open connections.', () => open.size);
 }
 
-function measureEngine({ engine: { totals, pool }, admission }: RouteContext, registry: Registry): void {
+function measureEngine({ engine: { totals, pool }, parseLimit }: RouteContext, registry: Registry): void {
   addTotal(registry, 'rowmark_parsed_bytes_total', 'Bytes of the records that were parsed.', () => totals.bytes);
   addTotal(registry, 'rowmark_rows_total', 'Rows that were parsed.', () => totals.rows);
   addTotal(registry, 'rowmark_bad_records_total', 'Bad records that were reported or skipped.', () => totals.errors);
   addLevel(registry, 'rowmark_pool_workers', 'Worker threads.', () => pool.size);
   addLevel(registry, 'rowmark_pool_tasks', 'Tasks that run on a worker or wait for one.', () => pool.depth);
-  addLevel(registry, 'rowmark_parses', 'Requests that count towards --max-parses.', () => admission.running);
+  addLevel(registry, 'rowmark_parses', 'Requests that count towards --max-parses.', () => parseLimit.running);
   addLevel(registry, 'rowmark_parse_memory_bytes', 'Shared memory that parses hold.', heapBytesInUse);
 }
 

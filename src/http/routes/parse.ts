@@ -36,7 +36,7 @@ const INSPECT = described({
 
 /** The routes that read an upload and keep nothing. */
 export function addParseRoutes(app: FastifyInstance, context: RouteContext): void {
-  const { engine, admission } = context;
+  const { engine, parseLimit } = context;
   const isSmall = (bytes: number, options: Options): boolean => isSmallFile(bytes, options, engine.settings);
 
   app.post('/v1/parse', PARSE, (request, reply) => {
@@ -50,7 +50,7 @@ export function addParseRoutes(app: FastifyInstance, context: RouteContext): voi
   });
 
   app.post('/v1/inspect', INSPECT, (request, reply) =>
-    admission.run(async () => {
+    parseLimit.run(async () => {
       const { source, options } = await receive(request, engine);
       sendEarly(reply.type('application/json'), 200, await inspect(engine, source, options));
     }),

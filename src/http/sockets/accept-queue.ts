@@ -11,7 +11,7 @@ const MAX_NEWCOMERS = 512;
 /** Turns stay slow until the parses that are running have ended, which large ones may not do for long. */
 const MAX_WAIT_MS = 5000;
 
-export function letNewcomersIn(app: FastifyInstance): void {
+export function drainAcceptQueue(app: FastifyInstance): void {
   let waiting: (() => void)[] | undefined;
   let hasAccepted = false;
 

@@ -64,7 +64,7 @@ export function stageOf(id: string): string {
   return identifier(SCHEMA, `stage_${id}`);
 }
 
-export class Ledger {
+export class Bookkeeping {
   readonly #connection: Connection;
 
   constructor(connection: Connection) {

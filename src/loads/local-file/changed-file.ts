@@ -11,7 +11,7 @@ import type { Column } from '../../plan/columns.js';
 import type { Position } from '../../plan/layout.js';
 import { encodingLibrary } from '../../plan/options/encodings.js';
 import type { Plan } from '../../plan/plan.js';
-import { type Details, type Entry, Ledger } from '../bookkeeping/bookkeeping.js';
+import { Bookkeeping, type Details, type Entry } from '../bookkeeping/bookkeeping.js';
 import type { Load, LoadInput } from '../load.js';
 import type { Connection } from '../postgres/connection.js';
 import { unavailable } from '../postgres/errors.js';
@@ -38,12 +38,12 @@ interface Match {
 /** Makes the load's entry if it goes on from an earlier run's. Otherwise it leaves all to `begin`. */
 export async function takeUpChangedFile(connection: Connection, load: Load): Promise<void> {
   const { command, order } = load;
-  const ledger = new Ledger(connection);
+  const bookkeeping = new Bookkeeping(connection);
   // A `replace` has changed nothing before its end, so it loses nothing by starting again.
-  if (!command || command.restarts || order.mode === 'replace' || !(await ledger.exists())) return;
+  if (!command || command.restarts || order.mode === 'replace' || !(await bookkeeping.exists())) return;
   const table = await findTable(connection, order);
   if (!table) return;
-  const entries = await ledger.exclusively(() => ledger.ofCommands(table.oid, order.mode, command));
+  const entries = await bookkeeping.exclusively(() => bookkeeping.ofCommands(table.oid, order.mode, command));
   const found = await withSamePrefix(candidatesAmong(entries, load, command), command, load.input.size);
   if (!found || (await isEmptied(connection, table, found.earlier))) return;
   const { earlier, hasSameOptions } = found;
@@ -56,7 +56,7 @@ export async function takeUpChangedFile(connection: Connection, load: Load): Pro
 
   const target = await readColumnTypes(connection, await fitColumns(connection, table, order, load.input.plan.columns));
   // This parses all that was loaded, so it holds no lock.
-  const sequel = await findSequel(ledger, load.input, command, earlier, target);
+  const sequel = await findSequel(bookkeeping, load.input, command, earlier, target);
   if (typeof sequel === 'string') {
     if (order.mode === 'upsert') return;
     const message = `The file has changed since it was loaded into ${quoted(order.table)}, and ${sequel}. Its ${earlier.rows} rows are in the table. Remove them and pass --restart, or load the rest from a file of its own.`;
@@ -72,16 +72,16 @@ export async function takeUpChangedFile(connection: Connection, load: Load): Pro
     prefix: await command.prefixAt(position.offset),
     warnings: earlier.state === 'done' ? [{ code: 'file_grown', message, start: position.offset }] : [],
   };
-  await ledger.exclusively(async () => {
-    const now = await ledger.find(earlier.id);
+  await bookkeeping.exclusively(async () => {
+    const now = await bookkeeping.find(earlier.id);
     if (now?.state !== earlier.state || now.bytes !== earlier.bytes || now.file !== earlier.file) {
       throw unavailable('another command has moved this load');
     }
-    const entry = await ledger.add(load.id, table.oid, order.mode, command);
+    const entry = await bookkeeping.add(load.id, table.oid, order.mode, command);
     const details = { ...entry.details, ...inherited };
     const standing = { bytes: position.offset, line: position.line, rows: earlier.rows, rejected, details };
-    await ledger.advance(load.id, table.name, entry, standing);
-    await ledger.handOver(earlier.id, load.id, position.offset);
+    await bookkeeping.advance(load.id, table.name, entry, standing);
+    await bookkeeping.handOver(earlier.id, load.id, position.offset);
   });
 }
 
@@ -124,7 +124,7 @@ async function isEmptied(connection: Connection, table: Table, { state, rows, de
 
 /** Gives the reason if there is none. */
 async function findSequel(
-  ledger: Ledger,
+  bookkeeping: Bookkeeping,
   input: LoadInput,
   command: CommandFile,
   earlier: Entry,
@@ -134,7 +134,7 @@ async function findSequel(
   const detected = earlier.details.detected ?? (await command.detectedUpTo(offset));
   const isDetectedAlike = readingOf(detected) === command.reading;
   // Rejects at the very end are read again: they may have been a record that was only half written.
-  const lastRejects = await ledger.countRejectsEndingAt(earlier.id, offset);
+  const lastRejects = await bookkeeping.countRejectsEndingAt(earlier.id, offset);
   let reason = 'the last row that was loaded has become longer, or was inside a quote that has closed since';
   for (const rejected of new Set([earlier.rejected, earlier.rejected - lastRejects])) {
     const limit = earlier.rows + rejected;

@@ -5,7 +5,7 @@ import { resolve } from 'node:path';
 import type { Dialect, Position } from '../../plan/layout.js';
 import type { Plan } from '../../plan/plan.js';
 import type { FileIdentity } from '../bookkeeping/bookkeeping.js';
-import type { LoadOrder } from '../spec.js';
+import type { LoadSpec } from '../spec.js';
 import type { LocalFile } from './local-file.js';
 
 /** What detection made of a file. */
@@ -33,7 +33,7 @@ const hashOf = (value: unknown): string => hash('sha256', JSON.stringify(value))
 
 export async function identify(
   { path, options, input, content, planUpTo }: LocalFile,
-  { key }: LoadOrder,
+  { key }: LoadSpec,
   restarts: boolean,
 ): Promise<CommandFile> {
   // Not `maxErrors`, so that a load that it has stopped goes on under a higher one.

@@ -2,7 +2,7 @@
 
 import { quoted, RowmarkError } from '../../failures/failure.js';
 import type { Connection } from '../postgres/connection.js';
-import type { LoadOrder } from '../spec.js';
+import type { LoadSpec } from '../spec.js';
 import { ownRows } from '../write/statements.js';
 import type { Table } from './table.js';
 
@@ -37,11 +37,11 @@ const OBSTACLES: [finding: string, reason: (name: string) => string][] = [
   ],
 ];
 
-function refusal({ table }: LoadOrder, reason: string): RowmarkError {
+function refusal({ table }: LoadSpec, reason: string): RowmarkError {
   return new RowmarkError('target_refused', `The rows of ${quoted(table)} cannot be replaced, as ${reason}.`);
 }
 
-export async function refuseUnlessReplaceable(connection: Connection, table: Table, order: LoadOrder): Promise<void> {
+export async function refuseUnlessReplaceable(connection: Connection, table: Table, order: LoadSpec): Promise<void> {
   for (const [finding, reason] of OBSTACLES) {
     const [found] = await connection.query<{ name: string }>(`${finding} limit 1`, [table.oid]);
     if (found) throw refusal(order, reason(quoted(found.name)));
@@ -49,7 +49,7 @@ export async function refuseUnlessReplaceable(connection: Connection, table: Tab
 }
 
 /** Throws if a trigger has kept a row, or put one back. */
-export async function deleteOldRows(connection: Connection, table: Table, order: LoadOrder): Promise<void> {
+export async function deleteOldRows(connection: Connection, table: Table, order: LoadSpec): Promise<void> {
   await connection.query(`delete from ${ownRows(table)}`);
   // The bit 8 is DELETE. Only one that runs before each row (1 and 2) is worth failing for want of the right to look.
   const [trigger] = await connection.query<{ name: string }>(

@@ -7,7 +7,7 @@ import { COUNTS } from '../../plan/values/calendar.js';
 import { listed } from '../../plan/values/readers.js';
 import type { FieldType } from '../../plan/values/value.js';
 import type { Connection } from '../postgres/connection.js';
-import type { LoadOrder } from '../spec.js';
+import type { LoadSpec } from '../spec.js';
 import { columnNamesFor, cut, distinct, identifier, identifiers, matchColumns } from './names.js';
 
 const SQL_TYPES: Record<FieldType, string> = {
@@ -50,13 +50,13 @@ interface TableColumn {
   isRequired: boolean;
 }
 
-function sqlNameOf({ table }: LoadOrder): string {
+function sqlNameOf({ table }: LoadSpec): string {
   const dot = table.indexOf('.');
   if (dot === -1) return identifier(distinct(table));
   return identifier(cut(table.slice(0, dot)), distinct(table.slice(dot + 1)));
 }
 
-export async function findTable(connection: Connection, order: LoadOrder): Promise<Table | undefined> {
+export async function findTable(connection: Connection, order: LoadSpec): Promise<Table | undefined> {
   const [found] = await connection.query<{
     oid: number;
     schema: string;
@@ -77,7 +77,7 @@ export async function findTable(connection: Connection, order: LoadOrder): Promi
   throw new RowmarkError('target_refused', message);
 }
 
-export async function createTable(connection: Connection, order: LoadOrder, columns: Column[]): Promise<void> {
+export async function createTable(connection: Connection, order: LoadSpec, columns: Column[]): Promise<void> {
   const names = columnNamesFor(columns.map(({ name }) => name));
   const parts = columns.map((column, index) => `${identifier(names[index] ?? '')} ${sqlTypeOf(column)}`);
   if (order.key.length > 0) parts.push(`primary key (${identifiers(keyAmong(names, order, columns))})`);
@@ -91,7 +91,7 @@ function sqlTypeOf({ type, rule }: Column): string {
 }
 
 /** `names` are the table's for `columns`. The key may use the file's names or the table's. */
-function keyAmong(names: string[], { key }: LoadOrder, columns: Column[]): string[] {
+function keyAmong(names: string[], { key }: LoadSpec, columns: Column[]): string[] {
   return key.map((wanted) => {
     const found = names[columns.findIndex(({ name }) => name === wanted)] ?? names.find((name) => name === wanted);
     if (found) return found;
@@ -106,7 +106,7 @@ function keyAmong(names: string[], { key }: LoadOrder, columns: Column[]): strin
 export async function fitColumns(
   connection: Connection,
   table: Table,
-  order: LoadOrder,
+  order: LoadSpec,
   columns: Column[],
 ): Promise<Destination> {
   // A trigger that runs before each insert (the bits 1, 2 and 4) may fill any column.
@@ -145,7 +145,7 @@ export async function fitColumns(
   return { ...table, columns: matched, key, written, updated, takesCopy: !table.hasRowSecurity && !needsDefault };
 }
 
-function mismatch({ table }: LoadOrder, unknown: string[], missing: string[], writable: string[]): RowmarkError {
+function mismatch({ table }: LoadSpec, unknown: string[], missing: string[], writable: string[]): RowmarkError {
   const faults = [
     ...(unknown.length > 0 ? [`has no column for the file's ${listed(unknown)}`] : []),
     ...(missing.length > 0 ? [`needs ${listed(missing)}, which the file lacks`] : []),

@@ -71,7 +71,12 @@ export async function survey(
     const { type, notation, missingValues, default: fallback } = column.rule ?? {};
     if (!notation || type !== 'string') return [];
     found.set(index, new Evidence(notation));
-    return [{ ...column, rule: { type, missingValues, default: fallback, notation: { ...notation, isSurvey: true } } }];
+    return [
+      {
+        ...column,
+        rule: { type, missingValues, default: fallback, notation: { ...notation, collectsEvidence: true } },
+      },
+    ];
   });
   if (surveyed.length === 0) return found;
 
@@ -92,7 +97,7 @@ export async function survey(
     for await (const piece of parse.pieces()) {
       signal?.throwIfAborted();
       count(piece, all);
-      const hasEnough = parse.tally.next.offset >= atLeast && all.every((each) => each.isSettled || !each.matters);
+      const hasEnough = parse.rowCounts.next.offset >= atLeast && all.every((each) => each.isSettled || !each.matters);
       if (hasEnough || all.every(({ isSettled }) => isSettled)) break;
     }
     return found;

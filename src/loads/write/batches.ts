@@ -3,7 +3,7 @@
 import type { BadRecord } from '../../../workers/host/bad-records.js';
 import { copyBytes, copyOf } from '../../../workers/memory/kernel-instance.js';
 import type { Parse } from '../../engine/pipeline/parse.js';
-import type { Tally } from '../../engine/pipeline/row-counts.js';
+import type { RowCounts } from '../../engine/pipeline/row-counts.js';
 import { runAhead } from '../../engine/runtime/run-ahead.js';
 import type { Position } from '../../plan/layout.js';
 import { resolveOutput } from '../../plan/output.js';
@@ -24,7 +24,7 @@ export interface Batch {
   badRecords: BadRecord[];
   end: Position;
   /** That of its parse, which runs ahead of it. */
-  tally: Tally;
+  rowCounts: RowCounts;
 }
 
 /** From a boundary to the file's end. With positions, each row begins with its start, its end and its line. */
@@ -66,7 +66,7 @@ function planCopy(plan: Plan, start: Position, hasPositions: boolean): Plan {
 }
 
 async function* gather(parse: Parse, batchBytes: number): AsyncGenerator<Batch> {
-  const { tally } = parse;
+  const { rowCounts } = parse;
   const pieces: Buffer[] = [];
   let [bytes, rowsBefore] = [0, 0];
   // One is sent while the other is filled. Fresh memory for each batch would cost as much as the parse.
@@ -74,20 +74,26 @@ async function* gather(parse: Parse, batchBytes: number): AsyncGenerator<Batch> 
   const keep = (piece: Buffer): Buffer =>
     bytes + piece.length > room.length ? copyOf(piece) : room.subarray(bytes, bytes + copyBytes(piece, room, bytes));
   const take = (): Batch => {
-    const rows = tally.rows - rowsBefore;
-    [bytes, rowsBefore, room, sent] = [0, tally.rows, sent, room];
-    return { pieces: pieces.splice(0), rows, badRecords: tally.collected.splice(0), end: tally.next, tally };
+    const rows = rowCounts.rows - rowsBefore;
+    [bytes, rowsBefore, room, sent] = [0, rowCounts.rows, sent, room];
+    return {
+      pieces: pieces.splice(0),
+      rows,
+      badRecords: rowCounts.collected.splice(0),
+      end: rowCounts.next,
+      rowCounts,
+    };
   };
 
-  let batchStart = tally.next.offset;
+  let batchStart = rowCounts.next.offset;
   // The first batches are smaller, so that PostgreSQL soon has work.
   let fullBytes = batchBytes / CHUNKS_PER_BATCH;
   for await (const piece of parse.pieces()) {
     if (piece.length > 0) pieces.push(keep(piece));
     bytes += piece.length;
-    const isFull = Math.max(bytes, tally.next.offset - batchStart) >= fullBytes;
-    if (!isFull && tally.collected.length < MAX_BAD_RECORDS) continue;
-    batchStart = tally.next.offset;
+    const isFull = Math.max(bytes, rowCounts.next.offset - batchStart) >= fullBytes;
+    if (!isFull && rowCounts.collected.length < MAX_BAD_RECORDS) continue;
+    batchStart = rowCounts.next.offset;
     fullBytes = Math.min(2 * fullBytes, batchBytes);
     yield take();
   }

@@ -2,7 +2,7 @@
 // the table has turned every row away.
 
 import { quoted, RowmarkError } from '../../failures/failure.js';
-import { Ledger, type Reject, type Standing } from '../bookkeeping/bookkeeping.js';
+import { Bookkeeping, type Reject, type Standing } from '../bookkeeping/bookkeeping.js';
 import type { Load } from '../load.js';
 import type { Connection } from '../postgres/connection.js';
 import { isPassing, isRaisedByTable } from '../postgres/errors.js';
@@ -44,7 +44,7 @@ export function replaceFailure({ order }: Load, records: number, stored: number)
 /** For `append` and `upsert`. A trigger or a policy that lets no row in is more likely at fault than every row is. */
 export async function failIfTableTookNothing(connection: Connection, load: Load, standing: Standing): Promise<void> {
   if (standing.rows > 0 || standing.rejected === 0) return;
-  const rejects = await new Ledger(connection).rejects(load.id, 0, REJECTS_LOOKED_AT);
+  const rejects = await new Bookkeeping(connection).rejects(load.id, 0, REJECTS_LOOKED_AT);
   const raised = rejects.find(({ error }) => isRaisedByTable(error));
   if (!raised) return;
   const message = `The table ${quoted(load.order.table)} took no row of the file. Line ${raised.line}: ${raised.error.message} Check the table's triggers and policies, and load again.`;
@@ -80,12 +80,12 @@ async function giveUp(
   standing: Standing,
   { failure, rejects }: FailedLoad,
 ): Promise<never> {
-  const ledger = new Ledger(connection);
+  const bookkeeping = new Bookkeeping(connection);
   const last = { ...standing, rows: 0, rejected: standing.rejected + rejects.length };
   await connection.transaction('', async () => {
-    await ledger.advance(load.id, table.name, standing, last);
-    await ledger.addRejects(load.id, rejects);
-    await ledger.abandon(load.id);
+    await bookkeeping.advance(load.id, table.name, standing, last);
+    await bookkeeping.addRejects(load.id, rejects);
+    await bookkeeping.abandon(load.id);
   });
   load.onProgress(reportOf(load, last));
   throw failure;

@@ -15,7 +15,7 @@ export interface Sieve {
  * A refused run is always halved, so no row is sent more than log2(n) + 1 times, and n rows take fewer than 2n writes,
  * however wrong the suspicions. A right one saves most of the halving.
  */
-export async function sift(sieve: Sieve, from: number, to: number): Promise<void> {
+export async function isolateRejects(sieve: Sieve, from: number, to: number): Promise<void> {
   const refusal = await sieve.write(from, to);
   if (!refusal) return;
   if (to - from === 1) return sieve.reject(from, refusal);
@@ -25,7 +25,7 @@ export async function sift(sieve: Sieve, from: number, to: number): Promise<void
   let start = from;
   for (const end of [suspect, suspect + 1, middle, to].sort((one, other) => one - other)) {
     if (end <= start || end > to) continue;
-    await sift(sieve, start, end);
+    await isolateRejects(sieve, start, end);
     start = end;
   }
 }

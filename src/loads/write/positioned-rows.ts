@@ -10,7 +10,7 @@ export interface Place {
 }
 
 /** A batch that has positions, cut into its rows, so that any run of them can be sent. */
-export class PlacedRows {
+export class PositionedRows {
   readonly count: number;
   readonly #bytes: Buffer;
   /** Three numbers a row. */

@@ -1,7 +1,7 @@
 // The last step of `replace`, within one transaction. The table itself stays, and with it its grants, indexes,
 // triggers and views. Its rows are deleted, since after a TRUNCATE a reader with an older snapshot would see none.
 
-import { Ledger, type Reject, stageOf } from '../bookkeeping/bookkeeping.js';
+import { Bookkeeping, type Reject, stageOf } from '../bookkeeping/bookkeeping.js';
 import type { Load } from '../load.js';
 import type { Connection } from '../postgres/connection.js';
 import { type Refusal, refusalOf } from '../postgres/errors.js';
@@ -9,7 +9,7 @@ import type { LoadCounts } from '../spec.js';
 import { deleteOldRows, refuseUnlessReplaceable } from '../table/replaceable.js';
 import type { Destination } from '../table/table.js';
 import { FailedLoad, replaceFailure } from './final-checks.js';
-import { sift } from './isolate-rejects.js';
+import { isolateRejects } from './isolate-rejects.js';
 import type { Place } from './positioned-rows.js';
 import { rejectOf, tooManyRejects } from './rejects.js';
 import { END, insertFrom, LINE, ownRows, START } from './statements.js';
@@ -88,8 +88,8 @@ async function insertSifted(
       rejects.push(record);
       if (kept.length < MAX_KEPT_REJECTS) kept.push(record);
     };
-    await sift({ write, reject }, 0, places.length);
-    await new Ledger(connection).addRejects(id, rejects);
+    await isolateRejects({ write, reject }, 0, places.length);
+    await new Bookkeeping(connection).addRejects(id, rejects);
   }
   return kept;
 }

@@ -2,15 +2,22 @@
 // its own end offset, so no savepoints pile up however many rows are bad.
 
 import type { Position } from '../../plan/layout.js';
-import { type Details, type Entry, Ledger, type Reject, type Standing, stageOf } from '../bookkeeping/bookkeeping.js';
+import {
+  Bookkeeping,
+  type Details,
+  type Entry,
+  type Reject,
+  type Standing,
+  stageOf,
+} from '../bookkeeping/bookkeeping.js';
 import type { Load } from '../load.js';
 import type { Connection } from '../postgres/connection.js';
 import { type Refusal, refusalOf } from '../postgres/errors.js';
 import { reportOf } from '../report.js';
 import type { Destination } from '../table/table.js';
 import type { Batch } from './batches.js';
-import { sift } from './isolate-rejects.js';
-import { PlacedRows } from './positioned-rows.js';
+import { isolateRejects } from './isolate-rejects.js';
+import { PositionedRows } from './positioned-rows.js';
 import { rejectOf, tooManyRejects } from './rejects.js';
 import { BATCH_STAGE, copyIntoStage, copyIntoTable, insertBatch, upsertBatch } from './statements.js';
 import { hasBeforeTrigger, rowsToUpsert } from './trigger-skips.js';
@@ -35,7 +42,7 @@ interface Step {
 export class Writer {
   standing: Standing;
   readonly #connection: Connection;
-  readonly #ledger: Ledger;
+  readonly #bookkeeping: Bookkeeping;
   readonly #load: Load;
   readonly #table: Destination;
   #hasBeforeTrigger: boolean | undefined;
@@ -43,7 +50,7 @@ export class Writer {
   constructor(connection: Connection, load: Load, table: Destination, { bytes, line, rows, rejected, details }: Entry) {
     this.standing = { bytes, line, rows, rejected, details };
     this.#connection = connection;
-    this.#ledger = new Ledger(connection);
+    this.#bookkeeping = new Bookkeeping(connection);
     this.#load = load;
     this.#table = table;
   }
@@ -57,7 +64,7 @@ export class Writer {
   /** For a batch with positions: commits it without the rows that are refused, or as far as `maxErrors` allows. */
   async writeSifted(batch: Batch): Promise<void> {
     const { input, order } = this.#load;
-    const rows = new PlacedRows(batch, order.mode !== 'append');
+    const rows = new PositionedRows(batch, order.mode !== 'append');
     const waiting: Reject[] = [];
     let badRecordsTaken = 0;
     const badRecordsBefore = (offset: number): Reject[] => {
@@ -92,7 +99,7 @@ export class Writer {
 
     const write = (from: number, to: number): Promise<Refusal | undefined> => refusalOf(commit(from, to));
     const suspect = (from: number, { line }: Refusal): number | undefined => line && rows.rowAtLine(from, line);
-    if (rows.count > 0) await sift({ write, reject, suspect }, 0, rows.count);
+    if (rows.count > 0) await isolateRejects({ write, reject, suspect }, 0, rows.count);
     if (this.standing.bytes < batch.end.offset) await commit(rows.count, rows.count);
   }
 
@@ -101,7 +108,7 @@ export class Writer {
   }
 
   /** Commits all that comes before the record that is one too many, and fails. */
-  async #stopAt(excess: Reject, rejects: Reject[], rows: PlacedRows, from: number): Promise<never> {
+  async #stopAt(excess: Reject, rejects: Reject[], rows: PositionedRows, from: number): Promise<never> {
     let to = from;
     while (to < rows.count && rows.placeOf(to).start < excess.start) to++;
     const allowed = rejects.slice(0, this.#rejectsLeft);
@@ -122,13 +129,13 @@ export class Writer {
       rejected: from.rejected + rejects.length,
     };
     await this.#connection.transaction(opening, async () => {
-      await this.#ledger.advance(this.#load.id, this.#table.name, from, to);
+      await this.#bookkeeping.advance(this.#load.id, this.#table.name, from, to);
       const skipped = await this.#send(pieces, rows);
       if (skipped > 0) {
         details.skippedByTriggers = (details.skippedByTriggers ?? 0) + skipped;
-        await this.#ledger.saveDetails(this.#load.id, details);
+        await this.#bookkeeping.saveDetails(this.#load.id, details);
       }
-      await this.#ledger.addRejects(this.#load.id, rejects);
+      await this.#bookkeeping.addRejects(this.#load.id, rejects);
     });
     this.standing = to;
     this.#load.onProgress(reportOf(this.#load, to));

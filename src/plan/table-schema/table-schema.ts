@@ -9,7 +9,7 @@ import { patternFault } from '../values/date-pattern.js';
 import type { Field, Given, TableSchema } from '../values/field.js';
 import { givenReader, STRING_FORMATS } from '../values/readers.js';
 import { compilePattern, estimateClassSteps, estimateSteps } from '../values/text-pattern.js';
-import { type FieldType, Misfit } from '../values/value.js';
+import { BadValue, type FieldType } from '../values/value.js';
 
 const TYPES: FieldType[] = ['string', 'integer', 'number', 'boolean', 'date', 'time', 'datetime', 'year'];
 
@@ -182,7 +182,7 @@ function givenFault(field: Field): string | undefined {
       return `has a ${key} past 2^53, which JSON readers round. Write it as a string.`;
     }
     const value = read(given);
-    if (value instanceof Misfit) return `has the ${key} ${quoted(String(given))}, which ${value.reason}`;
+    if (value instanceof BadValue) return `has the ${key} ${quoted(String(given))}, which ${value.reason}`;
   }
   return undefined;
 }

@@ -3,9 +3,9 @@ import { compareDecimals, digitsOf, isFiniteText, withoutTrailingZeros } from '.
 import type { FieldRule, Given } from './field.js';
 import { givenReader, listed, type Reader, typeReader } from './readers.js';
 import { compilePattern } from './text-pattern.js';
-import { isMoment, Misfit, type Value } from './value.js';
+import { BadValue, isMoment, type Value } from './value.js';
 
-type Check = (value: Value, text: string) => Misfit | false;
+type Check = (value: Value, text: string) => BadValue | false;
 
 /** For one value, whose every character may visit every step of the pattern. It comes to a second or two. */
 const MAX_MATCHING_STEPS = 2 ** 27;
@@ -16,7 +16,7 @@ export function fieldReader(rule: FieldRule): Reader {
   const checks = checksOf(rule);
   return (text) => {
     const value = read(text);
-    if (value instanceof Misfit) return value;
+    if (value instanceof BadValue) return value;
     for (const check of checks) {
       const misfit = check(value, text);
       if (misfit) return misfit;
@@ -30,7 +30,7 @@ function checksOf(rule: FieldRule): Check[] {
   const { enum: members, minimum, maximum, minLength, maxLength, pattern } = rule.constraints;
   const checks: Check[] = [];
   const demand = (breach: string, holds: (value: Value, text: string) => boolean): void => {
-    const misfit = new Misfit(`${breach}. Correct it, or loosen the field's constraints.`);
+    const misfit = new BadValue(`${breach}. Correct it, or loosen the field's constraints.`);
     checks.push((value, text) => !holds(value, text) && misfit);
   };
   // The schema has been checked, so each of these reads.

@@ -1,6 +1,6 @@
 import type { DateOrder } from './common-dates.js';
 import type { DateNotation } from './notation.js';
-import { Misfit, UNSETTLED } from './value.js';
+import { BadValue, UNSETTLED } from './value.js';
 
 /** In the order of their bits in a survey. */
 export const DATE_ORDERS: DateOrder[] = ['dmy', 'mdy', 'ymd'];
@@ -77,11 +77,11 @@ function withFullYear(text: string, order: DateOrder): string {
   );
 }
 
-export function dateRewriter({ order }: DateNotation): (text: string) => string | Misfit {
+export function dateRewriter({ order }: DateNotation): (text: string) => string | BadValue {
   const opening = `is not a real date${order ? ` in the order ${order}` : ''}.`;
-  const unreal = new Misfit(`${opening} Correct it, or pass it as nullValue if it stands for no value.`);
-  const reordered = new Misfit(`${opening} ${OTHER_ORDER}`);
-  const unseparated = new Misfit('has no separators. Pass a schema that gives the field a format, such as "%d%m%y".');
+  const unreal = new BadValue(`${opening} Correct it, or pass it as nullValue if it stands for no value.`);
+  const reordered = new BadValue(`${opening} ${OTHER_ORDER}`);
+  const unseparated = new BadValue('has no separators. Pass a schema that gives the field a format, such as "%d%m%y".');
 
   return (written) => {
     // .NET and Java put a narrow space before AM and PM.

@@ -1,6 +1,6 @@
 import { decimalReader } from './decimal.js';
 import type { NumberNotation } from './notation.js';
-import { Misfit, UNSETTLED } from './value.js';
+import { BadValue, UNSETTLED } from './value.js';
 
 /** In the order of their bits in a survey. */
 export const DECIMAL_CHARS = ['.', ','];
@@ -38,14 +38,14 @@ export function decimalCharsThatRead(text: string, notation: NumberNotation): nu
   return READERS.reduce((bits, read, bit) => bits | (Number(read(amount) !== undefined) << bit), 0);
 }
 
-export function numberRewriter(notation: NumberNotation): (text: string) => string | Misfit {
+export function numberRewriter(notation: NumberNotation): (text: string) => string | BadValue {
   const { decimalChar = '.', moneyPoint = '.' } = notation;
   const isOpen = notation.decimalChar === undefined;
   const read = readerOf(decimalChar, isOpen ? ',' : notation.groupChar);
   const opening = `is not a number with a decimal ${decimalChar === ',' ? 'comma' : 'point'}.`;
-  const other = new Misfit(`${opening} ${OTHER_SEPARATOR}`);
-  const none = new Misfit('is not a number. Correct it, or pass it as nullValue if it stands for no value.');
-  const twoWays = new Misfit('reads two ways. Pass the locale that the file was written in, such as en or de.');
+  const other = new BadValue(`${opening} ${OTHER_SEPARATOR}`);
+  const none = new BadValue('is not a number. Correct it, or pass it as nullValue if it stands for no value.');
+  const twoWays = new BadValue('reads two ways. Pass the locale that the file was written in, such as en or de.');
 
   return (text) => {
     const readings = decimalCharsThatRead(text, notation);

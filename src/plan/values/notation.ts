@@ -4,7 +4,7 @@
 import type { DateOrder } from './common-dates.js';
 import { dateRewriter, ordersThatRead } from './notation-dates.js';
 import { decimalCharsThatRead, numberRewriter } from './notation-numbers.js';
-import type { Misfit } from './value.js';
+import type { BadValue } from './value.js';
 
 /** Without an order, a date that needs one is `UNSETTLED`. */
 export interface DateNotation {
@@ -22,11 +22,11 @@ export interface NumberNotation {
 }
 
 /** In a survey, a cell comes out as a digit with a bit for each reading that fits it, or as null if none matters. */
-export type Notation = (DateNotation | NumberNotation) & { isSurvey?: boolean };
+export type Notation = (DateNotation | NumberNotation) & { collectsEvidence?: boolean };
 
 /** Gives null for a cell with no value. */
-export function notationRewriter(notation: Notation): (text: string) => string | null | Misfit {
-  if (notation.isSurvey) {
+export function notationRewriter(notation: Notation): (text: string) => string | null | BadValue {
+  if (notation.collectsEvidence) {
     return (text) => {
       const readings =
         notation.of === 'date' ? ordersThatRead(text.trim()) : decimalCharsThatRead(text.trim(), notation);

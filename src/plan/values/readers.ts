@@ -6,9 +6,9 @@ import { commonPatterns, type DateOrder } from './common-dates.js';
 import { ISO_PATTERNS, patternReader } from './date-pattern.js';
 import { decimalReader, isFiniteText, toFloat } from './decimal.js';
 import { FALSE_VALUES, type FieldRule, type Given, TRUE_VALUES } from './field.js';
-import { Misfit, type Moment, type Value } from './value.js';
+import { BadValue, type Moment, type Value } from './value.js';
 
-export type Reader = (text: string) => Value | Misfit;
+export type Reader = (text: string) => Value | BadValue;
 
 export const STRING_FORMATS = new Map<string, (text: string) => boolean>([
   ['default', () => true],
@@ -31,13 +31,13 @@ export function typeReader(rule: FieldRule): Reader {
   switch (type) {
     case 'string': {
       const fits = STRING_FORMATS.get(format);
-      const misfit = new Misfit(`is not of the format ${format}. Correct it, or leave the format out.`);
+      const misfit = new BadValue(`is not of the format ${format}. Correct it, or leave the format out.`);
       return (text) => (fits?.(text) ? { type, text } : misfit);
     }
     case 'boolean':
       return booleanReader(rule);
     case 'year': {
-      const misfit = new Misfit('is not a year of four digits. For other numbers, use the type integer.');
+      const misfit = new BadValue('is not a year of four digits. For other numbers, use the type integer.');
       return (text) => (/^\d{4}$/.test(text.trim()) ? { type, text: String(Number(text)) } : misfit);
     }
     case 'integer':
@@ -49,17 +49,17 @@ export function typeReader(rule: FieldRule): Reader {
 }
 
 /** Reads a default, a bound or an enum's member. A number or boolean is what it is in JSON, whatever the column's form. */
-export function givenReader(rule: FieldRule): (given: Given) => Value | Misfit {
+export function givenReader(rule: FieldRule): (given: Given) => Value | BadValue {
   const [asWritten, plain] = [typeReader(rule), typeReader({ type: rule.type })];
   return (given) => {
     const [first, second] = typeof given === 'string' ? [asWritten, plain] : [plain, asWritten];
     const value = first(String(given));
-    const otherwise = value instanceof Misfit ? second(String(given)) : value;
-    return otherwise instanceof Misfit ? value : otherwise;
+    const otherwise = value instanceof BadValue ? second(String(given)) : value;
+    return otherwise instanceof BadValue ? value : otherwise;
   };
 }
 
-export function readGiven(rule: FieldRule, given: Given): Value | Misfit {
+export function readGiven(rule: FieldRule, given: Given): Value | BadValue {
   return givenReader(rule)(given);
 }
 
@@ -68,7 +68,7 @@ function booleanReader({ trueValues = TRUE_VALUES, falseValues = FALSE_VALUES }:
   for (const text of falseValues) values.set(text, { type: 'boolean', isTrue: false });
   for (const text of trueValues) values.set(text, { type: 'boolean', isTrue: true });
   const known = listed([...trueValues, ...falseValues]);
-  const misfit = new Misfit(
+  const misfit = new BadValue(
     `is not one of ${known}. Pass a schema that lists it in the field's trueValues or falseValues.`,
   );
   return (text) => values.get(text) ?? values.get(text.trim()) ?? misfit;
@@ -77,12 +77,14 @@ function booleanReader({ trueValues = TRUE_VALUES, falseValues = FALSE_VALUES }:
 function numberReader(type: 'integer' | 'number', rule: FieldRule): Reader {
   const { groupChar, decimalChar = groupChar === '.' ? ',' : '.', strict } = rule;
   const read = decimalReader({ decimalChar, groupChar });
-  const notWhole = new Misfit('is not an integer. For fractions, pass a schema that gives the field the type number.');
+  const notWhole = new BadValue(
+    'is not an integer. For fractions, pass a schema that gives the field the type number.',
+  );
   const opening = `is not ${type === 'integer' ? 'an integer' : 'a number'}.`;
-  const punctuated = new Misfit(
+  const punctuated = new BadValue(
     `${opening} If the file writes numbers its own way, pass a locale such as de or en, or give the field a decimalChar and a groupChar.`,
   );
-  const other = new Misfit(
+  const other = new BadValue(
     `${opening} If it stands for no value, pass it as nullValue or list it in missingValues. Otherwise pass a schema that gives the field the type string.`,
   );
   return (written) => {
@@ -96,11 +98,11 @@ function numberReader(type: 'integer' | 'number', rule: FieldRule): Reader {
 
 const STRICT_WAY_OUT =
   'Pass a schema that gives the field the type string, or one without "strict" to read it as a number.';
-const LIKE_A_CODE = new Misfit(`would lose its leading 0 or + as a number. ${STRICT_WAY_OUT}`);
-const PAST_FLOATS = new Misfit(`has a size at which readers of floats change it. ${STRICT_WAY_OUT}`);
+const LIKE_A_CODE = new BadValue(`would lose its leading 0 or + as a number. ${STRICT_WAY_OUT}`);
+const PAST_FLOATS = new BadValue(`has a size at which readers of floats change it. ${STRICT_WAY_OUT}`);
 
 /** What `strict` has against a number, given as it was written and in JSON's syntax. */
-function doubtAbout(written: string, text: string): Misfit | undefined {
+function doubtAbout(written: string, text: string): BadValue | undefined {
   if (!isFiniteText(text)) return undefined;
   if (/^[-+−]?0\d/.test(written) || (written.startsWith('+') && /^\d+$/.test(text))) return LIKE_A_CODE;
   const isUnsafe = Math.abs(Number.parseInt(text, 10)) > Number.MAX_SAFE_INTEGER;
@@ -130,7 +132,7 @@ function builtInReaders(
 function momentReader(type: Moment['type'], { format = 'default', dateOrder }: FieldRule): Reader {
   const count = COUNTS.get(format);
   if (count) {
-    const misfit = new Misfit(`is no ${format} count within the years 1 to 9999. Check the field's format.`);
+    const misfit = new BadValue(`is no ${format} count within the years 1 to 9999. Check the field's format.`);
     return (text) => readCount(type, text.trim(), count) ?? misfit;
   }
 
@@ -138,10 +140,10 @@ function momentReader(type: Moment['type'], { format = 'default', dateOrder }: F
     format === 'default' || format === 'any' ? builtInReaders(type, format, dateOrder) : [patternReader(format, type)];
   const form =
     format === 'default' ? 'ISO 8601 form' : format === 'any' ? 'any known form' : `the form ${quoted(format)}`;
-  const misfit = new Misfit(
+  const misfit = new BadValue(
     `is not a real ${type} in ${form}. Correct it, or pass a schema that gives the field the format that it has.`,
   );
-  const ambiguous = new Misfit('reads two ways. Pass dateOrder=dmy or mdy, or a locale.');
+  const ambiguous = new BadValue('reads two ways. Pass dateOrder=dmy or mdy, or a locale.');
   return (written) => {
     const text = written.trim();
     const [first, ...others] = readers.flatMap((read) => read(text) ?? []);

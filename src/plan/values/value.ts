@@ -19,7 +19,7 @@ export type Value = { type: 'string'; text: string } | { type: 'boolean'; isTrue
 export type FieldType = Value['type'];
 
 /** Why a text is no value of its column. It is returned, not thrown, as a file may have millions. */
-export class Misfit {
+export class BadValue {
   /** Follows the quoted text: `is not a number. If …`. */
   readonly reason: string;
 
@@ -33,4 +33,4 @@ export function isMoment(value: Value): value is Moment {
 }
 
 /** A cell that cannot be read until its column's notation has been worked out from the rest of the file. */
-export const UNSETTLED = new Misfit('needs a locale or a dateOrder.');
+export const UNSETTLED = new BadValue('needs a locale or a dateOrder.');

@@ -1,5 +1,5 @@
 import type { Selectable, SelectQueryBuilder, Updateable } from 'kysely';
-import type { RecordCounts } from '../../engine/pipeline/row-counts.js';
+import type { SavedCounts } from '../../engine/pipeline/row-counts.js';
 import type { FailureCode } from '../../failures/failure.js';
 import type { Layout } from '../../plan/layout.js';
 import type { Options } from '../../plan/options/options.js';
@@ -23,7 +23,7 @@ export interface JobFailure {
 }
 
 export interface Job extends Omit<JobsTable, 'occurrences' | 'failure'> {
-  occurrences: Partial<Pick<RecordCounts, 'blankRows' | 'repairs'>>;
+  occurrences: Partial<Pick<SavedCounts, 'blankRows' | 'repairs'>>;
   failure?: JobFailure;
   request: JobRequest;
   /** Pinned once the sample is in. */
@@ -144,7 +144,7 @@ export class JobStore {
   }
 
   /** Moves the index on from `indexed`, unless another worker has done so. */
-  saveProgress(id: string, indexed: number, counts: RecordCounts, marks: Mark[]): Promise<boolean> {
+  saveProgress(id: string, indexed: number, counts: SavedCounts, marks: Mark[]): Promise<boolean> {
     const { next, rows, errors, blankRows, repairs } = counts;
     const occurrences = JSON.stringify({ blankRows, repairs });
     return this.#database.transaction().execute(async (database) => {

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { KiB, MiB } from '../../../src/base/units.js';
-import { Lease } from '../../../src/engine/runtime/arena.js';
+import { Arena } from '../../../src/engine/runtime/arena.js';
 import { MemoryBudget } from '../../../src/engine/runtime/memory-budget.js';
 import { heapBytesInUse } from '../../../workers/memory/heap.js';
 import { engineParse, expectAgreement, STATED } from '../../support/engine.js';
@@ -37,7 +37,7 @@ test('reads records of more than 4 MiB in more parses at once than may hold them
 
 test('makes only huge blocks wait while another parse holds the last turn', async () => {
   const budget = new MemoryBudget({ workers: 2, chunkBytes: 512 * KiB, maxRecordBytes: 80 * MiB });
-  const [slow, modest, huge] = [new Lease(budget), new Lease(budget), new Lease(budget)];
+  const [slow, modest, huge] = [new Arena(budget), new Arena(budget), new Arena(budget)];
   await slow.allocate(20 * MiB);
   const served: string[] = [];
   const waits = [

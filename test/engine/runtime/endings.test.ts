@@ -74,7 +74,7 @@ describe.each(['utf-8', 'utf-16le'])('in %s', (encoding) => {
     const { failure } = await outcomeOf(
       () => open(new StreamSource(stalled)),
       (parse) => {
-        if (parse.tally.rows === ids.length) void setTimeout(10).then(() => parse.close());
+        if (parse.rowCounts.rows === ids.length) void setTimeout(10).then(() => parse.close());
       },
     );
     expect(failure.code).toBe('cancelled');

@@ -8,7 +8,7 @@ import { newId } from '../../../src/jobs/job.js';
 import { readRejects, runLoad } from '../../../src/loads/loader.js';
 import { identify } from '../../../src/loads/local-file/identity.js';
 import { withLocalFile } from '../../../src/loads/local-file/local-file.js';
-import { completeOrder } from '../../../src/loads/spec.js';
+import { completeSpec } from '../../../src/loads/spec.js';
 import type { Options } from '../../../src/plan/options/options.js';
 import { createDatabase } from '../../support/postgres.js';
 import { readJsonLines, runCommand, temporaryFolder } from '../../support/service.js';
@@ -23,7 +23,7 @@ async function prepare(table = 'create table t (id integer, v text)') {
   const path = join(temporaryFolder(), 'file.csv');
   const load = async (content: string | Buffer, options: Options = {}, asked = {}) => {
     writeFileSync(path, content);
-    const order = completeOrder({ table: 't', ...asked });
+    const order = completeSpec({ table: 't', ...asked });
     return withLocalFile(engine, { path, source: await openInput(path), options }, async (file) => {
       const [id, command] = [newId(), await identify(file, order, false)];
       const quiet = { retrySeconds: 0, onProgress() {}, onRetry() {} };

@@ -5,7 +5,7 @@ import { prepend } from '../../../src/engine/input/source.js';
 import { readBatches } from '../../../src/loads/write/batches.js';
 import { resolvePlan } from '../../../src/plan/plan.js';
 import { type Notation, notationRewriter } from '../../../src/plan/values/notation.js';
-import { Misfit } from '../../../src/plan/values/value.js';
+import { BadValue } from '../../../src/plan/values/value.js';
 import { engineWith } from '../../support/engine.js';
 
 const engine = engineWith({ workers: 1 });
@@ -38,9 +38,9 @@ const NUMBERS = drawJoined(
 
 const NOTATIONS: Notation[] = [
   ...([undefined, 'dmy', 'mdy', 'ymd'] as const).map((order) => ({ of: 'date' as const, order })),
-  { of: 'date', isSurvey: true },
+  { of: 'date', collectsEvidence: true },
   { of: 'number' },
-  { of: 'number', isSurvey: true },
+  { of: 'number', collectsEvidence: true },
   { of: 'number', decimalChar: '.' },
   { of: 'number', decimalChar: '.', groupChar: ',' },
   { of: 'number', decimalChar: ',', groupChar: '.' },
@@ -65,7 +65,7 @@ test.each(NOTATIONS)('the kernel rewrites a cell as the host does: %j', async (n
   const rewrite = notationRewriter(notation);
   const expected = cells.flatMap((cell, id) => {
     const text = rewrite(cell);
-    return text instanceof Misfit ? [] : `${id},${text ?? ''}`;
+    return text instanceof BadValue ? [] : `${id},${text ?? ''}`;
   });
   expect(expected.length).toBeGreaterThan(50);
   expect(written.replaceAll('"', '').trimEnd().split('\n')).toEqual(expected);

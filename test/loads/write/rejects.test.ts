@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { sift } from '../../../src/loads/write/isolate-rejects.js';
+import { isolateRejects } from '../../../src/loads/write/isolate-rejects.js';
 import { createJob, getRows, getText } from '../../support/jobs.js';
 import { beginLoad, countRows, endOf, notesFile, SMALL_CHUNK_BYTES, startLoading } from '../../support/loads.js';
 import { readJsonLines } from '../../support/service.js';
@@ -146,7 +146,7 @@ test('sifting finds exactly the bad rows at a bounded cost, however wrong the hi
       settled.push(...isBad.slice(from, to).map((_, index) => [from + index, false]));
     };
     const reject = async (row) => void settled.push([row, true]);
-    await sift({ write, reject, suspect: (_from, { line }) => line }, 0, isBad.length);
+    await isolateRejects({ write, reject, suspect: (_from, { line }) => line }, 0, isBad.length);
     expect(settled).toEqual([...isBad.entries()]);
     expect(writes).toBeLessThan(2 * isBad.length);
     expect(Math.max(...sendings)).toBeLessThanOrEqual(Math.ceil(Math.log2(isBad.length)) + 1);

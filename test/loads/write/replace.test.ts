@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { completeOrder } from '../../../src/loads/spec.js';
+import { completeSpec } from '../../../src/loads/spec.js';
 import { createJob } from '../../support/jobs.js';
 import { countRows, postLoad, startLoading } from '../../support/loads.js';
 import { createDatabase } from '../../support/postgres.js';
@@ -65,7 +65,7 @@ test('the command exits with 1, prints the rejects, and judges each row anew on 
 });
 
 test('an order that allows nothing is stored as it was before there were such options', async () => {
-  const order = completeOrder({ table: 't', mode: 'replace', allowEmpty: false });
+  const order = completeSpec({ table: 't', mode: 'replace', allowEmpty: false });
   expect(JSON.stringify(order)).toBe('{"table":"t","create":false,"mode":"replace","key":[]}');
   const { url } = await startLoading();
   const response = await postLoad(await createJob(url, 'id\n1\n'), { allowEmpty: true });

@@ -1,7 +1,7 @@
 import { tableFromIPC } from 'apache-arrow';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Misfit } from '../../../src/plan/values/value.js';
+import { BadValue } from '../../../src/plan/values/value.js';
 import { cellConverter } from '../../../workers/host/cell-converter.js';
 import { Kind } from '../../../workers/kernel/codes.js';
 import { bytesOf, COLUMN, columnFile, readColumn, schemaOf } from '../../support/typed-reading.js';
@@ -94,7 +94,7 @@ test.each([
   const options = { schema: schemaOf(field) };
 
   const json = hostValues('ndjson').map((value) => {
-    if (value instanceof Misfit) return '!';
+    if (value instanceof BadValue) return '!';
     return value.kind === Kind.Null ? 'null' : value.kind === Kind.Token ? value.text : JSON.stringify(value.text);
   });
   expect(json).toContain('!');
@@ -106,7 +106,7 @@ test.each([
 
   const arrow = { ...COLUMN, ...options, format: 'arrow', bare: true, onError: 'skip' };
   const column = tableFromIPC(await bytesOf(columnFile(cells), arrow, SMALL_CHUNKS)).getChild('v');
-  const fitting = hostValues('arrow').filter((value) => !(value instanceof Misfit));
+  const fitting = hostValues('arrow').filter((value) => !(value instanceof BadValue));
   expect(storedValues(column, field.type)).toEqual(
     fitting.map(({ integer, float, text }) => integer ?? float ?? text ?? null),
   );

@@ -2,12 +2,12 @@
 
 import { byteAt, DOUBLE_QUOTE, FALSE, TRUE } from '../bytes';
 import {
+  BAD_VALUE,
   Bits,
   Fault,
   Field,
   Form,
   Kind,
-  MISFIT,
   Nulls,
   OUTPUT_PER_BYTE,
   OVERRUN_BYTES,
@@ -218,6 +218,6 @@ function askHost(row: Row, rule: Rule, index: u32, kind: Kind, start: usize, end
   const maxBytes = textEnd > out ? (textEnd - out) / perByte : 0;
   const answer = convertCell(rule.id, kind, start, end, changetype<usize>(row.value), textEnd, maxBytes);
   if (answer === 0) return true;
-  if (answer === MISFIT) return row.refuse(Fault.BadValue, index) !== 0;
+  if (answer === BAD_VALUE) return row.refuse(Fault.BadValue, index) !== 0;
   return row.askForRoom(out + perByte * <usize>answer + <usize>OVERRUN_BYTES) !== 0;
 }

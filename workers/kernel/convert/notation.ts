@@ -30,7 +30,7 @@ export function rewriteDate(rule: Rule, start: usize, end: usize, value: Value):
   const firstEnd = <usize>ctz(nonDigits);
   const separator = byteAt(start + firstEnd);
   if (firstEnd === length || (separator !== MINUS && separator !== SLASH && separator !== DOT)) return false;
-  if (firstEnd === 4) return rule.isSurvey ? report(0, value) : keep(start, end, value);
+  if (firstEnd === 4) return rule.collectsEvidence ? report(0, value) : keep(start, end, value);
 
   nonDigits &= nonDigits - 1;
   const secondEnd = <usize>ctz(nonDigits);
@@ -46,7 +46,7 @@ export function rewriteDate(rule: Rule, start: usize, end: usize, value: Value):
   const third = <u32>readShort(start + secondEnd + 1, thirdDigits);
   const hasShortYear = thirdDigits === 2;
   const isSameEitherWay = first === second && !hasShortYear;
-  if (rule.isSurvey) {
+  if (rule.collectsEvidence) {
     const orders =
       (mayBeDate(second, first) ? Order.DayFirst : 0) |
       (mayBeDate(first, second) ? Order.MonthFirst : 0) |
@@ -87,16 +87,16 @@ function mayBeDate(month: u32, day: u32): bool {
 export function rewriteNumber(rule: Rule, start: usize, end: usize, value: Value): bool {
   if (end - start > MAX_BYTES) return false;
   const out = value.scratch;
-  if (!rule.isSurvey && rule.decimalByte !== NO_BYTE) {
+  if (!rule.collectsEvidence && rule.decimalByte !== NO_BYTE) {
     const outEnd = writeWithPoint(start, end, rule.decimalByte, rule.groupByte, out);
     return outEnd !== 0 && keep(out, outEnd, value);
   }
 
   const commaFits = writeWithPoint(start, end, COMMA, DOT, out) !== 0;
   const outEnd = writeWithPoint(start, end, DOT, COMMA, out);
-  if (outEnd === 0) return commaFits && rule.isSurvey && report(COMMA_FITS, value);
+  if (outEnd === 0) return commaFits && rule.collectsEvidence && report(COMMA_FITS, value);
   const isPlain = commaFits && !hasSeparator(start, end);
-  if (rule.isSurvey) return report(isPlain ? 0 : commaFits ? POINT_FITS | COMMA_FITS : POINT_FITS, value);
+  if (rule.collectsEvidence) return report(isPlain ? 0 : commaFits ? POINT_FITS | COMMA_FITS : POINT_FITS, value);
   return (isPlain || !commaFits) && keep(out, outEnd, value);
 }
 

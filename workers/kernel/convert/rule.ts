@@ -46,7 +46,7 @@ export class Rule {
   /** For a notation. While a number's is not known, its `decimalByte` is `NO_BYTE`. */
   order: Order;
   groupByte: u32;
-  isSurvey: bool;
+  collectsEvidence: bool;
 }
 
 /** The one cell that is on its way from `readValue` to an emitter. The host writes it too. */
@@ -118,11 +118,17 @@ export function defineRule(
   rule.takesAnyText = form === Form.Text && !hasLists && least < 0 && most === Infinity;
 }
 
-export function defineNotation(rule: Rule, order: Order, decimalByte: u32, groupByte: u32, isSurvey: bool): void {
+export function defineNotation(
+  rule: Rule,
+  order: Order,
+  decimalByte: u32,
+  groupByte: u32,
+  collectsEvidence: bool,
+): void {
   rule.order = order;
   rule.decimalByte = decimalByte;
   rule.groupByte = groupByte;
-  rule.isSurvey = isSurvey;
+  rule.collectsEvidence = collectsEvidence;
 }
 
 export function defineMoments(

@@ -104,7 +104,7 @@ async function write(parse: Parse, { input }: Conversion, destination: Destinati
     // From JSON the engine's offsets are not the file's, so its size would give a wrong share.
     const size = parse.plan.hasJsonValues ? undefined : sizeOfInput(input);
     const isOnTerminal = destination.isStandardOutput && process.stdout.isTTY;
-    const parts = isOnTerminal ? rendering.parts : withProgress(rendering.parts, parse.tally, size);
+    const parts = isOnTerminal ? rendering.parts : withProgress(rendering.parts, parse.rowCounts, size);
     await destination.write({ ...rendering, parts });
     printWarnings(rendering.lateWarnings());
   } finally {

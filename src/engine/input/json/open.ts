@@ -5,7 +5,7 @@ import { SAMPLE_BYTES } from '../../../detect/detect.js';
 import { refuseWideSchema } from '../../../plan/limit-failures.js';
 import type { Options } from '../../../plan/options/options.js';
 import { resolveOutput } from '../../../plan/output.js';
-import type { Engine, Taking } from '../../engine.js';
+import type { Engine, PlanOverrides } from '../../engine.js';
 import type { Input } from '../../pipeline/context.js';
 import type { Parse } from '../../pipeline/parse.js';
 import { infersTypes, readTypes } from '../sample.js';
@@ -31,7 +31,7 @@ export async function openJson(
   engine: Engine,
   upload: ByteSource,
   stated: Options,
-  { adjust = (plan) => plan }: Pick<Taking, 'adjust'> = {},
+  { adjust = (plan) => plan }: Pick<PlanOverrides, 'adjust'> = {},
 ): Promise<Parse> {
   let source = upload;
   try {
@@ -64,10 +64,10 @@ export async function openJson(
     }
     const plan = adjust(planOf(layout, table, framing.meta, options));
     const writer = new RowWriter(table, plan, (options.select ?? options.schema) !== undefined);
-    await engine.rehearse(inputOf(await translate(writer, replay.again(), sample)), plan);
+    await engine.dryRun(inputOf(await translate(writer, replay.again(), sample)), plan);
     const translation = await translate(writer, replay.last(), WHOLE);
     const parse = await engine.resume(inputOf(translation), plan);
-    translation.consumed = () => parse.tally.next.offset;
+    translation.consumed = () => parse.rowCounts.next.offset;
     return parse;
   } catch (error) {
     await source.close();

@@ -62,9 +62,9 @@ const DELETE = described({
   answers: { 204: { summary: 'It is gone.' } },
 });
 
-export function addLifecycleRoutes(app: FastifyInstance, { engine, jobs, admission, stopping }: RouteContext): void {
+export function addLifecycleRoutes(app: FastifyInstance, { engine, jobs, parseLimit, stopping }: RouteContext): void {
   app.post('/v1/jobs', CREATE, (request, reply) =>
-    admission.run(async () => {
+    parseLimit.run(async () => {
       const key = idempotencyKeyOf(request);
       const { source, options, filename } = await receive(request, engine);
       const job = await jobs.intake.storeFile(source, { options, filename }, key);

@@ -1,7 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import { KiB, MiB } from '../../../base/units.js';
 import { describeLoad } from '../../../jobs/loads.js';
-import { completeOrder, invalidOrder, LOAD_OPTIONS, ORDER_PARAMETERS } from '../../../loads/spec.js';
+import { completeSpec, invalidSpec, LOAD_OPTIONS, SPEC_PARAMETERS } from '../../../loads/spec.js';
 import { text, wholeNumber } from '../../../plan/options/kinds.js';
 import { OPTIONS } from '../../../plan/options/options.js';
 import { described, INTEGER, json, listOf, object, objectOf, STRING, TIME } from '../../openapi/description.js';
@@ -15,7 +15,7 @@ import { idempotencyKeyOf, WAIT_PARAMETERS } from './jobs.js';
 
 const ORDER = {
   target: { kind: text, summary: 'The name, in lower case, of a `ROWMARK_TARGET_<NAME>` that the service has.' },
-  ...ORDER_PARAMETERS,
+  ...SPEC_PARAMETERS,
 };
 
 const BODY: Parameters = { ...ORDER };
@@ -104,16 +104,16 @@ interface OfLoad {
 
 export function addLoadRoutes(
   app: FastifyInstance,
-  { engine, jobs: { loads }, admission, stopping }: RouteContext,
+  { engine, jobs: { loads }, parseLimit, stopping }: RouteContext,
 ): void {
   app.post<OfJob>('/v1/jobs/:id/loads', { ...CREATE, ...NO_QUERY }, async (request, reply) => {
     const given = (await readJsonBody(request, 4 * MiB, EXAMPLE)).filter(([, value]) => value !== null);
     // Refuses a name that is neither the order's nor an option for loads.
     readParameters(given, BODY);
     const { values, rest } = takeParameters(given, ORDER);
-    if (values.target === undefined) throw invalidOrder('target', `target is missing. Send a body such as ${EXAMPLE}.`);
+    if (values.target === undefined) throw invalidSpec('target', `target is missing. Send a body such as ${EXAMPLE}.`);
     const { id } = request.params;
-    const asked = { order: completeOrder(values), options: await engine.preparer.readOptions(rest) };
+    const asked = { order: completeSpec(values), options: await engine.preparer.readOptions(rest) };
     const load = await loads.create(id, values.target, asked, idempotencyKeyOf(request));
     reply.code(202).header('location', `/v1/jobs/${id}/loads/${load.id}`);
     return describeLoad(load);
@@ -137,7 +137,7 @@ export function addLoadRoutes(
   });
 
   app.get<OfLoad>('/v1/jobs/:id/loads/:load/errors', READ_ERRORS, (request, reply) =>
-    admission.run(async () => {
+    parseLimit.run(async () => {
       const { from, limit } = readParameters(queryOf(request), ERROR_PARAMETERS);
       const parts = loads.rejects(await loads.get(request.params.id, request.params.load), from, limit);
       await sendParts(reply, { status: 200, headers: { 'content-type': 'application/x-ndjson' }, parts });

@@ -51,10 +51,10 @@ const PARTITION = described({
   failures: ['not_ready'],
 });
 
-export function addRowRoutes(app: FastifyInstance, { engine, jobs, admission }: RouteContext): void {
+export function addRowRoutes(app: FastifyInstance, { engine, jobs, parseLimit }: RouteContext): void {
   for (const [resource, open] of Object.entries({ rows: openRows, errors: openErrors })) {
     app.get<OfJob>(`/v1/jobs/:id/${resource}`, open === openRows ? READ_ROWS : READ_ERRORS, (request, reply) =>
-      admission.run(async () => {
+      parseLimit.run(async () => {
         const { values, rest } = takeParameters(queryOf(request), ROW_PARAMETERS);
         const options = await engine.preparer.readOptions(rest);
         let job = await jobs.get(request.params.id);
@@ -69,7 +69,7 @@ export function addRowRoutes(app: FastifyInstance, { engine, jobs, admission }: 
   }
 
   app.get<OfJob>('/v1/jobs/:id/partitions', PARTITION, (request) =>
-    admission.run(async () => {
+    parseLimit.run(async () => {
       const { count } = readParameters(queryOf(request), PARTITION_PARAMETERS);
       const message = 'count is missing. Pass the number of workers, as in ?count=4.';
       if (count === undefined) throw new RowmarkError('invalid_option', message, { option: 'count' });

@@ -34,14 +34,14 @@ const DOWNLOAD = described({
   failures: ['not_ready', 'bad_range'],
 });
 
-export function addSourceRoute(app: FastifyInstance, { jobs, admission }: RouteContext): void {
+export function addSourceRoute(app: FastifyInstance, { jobs, parseLimit }: RouteContext): void {
   app.route<OfJob>({
     method: ['GET', 'HEAD'],
     url: '/v1/jobs/:id/source',
     ...NO_QUERY,
     ...DOWNLOAD,
     handler: (request, reply) =>
-      admission.run(async () => {
+      parseLimit.run(async () => {
         const job = await jobs.get(request.params.id);
         const { start, end, status } = chooseRange(job, reply);
         const headers = {

@@ -18,9 +18,9 @@ const EXTENSIONS = 'creation,creation-with-upload,creation-defer-length,terminat
 
 type Handler = (request: FastifyRequest<OfJob>, reply: FastifyReply) => Promise<FastifyReply>;
 
-export function addUploadRoutes(app: FastifyInstance, { engine, jobs, admission }: RouteContext): void {
+export function addUploadRoutes(app: FastifyInstance, { engine, jobs, parseLimit }: RouteContext): void {
   const withBody = (request: FastifyRequest, work: (body: Upload) => Promise<Job>): Promise<Job> =>
-    admission.run(async () => {
+    parseLimit.run(async () => {
       const body = new Upload(request.raw, Infinity);
       return work(body).finally(() => body.close());
     });
