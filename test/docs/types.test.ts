@@ -4,7 +4,9 @@ import { codeBlocksOf } from '../support/page-examples.js';
 import { bytesOf, COLUMN, columnFile, inspectionOf } from '../support/typed-reading.js';
 
 test("the guide's schema gives the values that it shows", async () => {
-  const [file, schema, values] = codeBlocksOf('docs/types.md').map(({ code }) => code);
+  const [file, schema, values] = codeBlocksOf('docs/types.md')
+    .filter(({ language }) => language !== 'console')
+    .map(({ code }) => code);
   expect(String(await bytesOf(file, { schema, bare: true }))).toBe(values);
 });
 
