@@ -6,7 +6,7 @@ const POLL_MS = 500;
 const FIRST_POLL_MS = 25;
 
 /** Tells those who follow something in the database when to look again. */
-export class Changes {
+export class ChangeFeed {
   readonly #emitter = new EventEmitter().setMaxListeners(0);
 
   announce(id: string): void {

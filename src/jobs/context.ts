@@ -1,15 +1,15 @@
 import type { Engine } from '../engine/engine.js';
 import type { Job, JobStore } from '../storage/sql/job-store.js';
-import type { Changes } from './change-feed.js';
+import type { ChangeFeed } from './change-feed.js';
 import { isId, noSuchJob } from './job.js';
-import type { Streams } from './segments.js';
+import type { SegmentStore } from './segments.js';
 
 /** What the parts of `Jobs` share. */
 export interface JobContext {
   engine: Engine;
   store: JobStore;
-  streams: Streams;
-  changes: Changes;
+  segments: SegmentStore;
+  changes: ChangeFeed;
 }
 
 export interface Log {

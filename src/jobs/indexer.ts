@@ -20,11 +20,11 @@ const SAVE_EVERY_MS = 200;
 const ORDINARY_STOPS = ['not_found', 'not_ready', 'offset_mismatch', 'cancelled'];
 
 /** A fault of the file fails the job. Any other is thrown, and the next pass goes on from what was saved. */
-export async function advance(context: JobContext, id: string, stopping: AbortSignal): Promise<void> {
+export async function indexJob(context: JobContext, id: string, stopping: AbortSignal): Promise<void> {
   try {
     for (let job = await getJob(context, id); job.outcome === null; job = await getJob(context, id)) {
-      if (job.packing === null) await findPacking(context, job);
-      else if (job.packing === 'gzip' && !job.isInflated) await inflate(context, job, stopping);
+      if (job.compression === null) await detectCompression(context, job);
+      else if (job.compression === 'gzip' && !job.isInflated) await inflate(context, job, stopping);
       else if (!job.layout) await pinLayout(context, job);
       else return await index(context, job, job.layout, stopping);
     }
@@ -40,12 +40,12 @@ export async function advance(context: JobContext, id: string, stopping: AbortSi
 
 /** Runs `work` on what is stored of a stream. Unless that is all of it, reading to its end means `not_ready`. */
 async function withStored<Result>(
-  { streams }: JobContext,
+  { segments }: JobContext,
   job: Job,
   { stream, size, isWhole }: ReturnType<typeof fileOf>,
   work: (source: ByteSource) => Promise<Result>,
 ): Promise<Result> {
-  const stored = streams.read(job.id, stream, 0, size);
+  const stored = segments.read(job.id, stream, 0, size);
   const unfinished: ByteSource = {
     ended: false,
     read: (into) => (stored.ended ? Promise.reject(notReady(job, 'More bytes are to come.')) : stored.read(into)),
@@ -62,10 +62,10 @@ function uploadOf(job: Job): ReturnType<typeof fileOf> {
   return { stream: 'uploaded', size: job.uploaded, isWhole: isUploaded(job) };
 }
 
-async function findPacking(context: JobContext, job: Job): Promise<void> {
+async function detectCompression(context: JobContext, job: Job): Promise<void> {
   const first = Buffer.alloc(GZIP_SIGNATURE_BYTES);
   await withStored(context, job, uploadOf(job), (source) => readFully(source, first));
-  await context.store.update(job.id, { packing: isGzip(first) ? 'gzip' : 'none' });
+  await context.store.setCompression(job.id, isGzip(first) ? 'gzip' : 'none');
 }
 
 /** gzip has no place to resume from, so this starts over, but stores only what an earlier pass has not. */
@@ -78,7 +78,7 @@ async function inflate(context: JobContext, job: Job, stopping: AbortSignal): Pr
     try {
       if (stopping.aborted) throw cancelled();
       await skip(source, job.inflated);
-      await context.streams.append(job.id, 'inflated', job.inflated, source, () => context.changes.announce(job.id));
+      await context.segments.append(job.id, 'inflated', job.inflated, source, () => context.changes.announce(job.id));
     } finally {
       stopping.removeEventListener('abort', stop);
       await source.close();
@@ -98,7 +98,7 @@ async function pinLayout(context: JobContext, job: Job): Promise<void> {
 }
 
 async function index(context: JobContext, job: Job, layout: Layout, stopping: AbortSignal): Promise<void> {
-  const { store, streams, changes, engine } = context;
+  const { store, segments, changes, engine } = context;
   const { options } = job.request;
   const onError = options.onError === 'fail' ? 'fail' : 'skip';
   const plan = resolvePlan(layout, { ...inFormat(options, 'report'), bare: false, onError, from: job.indexed });
@@ -131,6 +131,6 @@ async function index(context: JobContext, job: Job, layout: Layout, stopping: Ab
   }
 
   if (!rowCounts.done) return;
-  await streams.keepOnly(job.id, fileOf(job).stream);
+  await segments.keepOnly(job.id, fileOf(job).stream);
   await store.update(job.id, { outcome: 'ready' }, { outcome: null });
 }

@@ -14,7 +14,7 @@ import { getJob, type JobContext } from './context.js';
 import { newId, noSuchJob, notReady } from './job.js';
 import { offsetMismatch } from './segments.js';
 
-export type Order = Omit<JobRequest, 'limits'>;
+export type JobSpec = Omit<JobRequest, 'limits'>;
 
 export interface Lifecycle {
   /** Has the job's new bytes indexed. */
@@ -32,10 +32,10 @@ export class Intake {
   }
 
   /** Stores a whole file, and closes `upload`. If anything fails, there is no job. */
-  async storeFile(upload: ByteSource, order: Order, idempotencyKey?: string): Promise<Job> {
+  async storeFile(upload: ByteSource, spec: JobSpec, idempotencyKey?: string): Promise<Job> {
     let source = upload;
     try {
-      const request = this.#requestOf(order);
+      const request = this.#requestOf(spec);
       source = await this.#context.engine.unpack(upload);
       if (idempotencyKey === undefined) return await this.#store(source, request);
       return await this.#storeOnce(source, request, idempotencyKey);
@@ -46,19 +46,19 @@ export class Intake {
 
   /** Begins a resumable upload, or finds the one that was begun under the key. Its length may be told later. */
   async begin(
-    order: Order,
+    spec: JobSpec,
     uploadLength: number | null,
     idempotencyKey?: string,
   ): Promise<{ job: Job; isNew: boolean }> {
     const { store } = this.#context;
-    const request = this.#requestOf(order);
+    const request = this.#requestOf(spec);
     this.#checkLength(uploadLength ?? 0);
     const id = newId();
     // The bytes are yet to come, so the name has to help tell one file from another.
-    const fingerprint = `upload-${uploadLength}-${digestOf({ ...order.options, filename: order.filename })}`;
+    const fingerprint = `upload-${uploadLength}-${digestOf({ ...spec.options, filename: spec.filename })}`;
     const identity = idempotencyKey === undefined ? {} : { idempotencyKey, fingerprint };
     try {
-      await store.create({ id, isAcknowledged: 1, uploadLength, packing: null, request, ...identity });
+      await store.create({ id, isAcknowledged: 1, uploadLength, compression: null, request, ...identity });
     } catch (error) {
       const earlier = idempotencyKey === undefined ? undefined : await store.findByKey(idempotencyKey);
       if (!earlier) throw error;
@@ -70,7 +70,7 @@ export class Intake {
 
   /** Adds a piece that starts at `offset`. What arrives before a failure is kept. Gives the job after it. */
   async addPiece(id: string, offset: number, piece: ByteSource, declared: DeclaredSizes): Promise<Job> {
-    const { engine, store, streams } = this.#context;
+    const { engine, store, segments } = this.#context;
     const job = await getJob(this.#context, id);
     // No part of such a job can ever be read, so its client is spared the rest of the upload.
     if (job.failure && !job.layout) throw notReady(job, '');
@@ -91,21 +91,21 @@ export class Intake {
     const overflow = (): RowmarkError => (uploadLength === null ? uploadTooLarge(maxUploadBytes) : pastLength(room));
     if ((declared.pieceLength ?? 0) > room) throw overflow();
     const wake = (): void => this.#lifecycle.wake(id);
-    const uploaded = await streams.append(id, 'uploaded', offset, limitSize(piece, room, overflow), wake);
+    const uploaded = await segments.append(id, 'uploaded', offset, limitSize(piece, room, overflow), wake);
     return { ...job, uploadLength, uploaded, touchedAt: uploaded > offset ? Date.now() : job.touchedAt };
   }
 
   async #store(source: ByteSource, request: JobRequest, key?: Key): Promise<Job> {
-    const { engine, store, streams } = this.#context;
+    const { engine, store, segments } = this.#context;
     const { layout, bytes } = await readSample(source, request.options, request.limits, engine.preparer);
     resolvePlan(layout, request.options);
 
     const id = newId();
     const wake = (): void => this.#lifecycle.wake(id);
-    await store.create({ id, isAcknowledged: 0, uploadLength: null, packing: 'none', request });
+    await store.create({ id, isAcknowledged: 0, uploadLength: null, compression: 'none', request });
     try {
       await store.pinLayout(id, layout);
-      const uploadLength = await streams.append(id, 'uploaded', 0, prepend(bytes, source), wake);
+      const uploadLength = await segments.append(id, 'uploaded', 0, prepend(bytes, source), wake);
       const identity = key && { idempotencyKey: key.text, fingerprint: key.fingerprint() };
       if (!(await store.update(id, { ...identity, uploadLength, isAcknowledged: 1 }))) throw noSuchJob(id);
     } catch (error) {
@@ -136,12 +136,12 @@ export class Intake {
     return repeatOf(earlier, fingerprint());
   }
 
-  #requestOf(order: Order): JobRequest {
+  #requestOf(spec: JobSpec): JobRequest {
     const wayOut = 'A job holds a whole file. Pass it when you read the rows.';
-    refuseOptions(order.options, (name) => OPTIONS[name].group === 'window', wayOut);
-    resolveOutput(order.options);
+    refuseOptions(spec.options, (name) => OPTIONS[name].group === 'window', wayOut);
+    resolveOutput(spec.options);
     const { maxRecordBytes, maxColumns } = this.#context.engine.settings;
-    return { ...order, limits: { maxRecordBytes, maxColumns } };
+    return { ...spec, limits: { maxRecordBytes, maxColumns } };
   }
 
   #checkLength(uploadLength: number): void {

@@ -6,7 +6,7 @@ import { recordWarnings } from '../engine/pipeline/row-counts.js';
 import { quoted, RowmarkError } from '../failures/failure.js';
 import { resolvePlan } from '../plan/plan.js';
 import type { Job, JobFailure } from '../storage/sql/job-store.js';
-import type { Stream } from '../storage/sql/tables.js';
+import type { SegmentStream } from '../storage/sql/tables.js';
 
 export type JobState = 'uploading' | 'indexing' | 'ready' | 'failed';
 
@@ -47,9 +47,9 @@ function stateOf(job: Job): JobState {
 }
 
 /** Which stream is the user's file, how much of it is stored, and whether that is all. */
-export function fileOf(job: Job): { stream: Stream; size: number; isWhole: boolean } {
-  if (job.packing === 'gzip') return { stream: 'inflated', size: job.inflated, isWhole: job.isInflated === 1 };
-  return { stream: 'uploaded', size: job.uploaded, isWhole: job.packing === 'none' && isUploaded(job) };
+export function fileOf(job: Job): { stream: SegmentStream; size: number; isWhole: boolean } {
+  if (job.compression === 'gzip') return { stream: 'inflated', size: job.inflated, isWhole: job.isInflated === 1 };
+  return { stream: 'uploaded', size: job.uploaded, isWhole: job.compression === 'none' && isUploaded(job) };
 }
 
 export function describeJob(job: Job): JobDescription {

@@ -5,14 +5,14 @@ import type { TaskHandler } from '../storage/queue/queue.js';
 import { CheckpointStore } from '../storage/sql/checkpoint-store.js';
 import { type Job, JobStore } from '../storage/sql/job-store.js';
 import type { Storage } from '../storage/storage.js';
-import { Changes } from './change-feed.js';
+import { ChangeFeed } from './change-feed.js';
 import { Checkpoints } from './checkpoints.js';
 import { getJob, type JobContext, type Log } from './context.js';
-import { advance } from './indexer.js';
+import { indexJob } from './indexer.js';
 import { Intake } from './intake.js';
 import { isId } from './job.js';
 import { Loads } from './loads.js';
-import { Streams } from './segments.js';
+import { SegmentStore } from './segments.js';
 
 const DAY_MS = 86_400_000;
 
@@ -49,7 +49,7 @@ export class Jobs {
 
   constructor(engine: Engine, storage: Storage, settings: JobSettings, log: Log) {
     const store = new JobStore(storage.database);
-    this.context = { engine, store, streams: new Streams(store, storage.blobs), changes: new Changes() };
+    this.context = { engine, store, segments: new SegmentStore(store, storage.blobs), changes: new ChangeFeed() };
     this.intake = new Intake(this.context, { wake: (id) => this.#wake(id), delete: (id) => this.delete(id) });
     this.checkpoints = new Checkpoints(this.context, new CheckpointStore(storage.database));
     this.loads = new Loads(this.context, storage, settings.targets ?? new Map(), log);
@@ -62,7 +62,7 @@ export class Jobs {
   async start(): Promise<void> {
     await this.#work('load', LOADS_AT_ONCE, (id, stopping) => this.loads.advance(id, stopping));
     await this.#work('index', PASSES_AT_ONCE, async (id, stopping) => {
-      await advance(this.context, id, stopping);
+      await indexJob(this.context, id, stopping);
       await this.loads.wake(id);
     });
     await this.#work('sweep', 1, () => this.sweep());

@@ -89,7 +89,7 @@ async function run(
     const job = await getJob(context, jobId);
     if (job.outcome !== 'ready') throw notReady(job, '');
     const { stream, size } = fileOf(job);
-    const read = (start: number, end: number): ByteSource => context.streams.read(jobId, stream, start, end);
+    const read = (start: number, end: number): ByteSource => context.segments.read(jobId, stream, start, end);
     const plan = await planLoad(context, job, request);
     const { runLoad } = await import('../loads/loader.js');
     const report = await runLoad({

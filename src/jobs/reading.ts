@@ -20,9 +20,9 @@ export interface Partition {
 }
 
 /** Opens the stored file at a boundary that is known. */
-export function resumeAt({ engine, streams }: JobContext, job: Job, start: Position, plan: Plan): Promise<Parse> {
+export function resumeAt({ engine, segments }: JobContext, job: Job, start: Position, plan: Plan): Promise<Parse> {
   const { stream, size, isWhole } = fileOf(job);
-  const source = streams.read(job.id, stream, start.offset, size);
+  const source = segments.read(job.id, stream, start.offset, size);
   return engine.resume({ source, start, endsFile: isWhole, limits: job.request.limits }, plan);
 }
 
@@ -68,13 +68,13 @@ export async function planRows(context: JobContext, job: Job, options: Options):
 }
 
 async function withStoredTypes(
-  { engine, streams }: JobContext,
+  { engine, segments }: JobContext,
   job: Job,
   layout: Layout,
   options: Options,
 ): Promise<Layout> {
   const { stream, size } = fileOf(job);
-  const source = streams.read(job.id, stream, 0, size);
+  const source = segments.read(job.id, stream, 0, size);
   try {
     return await readTypes(source, layout, options, job.request.limits, engine.preparer);
   } finally {

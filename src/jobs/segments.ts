@@ -5,7 +5,7 @@ import { type ByteSource, cancelled } from '../engine/input/source.js';
 import { RowmarkError } from '../failures/failure.js';
 import type { Blobs } from '../storage/blobs/blobs.js';
 import type { JobStore, Segment } from '../storage/sql/job-store.js';
-import type { Stream } from '../storage/sql/tables.js';
+import type { SegmentStream } from '../storage/sql/tables.js';
 import { noSuchJob } from './job.js';
 import { writeSegments } from './segment-writer.js';
 
@@ -16,7 +16,7 @@ export function offsetMismatch(offset: number): RowmarkError {
   return new RowmarkError('offset_mismatch', message, { offset });
 }
 
-export class Streams {
+export class SegmentStore {
   readonly #store: JobStore;
   readonly #blobs: Blobs;
 
@@ -26,7 +26,13 @@ export class Streams {
   }
 
   /** Adds `source` to a stream that ends at `start`, and gives its new end. `onGrowth` follows each durable step. */
-  async append(id: string, stream: Stream, start: number, source: ByteSource, onGrowth: () => void): Promise<number> {
+  async append(
+    id: string,
+    stream: SegmentStream,
+    start: number,
+    source: ByteSource,
+    onGrowth: () => void,
+  ): Promise<number> {
     let end = start;
     await writeSegments(source, async (bytes, earlier) => {
       const segment = { start: end, length: bytes.length, name: randomUUID() };
@@ -38,7 +44,7 @@ export class Streams {
   }
 
   /** The stored bytes in `[start, end)`. */
-  read(id: string, stream: Stream, start: number, end: number): ByteSource {
+  read(id: string, stream: SegmentStream, start: number, end: number): ByteSource {
     let position = start;
     let listed: Segment[] = [];
     let current: { source: ByteSource; end: number } | undefined;
@@ -80,7 +86,7 @@ export class Streams {
   }
 
   /** Once `stream` is whole, removes every other blob: the compressed upload, and what a crash left unlisted. */
-  async keepOnly(id: string, stream: Stream): Promise<void> {
+  async keepOnly(id: string, stream: SegmentStream): Promise<void> {
     const kept = await this.#store.keepOnly(id, stream);
     for (const name of await this.#blobs.names(id)) if (!kept.has(name)) await this.#blobs.remove(id, name);
   }
@@ -88,7 +94,7 @@ export class Streams {
   /** The blob is durable before it is listed, so a crash between the two leaves only a blob that nothing names. */
   async #addSegment(
     id: string,
-    stream: Stream,
+    stream: SegmentStream,
     segment: Segment,
     bytes: Buffer,
     earlier: Promise<void>,

@@ -2,7 +2,7 @@
 
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { advance } from '../../src/jobs/indexer.js';
+import { indexJob } from '../../src/jobs/indexer.js';
 import { anyFile, holds, outputOptions } from '../support/generators.js';
 import { beginUpload, createJob, getJson, getRows, idOf, problemOf, putCheckpoint } from '../support/jobs.js';
 import { readRecords } from '../support/reference-records.js';
@@ -104,7 +104,7 @@ test.each(SETTINGS)('rows read while the upload runs are the final ones, with %j
       // Stands for a sample of 1 MiB, so that small files can be cut everywhere.
       await jobs.context.store.pinLayout(upload.id, layout);
       // Beside the pass that the piece has started.
-      await advance(jobs.context, upload.id, new AbortController().signal);
+      await indexJob(jobs.context, upload.id, new AbortController().signal);
       const page = await getRows(upload.jobUrl, `from=${from}`);
       expect(page.summary.done).toBe(false);
       records.push(...page.records);

@@ -30,7 +30,7 @@ describe.each(Object.entries(STORES))('on %s', (_, open) => {
     const jobs = new JobStore(database);
     const create = async (job = {}) => {
       const id = newId();
-      await jobs.create({ id, isAcknowledged: 1, uploadLength: null, packing: null, request: REQUEST, ...job });
+      await jobs.create({ id, isAcknowledged: 1, uploadLength: null, compression: null, request: REQUEST, ...job });
       return id;
     };
     return { database, jobs, checkpoints: new CheckpointStore(database), create, id: await create() };

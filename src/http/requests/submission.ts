@@ -10,7 +10,7 @@ import { quoted, RowmarkError } from '../../failures/failure.js';
 import { uploadTooLarge } from '../../plan/limit-failures.js';
 import { text } from '../../plan/options/kinds.js';
 import { type Options, readEachOption } from '../../plan/options/options.js';
-import { postponeCut } from '../sockets/early-response.js';
+import { deferInterruption } from '../sockets/early-response.js';
 import { MAX_FORM_OPTION_BYTES, readForm } from './multipart.js';
 import { type Pairs, queryOf, takeParameters } from './query.js';
 import { readWhole, Upload } from './upload.js';
@@ -88,7 +88,7 @@ const MAX_KNOWN_QUERIES = 64;
 
 /** A worker may read them, and an upload that is cut meanwhile must still be seen to be. */
 export function readOptionsBeforeBody({ raw }: FastifyRequest, preparer: Preparer, given: Pairs): Promise<Options> {
-  return preparer.readOptions(given).finally(postponeCut(raw));
+  return preparer.readOptions(given).finally(deferInterruption(raw));
 }
 
 async function readQuery(

@@ -7,7 +7,7 @@ import { writeFully } from '../../base/write-fully.js';
 import { type ByteSource, limitSize } from '../../engine/input/source.js';
 import { StreamSource } from '../../engine/input/stream-source.js';
 import { keepReserve } from '../../storage/disk-reserve.js';
-import { onCut, truncated } from '../sockets/early-response.js';
+import { onUploadInterrupted, truncated } from '../sockets/early-response.js';
 import { releaseBuffer } from './release-buffer.js';
 
 const SPILL_STEP_BYTES = MiB;
@@ -31,7 +31,7 @@ export class Upload implements ByteSource {
 
   constructor(request: IncomingMessage, maxUploadBytes: number, minFreeBytes?: number) {
     const stream = new StreamSource(request, truncated, releaseBuffer);
-    onCut(request, (failure) => stream.fail(failure));
+    onUploadInterrupted(request, (failure) => stream.fail(failure));
     this.#request = request;
     this.#minFreeBytes = minFreeBytes;
     this.#body = limitSize(stream, maxUploadBytes);
@@ -105,7 +105,7 @@ export function readWhole(request: IncomingMessage): Promise<Buffer> {
   return new Promise((resolve, reject) => {
     const parts: Buffer[] = [];
     if (request.destroyed) return reject(truncated());
-    onCut(request, reject);
+    onUploadInterrupted(request, reject);
     request
       .on('data', (part) => parts.push(part))
       .on('end', () => resolve(parts.length === 1 && parts[0] ? parts[0] : Buffer.concat(parts)))

@@ -4,7 +4,7 @@ import type { FastifyReply } from 'fastify';
  * Runs `work` for a request that waits for something. Its signal aborts when the client leaves, the service stops or
  * `seconds` are up. Meanwhile the connection does not count as idle.
  */
-export async function hold<Result>(
+export async function longPoll<Result>(
   reply: FastifyReply,
   stopping: AbortSignal,
   seconds: number,

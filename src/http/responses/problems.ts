@@ -4,7 +4,7 @@ import { type OutgoingHttpHeaders, type ServerResponse, STATUS_CODES } from 'nod
 import type { Socket } from 'node:net';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { FAILURE_STATUS, RowmarkError, systemCodeOf, toFailure } from '../../failures/failure.js';
-import { endOnceUploaded, endsUpload, reportCut, truncated } from '../sockets/early-response.js';
+import { endOnceUploaded, endsUpload, reportInterruption, truncated } from '../sockets/early-response.js';
 
 const PROBLEM_TYPE = 'application/problem+json';
 const RETRY_AFTER_SECONDS = 1;
@@ -51,7 +51,7 @@ export function startResponse(reply: FastifyReply, status: number): ServerRespon
 
 /** For bytes that Node's HTTP parser rejects, so that no route sees them. */
 export function answerClientError(error: Error, socket: Socket): void {
-  if (reportCut(socket, truncated())) return;
+  if (reportInterruption(socket, truncated())) return;
   // The parser also rejects each piece that follows. They are dropped, so that a busy sender still gets the answer.
   if (socket.writableEnded) return;
   if (!socket.writable || systemCodeOf(error) === 'ECONNRESET') {

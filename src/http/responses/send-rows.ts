@@ -8,7 +8,7 @@ import type { Parse } from '../../engine/pipeline/parse.js';
 import { toFailure } from '../../failures/failure.js';
 import { isHttp10 } from '../requests/proxy.js';
 import type { Upload } from '../requests/upload.js';
-import { breakOff, endOnceUploaded } from '../sockets/early-response.js';
+import { abortResponse, endOnceUploaded } from '../sockets/early-response.js';
 import { logFailure, startResponse } from './problems.js';
 import { SpooledAnswer } from './spooled-answer.js';
 
@@ -107,7 +107,7 @@ async function stream(
     if (lastWords) response.write(lastWords);
     // The response lets go of what it has written on the next tick.
     await new Promise(setImmediate);
-    breakOff(request.raw, failure);
+    abortResponse(request.raw, failure);
   }
 }
 

@@ -11,6 +11,6 @@ export interface RouteContext {
   stopping: AbortSignal;
 }
 
-export interface OfJob {
+export interface JobRoute {
   Params: { id: string };
 }

@@ -3,7 +3,7 @@
 // coming, new requests therefore stand back: turns become short, and the system's queue empties at once.
 
 import type { FastifyInstance } from 'fastify';
-import { postponeCut } from './early-response.js';
+import { deferInterruption } from './early-response.js';
 
 /** Connections may never stop coming. This many is a whole queue of them, at Node's default length. */
 const MAX_NEWCOMERS = 512;
@@ -35,7 +35,7 @@ export function drainAcceptQueue(app: FastifyInstance): void {
 
   app.addHook('onRequest', ({ raw }, _, done) => {
     if (!waiting) return done();
-    const passCutOn = postponeCut(raw);
+    const passCutOn = deferInterruption(raw);
     waiting.push(() => {
       passCutOn();
       done();

@@ -15,19 +15,19 @@ const CUT = 'rowmark:cut';
  * Calls `listener` if the request's body breaks off while the client can still read. Node tells only the server about
  * that, and leaves the request waiting.
  */
-export function onCut(request: IncomingMessage, listener: (failure: RowmarkError) => void): void {
+export function onUploadInterrupted(request: IncomingMessage, listener: (failure: RowmarkError) => void): void {
   const { socket } = request;
   socket.once(CUT, listener);
   request.once('end', () => socket.off(CUT, listener));
 }
 
 /** Returns whether a request was being read from the socket, and will answer for it. */
-export function reportCut(socket: Socket, failure: RowmarkError): boolean {
+export function reportInterruption(socket: Socket, failure: RowmarkError): boolean {
   return socket.emit(CUT, failure);
 }
 
 /** For a request whose route has yet to start. Call the result as it does, and a cut in between reaches it after all. */
-export function postponeCut({ socket }: IncomingMessage): () => void {
+export function deferInterruption({ socket }: IncomingMessage): () => void {
   let cut: RowmarkError | undefined;
   const keep = (failure: RowmarkError): void => {
     cut = failure;
@@ -36,7 +36,7 @@ export function postponeCut({ socket }: IncomingMessage): () => void {
   return () => {
     socket.off(CUT, keep);
     // The route first takes the bytes that came before the cut.
-    if (cut) setImmediate((failure) => reportCut(socket, failure) || socket.destroySoon(), cut);
+    if (cut) setImmediate((failure) => reportInterruption(socket, failure) || socket.destroySoon(), cut);
   };
 }
 
@@ -65,7 +65,7 @@ function drain(request: IncomingMessage, failure: RowmarkError | undefined, then
     clearTimeout(timer);
     then(isCut);
   };
-  onCut(request, () => finish(true));
+  onUploadInterrupted(request, () => finish(true));
   finished(request.resume(), (error) => finish(Boolean(error)));
 }
 
@@ -80,7 +80,7 @@ export function endOnceUploaded(request: IncomingMessage, response: ServerRespon
 }
 
 /** Closes the connection short of the response's final chunk or stated length, which every HTTP client takes for a failure. */
-export function breakOff(request: IncomingMessage, failure: RowmarkError): void {
+export function abortResponse(request: IncomingMessage, failure: RowmarkError): void {
   const { socket } = request;
   socket.end();
   drain(request, failure, () => socket.destroySoon());

@@ -3,7 +3,7 @@
 import type { Server } from 'node:http';
 import type { Socket } from 'node:net';
 import { RowmarkError } from '../../failures/failure.js';
-import { reportCut } from './early-response.js';
+import { reportInterruption } from './early-response.js';
 
 /** How long a stalled client has to take the answer that says so. */
 const LAST_WORDS_MS = 1000;
@@ -15,7 +15,7 @@ export function closeWhenIdle(server: Server, idleSeconds: number): void {
       'timeout',
       `The connection moved no byte for ${idleSeconds} s. Send the upload again, or the rest of it with base, or raise --idle-seconds. If a proxy held it back, start the service with --spool-uploads always.`,
     );
-    if (reportCut(socket, failure)) socket.setTimeout(LAST_WORDS_MS);
+    if (reportInterruption(socket, failure)) socket.setTimeout(LAST_WORDS_MS);
     else socket.destroy();
   });
 }

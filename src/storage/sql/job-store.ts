@@ -5,7 +5,7 @@ import type { Layout } from '../../plan/layout.js';
 import type { Options } from '../../plan/options/options.js';
 import type { Limits } from '../../plan/settings.js';
 import type { Database } from './database.js';
-import type { JobInputsTable, JobsTable, MarksTable, SegmentsTable, Stream, Tables } from './tables.js';
+import type { JobInputsTable, JobsTable, MarksTable, SegmentStream, SegmentsTable, Tables } from './tables.js';
 
 /** What a job was asked to be. It keeps the limits that it began with, as they fix its boundaries. */
 export interface JobRequest {
@@ -22,7 +22,9 @@ export interface JobFailure {
   [detail: string]: unknown;
 }
 
-export interface Job extends Omit<JobsTable, 'occurrences' | 'failure'> {
+export interface Job extends Omit<JobsTable, 'packing' | 'occurrences' | 'failure'> {
+  /** Of the upload. Null until its first bytes have been read. */
+  compression: JobsTable['packing'];
   occurrences: Partial<Pick<SavedCounts, 'blankRows' | 'repairs'>>;
   failure?: JobFailure;
   request: JobRequest;
@@ -30,7 +32,7 @@ export interface Job extends Omit<JobsTable, 'occurrences' | 'failure'> {
   layout?: Layout;
 }
 
-export type NewJob = Pick<Job, 'id' | 'isAcknowledged' | 'uploadLength' | 'packing' | 'request'> &
+export type NewJob = Pick<Job, 'id' | 'isAcknowledged' | 'uploadLength' | 'compression' | 'request'> &
   Partial<Pick<Job, 'idempotencyKey' | 'fingerprint'>>;
 export type Segment = Omit<SegmentsTable, 'jobId' | 'stream'>;
 export type Mark = Omit<MarksTable, 'jobId'>;
@@ -48,11 +50,11 @@ export class JobStore {
     this.#database = database;
   }
 
-  async create({ request, ...job }: NewJob): Promise<void> {
+  async create({ request, compression, ...job }: NewJob): Promise<void> {
     const now = Date.now();
     const progress = { uploaded: 0, inflated: 0, isInflated: 0, indexed: 0, line: 1, rows: 0, errors: 0 } as const;
     await this.#database.transaction().execute(async (database) => {
-      const row = { ...job, ...progress, occurrences: '{}', createdAt: now, touchedAt: now };
+      const row = { ...job, ...progress, packing: compression, occurrences: '{}', createdAt: now, touchedAt: now };
       await database.insertInto('jobs').values(row).execute();
       await database
         .insertInto('jobInputs')
@@ -82,6 +84,10 @@ export class JobStore {
     return updateJob(this.#database, id, change, expected);
   }
 
+  async setCompression(id: string, compression: Job['compression']): Promise<void> {
+    await this.update(id, { packing: compression });
+  }
+
   /** The first layout stays, and the index starts where its data does. */
   pinLayout(id: string, layout: Layout): Promise<void> {
     return this.#database.transaction().execute(async (database) => {
@@ -102,7 +108,7 @@ export class JobStore {
    * Lists a segment, unless the stream no longer ends where it starts: of two writers, only one can win each place.
    * Nor may it pass the upload's length, which another request can have set since this one began.
    */
-  append(id: string, stream: Stream, segment: Segment): Promise<boolean> {
+  append(id: string, stream: SegmentStream, segment: Segment): Promise<boolean> {
     const end = segment.start + segment.length;
     return this.#database.transaction().execute(async (database) => {
       const { numUpdatedRows } = await database
@@ -123,7 +129,7 @@ export class JobStore {
   }
 
   /** In order, from the one that holds `offset`. */
-  segments(id: string, stream: Stream, offset: number, limit: number): Promise<Segment[]> {
+  segments(id: string, stream: SegmentStream, offset: number, limit: number): Promise<Segment[]> {
     const ofStream = this.#database.selectFrom('segments').where('jobId', '=', id).where('stream', '=', stream);
     const first = ofStream.select('start').where('start', '<=', offset).orderBy('start', 'desc').limit(1);
     return ofStream
@@ -135,7 +141,7 @@ export class JobStore {
   }
 
   /** Forgets the segments of every other stream, and gives the names of this one's. */
-  async keepOnly(id: string, stream: Stream): Promise<Set<string>> {
+  async keepOnly(id: string, stream: SegmentStream): Promise<Set<string>> {
     if (stream === 'inflated') {
       await this.#database.deleteFrom('segments').where('jobId', '=', id).where('stream', '!=', stream).execute();
     }
@@ -251,9 +257,10 @@ async function updateJob(
   return numUpdatedRows > 0;
 }
 
-function toJob({ jobId: _, occurrences, failure, request, layout, ...job }: JobRow): Job {
+function toJob({ jobId: _, packing, occurrences, failure, request, layout, ...job }: JobRow): Job {
   return {
     ...job,
+    compression: packing,
     occurrences: JSON.parse(occurrences),
     failure: failure === null ? undefined : JSON.parse(failure),
     request: JSON.parse(request),

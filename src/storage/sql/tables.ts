@@ -4,7 +4,7 @@
 export type Flag = 0 | 1;
 
 /** `uploaded` is what the client sent. If that is gzip, `inflated` is what it holds. */
-export type Stream = 'uploaded' | 'inflated';
+export type SegmentStream = 'uploaded' | 'inflated';
 
 /** What changes as a job goes on. Each change is conditional on the value that it replaces. */
 export interface JobsTable {
@@ -42,7 +42,7 @@ export interface JobInputsTable {
 
 export interface SegmentsTable {
   jobId: string;
-  stream: Stream;
+  stream: SegmentStream;
   start: number;
   length: number;
   /** The blob's name within the job. */

@@ -5,7 +5,7 @@ import { type Kind, wholeNumber } from '../../../plan/options/kinds.js';
 import { described, INTEGER, json, listOf, object, objectOf, orNull, STRING, TIME } from '../../openapi/description.js';
 import { readJsonBody } from '../../requests/json-body.js';
 import { NO_QUERY, readParameters, readValue } from '../../requests/query.js';
-import type { OfJob, RouteContext } from '../context.js';
+import type { JobRoute, RouteContext } from '../context.js';
 
 export const consumerName: Kind<string> = {
   expects: '1 to 200 characters, none of them a control character',
@@ -44,22 +44,22 @@ const SET = described({
   failures: ['options_too_large', 'not_ready', 'checkpoint_conflict', 'not_a_boundary', 'disk_full'],
 });
 
-interface OfConsumer {
-  Params: OfJob['Params'] & { consumer: string };
+interface ConsumerRoute {
+  Params: JobRoute['Params'] & { consumer: string };
 }
 
 export function addCheckpointRoutes(app: FastifyInstance, { jobs }: RouteContext): void {
   const { checkpoints } = jobs;
 
-  app.get<OfJob>('/v1/jobs/:id/checkpoints', { ...LIST, ...NO_QUERY }, async ({ params }) => ({
+  app.get<JobRoute>('/v1/jobs/:id/checkpoints', { ...LIST, ...NO_QUERY }, async ({ params }) => ({
     checkpoints: await checkpoints.all(await jobs.get(params.id)),
   }));
 
-  app.get<OfConsumer>('/v1/jobs/:id/checkpoints/:consumer', { ...GET, ...NO_QUERY }, async ({ params }) =>
+  app.get<ConsumerRoute>('/v1/jobs/:id/checkpoints/:consumer', { ...GET, ...NO_QUERY }, async ({ params }) =>
     checkpoints.get(await jobs.get(params.id), readValue('consumer', consumerName, params.consumer)),
   );
 
-  app.put<OfConsumer>('/v1/jobs/:id/checkpoints/:consumer', { ...SET, ...NO_QUERY }, async (request) => {
+  app.put<ConsumerRoute>('/v1/jobs/:id/checkpoints/:consumer', { ...SET, ...NO_QUERY }, async (request) => {
     const consumer = readValue('consumer', consumerName, request.params.consumer);
     const { offset, expected } = readParameters(await readJsonBody(request, 4 * KiB, EXAMPLE), MOVE);
     const message = `offset is missing. Send a body such as ${EXAMPLE}.`;

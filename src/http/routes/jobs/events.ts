@@ -5,9 +5,9 @@ import { describeJob } from '../../../jobs/job.js';
 import { described, STRING } from '../../openapi/description.js';
 import { isHttp10, readsChunks } from '../../requests/proxy.js';
 import { NO_QUERY } from '../../requests/query.js';
-import { hold } from '../../responses/long-poll.js';
+import { longPoll } from '../../responses/long-poll.js';
 import { logFailure, startResponse } from '../../responses/problems.js';
-import type { OfJob, RouteContext } from '../context.js';
+import type { JobRoute, RouteContext } from '../context.js';
 
 /** No one reads progress faster. */
 const MIN_GAP_MS = 100;
@@ -24,14 +24,14 @@ const FOLLOW = described({
 
 /** Each event is the whole job, so a client that reconnects or falls behind has missed nothing. */
 export function addEventsRoute(app: FastifyInstance, { jobs, stopping }: RouteContext): void {
-  app.get<OfJob>('/v1/jobs/:id/events', { ...FOLLOW, ...NO_QUERY }, async (request, reply) => {
+  app.get<JobRoute>('/v1/jobs/:id/events', { ...FOLLOW, ...NO_QUERY }, async (request, reply) => {
     const { id } = await jobs.get(request.params.id);
     reply.headers({ 'content-type': 'text/event-stream', 'cache-control': 'no-store', 'x-accel-buffering': 'no' });
     if (isHttp10(request.raw) && readsChunks(request.raw)) reply.header('transfer-encoding', 'chunked');
     const response = startResponse(reply, 200);
     const heartbeat = setInterval(() => response.write(':\n\n'), HEARTBEAT_MS);
     try {
-      await hold(reply, stopping, Infinity, async (signal) => {
+      await longPoll(reply, stopping, Infinity, async (signal) => {
         let sent = '';
         for await (const job of jobs.follow(id, signal)) {
           const event = `data: ${JSON.stringify(describeJob(job))}\n\n`;

@@ -8,8 +8,8 @@ import { described, json, listOf, object, orNull, STRING } from '../../openapi/d
 import { FILE, JOB, READING_FAILURES, UPLOAD_FAILURES } from '../../openapi/shapes.js';
 import { NO_QUERY, queryOf, readParameters } from '../../requests/query.js';
 import { FILE_PARAMETERS, receive } from '../../requests/submission.js';
-import { hold } from '../../responses/long-poll.js';
-import type { OfJob, RouteContext } from '../context.js';
+import { longPoll } from '../../responses/long-poll.js';
+import type { JobRoute, RouteContext } from '../context.js';
 
 const cursor: Kind<string> = {
   expects: "an earlier page's `next`",
@@ -80,17 +80,17 @@ export function addLifecycleRoutes(app: FastifyInstance, { engine, jobs, parseLi
     return { jobs: page.map(describeJob), next: found.length > limit ? page.at(-1)?.id : null };
   });
 
-  app.get<OfJob>('/v1/jobs/:id', GET, (request, reply) => {
+  app.get<JobRoute>('/v1/jobs/:id', GET, (request, reply) => {
     const { wait = 0 } = readParameters(queryOf(request), WAIT_PARAMETERS);
     const { id } = request.params;
-    return hold(reply, stopping, wait, async (signal) => {
+    return longPoll(reply, stopping, wait, async (signal) => {
       let latest: Job | undefined;
       for await (const job of jobs.follow(id, signal)) latest = job;
       return describeJob(latest ?? (await jobs.get(id)));
     });
   });
 
-  app.delete<OfJob>('/v1/jobs/:id', { ...DELETE, ...NO_QUERY }, async ({ params }, reply) => {
+  app.delete<JobRoute>('/v1/jobs/:id', { ...DELETE, ...NO_QUERY }, async ({ params }, reply) => {
     if (!(await jobs.delete(params.id))) throw noSuchJob(params.id);
     return reply.code(204).send();
   });

@@ -8,9 +8,9 @@ import { described, INTEGER, json, listOf, object, objectOf, STRING, TIME } from
 import { BAD_RECORD, FAILURE, shapeOfOption, WARNINGS } from '../../openapi/shapes.js';
 import { readJsonBody } from '../../requests/json-body.js';
 import { NO_QUERY, type Parameters, queryOf, readParameters, takeParameters } from '../../requests/query.js';
-import { hold } from '../../responses/long-poll.js';
+import { longPoll } from '../../responses/long-poll.js';
 import { sendParts } from '../../responses/send-rows.js';
-import type { OfJob, RouteContext } from '../context.js';
+import type { JobRoute, RouteContext } from '../context.js';
 import { idempotencyKeyOf, WAIT_PARAMETERS } from './jobs.js';
 
 const ORDER = {
@@ -98,15 +98,15 @@ const READ_ERRORS = described({
   failures: ['target_refused', 'target_unavailable'],
 });
 
-interface OfLoad {
-  Params: OfJob['Params'] & { load: string };
+interface LoadRoute {
+  Params: JobRoute['Params'] & { load: string };
 }
 
 export function addLoadRoutes(
   app: FastifyInstance,
   { engine, jobs: { loads }, parseLimit, stopping }: RouteContext,
 ): void {
-  app.post<OfJob>('/v1/jobs/:id/loads', { ...CREATE, ...NO_QUERY }, async (request, reply) => {
+  app.post<JobRoute>('/v1/jobs/:id/loads', { ...CREATE, ...NO_QUERY }, async (request, reply) => {
     const given = (await readJsonBody(request, 4 * MiB, EXAMPLE)).filter(([, value]) => value !== null);
     // Refuses a name that is neither the order's nor an option for loads.
     readParameters(given, BODY);
@@ -119,24 +119,24 @@ export function addLoadRoutes(
     return describeLoad(load);
   });
 
-  app.get<OfJob>('/v1/jobs/:id/loads', { ...LIST, ...NO_QUERY }, async ({ params }) => ({
+  app.get<JobRoute>('/v1/jobs/:id/loads', { ...LIST, ...NO_QUERY }, async ({ params }) => ({
     loads: (await loads.all(params.id)).map(describeLoad),
   }));
 
-  app.get<OfLoad>('/v1/jobs/:id/loads/:load', GET, async (request, reply) => {
+  app.get<LoadRoute>('/v1/jobs/:id/loads/:load', GET, async (request, reply) => {
     const { wait = 0 } = readParameters(queryOf(request), WAIT_PARAMETERS);
     const { id, load } = request.params;
-    return describeLoad(await hold(reply, stopping, wait, (signal) => loads.waitFor(id, load, signal)));
+    return describeLoad(await longPoll(reply, stopping, wait, (signal) => loads.waitFor(id, load, signal)));
   });
 
-  app.post<OfLoad>('/v1/jobs/:id/loads/:load/resume', { ...RESUME, ...NO_QUERY }, async (request, reply) => {
+  app.post<LoadRoute>('/v1/jobs/:id/loads/:load/resume', { ...RESUME, ...NO_QUERY }, async (request, reply) => {
     const { maxErrors } = readParameters(await readJsonBody(request, KiB, '{} or {"maxErrors":100}'), RESUME_BODY);
     const load = await loads.resume(request.params.id, request.params.load, maxErrors);
     reply.code(202);
     return describeLoad(load);
   });
 
-  app.get<OfLoad>('/v1/jobs/:id/loads/:load/errors', READ_ERRORS, (request, reply) =>
+  app.get<LoadRoute>('/v1/jobs/:id/loads/:load/errors', READ_ERRORS, (request, reply) =>
     parseLimit.run(async () => {
       const { from, limit } = readParameters(queryOf(request), ERROR_PARAMETERS);
       const parts = loads.rejects(await loads.get(request.params.id, request.params.load), from, limit);

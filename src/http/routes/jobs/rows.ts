@@ -8,7 +8,7 @@ import { described, INTEGER, json, listOf, object } from '../../openapi/descript
 import { READING_FAILURES, ROWS, STREAM_LINE } from '../../openapi/shapes.js';
 import { queryOf, readParameters, takeParameters } from '../../requests/query.js';
 import { sendParse } from '../../responses/send-rows.js';
-import type { OfJob, RouteContext } from '../context.js';
+import type { JobRoute, RouteContext } from '../context.js';
 import { consumerName } from './checkpoints.js';
 
 const ROW_PARAMETERS = {
@@ -53,7 +53,7 @@ const PARTITION = described({
 
 export function addRowRoutes(app: FastifyInstance, { engine, jobs, parseLimit }: RouteContext): void {
   for (const [resource, open] of Object.entries({ rows: openRows, errors: openErrors })) {
-    app.get<OfJob>(`/v1/jobs/:id/${resource}`, open === openRows ? READ_ROWS : READ_ERRORS, (request, reply) =>
+    app.get<JobRoute>(`/v1/jobs/:id/${resource}`, open === openRows ? READ_ROWS : READ_ERRORS, (request, reply) =>
       parseLimit.run(async () => {
         const { values, rest } = takeParameters(queryOf(request), ROW_PARAMETERS);
         const options = await engine.preparer.readOptions(rest);
@@ -68,7 +68,7 @@ export function addRowRoutes(app: FastifyInstance, { engine, jobs, parseLimit }:
     );
   }
 
-  app.get<OfJob>('/v1/jobs/:id/partitions', PARTITION, (request) =>
+  app.get<JobRoute>('/v1/jobs/:id/partitions', PARTITION, (request) =>
     parseLimit.run(async () => {
       const { count } = readParameters(queryOf(request), PARTITION_PARAMETERS);
       const message = 'count is missing. Pass the number of workers, as in ?count=4.';

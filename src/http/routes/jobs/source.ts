@@ -10,7 +10,7 @@ import { BYTES, described } from '../../openapi/description.js';
 import { NO_QUERY } from '../../requests/query.js';
 import { startResponse } from '../../responses/problems.js';
 import { sendParts } from '../../responses/send-rows.js';
-import type { OfJob, RouteContext } from '../context.js';
+import type { JobRoute, RouteContext } from '../context.js';
 
 const CONTENT = { 'application/octet-stream': BYTES };
 const HEADERS = { 'Content-Disposition': "The file's name.", ETag: 'For `If-Range`.', 'Accept-Ranges': '`bytes`' };
@@ -35,7 +35,7 @@ const DOWNLOAD = described({
 });
 
 export function addSourceRoute(app: FastifyInstance, { jobs, parseLimit }: RouteContext): void {
-  app.route<OfJob>({
+  app.route<JobRoute>({
     method: ['GET', 'HEAD'],
     url: '/v1/jobs/:id/source',
     ...NO_QUERY,
@@ -53,7 +53,7 @@ export function addSourceRoute(app: FastifyInstance, { jobs, parseLimit }: Route
           etag: `"${job.id}"`,
         };
         if (request.method === 'HEAD') return void startResponse(reply.headers(headers), status).end();
-        const source = jobs.context.streams.read(job.id, fileOf(job).stream, start, end);
+        const source = jobs.context.segments.read(job.id, fileOf(job).stream, start, end);
         try {
           await sendParts(reply, { status, headers, parts: partsOf(source) });
         } finally {
@@ -69,7 +69,7 @@ function chooseRange(job: Job, reply: FastifyReply): { start: number; end: numbe
   const { range = '', 'if-range': version = `"${job.id}"` } = reply.request.headers;
   const ranges = version === `"${job.id}"` && /^bytes=/i.test(range) ? parseRange(size, range, { combine: true }) : -2;
   const only = Array.isArray(ranges) && ranges.length === 1 ? ranges[0] : undefined;
-  if (!isWhole && (!only || job.packing === null || !/^bytes=\d+-\d+$/i.test(range))) {
+  if (!isWhole && (!only || job.compression === null || !/^bytes=\d+-\d+$/i.test(range))) {
     throw notReady(job, `Only the file's first ${size} bytes are stored, and only a Range within them is served.`);
   }
   if (ranges === -1) {

@@ -2,7 +2,7 @@ import { Metadata } from '@tus/utils';
 import type { FastifyRequest } from 'fastify';
 import type { Engine } from '../../../engine/engine.js';
 import { RowmarkError } from '../../../failures/failure.js';
-import type { Order } from '../../../jobs/intake.js';
+import type { JobSpec } from '../../../jobs/intake.js';
 import { isOptionName, OPTIONS } from '../../../plan/options/options.js';
 import { type Pairs, queryOf, takeParameters } from '../../requests/query.js';
 import { FILE_PARAMETERS, readOptionsBeforeBody } from '../../requests/submission.js';
@@ -11,7 +11,7 @@ import { FILE_PARAMETERS, readOptionsBeforeBody } from '../../requests/submissio
 const CLIENT_KEYS = ['filetype', 'name', 'type', 'contentType', 'relativePath'];
 
 /** The options and the file's name, from `Upload-Metadata` and the query. */
-export async function readOrder(request: FastifyRequest, { preparer }: Engine): Promise<Order> {
+export async function readJobSpec(request: FastifyRequest, { preparer }: Engine): Promise<JobSpec> {
   const uploadMetadata = request.headers['upload-metadata']?.toString();
   const metadata = Object.entries(decode(uploadMetadata));
   const given = metadata

@@ -9,14 +9,14 @@ import { wholeNumber } from '../../../plan/options/kinds.js';
 import type { Job } from '../../../storage/sql/job-store.js';
 import { readValue } from '../../requests/query.js';
 import { Upload } from '../../requests/upload.js';
-import type { OfJob, RouteContext } from '../context.js';
+import type { JobRoute, RouteContext } from '../context.js';
 import { idempotencyKeyOf } from '../jobs/jobs.js';
 import { PIECE_TYPE, TUS, VERSION } from './descriptions.js';
-import { readOrder } from './metadata.js';
+import { readJobSpec } from './metadata.js';
 
 const EXTENSIONS = 'creation,creation-with-upload,creation-defer-length,termination,expiration';
 
-type Handler = (request: FastifyRequest<OfJob>, reply: FastifyReply) => Promise<FastifyReply>;
+type Handler = (request: FastifyRequest<JobRoute>, reply: FastifyReply) => Promise<FastifyReply>;
 
 export function addUploadRoutes(app: FastifyInstance, { engine, jobs, parseLimit }: RouteContext): void {
   const withBody = (request: FastifyRequest, work: (body: Upload) => Promise<Job>): Promise<Job> =>
@@ -30,9 +30,9 @@ export function addUploadRoutes(app: FastifyInstance, { engine, jobs, parseLimit
     if (request.headers['upload-defer-length'] !== (uploadLength === null ? '1' : undefined)) {
       throw new RowmarkError('bad_request', 'Send either Upload-Length, or Upload-Defer-Length: 1.');
     }
-    const order = await readOrder(request, engine);
+    const spec = await readJobSpec(request, engine);
     const job = await withBody(request, async (body) => {
-      const { job: begun, isNew } = await jobs.intake.begin(order, uploadLength, idempotencyKeyOf(request));
+      const { job: begun, isNew } = await jobs.intake.begin(spec, uploadLength, idempotencyKeyOf(request));
       // A repeat is only told the offset, from which its client goes on.
       if (!isNew || !isPiece(request)) return begun;
       return jobs.intake.addPiece(begun.id, 0, body, { pieceLength }).catch(async (error: unknown) => {
@@ -84,11 +84,11 @@ export function addUploadRoutes(app: FastifyInstance, { engine, jobs, parseLimit
       return reply.headers({ 'tus-extension': EXTENSIONS, 'tus-max-size': maxSize }).code(204).send();
     });
   }
-  app.post<OfJob>('/v1/uploads', TUS.create, versioned(create));
-  app.head<OfJob>('/v1/uploads/:id', TUS.head, versioned(head));
-  app.patch<OfJob>('/v1/uploads/:id', TUS.patch, versioned(withProgressOnRefusal(patch)));
-  app.delete<OfJob>('/v1/uploads/:id', TUS.terminate, versioned(terminate));
-  app.post<OfJob>('/v1/uploads/:id', TUS.overridden, versioned(refuseMethod));
+  app.post<JobRoute>('/v1/uploads', TUS.create, versioned(create));
+  app.head<JobRoute>('/v1/uploads/:id', TUS.head, versioned(head));
+  app.patch<JobRoute>('/v1/uploads/:id', TUS.patch, versioned(withProgressOnRefusal(patch)));
+  app.delete<JobRoute>('/v1/uploads/:id', TUS.terminate, versioned(terminate));
+  app.post<JobRoute>('/v1/uploads/:id', TUS.overridden, versioned(refuseMethod));
 }
 
 function versioned(handler: Handler): Handler {
@@ -102,7 +102,7 @@ function versioned(handler: Handler): Handler {
   };
 }
 
-function refuseMethod({ params }: FastifyRequest<OfJob>, reply: FastifyReply): never {
+function refuseMethod({ params }: FastifyRequest<JobRoute>, reply: FastifyReply): never {
   reply.header('allow', params.id === undefined ? 'POST' : 'HEAD, PATCH, DELETE');
   const message = 'Begin an upload with POST. Send a piece with PATCH, or with X-HTTP-Method-Override: PATCH.';
   throw new RowmarkError('method_not_allowed', message);
