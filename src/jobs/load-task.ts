@@ -18,6 +18,7 @@ import { planRows } from './reading.js';
 const RETRY_SECONDS = 10;
 
 export interface LoadRequest {
+  /** The spec. Stored requests have it under this JSON key. */
   order: LoadSpec;
   options: Options;
 }
@@ -95,7 +96,7 @@ async function run(
     const report = await runLoad({
       id,
       url,
-      order: request.order,
+      spec: request.order,
       input: { engine: context.engine, plan, limits: job.request.limits, size, read },
       retrySeconds: RETRY_SECONDS,
       signal: ending.signal,

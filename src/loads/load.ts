@@ -22,7 +22,7 @@ export interface Load {
   /** 32 hex digits. */
   id: string;
   url: string;
-  order: LoadSpec;
+  spec: LoadSpec;
   input: LoadInput;
   /** For the command, which has no store of its own: an earlier run's load is then taken up in place of `id`. */
   command?: CommandFile;

@@ -31,9 +31,9 @@ const PAGE_MS = 30_000;
 
 /** Runs a load to its end. Fails with `target_unavailable` if it can go on later. */
 export async function runLoad(given: Omit<Load, 'warnings'>): Promise<LoadReport> {
-  const { url, order, input, signal, retrySeconds } = given;
+  const { url, spec, input, signal, retrySeconds } = given;
   if (input.plan.columns.length === 0) {
-    if (order.mode !== 'replace' && !order.create) {
+    if (spec.mode !== 'replace' && !spec.create) {
       const { skipped, warnings } = await parsedOf(input);
       return { rows: 0, rejected: 0, bytes: input.size, skipped, warnings: [...input.plan.warnings, ...warnings] };
     }
@@ -81,7 +81,7 @@ async function attempt(connection: Connection, load: Load): Promise<LoadReport> 
   const writer = new Writer(connection, load, table, entry);
   try {
     // Positions are needed only to blame a row, so an append does without them until its first refusal.
-    let pass = load.order.mode === 'append' ? await writeRest(writer, conversions, false) : undefined;
+    let pass = load.spec.mode === 'append' ? await writeRest(writer, conversions, false) : undefined;
     pass ??= await writeRest(writer, conversions, true);
     const parsed = await parsedOf(load.input, pass?.from === 0 ? pass.rowCounts : undefined);
     // A file that grows has its new rows before its footer.
@@ -118,7 +118,7 @@ function finish(connection: Connection, load: Load, table: Destination, standing
   const bookkeeping = new Bookkeeping(connection);
   return connection.transaction('', async () => {
     await bookkeeping.advance(load.id, table.name, standing, standing);
-    const swapped = load.order.mode === 'replace' ? await swap(connection, load, table, standing) : undefined;
+    const swapped = load.spec.mode === 'replace' ? await swap(connection, load, table, standing) : undefined;
     if (!swapped) await failIfTableTookNothing(connection, load, standing);
     if (standing.rows > 0) load.warnings.add(...(await advanceSequences(connection, table)));
     if (connection.isUnguarded) load.warnings.add(UNGUARDED);

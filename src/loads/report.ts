@@ -23,12 +23,12 @@ export interface Parsed {
   footerStart?: number;
 }
 
-export function reportOf({ input, order, warnings }: Load, { rows, rejected, bytes, details }: Standing): LoadReport {
+export function reportOf({ input, spec, warnings }: Load, { rows, rejected, bytes, details }: Standing): LoadReport {
   const { parsed, skippedByTriggers: count } = details;
   const message =
     'A BEFORE trigger skipped some rows, so PostgreSQL stored fewer than it was sent. If the trigger does not put them elsewhere, they are not in the database.';
   const triggers = count ? [{ code: 'rows_skipped_by_trigger', message, count }] : [];
-  const planned = order.mode === 'upsert' ? input.plan.warnings.map(forUpsert) : input.plan.warnings;
+  const planned = spec.mode === 'upsert' ? input.plan.warnings.map(forUpsert) : input.plan.warnings;
   return {
     rows,
     rejected,

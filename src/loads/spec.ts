@@ -80,7 +80,7 @@ export function completeSpec(given: Partial<LoadSpec>): LoadSpec {
   if (mode !== 'upsert' && key.length > 0) {
     throw invalidSpec('key', `key has no effect when the mode is ${quoted(mode)}. Leave it out, or choose upsert.`);
   }
-  const order: LoadSpec = { table, create, mode, key };
+  const spec: LoadSpec = { table, create, mode, key };
   for (const name of ['allowEmpty', 'allowMostlyRejected'] as const) {
     if (!given[name]) continue;
     if (mode !== 'replace') {
@@ -89,7 +89,7 @@ export function completeSpec(given: Partial<LoadSpec>): LoadSpec {
         `${name} has no effect when the mode is ${quoted(mode)}. Leave it out, or choose replace.`,
       );
     }
-    order[name] = true;
+    spec[name] = true;
   }
-  return order;
+  return spec;
 }

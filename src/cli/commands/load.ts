@@ -64,7 +64,7 @@ export function addLoadCommand(program: Command): void {
   });
 
   command.action(async (path: string, flags: Flags) => {
-    const [url, order, options] = [urlFrom(flags), orderFrom(flags), optionsOf(command)];
+    const [url, spec, options] = [urlFrom(flags), specFrom(flags), optionsOf(command)];
     const { retrySeconds, ...settings } = settingsOf(command, SETTINGS);
     const engine = new Engine(settings);
     try {
@@ -74,8 +74,8 @@ export function addLoadCommand(program: Command): void {
       const { randomBytes } = await import('node:crypto');
       await withLocalFile(engine, { path, source: await openInput(path), options }, async (file) => {
         const { input } = file;
-        const command = await identify(file, order, flags.restart === true);
-        return loadAndReport({ id: randomBytes(16).toString('hex'), url, order, input, command, retrySeconds });
+        const command = await identify(file, spec, flags.restart === true);
+        return loadAndReport({ id: randomBytes(16).toString('hex'), url, spec, input, command, retrySeconds });
       });
     } finally {
       await engine.close();
@@ -89,7 +89,7 @@ function urlFrom({ url, target }: Flags): string {
   throw invalidSpec('url', 'Name the database with one of --url and --target.');
 }
 
-function orderFrom({ table, create, mode, key, allowEmpty, allowMostlyRejected }: Flags): LoadSpec {
+function specFrom({ table, create, mode, key, allowEmpty, allowMostlyRejected }: Flags): LoadSpec {
   const read = <Value>(name: string, kind: Kind<Value>, given: unknown): Value | undefined => {
     const value = given === undefined ? undefined : kind.read(textOf(given));
     if (value !== undefined || given === undefined) return value;

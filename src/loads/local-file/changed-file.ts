@@ -37,29 +37,29 @@ interface Match {
 
 /** Makes the load's entry if it goes on from an earlier run's. Otherwise it leaves all to `begin`. */
 export async function takeUpChangedFile(connection: Connection, load: Load): Promise<void> {
-  const { command, order } = load;
+  const { command, spec } = load;
   const bookkeeping = new Bookkeeping(connection);
   // A `replace` has changed nothing before its end, so it loses nothing by starting again.
-  if (!command || command.restarts || order.mode === 'replace' || !(await bookkeeping.exists())) return;
-  const table = await findTable(connection, order);
+  if (!command || command.restarts || spec.mode === 'replace' || !(await bookkeeping.exists())) return;
+  const table = await findTable(connection, spec);
   if (!table) return;
-  const entries = await bookkeeping.exclusively(() => bookkeeping.ofCommands(table.oid, order.mode, command));
+  const entries = await bookkeeping.exclusively(() => bookkeeping.ofCommands(table.oid, spec.mode, command));
   const found = await withSamePrefix(candidatesAmong(entries, load, command), command, load.input.size);
   if (!found || (await isEmptied(connection, table, found.earlier))) return;
   const { earlier, hasSameOptions } = found;
   if (!hasSameOptions) {
     // Other options may be meant to take other rows or columns from the file, so this is not refused.
-    const message = `This file was appended to ${quoted(order.table)} before, with other options, and is appended whole again. Unless you have removed the ${earlier.rows} rows of that load, the table has both.`;
+    const message = `This file was appended to ${quoted(spec.table)} before, with other options, and is appended whole again. Unless you have removed the ${earlier.rows} rows of that load, the table has both.`;
     if (earlier.state === 'done') load.warnings.add({ code: 'file_loaded_before', message, count: earlier.rows });
     return;
   }
 
-  const target = await readColumnTypes(connection, await fitColumns(connection, table, order, load.input.plan.columns));
+  const target = await readColumnTypes(connection, await fitColumns(connection, table, spec, load.input.plan.columns));
   // This parses all that was loaded, so it holds no lock.
   const sequel = await findSequel(bookkeeping, load.input, command, earlier, target);
   if (typeof sequel === 'string') {
-    if (order.mode === 'upsert') return;
-    const message = `The file has changed since it was loaded into ${quoted(order.table)}, and ${sequel}. Its ${earlier.rows} rows are in the table. Remove them and pass --restart, or load the rest from a file of its own.`;
+    if (spec.mode === 'upsert') return;
+    const message = `The file has changed since it was loaded into ${quoted(spec.table)}, and ${sequel}. Its ${earlier.rows} rows are in the table. Remove them and pass --restart, or load the rest from a file of its own.`;
     throw new RowmarkError('target_refused', message);
   }
 
@@ -77,7 +77,7 @@ export async function takeUpChangedFile(connection: Connection, load: Load): Pro
     if (now?.state !== earlier.state || now.bytes !== earlier.bytes || now.file !== earlier.file) {
       throw unavailable('another command has moved this load');
     }
-    const entry = await bookkeeping.add(load.id, table.oid, order.mode, command);
+    const entry = await bookkeeping.add(load.id, table.oid, spec.mode, command);
     const details = { ...entry.details, ...inherited };
     const standing = { bytes: position.offset, line: position.line, rows: earlier.rows, rejected, details };
     await bookkeeping.advance(load.id, table.name, entry, standing);
@@ -86,8 +86,8 @@ export async function takeUpChangedFile(connection: Connection, load: Load): Pro
 }
 
 /** The unfinished loads from the same path, or else its finished appends. None if this very file is known. */
-function candidatesAmong(entries: Entry[], { order }: Load, command: CommandFile): Entry[] {
-  const holds = ({ state }: Entry): boolean => state === 'running' || order.mode === 'append';
+function candidatesAmong(entries: Entry[], { spec }: Load, command: CommandFile): Entry[] {
+  const holds = ({ state }: Entry): boolean => state === 'running' || spec.mode === 'append';
   if (entries.some((entry) => holds(entry) && entry.fingerprint === command.fingerprint)) return [];
   const ofPath = entries.filter(
     (entry) => holds(entry) && entry.rows > 0 && (isPiped(command) ? isPiped(entry) : entry.file === command.file),

@@ -41,15 +41,15 @@ function refusal({ table }: LoadSpec, reason: string): RowmarkError {
   return new RowmarkError('target_refused', `The rows of ${quoted(table)} cannot be replaced, as ${reason}.`);
 }
 
-export async function refuseUnlessReplaceable(connection: Connection, table: Table, order: LoadSpec): Promise<void> {
+export async function refuseUnlessReplaceable(connection: Connection, table: Table, spec: LoadSpec): Promise<void> {
   for (const [finding, reason] of OBSTACLES) {
     const [found] = await connection.query<{ name: string }>(`${finding} limit 1`, [table.oid]);
-    if (found) throw refusal(order, reason(quoted(found.name)));
+    if (found) throw refusal(spec, reason(quoted(found.name)));
   }
 }
 
 /** Throws if a trigger has kept a row, or put one back. */
-export async function deleteOldRows(connection: Connection, table: Table, order: LoadSpec): Promise<void> {
+export async function deleteOldRows(connection: Connection, table: Table, spec: LoadSpec): Promise<void> {
   await connection.query(`delete from ${ownRows(table)}`);
   // The bit 8 is DELETE. Only one that runs before each row (1 and 2) is worth failing for want of the right to look.
   const [trigger] = await connection.query<{ name: string }>(
@@ -61,5 +61,5 @@ export async function deleteOldRows(connection: Connection, table: Table, order:
   );
   if (!trigger || (await connection.query(`select from ${ownRows(table)} limit 1`)).length === 0) return;
   const reason = `a trigger such as ${quoted(trigger.name)} keeps some from being deleted. Disable it, or choose upsert`;
-  throw refusal(order, reason);
+  throw refusal(spec, reason);
 }

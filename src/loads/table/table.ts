@@ -56,7 +56,7 @@ function sqlNameOf({ table }: LoadSpec): string {
   return identifier(cut(table.slice(0, dot)), distinct(table.slice(dot + 1)));
 }
 
-export async function findTable(connection: Connection, order: LoadSpec): Promise<Table | undefined> {
+export async function findTable(connection: Connection, spec: LoadSpec): Promise<Table | undefined> {
   const [found] = await connection.query<{
     oid: number;
     schema: string;
@@ -66,22 +66,22 @@ export async function findTable(connection: Connection, order: LoadSpec): Promis
   }>(
     `select class.oid, nspname as schema, relname as name, relkind as kind, row_security_active(class.oid) as "hasRowSecurity"
      from pg_class class join pg_namespace space on space.oid = relnamespace where class.oid = to_regclass($1)`,
-    [sqlNameOf(order)],
+    [sqlNameOf(spec)],
   );
   if (!found) return undefined;
   const { oid, schema, name, kind, hasRowSecurity } = found;
   // What is written to a foreign table, perhaps through a view, is not part of this database's transaction.
   if (kind === 'r' || kind === 'p')
     return { oid, name: identifier(schema, name), isPartitioned: kind === 'p', hasRowSecurity };
-  const message = `${quoted(order.table)} is a view, a foreign table or the like. Load into an ordinary table.`;
+  const message = `${quoted(spec.table)} is a view, a foreign table or the like. Load into an ordinary table.`;
   throw new RowmarkError('target_refused', message);
 }
 
-export async function createTable(connection: Connection, order: LoadSpec, columns: Column[]): Promise<void> {
+export async function createTable(connection: Connection, spec: LoadSpec, columns: Column[]): Promise<void> {
   const names = columnNamesFor(columns.map(({ name }) => name));
   const parts = columns.map((column, index) => `${identifier(names[index] ?? '')} ${sqlTypeOf(column)}`);
-  if (order.key.length > 0) parts.push(`primary key (${identifiers(keyAmong(names, order, columns))})`);
-  await connection.query(`create table ${sqlNameOf(order)} (${parts.join(', ')})`);
+  if (spec.key.length > 0) parts.push(`primary key (${identifiers(keyAmong(names, spec, columns))})`);
+  await connection.query(`create table ${sqlNameOf(spec)} (${parts.join(', ')})`);
 }
 
 function sqlTypeOf({ type, rule }: Column): string {
@@ -106,7 +106,7 @@ function keyAmong(names: string[], { key }: LoadSpec, columns: Column[]): string
 export async function fitColumns(
   connection: Connection,
   table: Table,
-  order: LoadSpec,
+  spec: LoadSpec,
   columns: Column[],
 ): Promise<Destination> {
   // A trigger that runs before each insert (the bits 1, 2 and 4) may fill any column.
@@ -133,8 +133,8 @@ export async function fitColumns(
       name !== undefined && (isGiven(index) || columns[index]?.rule?.default !== undefined),
   );
   const missing = all.filter(({ name, isRequired }) => isRequired && !written.includes(name)).map(({ name }) => name);
-  if (unknown.length > 0 || missing.length > 0) throw mismatch(order, unknown, missing, writable);
-  const key = keyAmong(matched, order, columns);
+  if (unknown.length > 0 || missing.length > 0) throw mismatch(spec, unknown, missing, writable);
+  const key = keyAmong(matched, spec, columns);
   const updated = all
     .filter(({ name, isAlwaysIdentity }) => given.has(name) && !isAlwaysIdentity && !key.includes(name))
     .map(({ name }) => name);

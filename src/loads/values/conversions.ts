@@ -41,7 +41,7 @@ export class Conversions {
     if (unconverted.length > 0) return conversions.#goOnUnconverted(unconverted);
 
     if (conversions.#target.types.includes('dates')) await applyStatedOrder(connection, load);
-    if (!load.order.create) dropInferenceDoubts(load);
+    if (!load.spec.create) dropInferenceDoubts(load);
     await conversions.#takeUp(earlier ?? [], entry);
     entry.details.conversions = conversions.#readings;
     return conversions;

@@ -26,13 +26,13 @@ export class FailedLoad extends Error {
 }
 
 /** Why a `replace` must keep the old rows, if the table would have `stored` of the file's `records`. */
-export function replaceFailure({ order }: Load, records: number, stored: number): RowmarkError | undefined {
-  const kept = `The table ${quoted(order.table)} is unchanged.`;
+export function replaceFailure({ spec }: Load, records: number, stored: number): RowmarkError | undefined {
+  const kept = `The table ${quoted(spec.table)} is unchanged.`;
   if (records === 0) {
     const message = `The file has no rows. ${kept} To empty it, pass allowEmpty (--allow-empty).`;
-    return order.allowEmpty ? undefined : new RowmarkError('target_refused', message);
+    return spec.allowEmpty ? undefined : new RowmarkError('target_refused', message);
   }
-  if (2 * stored >= records || (stored > 0 && order.allowMostlyRejected)) return undefined;
+  if (2 * stored >= records || (stored > 0 && spec.allowMostlyRejected)) return undefined;
   const wayOut = 'See the rejected records, and correct the file or the table.';
   const message =
     stored === 0
@@ -47,7 +47,7 @@ export async function failIfTableTookNothing(connection: Connection, load: Load,
   const rejects = await new Bookkeeping(connection).rejects(load.id, 0, REJECTS_LOOKED_AT);
   const raised = rejects.find(({ error }) => isRaisedByTable(error));
   if (!raised) return;
-  const message = `The table ${quoted(load.order.table)} took no row of the file. Line ${raised.line}: ${raised.error.message} Check the table's triggers and policies, and load again.`;
+  const message = `The table ${quoted(load.spec.table)} took no row of the file. Line ${raised.line}: ${raised.error.message} Check the table's triggers and policies, and load again.`;
   throw new FailedLoad(new RowmarkError('too_many_errors', message, { line: raised.line }));
 }
 
@@ -61,7 +61,7 @@ export async function settleFailure(
 ): Promise<never> {
   if (error instanceof FailedLoad) return giveUp(connection, load, table, standing, error);
   if (standing.rows === 0 || isPassing(error)) throw error;
-  if (load.order.mode === 'replace') {
+  if (load.spec.mode === 'replace') {
     // Its rows got no further than the stage.
     load.onProgress(reportOf(load, { ...standing, rows: 0 }));
     throw error;

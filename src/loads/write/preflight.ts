@@ -12,12 +12,12 @@ import { BATCH_STAGE, createStage, insertBatch, insertFrom, ownRows, upsertBatch
 /** `explain` runs nothing, but fails without the right, or without a unique index on the key. */
 export async function prepareTable(
   connection: Connection,
-  { order, input }: Load,
+  { spec, input }: Load,
   table: Destination,
   { id, isNew }: { id: string; isNew: boolean },
 ): Promise<void> {
   const { columns, layout } = input.plan;
-  if (order.mode !== 'append' && layout.sourceColumns.length > 0 && columns.every(({ field }) => field === undefined)) {
+  if (spec.mode !== 'append' && layout.sourceColumns.length > 0 && columns.every(({ field }) => field === undefined)) {
     const message = `The file has none of the schema's fields. Its columns are ${listed(layout.sourceColumns)}. Check the file, or add those to the fields' aliases.`;
     throw new RowmarkError('missing_column', message);
   }
@@ -27,12 +27,12 @@ export async function prepareTable(
     throw new RowmarkError('missing_column', message, { column: lackedKey });
   }
 
-  if (order.mode === 'replace') {
-    await refuseUnlessReplaceable(connection, table, order);
+  if (spec.mode === 'replace') {
+    await refuseUnlessReplaceable(connection, table, spec);
     if (isNew) await connection.query(createStage(stageOf(id), table));
     await connection.query(`explain delete from ${ownRows(table)}; explain ${insertFrom(stageOf(id), table)}`);
-  } else if (order.mode === 'upsert' || !table.takesCopy) {
-    const writing = order.mode === 'upsert' ? upsertBatch(table) : insertBatch(table);
+  } else if (spec.mode === 'upsert' || !table.takesCopy) {
+    const writing = spec.mode === 'upsert' ? upsertBatch(table) : insertBatch(table);
     await connection.query(`${createStage(BATCH_STAGE, table)}; explain ${writing}`);
   }
 }

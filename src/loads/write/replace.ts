@@ -39,8 +39,8 @@ export async function swap(
 
   // Keeps out other writers, and no reader.
   await connection.query(`lock table ${ownRows(table)} in share row exclusive mode`);
-  await refuseUnlessReplaceable(connection, table, load.order);
-  await deleteOldRows(connection, table, load.order);
+  await refuseUnlessReplaceable(connection, table, load.spec);
+  await deleteOldRows(connection, table, load.spec);
   await connection.query('set constraints all immediate');
   const swapped = { stored: 0, refused: 0 };
   const refusal = await tryInsert(connection, insertFrom(stage, table), swapped);

@@ -63,8 +63,8 @@ export class Writer {
 
   /** For a batch with positions: commits it without the rows that are refused, or as far as `maxErrors` allows. */
   async writeSifted(batch: Batch): Promise<void> {
-    const { input, order } = this.#load;
-    const rows = new PositionedRows(batch, order.mode !== 'append');
+    const { input, spec } = this.#load;
+    const rows = new PositionedRows(batch, spec.mode !== 'append');
     const waiting: Reject[] = [];
     let badRecordsTaken = 0;
     const badRecordsBefore = (offset: number): Reject[] => {
@@ -143,14 +143,14 @@ export class Writer {
 
   /** Gives how many of the rows triggers have skipped. */
   async #send(pieces: Buffer[], rows: number): Promise<number> {
-    const { id, order } = this.#load;
-    if (order.mode === 'append') {
+    const { id, spec } = this.#load;
+    if (spec.mode === 'append') {
       const copied = await this.#connection.copy(copyIntoTable(this.#table), pieces);
       return rows - (this.#table.takesCopy ? copied : await this.#connection.execute(insertBatch(this.#table)));
     }
-    const stage = order.mode === 'replace' ? stageOf(id) : BATCH_STAGE;
+    const stage = spec.mode === 'replace' ? stageOf(id) : BATCH_STAGE;
     await this.#connection.copy(copyIntoStage(stage, this.#table), pieces);
-    return order.mode === 'upsert' ? this.#upsert() : 0;
+    return spec.mode === 'upsert' ? this.#upsert() : 0;
   }
 
   async #upsert(): Promise<number> {

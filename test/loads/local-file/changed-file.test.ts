@@ -23,11 +23,11 @@ async function prepare(table = 'create table t (id integer, v text)') {
   const path = join(temporaryFolder(), 'file.csv');
   const load = async (content: string | Buffer, options: Options = {}, asked = {}) => {
     writeFileSync(path, content);
-    const order = completeSpec({ table: 't', ...asked });
+    const spec = completeSpec({ table: 't', ...asked });
     return withLocalFile(engine, { path, source: await openInput(path), options }, async (file) => {
-      const [id, command] = [newId(), await identify(file, order, false)];
+      const [id, command] = [newId(), await identify(file, spec, false)];
       const quiet = { retrySeconds: 0, onProgress() {}, onRetry() {} };
-      const report = await runLoad({ id, url, order, input: file.input, command, ...quiet });
+      const report = await runLoad({ id, url, spec, input: file.input, command, ...quiet });
       let errors = '';
       for await (const page of readRejects(url, id)) errors += page;
       return { ...report, errors: readJsonLines(errors) };
@@ -112,9 +112,9 @@ test.each<[Options, object]>([
   [{}, {}],
   [{ types: 'infer' }, {}],
   [{}, { mode: 'upsert', key: ['id'] }],
-])('a load goes on once the line that stopped it is corrected: %o %o', async (options, order) => {
+])('a load goes on once the line that stopped it is corrected: %o %o', async (options, spec) => {
   const { query, load, stored } = await prepare('create table t (id integer unique, v integer)');
-  const loadStrictly = (content: string) => load(content, { ...options, maxErrors: 0 }, order);
+  const loadStrictly = (content: string) => load(content, { ...options, maxErrors: 0 }, spec);
   await expect(loadStrictly('id,v\n1,5\n2,x\n3,y\n')).rejects.toThrow('Line 3');
   await query('update t set v = 0');
   await expect(loadStrictly('id,v\n1,5\n2,6\n3,y\n')).rejects.toThrow('Line 4');
