@@ -32,8 +32,8 @@ export class Engine {
   constructor(settings: Partial<EngineSettings> = {}, whenFull: WhenFull = 'refuse') {
     this.settings = { ...defaultsOf(ENGINE_SETTINGS), ...settings };
     this.pool = new Pool(this.settings.workers);
-    this.preparer = new Preparer(this.pool);
     this.#budget = new MemoryBudget(this.settings, whenFull);
+    this.preparer = new Preparer(this.pool, this.#budget);
   }
 
   /**

@@ -34,8 +34,8 @@ test("the client's shapes are the service's, key for key", async () => {
   const program = `
     import { open } from 'node:fs/promises';
     import type * as client from './built/client/index.js';
-    import type { Meta } from './built/engine/meta.js';
-    import type { Summary } from './built/engine/rowCounts.js';
+    import type { Meta } from './built/engine/output/meta.js';
+    import type { Summary } from './built/engine/pipeline/row-counts.js';
     import type { CheckpointDescription } from './built/jobs/checkpoints.js';
     import type { JobDescription } from './built/jobs/job.js';
     import type { LoadDescription } from './built/jobs/loads.js';

@@ -1,9 +1,10 @@
 import { setMaxListeners } from 'node:events';
 import { text } from 'node:stream/consumers';
+import { setTimeout as delay } from 'node:timers/promises';
 import { afterEach, expect, test } from 'vitest';
 import { MiB } from '../../src/base/units.js';
 import { inspect, parse, write } from '../../src/index.js';
-import { heapBytesInUse } from '../../workers/memory/heap.js';
+import { allocate, canAllocate, free, heapBytesInUse, type Range } from '../../workers/memory/heap.js';
 
 const ROWS = 100;
 const TEXT = `id,note\n${Array.from({ length: ROWS }, (_, id) => `${id},${'x'.repeat(200)}\n`).join('')}`;
@@ -36,12 +37,17 @@ test('a thousand calls at once all get their turn', async () => {
 
 test('a thousand open iterators can be read in turns, with another parse nested in them', async () => {
   const iterators = Array.from({ length: 1000 }, () => parse(FILE, OPTIONS)[Symbol.asyncIterator]());
-  for (const id of ['0', '1']) {
-    const rows = await Promise.all(iterators.map((each) => each.next()));
-    expect(new Set(rows.map(({ value }) => value.data.id))).toEqual(new Set([id]));
-    expect(await countRows(parse(FILE, OPTIONS))).toBe(ROWS);
+  try {
+    for (const id of ['0', '1']) {
+      const rows = await Promise.all(iterators.map((each) => each.next()));
+      expect(new Set(rows.map(({ value }) => value.data.id))).toEqual(new Set([id]));
+      expect(await countRows(parse(FILE, OPTIONS))).toBe(ROWS);
+      // Paused parses must not fragment the heap, in whatever order their tasks ended.
+      expect(canAllocate(768 * MiB)).toBe(true);
+    }
+  } finally {
+    await Promise.all(iterators.map((each) => each.return?.()));
   }
-  await Promise.all(iterators.map((each) => each.return?.()));
 });
 
 test('parses of huge records nest deeper than there are turns', async () => {
@@ -63,4 +69,16 @@ test('a call that is waiting for its turn can be aborted', async () => {
   await Promise.race(calls);
   controller.abort('enough');
   expect((await Promise.allSettled(calls)).at(-1)).toEqual({ status: 'rejected', reason: 'enough' });
+});
+
+test('detection on a worker waits for memory', async () => {
+  const blocks: Range[] = [];
+  for (const bytes of [64 * MiB, MiB]) while (canAllocate(bytes)) blocks.push(allocate(bytes));
+  const rows = countRows(parse(Buffer.from(TEXT.repeat(5)), OPTIONS));
+  try {
+    expect(await Promise.race([rows, delay(300, 'waiting')])).toBe('waiting');
+  } finally {
+    for (const block of blocks) free(block);
+  }
+  expect(await rows).toBe(5 * (ROWS + 1) - 1);
 });

@@ -134,13 +134,10 @@ export class Merge {
   }
 }
 
-/** The output moves to the block's start if it can, so that what is freed is in one piece. */
 function keepOnlyOutput(block: Block, result: ParseResult): void {
-  if (result.outEnd - result.outStart <= result.outStart - block.start) {
-    result.outEnd = kernel.write(kernel.bytes.subarray(result.outStart, result.outEnd), block.start);
-    result.outStart = block.start;
-  }
-  block.shrink(result.outEnd - block.start);
+  const { start, end } = block.keepOnly(result.outStart, result.outEnd);
+  result.outStart = start;
+  result.outEnd = end;
 }
 
 /** A failure that lies past the limit is a later request's to meet. */

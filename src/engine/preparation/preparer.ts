@@ -1,6 +1,6 @@
 // Decides where the work before a parse runs: here if it is sure to be short, and otherwise on a worker.
 
-import { allocate, free, heapCapacity, kernel } from '../../../workers/memory/heap.js';
+import { free, heapCapacity, kernel } from '../../../workers/memory/heap.js';
 import { inSlices } from '../../base/time-slices.js';
 import { KiB, MiB } from '../../base/units.js';
 import { detect, SAMPLE_BYTES } from '../../detect/detect.js';
@@ -13,6 +13,7 @@ import type { Limits } from '../../plan/settings.js';
 import { type FoundFraming, findFraming } from '../input/json/framing.js';
 import { copyInSlices } from '../input/source.js';
 import { hasManyNulls } from '../pipeline/context.js';
+import { countAsProgress, type MemoryBudget } from '../runtime/memory-budget.js';
 import type { Pool } from '../runtime/pool.js';
 import { WeightedSemaphore } from '../runtime/weighted-semaphore.js';
 import type { Outcome, Preparations } from './worker.js';
@@ -44,11 +45,13 @@ type ArgsOf<Name extends keyof Preparations> =
 
 export class Preparer {
   readonly #pool: Pool;
+  readonly #budget: MemoryBudget;
   readonly #ordinary = new WeightedSemaphore(() => ALL_TURNS);
   readonly #large = new WeightedSemaphore(() => ALL_TURNS);
 
-  constructor(pool: Pool) {
+  constructor(pool: Pool, budget: MemoryBudget) {
     this.#pool = pool;
+    this.#budget = budget;
   }
 
   async detect(sample: Sample, options: Options, limits: Limits): Promise<Layout | undefined> {
@@ -104,17 +107,13 @@ export class Preparer {
     const packed = await inSlices(pack(args));
     for (let room = firstArenaBytes; ; room *= 2) {
       const parcel = await this.#inTurn(room, async () => {
-        const arena = allocate(room);
+        const arena = await this.#budget.allocate(room);
         let copy: typeof arena | undefined;
         try {
-          copy = allocate(sample.bytes.length);
+          copy = await this.#budget.allocate(sample.bytes.length);
           await copyInSlices(sample.bytes, kernel.bytes.subarray(copy.start, copy.end));
-          return await this.#pool.prepare({
-            name,
-            sample: { ...copy, endsFile: sample.endsFile },
-            args: packed,
-            arena,
-          });
+          const message = { name, sample: { ...copy, endsFile: sample.endsFile }, args: packed, arena };
+          return await countAsProgress(() => this.#pool.prepare(message));
         } finally {
           free(arena);
           if (copy) free(copy);

@@ -1,19 +1,15 @@
-import { setTimeout as delay } from 'node:timers/promises';
-import { allocate, canAllocate, free, type Range, shrink } from '../../../workers/memory/heap.js';
+import { allocate, canAllocate, free, kernel, type Range, shrink } from '../../../workers/memory/heap.js';
 import { cancelled } from '../input/source.js';
-import { deadlockFailure, type MemoryBudget, noteProgress } from './memory-budget.js';
+import { countAsProgress, type MemoryBudget } from './memory-budget.js';
 import type { Turn } from './turn-queue.js';
 
 /** Heap memory that stays as long as one of its holders does. */
 export interface Block extends Range {
   hold(): void;
   release(): void;
-  /** Frees all but its first `bytes`. */
-  shrink(bytes: number): void;
+  /** Frees all but `[start, end)`, which may move. Returns where those bytes are afterwards. */
+  keepOnly(start: number, end: number): Range;
 }
-
-/** How often a library's parse looks whether the block that it needs has come free. */
-const RETRY_MS = 50;
 
 /**
  * The heap memory of one parse. However the parse ends, `close` frees it all, but only once no worker and no read can
@@ -47,7 +43,10 @@ export class Arena {
     const isLarge = this.budget.needsTurn(weighedBytes);
     // The turn comes first: one that waits for it must not keep room from the tasks of those who have theirs.
     if (isLarge) await this.#waitForTurns(isLarge);
-    return this.budget.withTaskRoom(bytes, async () => task(await this.#take(bytes, isLarge)));
+    return this.budget.withTaskRoom(bytes, async () => {
+      const block = await this.#take(bytes, isLarge);
+      return countAsProgress(() => task(block));
+    });
   }
 
   async #waitForTurns(isLarge: boolean): Promise<void> {
@@ -62,16 +61,10 @@ export class Arena {
   }
 
   async #take(bytes: number, isLarge: boolean): Promise<Block> {
-    const askedAt = performance.now();
-    while (this.budget.whenFull === 'wait' && !this.#closed && !canAllocate(bytes)) {
-      const failure = deadlockFailure(askedAt);
-      if (failure) throw failure;
-      await delay(RETRY_MS);
-    }
+    let range = await this.budget.allocate(bytes, () => this.throwIfCancelled());
+    if (this.#closed) free(range);
     this.throwIfCancelled();
-    noteProgress();
-
-    const range = this.adopt(allocate(bytes));
+    this.adopt(range);
     let holders = 1;
     let hasTurn = isLarge;
     const leaveTurn = (): void => {
@@ -87,10 +80,11 @@ export class Arena {
         free(range);
         leaveTurn();
       },
-      shrink: (keptBytes) => {
-        if (!this.#blocks.has(range)) return;
-        shrink(range, keptBytes);
-        if (keptBytes <= this.budget.ordinaryBytes / 2) leaveTurn();
+      keepOnly: (start, end) => {
+        if (!this.#blocks.delete(range)) return { start, end };
+        range = this.adopt(compact(range, start, end));
+        if (range.end - range.start <= this.budget.ordinaryBytes / 2) leaveTurn();
+        return { start: range.end - (end - start), end: range.end };
       },
     };
   }
@@ -140,4 +134,22 @@ export class Arena {
     this.#large?.turn.end();
     this.#large = undefined;
   }
+}
+
+/**
+ * Frees as much of `block` as it can, and returns a block that ends with the bytes of `[start, end)`. A small remainder
+ * moves to a block of its own. Left in place, it would fragment the heap: each paused parse would leave a hole that is
+ * just too small for the next task.
+ */
+function compact(block: Range, start: number, end: number): Range {
+  const kept = kernel.bytes.subarray(start, end);
+  if (kept.length <= (block.end - block.start) / 4 && canAllocate(kept.length)) {
+    const moved = allocate(kept.length);
+    kernel.write(kept, moved.start);
+    free(block);
+    return moved;
+  }
+  const keptEnd = kept.length <= start - block.start ? kernel.write(kept, block.start) : end;
+  shrink(block, keptEnd - block.start);
+  return block;
 }

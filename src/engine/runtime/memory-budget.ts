@@ -1,7 +1,8 @@
 // How parses share the heap. A running task takes room for its worst case, and a semaphore bounds the sum of that: tasks
 // always end, so the wait is safe. A paused parse may never go on, so under pressure it is left with little to hold.
 
-import { heapBytesInUse, heapCapacity } from '../../../workers/memory/heap.js';
+import { setTimeout as delay } from 'node:timers/promises';
+import { allocate, canAllocate, heapBytesInUse, heapCapacity, type Range } from '../../../workers/memory/heap.js';
 import { GiB, KiB, MiB } from '../../base/units.js';
 import { RowmarkError } from '../../failures/failure.js';
 import type { EngineSettings } from '../../plan/settings.js';
@@ -26,6 +27,9 @@ const CROWDED_CHUNK_BYTES = 32 * KiB;
 /** Whoever waits is told so well before its connection counts as idle. */
 const PATIENCE_MS = 30_000;
 
+/** How often a library call checks whether the block that it needs has been freed. */
+const RETRY_MS = 50;
+
 /** Shares of the heap in use, from which on each measure applies. */
 const Fill = {
   /** Finished tasks give back the room that they did not use, and no block over the ordinary size goes without a turn. */
@@ -46,14 +50,22 @@ function isFilledTo(share: number, moreBytes = 0): boolean {
 const ordinaryTasks = new WeightedSemaphore(() => heapCapacity() / 8);
 const largeTasks = new WeightedSemaphore(() => heapCapacity() / 4);
 let lastProgressAt = 0;
+let runningTasks = 0;
 
-export function noteProgress(): void {
-  lastProgressAt = performance.now();
+/** Runs a task that has its memory. It will end, so no wait counts as a deadlock meanwhile, however slow the machine. */
+export async function countAsProgress<Result>(task: () => Promise<Result>): Promise<Result> {
+  runningTasks++;
+  try {
+    return await task();
+  } finally {
+    runningTasks--;
+    lastProgressAt = performance.now();
+  }
 }
 
 /** A library waits for as long as any parse moves. When none does, the program itself holds the memory. */
-export function deadlockFailure(askedAt: number): RowmarkError | undefined {
-  if (performance.now() - Math.max(askedAt, lastProgressAt) < PATIENCE_MS) return undefined;
+function deadlockFailure(askedAt: number): RowmarkError | undefined {
+  if (runningTasks > 0 || performance.now() - Math.max(askedAt, lastProgressAt) < PATIENCE_MS) return undefined;
   return new RowmarkError(
     'busy',
     `Open parses hold all the memory, and none was read for ${PATIENCE_MS / 1000} seconds. Read each to its end, or close it with break or return().`,
@@ -126,6 +138,20 @@ export class MemoryBudget {
   /** Whether a finished task should give back the room that it did not use. */
   wantsRoomBack(blockBytes: number): boolean {
     return blockBytes > 4 * this.ordinaryBytes || isFilledTo(Fill.Busy);
+  }
+
+  /** Allocates a block. If none is free, a service fails with `busy`, and a library waits. */
+  async allocate(bytes: number, throwIfCancelled?: () => void): Promise<Range> {
+    const askedAt = performance.now();
+    throwIfCancelled?.();
+    while (this.whenFull === 'wait' && !canAllocate(bytes)) {
+      const failure = deadlockFailure(askedAt);
+      if (failure) throw failure;
+      await delay(RETRY_MS);
+      throwIfCancelled?.();
+    }
+    lastProgressAt = performance.now();
+    return allocate(bytes);
   }
 
   /** Runs `task`, which allocates a block of `bytes`, once the tasks that are running leave room for it. */
