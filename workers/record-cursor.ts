@@ -1,6 +1,6 @@
 import type { Dialect, Grammar } from '../src/plan/layout.js';
 import type { Limits } from '../src/plan/settings.js';
-import { REWRITE_PER_BYTE, Repair, Verdict } from './kernel/codes.js';
+import { REWRITE_PER_BYTE, RecordStatus, Repair } from './kernel/codes.js';
 import { allocate, free, kernel, type Range, withBlock } from './memory/heap.js';
 import type { Address } from './memory/kernel-instance.js';
 import { REPAIRS, storeGrammar } from './structs/grammar.js';
@@ -31,7 +31,7 @@ const SPAN_WORDS = 3;
  * header and the footer. It makes no string until it is asked for one.
  */
 export class RecordCursor {
-  verdict = Verdict.Incomplete;
+  status = RecordStatus.Incomplete;
   start: Address;
   /** Where the record's line end starts. */
   textEnd: Address;
@@ -77,22 +77,22 @@ export class RecordCursor {
     }
   }
 
-  /** Moves to the next whole record. When there is none, `verdict` is `TooLarge` or `Incomplete`. */
+  /** Moves to the next whole record. When there is none, `status` is `TooLarge` or `Incomplete`. */
   next(): boolean {
     const { exports } = kernel;
     const { end, endsFile } = this.#text;
     this.start = this.end;
-    this.verdict =
+    this.status =
       this.start < end
         ? exports.readRecord(this.#grammar.start, this.start, end, endsFile, this.#spans.start, this.#maxSpans)
-        : Verdict.Incomplete;
-    if (this.verdict === Verdict.Incomplete || this.verdict === Verdict.TooLarge) return false;
+        : RecordStatus.Incomplete;
+    if (this.status === RecordStatus.Incomplete || this.status === RecordStatus.TooLarge) return false;
 
     this.end = exports.lastRecordEnd();
     this.textEnd = exports.lastRecordTextEnd();
     this.lineEnds = exports.lastRecordLineEnds();
     this.fieldCount = exports.lastRecordFieldCount();
-    if (this.#isFixedWidth && this.verdict === Verdict.Fields) {
+    if (this.#isFixedWidth && this.status === RecordStatus.Fields) {
       this.fieldCount = exports.cutAtWidths(
         this.#grammar.start,
         this.start,
@@ -105,7 +105,7 @@ export class RecordCursor {
   }
 
   /** Moves `end` past the records that follow with this one's width, and counts them. */
-  passAlike(): number {
+  skipSameWidth(): number {
     if (this.#isFixedWidth) return 0;
     const { end, endsFile } = this.#text;
     const count = kernel.exports.countRun(this.#grammar.start, this.end, end, endsFile, this.fieldCount);
@@ -115,7 +115,7 @@ export class RecordCursor {
 
   /** Whether the record is a row, a header or a bad record: anything but a blank or a comment. */
   get hasContent(): boolean {
-    return this.verdict === Verdict.Fields || this.verdict === Verdict.BadQuote;
+    return this.status === RecordStatus.Fields || this.status === RecordStatus.BadQuote;
   }
 
   get isValidUtf8(): boolean {
@@ -181,7 +181,7 @@ export class RecordCursor {
 
 /** The values of a record with content. One with a bad quote is read with its quotes as text. */
 export function lenientValues(cursor: RecordCursor, dialect: CursorDialect, limits: Limits): string[] {
-  if (cursor.verdict === Verdict.Fields) return cursor.values();
+  if (cursor.status === RecordStatus.Fields) return cursor.values();
   const record = { start: cursor.start, end: cursor.end, endsFile: true };
   return RecordCursor.over(record, { ...dialect, quote: 'none' }, limits, (plain) =>
     plain.next() ? plain.values(cursor.repairNeeded()) : [],

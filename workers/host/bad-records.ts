@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { KiB } from '../../src/base/units.js';
 import { encodingLibrary } from '../../src/plan/options/encodings.js';
-import { Fault } from '../kernel/codes.js';
+import { BadRecordCause } from '../kernel/codes.js';
 
 export interface RecordError {
   code: 'bad_quote' | 'field_count' | 'bad_encoding' | 'bad_value';
@@ -28,23 +28,23 @@ export interface Expectations {
 const MAX_RAW_BYTES = 4 * KiB;
 
 /** A fault of the record as a whole. `field` is the number of the field at fault, or for a wrong count, the count. */
-export function describeFault(
-  fault: Exclude<Fault, Fault.BadValue | Fault.NeedsQuotes>,
+export function describeBadRecord(
+  cause: Exclude<BadRecordCause, BadRecordCause.BadValue | BadRecordCause.NeedsQuotes>,
   field: number,
   expected: Expectations,
 ): Omit<RecordError, 'raw'> {
-  switch (fault) {
-    case Fault.BadQuote:
+  switch (cause) {
+    case BadRecordCause.BadQuote:
       return {
         code: 'bad_quote',
         message: `Field ${field} opens a quote that does not close at the field's end. Double the quotes inside it, or pass escape=backslash or quote=none if the file is written so.`,
       };
-    case Fault.FieldCount:
+    case BadRecordCause.FieldCount:
       return {
         code: 'field_count',
         message: `Expected ${expected.fieldCount} ${expected.fieldCount === 1 ? 'field' : 'fields'}, found ${field}.`,
       };
-    case Fault.BadEncoding:
+    case BadRecordCause.BadEncoding:
       return {
         code: 'bad_encoding',
         message: `The record has bytes that are not valid ${expected.encoding}. Pass the file's real encoding, or invalidBytes=replace.`,

@@ -17,16 +17,16 @@ import {
 import { numberWriter } from '../../src/plan/values/number-format.js';
 import { readGiven } from '../../src/plan/values/readers.js';
 import { BadValue, isMoment, type Moment, type Value } from '../../src/plan/values/value.js';
-import { Bits, Kind } from '../kernel/codes.js';
+import { Bits, ValueKind } from '../kernel/codes.js';
 import { bitsOf, type Conversion, type Conversions, integerRange, nanosPerUnit, storageOf } from './conversions.js';
 import { withNotation } from './notation-converter.js';
 
 /** The kernel's `Value`, before it is written there. */
 export type Converted =
-  | { kind: Kind.Null }
-  | { kind: Kind.Text | Kind.Token | Kind.Phrase; text: string }
-  | { kind: Kind.Integer; integer: bigint }
-  | { kind: Kind.Float; float: number };
+  | { kind: ValueKind.Null }
+  | { kind: ValueKind.Text | ValueKind.Token | ValueKind.Generated; text: string }
+  | { kind: ValueKind.Integer; integer: bigint }
+  | { kind: ValueKind.Float; float: number };
 
 /** `isToken` says that the text is JSON as written, and no string. */
 export type CellConverter = (text: string | null, isToken: boolean) => Converted | BadValue;
@@ -50,7 +50,7 @@ export function cellConverter(conversion: Conversion, output: Output, maxGrowth 
 
   return (text, isToken) => {
     if (text === null || missingValues.has(text)) return ofNull;
-    if (isToken) return output.writing ? finish(readToken(text)) : { kind: Kind.Token, text };
+    if (isToken) return output.writing ? finish(readToken(text)) : { kind: ValueKind.Token, text };
     const isAbsent = conversion.type !== 'string' && (text.trim() === '' || missingValues.has(text.trim()));
     return isAbsent ? ofNull : finish(read(text));
   };
@@ -67,8 +67,8 @@ function readToken(text: string): Value | BadValue {
 function nullOf({ constraints }: Conversion, { format, dtype }: Output): Converted | BadValue {
   if (constraints?.required)
     return new BadValue('is missing, and the field is required. Fill it in, or give the field a default.');
-  if (format !== 'npy') return { kind: Kind.Null };
-  if (dtype.startsWith('float')) return { kind: Kind.Float, float: Number.NaN };
+  if (format !== 'npy') return { kind: ValueKind.Null };
+  if (dtype.startsWith('float')) return { kind: ValueKind.Float, float: Number.NaN };
   return new BadValue(
     `is missing, and ${dtype} has no null. Give the field a default, or pass a float dtype to get NaN.`,
   );
@@ -89,12 +89,15 @@ function textWriter(output: Output, maxGrowth: number): Writer {
     if (isMoment(value)) return writeMoment(value);
     if (value.type === 'string') {
       const text = replace(value.text);
-      return text === undefined ? OVERGROWN : { kind: Kind.Text, text };
+      return text === undefined ? OVERGROWN : { kind: ValueKind.Text, text };
     }
-    if (value.type === 'boolean') return { kind: Kind.Token, text: String(value.isTrue) };
+    if (value.type === 'boolean') return { kind: ValueKind.Token, text: String(value.isTrue) };
     // JSON has no word for these, so they go as strings.
-    if (!isFiniteText(value.text)) return { kind: Kind.Phrase, text: value.text };
-    return { kind: Kind.Token, text: writeNumber && value.type === 'number' ? writeNumber(value.text) : value.text };
+    if (!isFiniteText(value.text)) return { kind: ValueKind.Generated, text: value.text };
+    return {
+      kind: ValueKind.Token,
+      text: writeNumber && value.type === 'number' ? writeNumber(value.text) : value.text,
+    };
   };
   if (!writing || writing.encoding.startsWith('utf')) return write;
 
@@ -118,8 +121,10 @@ function momentWriter({ dates }: Output): (moment: Moment) => Converted {
   const count = COUNTS.get(dates);
   const write = count || dates === 'iso' ? writeIso : patternWriter(dates);
   return (moment) => {
-    if (moment.type === 'time') return { kind: Kind.Phrase, text: writeIso(moment) };
-    return count ? { kind: Kind.Token, text: writeCount(moment, count) } : { kind: Kind.Phrase, text: write(moment) };
+    if (moment.type === 'time') return { kind: ValueKind.Generated, text: writeIso(moment) };
+    return count
+      ? { kind: ValueKind.Token, text: writeCount(moment, count) }
+      : { kind: ValueKind.Generated, text: write(moment) };
   };
 }
 
@@ -156,7 +161,7 @@ function bitsWriter(conversion: Conversion, output: Output): Writer {
 function floatBits(text: string, storage: Dtype): Converted | undefined {
   const float = toFloat(text);
   const overflows = isFiniteText(text) && !Number.isFinite(storage === 'float32' ? Math.fround(float) : float);
-  return overflows ? undefined : { kind: Kind.Float, float };
+  return overflows ? undefined : { kind: ValueKind.Float, float };
 }
 
 function integerBits(text: string, storage: Dtype): Converted | undefined {
@@ -165,7 +170,7 @@ function integerBits(text: string, storage: Dtype): Converted | undefined {
   if (whole.length > 20 || /[1-9]/.test(fraction)) return undefined;
   const integer = BigInt(sign + whole);
   const { least, most } = integerRange(storage);
-  return integer >= least && integer <= most ? { kind: Kind.Integer, integer } : undefined;
+  return integer >= least && integer <= most ? { kind: ValueKind.Integer, integer } : undefined;
 }
 
 function momentBits({ type, nanos }: Moment, conversion: Conversion): Converted | BadValue {
@@ -177,7 +182,7 @@ function momentBits({ type, nanos }: Moment, conversion: Conversion): Converted 
     );
   }
   const integer = (nanos - rest) / unit;
-  if (BigInt.asIntN(64, integer) === integer) return { kind: Kind.Integer, integer };
+  if (BigInt.asIntN(64, integer) === integer) return { kind: ValueKind.Integer, integer };
   return new BadValue(
     'is outside the years 1678 to 2261, which is all that nanoseconds reach. Give the field "unit":"us".',
   );

@@ -1,6 +1,6 @@
 import { type Notation, notationRewriter } from '../../src/plan/values/notation.js';
 import { BadValue } from '../../src/plan/values/value.js';
-import { Kind } from '../kernel/codes.js';
+import { ValueKind } from '../kernel/codes.js';
 import type { CellConverter } from './cell-converter.js';
 import type { Conversion } from './conversions.js';
 
@@ -14,10 +14,10 @@ export function withNotation(convert: CellConverter, conversion: Conversion, not
     // A default that a string's field gives as a JSON number is in no locale.
     const isDefault = text === null || conversion.missingValues?.includes(text);
     if (isDefault && conversion.type === 'string' && typeof conversion.default === 'number') {
-      return notation.collectsEvidence ? { kind: Kind.Null } : converted;
+      return notation.collectsEvidence ? { kind: ValueKind.Null } : converted;
     }
     const rewritten = rewrite(converted.text);
     if (rewritten instanceof BadValue) return rewritten;
-    return rewritten === null ? { kind: Kind.Null } : { kind: Kind.Phrase, text: rewritten };
+    return rewritten === null ? { kind: ValueKind.Null } : { kind: ValueKind.Generated, text: rewritten };
   };
 }

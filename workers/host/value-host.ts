@@ -1,7 +1,7 @@
 import { MiB } from '../../src/base/units.js';
 import { quoted } from '../../src/failures/failure.js';
 import { BadValue } from '../../src/plan/values/value.js';
-import { BAD_VALUE, Fault, Kind, ValueAt } from '../kernel/codes.js';
+import { BAD_VALUE, BadRecordCause, ValueAt, ValueKind } from '../kernel/codes.js';
 import type { Range } from '../memory/heap.js';
 import type { Address, Kernel } from '../memory/kernel-instance.js';
 import type { RecordError } from './bad-records.js';
@@ -78,7 +78,7 @@ export class ValueHost {
   /** As workers/kernel/host.ts describes it. */
   convertCell(
     rule: number,
-    kind: Kind,
+    kind: ValueKind,
     start: Address,
     end: Address,
     value: Address,
@@ -86,14 +86,14 @@ export class ValueHost {
     maxBytes: number,
   ): number {
     const { bytes, words } = this.#kernel;
-    const written = kind === Kind.Null ? null : bytes.toString('utf8', start, end);
-    const text = written && kind === Kind.DoubledText ? written.replaceAll('""', '"') : written;
+    const written = kind === ValueKind.Null ? null : bytes.toString('utf8', start, end);
+    const text = written && kind === ValueKind.DoubledText ? written.replaceAll('""', '"') : written;
     this.#converters[rule] ??= cellConverter(
       this.plan.conversions[rule] ?? { type: 'string' },
       this.plan.output,
       this.#maxGrowth,
     );
-    const converted = this.#converters[rule](text, kind === Kind.Token);
+    const converted = this.#converters[rule](text, kind === ValueKind.Token);
     if (converted instanceof BadValue) {
       if (converted === OVERGROWN) this.#grow(Infinity);
       this.#lastBadValue = { text, reason: converted.reason };
@@ -101,11 +101,11 @@ export class ValueHost {
     }
 
     words[(value + ValueAt.Kind) / 4] = converted.kind;
-    if (converted.kind === Kind.Integer) {
+    if (converted.kind === ValueKind.Integer) {
       bytes.writeBigUInt64LE(BigInt.asUintN(64, converted.integer), value + ValueAt.Bits);
-    } else if (converted.kind === Kind.Float) {
+    } else if (converted.kind === ValueKind.Float) {
       bytes.writeDoubleLE(converted.float, value + ValueAt.Bits);
-    } else if (converted.kind !== Kind.Null) {
+    } else if (converted.kind !== ValueKind.Null) {
       const length = Buffer.byteLength(converted.text);
       const growth = length > MAX_TEXT_BYTES ? Infinity : length - (end - start);
       if (growth > 0 && !this.#grow(growth)) return BAD_VALUE;
@@ -117,10 +117,10 @@ export class ValueHost {
     return 0;
   }
 
-  describe(fault: Fault.BadValue | Fault.NeedsQuotes, index: number): Omit<RecordError, 'raw'> {
+  describe(cause: BadRecordCause.BadValue | BadRecordCause.NeedsQuotes, index: number): Omit<RecordError, 'raw'> {
     const column = this.#nameOf(index);
     const place = `Column ${quoted(column)}:`;
-    if (fault === Fault.NeedsQuotes) {
+    if (cause === BadRecordCause.NeedsQuotes) {
       const message = `${place} the value needs quotes, and outQuoting is none. Pass outEscape=backslash, outReplace or outQuoting=needed.`;
       return { code: 'bad_value', message, column };
     }

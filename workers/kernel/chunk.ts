@@ -1,6 +1,6 @@
 // The chunk that this thread is parsing, and how far it has come. parse.ts decides what each record is, and says so here.
 
-import { Fault, OUTPUT_PER_BYTE, OVERRUN_BYTES, REWRITE_PER_BYTE, Stop } from './codes';
+import { BadRecordCause, OUTPUT_PER_BYTE, OVERRUN_BYTES, REWRITE_PER_BYTE, Stop } from './codes';
 import { badRecord } from './host';
 import { Plan } from './plan';
 
@@ -131,9 +131,9 @@ export function countBlankRow(): void {
   if (blankRows++ === 0) firstBlankRow = offset;
 }
 
-export function reject(fault: Fault, field: u32, textEnd: usize, end: usize, lineEnds: u32): void {
+export function reject(cause: BadRecordCause, field: u32, textEnd: usize, end: usize, lineEnds: u32): void {
   const endOffset = offsetAt(end, lineEnds);
-  const written = badRecord(fault, field, position, textEnd, <f64>offset, <f64>endOffset, <f64>line, out);
+  const written = badRecord(cause, field, position, textEnd, <f64>offset, <f64>endOffset, <f64>line, out);
   if (written === 0) {
     stop = Stop.BadRecord;
     return;

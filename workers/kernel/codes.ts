@@ -1,7 +1,7 @@
 // The numbers that cross between the kernel and its host. Both compilers read this file.
 
 /** What stands at a record's start. */
-export enum Verdict {
+export enum RecordStatus {
   Fields,
   /** Only spaces, or nothing. */
   Empty,
@@ -15,7 +15,7 @@ export enum Verdict {
 }
 
 /** Why a record is bad. */
-export enum Fault {
+export enum BadRecordCause {
   BadQuote,
   FieldCount,
   BadEncoding,
@@ -64,7 +64,7 @@ export enum Quoting {
 }
 
 /** What a value is. Those from `Integer` on have bits, and the others but `Null` text. */
-export enum Kind {
+export enum ValueKind {
   Null,
   Text,
   /** Text in which each double quote stands twice. */
@@ -72,13 +72,13 @@ export enum Kind {
   /** A number or a boolean, as JSON writes it. */
   Token,
   /** Text that Rowmark made, such as a date. It is never a formula. */
-  Phrase,
+  Generated,
   Integer,
   Float,
 }
 
 /** Which cells of a column the kernel converts by itself. */
-export enum Form {
+export enum FastPathKind {
   None,
   Text,
   Integer,
@@ -94,7 +94,7 @@ export enum Form {
 }
 
 /** The order of a date's parts. Each is also its bit in a survey. */
-export enum Order {
+export enum DatePartOrder {
   Unknown = 0,
   DayFirst = 1,
   MonthFirst = 2,
@@ -123,7 +123,7 @@ export enum MomentType {
 }
 
 /** A part of a date pattern. All are below the bytes that stand for themselves. */
-export enum Step {
+export enum DateToken {
   Year = 1,
   Month,
   Day,

@@ -5,7 +5,7 @@
  * end of what it wrote, or 0 if the parse must stop before the record.
  */
 export declare function badRecord(
-  fault: i32,
+  cause: i32,
   field: u32,
   text: usize,
   textEnd: usize,

@@ -27,7 +27,7 @@ export { openValues } from './emit/values';
 export { parseChunk, workspaceBytes } from './parse';
 export { defineColumn, defineOutput, defineRecords } from './plan';
 export { countRun, lastRunEnd } from './sample/count-records';
-export { listCells, passVouchedCells } from './sample/list-cells';
+export { listCells, skipAcceptedCells } from './sample/list-cells';
 export { cutAtWidths, rewriteFields } from './scan/cells';
 export { readRecord } from './scan/exact';
 export { defineGrammar } from './scan/grammar';

@@ -35,7 +35,17 @@ import {
   windows1252,
   worstCaseBytes,
 } from './chunk';
-import { BATCH_BYTES, Fault, NO_BYTE, NOT_UTF8, Repair, ROW_BYTES, RowFormat, Stop, Verdict } from './codes';
+import {
+  BATCH_BYTES,
+  BadRecordCause,
+  NO_BYTE,
+  NOT_UTF8,
+  RecordStatus,
+  Repair,
+  ROW_BYTES,
+  RowFormat,
+  Stop,
+} from './codes';
 import { Row } from './convert/convert';
 import { emitRow } from './emit/emit';
 import { writeJsonRow } from './emit/json';
@@ -115,8 +125,8 @@ function takeBatch(): bool {
     const lineEnds = mark.lineEnds - mark.previous.lineEnds;
     const firstByte = byteAt(start);
     const mayBeBlank = firstByte <= SPACE || firstByte === grammar.delimiterByte;
-    const verdict = mayBeBlank ? readBlank(grammar, start, end) : Verdict.Fields;
-    if (verdict !== Verdict.Fields) takeBlank(verdict, textEnd, end, lineEnds);
+    const status = mayBeBlank ? readBlank(grammar, start, end) : RecordStatus.Fields;
+    if (status !== RecordStatus.Fields) takeBlank(status, textEnd, end, lineEnds);
     else if (mayBeInvalid && !isUtf8(start, end)) takeIrregularRecord();
     else takeFields(cells, count, cellQuote, textEnd, end, lineEnds);
   }
@@ -141,25 +151,25 @@ function takePlainRows(first: RecordMark, marksEnd: RecordMark): RecordMark {
 
 function takeIrregularRecord(): void {
   const grammar = plan.grammar;
-  const verdict = readRecord(grammar, position, chunkEnd, true, spans, plan.maxFields);
+  const status = readRecord(grammar, position, chunkEnd, true, spans, plan.maxFields);
   const textEnd = recordTextEnd;
   const end = recordEnd;
   const lineEnds = recordLineEnds;
   let count = recordFieldCount;
   if (!hasRoomFor(end - position)) return;
 
-  if (verdict === Verdict.Comment) {
+  if (status === RecordStatus.Comment) {
     skip(end, lineEnds);
-  } else if (verdict === Verdict.Empty || verdict === Verdict.Delimiters) {
-    takeBlank(verdict, textEnd, end, lineEnds);
+  } else if (status === RecordStatus.Empty || status === RecordStatus.Delimiters) {
+    takeBlank(status, textEnd, end, lineEnds);
   } else if (position >= footerStart) {
     skip(end, lineEnds);
-  } else if (verdict === Verdict.BadQuote) {
-    reject(Fault.BadQuote, count, textEnd, end, lineEnds);
+  } else if (status === RecordStatus.BadQuote) {
+    reject(BadRecordCause.BadQuote, count, textEnd, end, lineEnds);
   } else {
     const isInvalid = mayBeInvalid && !isUtf8(position, end);
     if (isInvalid && plan.repair === Repair.None) {
-      reject(Fault.BadEncoding, 0, textEnd, end, lineEnds);
+      reject(BadRecordCause.BadEncoding, 0, textEnd, end, lineEnds);
       return;
     }
     const repair = isInvalid ? plan.repair : Repair.None;
@@ -180,7 +190,7 @@ function takeFields(cells: usize, count: u32, cellQuote: u32, textEnd: usize, en
   if (count === plan.fieldCount || (plan.allowsRagged && count <= plan.maxFields)) {
     takeRow(cells, count, cellQuote, textEnd, end, lineEnds);
   } else {
-    reject(Fault.FieldCount, count, textEnd, end, lineEnds);
+    reject(BadRecordCause.FieldCount, count, textEnd, end, lineEnds);
   }
 }
 
@@ -213,7 +223,7 @@ function writeTypedRow(cells: usize, count: u32, cellQuote: u32, textEnd: usize,
     if (row.formulas !== 0) countFormulas(row.formulas);
     if (plan.format === RowFormat.Staged) takeSlots(stagedRowBytes(plan.columnCount));
   } else if (row.stop === Stop.BadRecord) {
-    reject(row.fault, row.column, textEnd, end, lineEnds);
+    reject(row.cause, row.column, textEnd, end, lineEnds);
   } else {
     // More than the row has come to, so that one with many long texts is not begun again for each.
     const wanted = row.wantedEnd - out;
@@ -222,7 +232,7 @@ function writeTypedRow(cells: usize, count: u32, cellQuote: u32, textEnd: usize,
   return written;
 }
 
-function takeBlank(verdict: Verdict, textEnd: usize, end: usize, lineEnds: u32): void {
+function takeBlank(status: RecordStatus, textEnd: usize, end: usize, lineEnds: u32): void {
   if (plan.keepsBlankRows) {
     // Cells of no length, which may lie anywhere.
     for (let index: u32 = 0; index <= plan.fieldCount; index++) store<usize>(rewrittenCells + 4 * index - 4, index);
@@ -230,7 +240,7 @@ function takeBlank(verdict: Verdict, textEnd: usize, end: usize, lineEnds: u32):
     return;
   }
   // Such a record may have been meant as a row of nulls.
-  const isDoubtful = verdict === Verdict.Delimiters || plan.fieldCount === 1;
+  const isDoubtful = status === RecordStatus.Delimiters || plan.fieldCount === 1;
   if (isDoubtful) countBlankRow();
   skip(end, lineEnds);
 }

@@ -1,5 +1,5 @@
 import { DOT, Literal, Literals } from './bytes';
-import { COLUMN_BYTES, Form, Nulls, Repair, RowFormat, Shortcut } from './codes';
+import { COLUMN_BYTES, FastPathKind, Nulls, Repair, RowFormat, Shortcut } from './codes';
 import { Rule } from './convert/rule';
 import { Grammar } from './scan/grammar';
 
@@ -121,8 +121,9 @@ export function defineColumn(plan: Plan, index: u32, field: u32, prefix: Literal
 }
 
 function shortcutOf(plan: Plan, rule: Rule): Shortcut {
-  const mayHaveFraction = rule.form === Form.Number || (rule.form === Form.NumberNotation && !rule.collectsEvidence);
-  const isNumber = rule.form === Form.Integer || mayHaveFraction;
+  const mayHaveFraction =
+    rule.fastPath === FastPathKind.Number || (rule.fastPath === FastPathKind.NumberNotation && !rule.collectsEvidence);
+  const isNumber = rule.fastPath === FastPathKind.Integer || mayHaveFraction;
   if (plan.nullValues.hasText(isNumber) || rule.missingValues.hasText(isNumber)) return Shortcut.None;
   if (!isNumber) return rule.takesAnyText ? Shortcut.Text : Shortcut.None;
   return mayHaveFraction && rule.decimalByte === DOT ? Shortcut.Number : Shortcut.Integer;

@@ -1,16 +1,16 @@
 import type {
+  BadRecordCause,
   Bits,
-  Fault,
-  Form,
-  Kind,
+  DatePartOrder,
+  FastPathKind,
   MomentType,
   Nulls,
-  Order,
   Quoting,
+  RecordStatus,
   Repair,
   RowFormat,
   Stop,
-  Verdict,
+  ValueKind,
 } from '../kernel/codes.js';
 
 /** A place in the memory that all threads share. */
@@ -61,7 +61,7 @@ export interface KernelExports {
   defineRule(
     rule: Address,
     id: number,
-    form: Form,
+    fastPath: FastPathKind,
     bits: Bits,
     nullNeedsHost: boolean,
     missingValues: Address,
@@ -74,7 +74,13 @@ export interface KernelExports {
     falseValues: Address,
     hostBytes: Address,
   ): void;
-  defineNotation(rule: Address, order: Order, decimalByte: number, groupByte: number, collectsEvidence: boolean): void;
+  defineNotation(
+    rule: Address,
+    order: DatePartOrder,
+    decimalByte: number,
+    groupByte: number,
+    collectsEvidence: boolean,
+  ): void;
   defineMoments(
     rule: Address,
     momentType: MomentType,
@@ -95,7 +101,14 @@ export interface KernelExports {
     escapesFormulas: boolean,
   ): void;
 
-  split(grammar: Address, start: Address, stopAt: Address, passStop: boolean, end: Address, isFinal: boolean): Verdict;
+  split(
+    grammar: Address,
+    start: Address,
+    stopAt: Address,
+    passStop: boolean,
+    end: Address,
+    isFinal: boolean,
+  ): RecordStatus;
   splitEnd: Variable;
   splitLineEnds: Variable;
 
@@ -153,7 +166,7 @@ export interface KernelExports {
     out: Address,
     outEnd: Address,
   ): void;
-  passVouchedCells(rule: Address, cell: Address, stop: Address, value: Address): Address;
+  skipAcceptedCells(rule: Address, cell: Address, stop: Address, value: Address): Address;
   readRecord(
     grammar: Address,
     start: Address,
@@ -161,7 +174,7 @@ export interface KernelExports {
     isFinal: boolean,
     spans: Address,
     maxSpans: number,
-  ): Verdict;
+  ): RecordStatus;
   lastRecordEnd(): Address;
   lastRecordTextEnd(): Address;
   lastRecordLineEnds(): number;
@@ -192,7 +205,7 @@ interface Variable<Value = number> {
 /** What workers/kernel/host.ts imports. */
 export interface KernelHost {
   badRecord(
-    fault: Fault,
+    cause: BadRecordCause,
     field: number,
     text: Address,
     textEnd: Address,
@@ -203,7 +216,7 @@ export interface KernelHost {
   ): Address;
   convertCell(
     rule: number,
-    kind: Kind,
+    kind: ValueKind,
     start: Address,
     end: Address,
     value: Address,

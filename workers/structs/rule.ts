@@ -15,7 +15,7 @@ import {
   nanosPerUnit,
   storageOf,
 } from '../host/conversions.js';
-import { Bits, Form, MomentType, NO_BYTE, Order, RULE_BYTES, Step } from '../kernel/codes.js';
+import { Bits, DatePartOrder, DateToken, FastPathKind, MomentType, NO_BYTE, RULE_BYTES } from '../kernel/codes.js';
 import { kernel } from '../memory/heap.js';
 import type { Address } from '../memory/kernel-instance.js';
 import type { BlockLayout, Define } from './block-layout.js';
@@ -27,18 +27,26 @@ const MAX_LISTED = 64;
 
 const MAX_FLOAT32 = 3.4e38;
 
-const STEPS: Partial<Record<string, Step>> = {
-  ...{ Y: Step.Year, m: Step.Month, d: Step.Day, H: Step.Hour, M: Step.Minute, S: Step.Second, f: Step.Fraction },
-  ...{ z: Step.Zone, '?': Step.OptionalZone, '~': Step.DateTimeGap },
+const STEPS: Partial<Record<string, DateToken>> = {
+  ...{
+    Y: DateToken.Year,
+    m: DateToken.Month,
+    d: DateToken.Day,
+    H: DateToken.Hour,
+    M: DateToken.Minute,
+    S: DateToken.Second,
+    f: DateToken.Fraction,
+  },
+  ...{ z: DateToken.Zone, '?': DateToken.OptionalZone, '~': DateToken.DateTimeGap },
 };
 
 const MOMENT_TYPES = { date: MomentType.Date, time: MomentType.Time, datetime: MomentType.DateTime };
 
-const ORDERS = { dmy: Order.DayFirst, mdy: Order.MonthFirst, ymd: Order.YearFirst };
+const ORDERS = { dmy: DatePartOrder.DayFirst, mdy: DatePartOrder.MonthFirst, ymd: DatePartOrder.YearFirst };
 
 /** The members of the kernel's `Rule` that differ by type. */
 interface FastPath {
-  form: Form;
+  fastPath: FastPathKind;
   least?: number;
   most?: number;
   accepted?: string[];
@@ -47,7 +55,7 @@ interface FastPath {
   minDigits?: number;
 }
 
-const NONE: FastPath = { form: Form.None };
+const NONE: FastPath = { fastPath: FastPathKind.None };
 
 export function layOutRule(layout: BlockLayout, id: number, conversion: Conversion, output: Output): Define {
   const { type, format = '', decimalChar, groupChar, missingValues = [], constraints } = conversion;
@@ -70,7 +78,7 @@ export function layOutRule(layout: BlockLayout, id: number, conversion: Conversi
     kernel.exports.defineRule(
       at(rule),
       id,
-      path.form,
+      path.fastPath,
       bits,
       conversion.default !== undefined || constraints?.required === true || output.format === 'npy',
       at(missing),
@@ -106,7 +114,7 @@ function byteOf(character = ''): number {
 }
 
 function defineNotation(rule: Address, notation: Notation): void {
-  const order = notation.of === 'date' && notation.order ? ORDERS[notation.order] : Order.Unknown;
+  const order = notation.of === 'date' && notation.order ? ORDERS[notation.order] : DatePartOrder.Unknown;
   const { decimalChar, groupChar } = notation.of === 'number' ? notation : {};
   kernel.exports.defineNotation(
     rule,
@@ -120,9 +128,9 @@ function defineNotation(rule: Address, notation: Notation): void {
 function notationPath({ type, format = 'default', constraints = {} }: Conversion, notation: Notation): FastPath {
   const hasChecks = format !== 'default' || Object.keys(constraints).some((name) => name !== 'required');
   if (type !== 'string' || hasChecks) return NONE;
-  if (notation.of === 'date') return { form: Form.DateNotation };
+  if (notation.of === 'date') return { fastPath: FastPathKind.DateNotation };
   const { decimalChar = '.', moneyPoint = '.' } = notation;
-  return moneyPoint === '.' && byteOf(decimalChar) !== NO_BYTE ? { form: Form.NumberNotation } : NONE;
+  return moneyPoint === '.' && byteOf(decimalChar) !== NO_BYTE ? { fastPath: FastPathKind.NumberNotation } : NONE;
 }
 
 function fastPathOf(conversion: Conversion, bits: Bits, output: Output): FastPath {
@@ -134,7 +142,7 @@ function fastPathOf(conversion: Conversion, bits: Bits, output: Output): FastPat
   if (conversion.isJson) {
     // No number lies above infinity, so then each is the host's.
     return {
-      form: Form.JsonValue,
+      fastPath: FastPathKind.JsonValue,
       least: reshapesNumbers ? Infinity : undefined,
       accepted: ['true'],
       falseValues: ['false'],
@@ -145,7 +153,7 @@ function fastPathOf(conversion: Conversion, bits: Bits, output: Output): FastPat
   switch (type) {
     case 'boolean':
       return {
-        form: Form.Boolean,
+        fastPath: FastPathKind.Boolean,
         accepted: conversion.trueValues ?? TRUE_VALUES,
         falseValues: conversion.falseValues ?? FALSE_VALUES,
       };
@@ -162,7 +170,12 @@ function textPath({ format = 'default', constraints = {} }: Conversion): FastPat
   const { minLength = 0, maxLength = Infinity, enum: members } = constraints;
   if (format !== 'default' || members?.length === 0 || (members?.length ?? 0) > MAX_LISTED) return NONE;
   // A character takes one to four bytes.
-  return { form: Form.Text, least: 4 * (minLength - 1), most: maxLength + 1, accepted: members?.map(String) };
+  return {
+    fastPath: FastPathKind.Text,
+    least: 4 * (minLength - 1),
+    most: maxLength + 1,
+    accepted: members?.map(String),
+  };
 }
 
 function numberPath(conversion: Conversion, bits: Bits, output: Output): FastPath {
@@ -181,8 +194,9 @@ function numberPath(conversion: Conversion, bits: Bits, output: Output): FastPat
   if (bits === Bits.Integer) narrow(Number(integerRange(storage).least), Number(integerRange(storage).most));
   if (Number.isNaN(least) || Number.isNaN(most)) return NONE;
   // The kernel's bounds are exclusive. Zero is the one bound that many fractions meet.
-  if (type === 'number' && bits !== Bits.Integer) return { form: Form.Number, least: least || -Number.MIN_VALUE, most };
-  return { form: Form.Integer, least: Math.ceil(least) - 0.5, most: Math.floor(most) + 0.5 };
+  if (type === 'number' && bits !== Bits.Integer)
+    return { fastPath: FastPathKind.Number, least: least || -Number.MIN_VALUE, most };
+  return { fastPath: FastPathKind.Integer, least: Math.ceil(least) - 0.5, most: Math.floor(most) + 0.5 };
 }
 
 function momentPath(
@@ -192,18 +206,18 @@ function momentPath(
 ): FastPath {
   const isBounded = (constraints?.minimum ?? constraints?.maximum) !== undefined;
   if (isBounded || format === 'any' || (dates !== 'iso' && type !== 'time')) return NONE;
-  if (COUNTS.has(format)) return { form: Form.Count };
+  if (COUNTS.has(format)) return { fastPath: FastPathKind.Count };
 
   const tokens = tokensOf(format === 'default' ? (ISO_PATTERNS[type][0] ?? '') : format);
-  const secondsEnd = lettersOf(tokens).includes('f') ? '' : String.fromCharCode(Step.OptionalFraction);
+  const secondsEnd = lettersOf(tokens).includes('f') ? '' : String.fromCharCode(DateToken.OptionalFraction);
   let steps = '';
   for (const token of tokens) {
     const step = 'letter' in token ? STEPS[token.letter] : undefined;
-    if (step) steps += String.fromCharCode(step) + (step === Step.Second ? secondsEnd : '');
+    if (step) steps += String.fromCharCode(step) + (step === DateToken.Second ? secondsEnd : '');
     else if ('literal' in token && !/\p{Cc}/u.test(token.literal)) steps += token.literal;
     else return NONE;
   }
-  return { form: Form.Moment, steps, minDigits: hasTouchingNumbers(tokens) ? 2 : 1 };
+  return { fastPath: FastPathKind.Moment, steps, minDigits: hasTouchingNumbers(tokens) ? 2 : 1 };
 }
 
 /** The bytes that may begin a replacement, or belong to a character that the output's encoding lacks. */

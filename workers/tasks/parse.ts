@@ -1,10 +1,10 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import type { Position } from '../../src/plan/layout.js';
 import { encoderOf } from '../../src/plan/options/encodings.js';
-import { type BadRecord, describeFault, type Expectations, rawText } from '../host/bad-records.js';
+import { type BadRecord, describeBadRecord, type Expectations, rawText } from '../host/bad-records.js';
 import type { Conversions } from '../host/conversions.js';
 import { type StoredConversions, ValueHost } from '../host/value-host.js';
-import { Fault, Repair, type Stop } from '../kernel/codes.js';
+import { BadRecordCause, Repair, type Stop } from '../kernel/codes.js';
 import type { Range } from '../memory/heap.js';
 import type { Address, Kernel } from '../memory/kernel-instance.js';
 import { writeBatch } from '../output/arrow-batch.js';
@@ -83,15 +83,15 @@ export function parse(kernel: Kernel, task: ParseTask): ParseResult {
   };
   kernel.host = {
     convertCell: (...cell) => values().convertCell(...cell),
-    badRecord(fault, field, text, textEnd, start, end, line, out) {
+    badRecord(cause, field, text, textEnd, start, end, line, out) {
       overgrownColumn = host?.overgrownColumn(field);
       if (overgrownColumn !== undefined) return 0;
       const isRefused = ++errors > task.maxErrors;
       if (!isRefused && !task.errorEnd && !collected) return out;
-      const isOfValue = fault === Fault.BadValue || fault === Fault.NeedsQuotes;
-      const cause = isOfValue ? values().describe(fault, field) : describeFault(fault, field, task);
+      const isOfValue = cause === BadRecordCause.BadValue || cause === BadRecordCause.NeedsQuotes;
+      const details = isOfValue ? values().describe(cause, field) : describeBadRecord(cause, field, task);
       const raw = rawText(bytes.subarray(text, textEnd), task.repair === Repair.Windows1252);
-      const record = { start, end, line, error: { ...cause, raw } };
+      const record = { start, end, line, error: { ...details, raw } };
       if (isRefused) {
         refused = record;
         return 0;

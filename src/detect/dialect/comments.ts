@@ -1,6 +1,6 @@
 // Lines that start with `#` are comments only if none of them could be a row: `#123,foo` is data.
 
-import { Verdict } from '../../../workers/kernel/codes.js';
+import { RecordStatus } from '../../../workers/kernel/codes.js';
 import { kernel } from '../../../workers/memory/heap.js';
 import { type HeapText, RecordCursor } from '../../../workers/record-cursor.js';
 import type { Limits } from '../../plan/settings.js';
@@ -77,7 +77,7 @@ function surveyMarkedLines(
         continue;
       }
       const next = opening.charAt(mark.length);
-      if (isBelowTop && cursor.verdict === Verdict.Fields && cursor.fieldCount === width) {
+      if (isBelowTop && cursor.status === RecordStatus.Fields && cursor.fieldCount === width) {
         lines.rows++;
         if (next === ' ') lines.spacedRows++;
       } else if (next === '' || next === ' ' || mark.startsWith(next)) lines.remarks++;

@@ -1,7 +1,7 @@
 // How much an excerpt looks like a table, from 0 to 1: the mean over its records of how well each one's width agrees
 // with the rest, times how clean its cells are. A wrong delimiter leaves the right one inside the cells.
 
-import { isValue, Kind } from '../sample/cell-kind.js';
+import { CellKind, isValue } from '../sample/cell-kind.js';
 import { type Cell, countOf, type Excerpt, type ExcerptRecord, tableWidth } from '../sample/excerpt.js';
 
 /** What is left of a cell's worth if it has these. The first that it has counts. */
@@ -26,8 +26,8 @@ const LONE_TEXT = 0.5;
 export const LONE_VALUE = 0.9;
 
 function cleanness({ text, kind, isQuoted }: Cell): number {
-  if (isQuoted || (kind !== Kind.Text && kind !== Kind.Link) || !MAY_BE_BLEMISHED.test(text)) return 1;
-  if (kind === Kind.Link) return 0.7;
+  if (isQuoted || (kind !== CellKind.Text && kind !== CellKind.Link) || !MAY_BE_BLEMISHED.test(text)) return 1;
+  if (kind === CellKind.Link) return 0.7;
   return BLEMISHES.find(([pattern]) => pattern.test(text))?.[1] ?? 1;
 }
 
@@ -80,7 +80,9 @@ export function scoreTable(excerpt: Excerpt, habits: Habits): number {
 /** `Order #1`, `Order #2`: a word that starts every record is part of the value. */
 function startAlike(records: Excerpt): boolean {
   const first = records[0]?.cells[0];
-  return first?.kind === Kind.Text && !first.isQuoted && records.every(({ cells }) => cells[0]?.text === first.text);
+  return (
+    first?.kind === CellKind.Text && !first.isQuoted && records.every(({ cells }) => cells[0]?.text === first.text)
+  );
 }
 
 /** A few lines that a blank one sets off from the table say nothing about its delimiter. */

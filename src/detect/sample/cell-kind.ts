@@ -1,5 +1,5 @@
 /** What a cell looks like. A name is `Text`; every kind after it is a value that a column's name seldom is. */
-export enum Kind {
+export enum CellKind {
   Empty,
   Text,
   Number,
@@ -44,20 +44,20 @@ function isPlainNumber(text: string): boolean {
 }
 
 /** `text` must be trimmed. */
-export function kindOf(text: string): Kind {
-  if (text === '') return Kind.Empty;
-  if (isPlainNumber(text)) return Kind.Number;
-  if (text.length <= 5 && NO_VALUE.test(text)) return Kind.Empty;
-  if (text.length <= 5 && FLAG.test(text)) return Kind.Flag;
-  if (!MAY_BE_VALUE.test(text)) return Kind.Text;
+export function kindOf(text: string): CellKind {
+  if (text === '') return CellKind.Empty;
+  if (isPlainNumber(text)) return CellKind.Number;
+  if (text.length <= 5 && NO_VALUE.test(text)) return CellKind.Empty;
+  if (text.length <= 5 && FLAG.test(text)) return CellKind.Flag;
+  if (!MAY_BE_VALUE.test(text)) return CellKind.Text;
   if (text.length <= 64 && /\d/.test(text)) {
-    if (NUMBER.test(text)) return Kind.Number;
-    if (MOMENT.test(text)) return Kind.Moment;
-    if (CODE.test(text)) return Kind.Code;
+    if (NUMBER.test(text)) return CellKind.Number;
+    if (MOMENT.test(text)) return CellKind.Moment;
+    if (CODE.test(text)) return CellKind.Code;
   }
-  return (text.includes('://') || text.includes('@')) && LINK.test(text) ? Kind.Link : Kind.Text;
+  return (text.includes('://') || text.includes('@')) && LINK.test(text) ? CellKind.Link : CellKind.Text;
 }
 
-export function isValue(kind: Kind): boolean {
-  return kind > Kind.Text;
+export function isValue(kind: CellKind): boolean {
+  return kind > CellKind.Text;
 }

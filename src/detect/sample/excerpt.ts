@@ -1,13 +1,13 @@
 // The first records of a sample, as cells that can be judged. Widths are counted over the whole sample, in census.ts.
 
-import { Verdict } from '../../../workers/kernel/codes.js';
+import { RecordStatus } from '../../../workers/kernel/codes.js';
 import { kernel } from '../../../workers/memory/heap.js';
 import { type HeapText, RecordCursor } from '../../../workers/record-cursor.js';
 import { KiB } from '../../base/units.js';
 import type { Grammar } from '../../plan/layout.js';
 import type { Limits } from '../../plan/settings.js';
 import { MAX_LEADING_RECORDS } from '../table/head.js';
-import { type Kind, kindOf } from './cell-kind.js';
+import { type CellKind, kindOf } from './cell-kind.js';
 
 /** Enough to see the table behind a long preamble. */
 const MAX_RECORDS = 200;
@@ -26,7 +26,7 @@ const SPACE = 0x20;
 export interface Cell {
   /** Trimmed, with one character for each byte. A long cell has lost its middle. */
   text: string;
-  kind: Kind;
+  kind: CellKind;
   isQuoted: boolean;
   /** Whether it, or the padding before it, starts with a space. */
   isSpaced: boolean;
@@ -83,7 +83,7 @@ export function readExcerpt(text: HeapText, grammar: Grammar, limits: Limits): E
 }
 
 function readRecord(cursor: RecordCursor, text: string, linesBefore: number, followsBlank: boolean): ExcerptRecord {
-  const width = cursor.verdict === Verdict.Fields ? cursor.fieldCount : 0;
+  const width = cursor.status === RecordStatus.Fields ? cursor.fieldCount : 0;
   const cells: Cell[] = [];
   const count = Math.min(width, MAX_CELLS, cursor.knownFields);
   for (let index = 0; index < count; index++) {

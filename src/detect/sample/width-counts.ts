@@ -1,4 +1,4 @@
-import { Verdict } from '../../../workers/kernel/codes.js';
+import { RecordStatus } from '../../../workers/kernel/codes.js';
 import { kernel } from '../../../workers/memory/heap.js';
 import { type HeapText, RecordCursor } from '../../../workers/record-cursor.js';
 import type { Dialect, Grammar } from '../../plan/layout.js';
@@ -42,19 +42,19 @@ export function countWidths(
         if (widthCounts.records === 0) widthCounts.leading++;
         continue;
       }
-      if (cursor.verdict === Verdict.BadQuote) {
+      if (cursor.status === RecordStatus.BadQuote) {
         widthCounts.records++;
         widthCounts.badQuotes++;
         continue;
       }
       if (mayBeInvalid && !cursor.isValidUtf8) add(widthCounts.invalid, cursor.fieldCount, 1);
       // The record that ends a run is read twice, so a run is looked for only after two alike.
-      const count = 1 + (countsRuns && cursor.fieldCount === lastWidth ? cursor.passAlike() : 0);
+      const count = 1 + (countsRuns && cursor.fieldCount === lastWidth ? cursor.skipSameWidth() : 0);
       lastWidth = cursor.fieldCount;
       widthCounts.records += count;
       add(widthCounts.widths, lastWidth, count);
     }
-    widthCounts.metTooLarge = cursor.verdict === Verdict.TooLarge;
+    widthCounts.metTooLarge = cursor.status === RecordStatus.TooLarge;
     return widthCounts;
   });
 }

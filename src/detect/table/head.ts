@@ -1,4 +1,4 @@
-import { Verdict } from '../../../workers/kernel/codes.js';
+import { RecordStatus } from '../../../workers/kernel/codes.js';
 import type { Address } from '../../../workers/memory/kernel-instance.js';
 import { type HeapText, lenientValues, RecordCursor, textFrom } from '../../../workers/record-cursor.js';
 import { RowmarkError } from '../../failures/failure.js';
@@ -62,7 +62,7 @@ export function readHead(
 
   const pass = (cursor: RecordCursor): boolean => {
     if (!cursor.next()) {
-      if (cursor.verdict === Verdict.TooLarge) throw recordTooLarge(position, limits);
+      if (cursor.status === RecordStatus.TooLarge) throw recordTooLarge(position, limits);
       return false;
     }
     if (head.offsets.length - headerRows.length > MAX_LEADING_RECORDS) throw tableStartsTooLate();

@@ -1,6 +1,6 @@
 // Tells names from data, by whether a record's cells are of the same kinds as the cells below them.
 
-import { isValue, Kind } from '../sample/cell-kind.js';
+import { CellKind, isValue } from '../sample/cell-kind.js';
 import { type Cell, countOf, type Excerpt, type ExcerptRecord, filledCells, tableWidth } from '../sample/excerpt.js';
 
 const COMPARED_RECORDS = 40;
@@ -19,7 +19,7 @@ function columnsBelow(records: Excerpt, index: number): Cell[][] {
     if (record.width !== width || record.text === records[index]?.text) continue;
     for (const [column, cell] of record.cells.entries()) {
       columns[column] ??= [];
-      if (cell.kind !== Kind.Empty) columns[column].push(cell);
+      if (cell.kind !== CellKind.Empty) columns[column].push(cell);
     }
   }
   return columns;
@@ -57,15 +57,15 @@ export function roleOf(records: Excerpt, index: number): Role {
 type Vote = 'name' | 'likelyName' | 'year' | 'number' | 'datum' | 'none';
 
 function voteOf(cell: Cell, column: Cell[], likeYear: RegExp): Vote {
-  if (cell.kind === Kind.Empty || column.length === 0) return 'none';
-  if (cell.kind === Kind.Text) {
+  if (cell.kind === CellKind.Empty || column.length === 0) return 'none';
+  if (cell.kind === CellKind.Text) {
     const share = valueShare(column);
     if (share >= 0.7) return share === 1 ? 'name' : 'likelyName';
     return countOf(column, ({ text }) => text === cell.text) > 1 ? 'datum' : 'none';
   }
   if (YEAR.test(cell.text) && !column.some(({ text }) => likeYear.test(text))) return 'year';
   const alike = countOf(column, ({ kind }) => kind === cell.kind);
-  if (2 * alike >= column.length) return cell.kind === Kind.Number ? 'number' : 'datum';
+  if (2 * alike >= column.length) return cell.kind === CellKind.Number ? 'number' : 'datum';
   return alike === 0 ? 'likelyName' : 'none';
 }
 
@@ -98,7 +98,7 @@ export function countHeaderRows(records: Excerpt): number {
 
 function continuesHeader(top: ExcerptRecord, row: ExcerptRecord, columns: Cell[][]): boolean {
   const isOverValues = (place: number): boolean => valueShare(columns[place] ?? []) >= 0.95;
-  const overValues = row.cells.filter(({ kind }, place) => kind === Kind.Text && isOverValues(place));
+  const overValues = row.cells.filter(({ kind }, place) => kind === CellKind.Text && isOverValues(place));
   if (overValues.length > 0 && row.cells.every(({ text }, place) => text === top.cells[place]?.text)) return true;
   // Units stand over values only, where no row would leave its first cell empty.
   const hasOnlyUnits = overValues.length > 0 && overValues.length === filledCells(row);

@@ -1,6 +1,6 @@
 // Some programs stop writing a record at its last value. Such a file is uneven, but each value is under its name.
 
-import { isValue, Kind } from '../sample/cell-kind.js';
+import { CellKind, isValue } from '../sample/cell-kind.js';
 import { countOf, type Excerpt, filledCells } from '../sample/excerpt.js';
 import type { WidthCounts } from '../sample/width-counts.js';
 
@@ -26,15 +26,15 @@ function widthsRecur(rows: Excerpt): boolean {
 
 /** A field that is missing from the middle moves the rest, and so puts text under numbers or dates under text. */
 function kindsLineUp(rows: Excerpt, width: number): boolean {
-  const kindsByColumn: Set<Kind>[] = [];
+  const kindsByColumn: Set<CellKind>[] = [];
   for (const { cells } of rows.filter((row) => row.width === width)) {
     for (const [place, { kind }] of cells.entries()) {
-      if (kind !== Kind.Empty) kindsByColumn[place] = (kindsByColumn[place] ?? new Set()).add(kind);
+      if (kind !== CellKind.Empty) kindsByColumn[place] = (kindsByColumn[place] ?? new Set()).add(kind);
     }
   }
   const short = rows.filter((row) => row.width < width);
   const shifted = countOf(short, ({ cells }) =>
-    cells.some(({ kind }, place) => kind !== Kind.Empty && kindsByColumn[place]?.has(kind) === false),
+    cells.some(({ kind }, place) => kind !== CellKind.Empty && kindsByColumn[place]?.has(kind) === false),
   );
   return kindsByColumn.length > 0 && 10 * shifted <= short.length;
 }

@@ -129,12 +129,12 @@ function setUpJudge(rule: FieldRule, blocks: Range[], value: Address): Judge {
   const { block, at } = layout.store();
   blocks.push(block);
   const stored = define(at);
-  const { passVouchedCells } = kernel.exports;
+  const { skipAcceptedCells } = kernel.exports;
   let convert: CellConverter | undefined;
 
   return (from, stop) => {
-    let cell = passVouchedCells(stored, from, stop, value);
-    for (; cell !== stop; cell = passVouchedCells(stored, cellAfter(cell), stop, value)) {
+    let cell = skipAcceptedCells(stored, from, stop, value);
+    for (; cell !== stop; cell = skipAcceptedCells(stored, cellAfter(cell), stop, value)) {
       convert ??= cellConverter(rule, output);
       if (convert(textOf(cell), false) instanceof BadValue) return cell;
     }

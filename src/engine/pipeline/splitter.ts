@@ -1,7 +1,7 @@
 // Cuts the text into chunks of whole records. It is serial and exact: it runs the workers' grammar, and never guesses
 // where a record starts.
 
-import { Verdict } from '../../../workers/kernel/codes.js';
+import { RecordStatus } from '../../../workers/kernel/codes.js';
 import { kernel } from '../../../workers/memory/heap.js';
 import type { Address } from '../../../workers/memory/kernel-instance.js';
 import { heapText } from '../../../workers/record-cursor.js';
@@ -68,9 +68,9 @@ export class Splitter {
 
     const mark = [plan.window.from, plan.window.to].find((offset) => offset > this.next.offset) ?? Infinity;
     const stopAt = Math.min(end, start + settings.chunkBytes, start + this.#text.positionFor(mark) - this.#position);
-    const verdict = exports.split(grammar.start, start, stopAt, true, end, endsFile);
+    const status = exports.split(grammar.start, start, stopAt, true, end, endsFile);
     if (exports.splitEnd.value > start) return this.#take(exports.splitEnd.value, exports.splitLineEnds.value);
-    if (verdict === Verdict.TooLarge) throw recordTooLarge(this.next, settings);
+    if (status === RecordStatus.TooLarge) throw recordTooLarge(this.next, settings);
     return undefined;
   }
 

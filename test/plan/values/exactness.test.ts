@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { BadValue } from '../../../src/plan/values/value.js';
 import { cellConverter } from '../../../workers/host/cell-converter.js';
-import { Kind } from '../../../workers/kernel/codes.js';
+import { ValueKind } from '../../../workers/kernel/codes.js';
 import { bytesOf, COLUMN, columnFile, readColumn, schemaOf } from '../../support/typed-reading.js';
 
 const NPY_HEADER_BYTES = 128;
@@ -95,7 +95,11 @@ test.each([
 
   const json = hostValues('ndjson').map((value) => {
     if (value instanceof BadValue) return '!';
-    return value.kind === Kind.Null ? 'null' : value.kind === Kind.Token ? value.text : JSON.stringify(value.text);
+    return value.kind === ValueKind.Null
+      ? 'null'
+      : value.kind === ValueKind.Token
+        ? value.text
+        : JSON.stringify(value.text);
   });
   expect(json).toContain('!');
   expect(json.filter((value) => value !== '!').length).toBeGreaterThan(50);

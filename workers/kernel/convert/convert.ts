@@ -3,16 +3,16 @@
 import { byteAt, DOUBLE_QUOTE, FALSE, TRUE } from '../bytes';
 import {
   BAD_VALUE,
+  BadRecordCause,
   Bits,
-  Fault,
+  FastPathKind,
   Field,
-  Form,
-  Kind,
   Nulls,
   OUTPUT_PER_BYTE,
   OVERRUN_BYTES,
   Shortcut,
   Stop,
+  ValueKind,
 } from '../codes';
 import { writeUnsigned } from '../emit/digits';
 import { Opening } from '../emit/positions';
@@ -40,9 +40,9 @@ export class Row {
   /** Texts that were written with a `'` before them. */
   formulas: u32;
 
-  /** `BadRecord` for `fault` in `column`; or `OutputFull`, as `spareEnd` would have to be `wantedEnd`. */
+  /** `BadRecord` for `cause` in `column`; or `OutputFull`, as `spareEnd` would have to be `wantedEnd`. */
   stop: Stop;
-  fault: Fault;
+  cause: BadRecordCause;
   column: u32;
   wantedEnd: usize;
 
@@ -70,9 +70,9 @@ export class Row {
     return 0;
   }
 
-  refuse(fault: Fault, column: u32): usize {
+  refuse(cause: BadRecordCause, column: u32): usize {
     this.stop = Stop.BadRecord;
-    this.fault = fault;
+    this.cause = cause;
     this.column = column;
     return 0;
   }
@@ -93,10 +93,10 @@ export function readValue(plan: Plan, row: Row, index: u32, out: usize): bool {
     const end = cellEnd(row.cells, column.field);
     const shortcut = column.shortcut;
     if (start === end) {
-      value.kind = Kind.Null;
+      value.kind = ValueKind.Null;
       if (column.takesEmpty) return true;
     } else if (shortcut === Shortcut.Text) {
-      value.setText(Kind.Text, start, end);
+      value.setText(ValueKind.Text, start, end);
       if (byteAt(start) !== row.cellQuote) return true;
     } else if (shortcut !== Shortcut.None) {
       if (convertShortNumber(column.rule, shortcut === Shortcut.Integer, start, end, value)) return true;
@@ -115,28 +115,28 @@ function readAnyValue(plan: Plan, row: Row, index: u32, out: usize): bool {
   let start = cellStart(row.cells, field);
   let end = cellEnd(row.cells, field);
   const quoted = byteAt(start) === row.cellQuote;
-  let kind = Kind.Text;
+  let kind = ValueKind.Text;
   if (quoted) {
     start++;
     end--;
     const isDoubled =
       row.cellQuote === DOUBLE_QUOTE && findAny(start, end, DOUBLE_QUOTE, DOUBLE_QUOTE, DOUBLE_QUOTE) < end;
-    if (isDoubled) kind = Kind.DoubledText;
+    if (isDoubled) kind = ValueKind.DoubledText;
   }
   if (start === end || plan.nullValues.count !== 0 || rule.missingValues.count !== 0) {
-    if (kind === Kind.Text && isNull(plan, rule, start, end, quoted)) return readNull(row, rule, index, out);
+    if (kind === ValueKind.Text && isNull(plan, rule, start, end, quoted)) return readNull(row, rule, index, out);
   }
 
-  const form = rule.form;
-  if (form === Form.Integer || form === Form.Number) {
+  const fastPath = rule.fastPath;
+  if (fastPath === FastPathKind.Integer || fastPath === FastPathKind.Number) {
     if (convertNumber(rule, start, end, value)) return true;
   } else if (rule.takesAnyText) {
     value.setText(kind, start, end);
     return true;
-  } else if (form === Form.JsonValue && !quoted) {
-    kind = Kind.Token;
+  } else if (fastPath === FastPathKind.JsonValue && !quoted) {
+    kind = ValueKind.Token;
     if (convertJsonToken(rule, start, end, value)) return true;
-  } else if (kind === Kind.Text && convertOther(rule, start, end, value)) {
+  } else if (kind === ValueKind.Text && convertOther(rule, start, end, value)) {
     return true;
   }
   return askHost(row, rule, index, kind, start, end, out);
@@ -145,13 +145,13 @@ function readAnyValue(plan: Plan, row: Row, index: u32, out: usize): bool {
 function isNull(plan: Plan, rule: Rule, start: usize, end: usize, quoted: bool): bool {
   if (rule.missingValues.has(start, end) || (!quoted && plan.nullValues.has(start, end))) return true;
   if (start !== end) return false;
-  const onlyTextIsEmpty = rule.form >= Form.Integer && rule.form !== Form.JsonValue;
+  const onlyTextIsEmpty = rule.fastPath >= FastPathKind.Integer && rule.fastPath !== FastPathKind.JsonValue;
   return onlyTextIsEmpty || (quoted ? plan.nulls === Nulls.Empty : plan.nulls !== Nulls.None);
 }
 
 function readNull(row: Row, rule: Rule, index: u32, out: usize): bool {
-  row.value.kind = Kind.Null;
-  return !rule.nullNeedsHost || askHost(row, rule, index, Kind.Null, 0, 0, out);
+  row.value.kind = ValueKind.Null;
+  return !rule.nullNeedsHost || askHost(row, rule, index, ValueKind.Null, 0, 0, out);
 }
 
 /** A column that is not among the record's fields: one of its positions, or else null. */
@@ -163,8 +163,8 @@ function readAbsent(row: Row, rule: Rule, field: u32, index: u32, out: usize): b
     value.setInteger(<i64>position);
     return true;
   }
-  value.setText(Kind.Token, value.scratch, writeUnsigned(value.scratch, position));
-  return rule.bits === Bits.None || askHost(row, rule, index, Kind.Text, value.start, value.end, out);
+  value.setText(ValueKind.Token, value.scratch, writeUnsigned(value.scratch, position));
+  return rule.bits === Bits.None || askHost(row, rule, index, ValueKind.Text, value.start, value.end, out);
 }
 
 function convertJsonToken(rule: Rule, start: usize, end: usize, value: Value): bool {
@@ -172,20 +172,20 @@ function convertJsonToken(rule: Rule, start: usize, end: usize, value: Value): b
 }
 
 export function convertOther(rule: Rule, start: usize, end: usize, value: Value): bool {
-  switch (rule.form) {
-    case Form.Text:
-    case Form.JsonValue:
-      value.setText(Kind.Text, start, end);
+  switch (rule.fastPath) {
+    case FastPathKind.Text:
+    case FastPathKind.JsonValue:
+      value.setText(ValueKind.Text, start, end);
       return isAcceptedText(rule, start, end);
-    case Form.Boolean:
+    case FastPathKind.Boolean:
       return convertBoolean(rule, start, end, value);
-    case Form.Moment:
+    case FastPathKind.Moment:
       return convertMoment(rule, start, end, value);
-    case Form.Count:
+    case FastPathKind.Count:
       return convertCount(rule, start, end, value);
-    case Form.DateNotation:
+    case FastPathKind.DateNotation:
       return rewriteDate(rule, start, end, value);
-    case Form.NumberNotation:
+    case FastPathKind.NumberNotation:
       return rewriteNumber(rule, start, end, value);
     default:
       return false;
@@ -196,7 +196,7 @@ function isAcceptedText(rule: Rule, start: usize, end: usize): bool {
   if (rule.hostBytes !== 0) {
     for (let at = start; at < end; at++) if (byteAt(rule.hostBytes + byteAt(at)) !== 0) return false;
   }
-  if (rule.form === Form.JsonValue) return true;
+  if (rule.fastPath === FastPathKind.JsonValue) return true;
   const length = <f64>(end - start);
   return length > rule.least && length < rule.most && (rule.accepted.count === 0 || rule.accepted.has(start, end));
 }
@@ -205,19 +205,19 @@ function convertBoolean(rule: Rule, start: usize, end: usize, value: Value): boo
   const isTrue = rule.accepted.has(start, end);
   if (!isTrue && !rule.falseValues.has(start, end)) return false;
   store<u64>(value.scratch, isTrue ? TRUE : FALSE);
-  value.setText(Kind.Token, value.scratch, value.scratch + 5 - <usize>isTrue);
+  value.setText(ValueKind.Token, value.scratch, value.scratch + 5 - <usize>isTrue);
   if (rule.bits === Bits.Integer) value.setInteger(<i64>isTrue);
   if (rule.bits === Bits.Float) value.setFloat(<f64>isTrue);
   return true;
 }
 
 /** The host's text goes at the end of the spare room, and must leave enough of it to be written out. */
-function askHost(row: Row, rule: Rule, index: u32, kind: Kind, start: usize, end: usize, out: usize): bool {
+function askHost(row: Row, rule: Rule, index: u32, kind: ValueKind, start: usize, end: usize, out: usize): bool {
   const textEnd = row.spareEnd - <usize>OVERRUN_BYTES;
   const perByte = <usize>OUTPUT_PER_BYTE + 1;
   const maxBytes = textEnd > out ? (textEnd - out) / perByte : 0;
   const answer = convertCell(rule.id, kind, start, end, changetype<usize>(row.value), textEnd, maxBytes);
   if (answer === 0) return true;
-  if (answer === BAD_VALUE) return row.refuse(Fault.BadValue, index) !== 0;
+  if (answer === BAD_VALUE) return row.refuse(BadRecordCause.BadValue, index) !== 0;
   return row.askForRoom(out + perByte * <usize>answer + <usize>OVERRUN_BYTES) !== 0;
 }

@@ -1,7 +1,7 @@
 // Dates and times that are written in digits, or as counts. Each function says whether it could vouch for the cell.
 
 import { byteAt, COLON, DOT, isDigit, MINUS, PLUS, put, SPACE, ZERO } from '../bytes';
-import { Bits, Kind, MomentType, Step } from '../codes';
+import { Bits, DateToken, MomentType, ValueKind } from '../codes';
 import { nonDigitsOf, readDigits } from './numbers';
 import { Rule, Value } from './rule';
 
@@ -34,30 +34,30 @@ export function convertMoment(rule: Rule, at: usize, end: usize, value: Value): 
   for (let next = rule.steps; byteAt(next) !== 0; next++) {
     const step = byteAt(next);
     const byte = at < end ? byteAt(at) : 0;
-    if (step >= SPACE || step === Step.DateTimeGap) {
+    if (step >= SPACE || step === DateToken.DateTimeGap) {
       if (step >= SPACE ? byte !== step : byte !== LETTER_T && byte !== SPACE) return false;
       at++;
-    } else if (step === Step.Year) {
+    } else if (step === DateToken.Year) {
       if (at + 4 > end || !isTwoDigits(at) || !isTwoDigits(at + 2)) return false;
       year = 100 * twoDigits(at) + twoDigits(at + 2);
       at += 4;
-    } else if (step <= <u32>Step.Second) {
+    } else if (step <= <u32>DateToken.Second) {
       const digits: u32 = at + 2 <= end && isTwoDigits(at) ? 2 : <u32>isDigit(byte);
       if (digits < rule.minDigits) return false;
       const number = digits === 2 ? twoDigits(at) : byte - ZERO;
       at += digits;
-      if (step === Step.Month) month = number;
-      else if (step === Step.Day) day = number;
-      else if (number >= (step === Step.Hour ? 24 : 60)) return false;
-      else clock += number * (step === Step.Hour ? 3600 : step === Step.Minute ? 60 : 1);
-    } else if (step === Step.Fraction || (step === Step.OptionalFraction && byte === DOT)) {
-      const first = at + <usize>(step === Step.OptionalFraction);
+      if (step === DateToken.Month) month = number;
+      else if (step === DateToken.Day) day = number;
+      else if (number >= (step === DateToken.Hour ? 24 : 60)) return false;
+      else clock += number * (step === DateToken.Hour ? 3600 : step === DateToken.Minute ? 60 : 1);
+    } else if (step === DateToken.Fraction || (step === DateToken.OptionalFraction && byte === DOT)) {
+      const first = at + <usize>(step === DateToken.OptionalFraction);
       at = first;
       for (let scale = NANOS / 10; at < end && scale > 0 && isDigit(byteAt(at)); scale /= 10) {
         nanos += scale * (byteAt(at++) - ZERO);
       }
       if (at === first) return false;
-    } else if (step === Step.Zone || (step === Step.OptionalZone && at < end)) {
+    } else if (step === DateToken.Zone || (step === DateToken.OptionalZone && at < end)) {
       isUtc = true;
       if (byte === LETTER_Z) {
         at++;
@@ -106,7 +106,7 @@ function finish(rule: Rule, seconds: i64, nanos: u32, isUtc: bool, value: Value)
   if (type !== MomentType.Time) out = writeDate(out, <u32>days);
   if (type === MomentType.DateTime) out = put(out, LETTER_T);
   if (type !== MomentType.Date) out = writeClock(out, clock, nanos, isUtc);
-  value.setText(Kind.Phrase, value.scratch, out);
+  value.setText(ValueKind.Generated, value.scratch, out);
   return true;
 }
 

@@ -2,7 +2,7 @@
 // function says whether it could vouch for the cell.
 
 import { byteAt, COMMA, copy, DOT, isDigit, MINUS, PLUS, put, SPACE, ZERO } from '../bytes';
-import { Kind, NO_BYTE, Order } from '../codes';
+import { DatePartOrder, NO_BYTE, ValueKind } from '../codes';
 import { daysInMonth, writeTwo } from './dates';
 import { nonDigitsOf, readShort } from './numbers';
 import { Rule, Value } from './rule';
@@ -48,17 +48,17 @@ export function rewriteDate(rule: Rule, start: usize, end: usize, value: Value):
   const isSameEitherWay = first === second && !hasShortYear;
   if (rule.collectsEvidence) {
     const orders =
-      (mayBeDate(second, first) ? Order.DayFirst : 0) |
-      (mayBeDate(first, second) ? Order.MonthFirst : 0) |
-      (hasShortYear && mayBeDate(second, third) ? Order.YearFirst : 0);
+      (mayBeDate(second, first) ? DatePartOrder.DayFirst : 0) |
+      (mayBeDate(first, second) ? DatePartOrder.MonthFirst : 0) |
+      (hasShortYear && mayBeDate(second, third) ? DatePartOrder.YearFirst : 0);
     return report(isSameEitherWay ? 0 : orders, value);
   }
 
-  const order = isSameEitherWay ? Order.DayFirst : rule.order;
-  if (order === Order.Unknown || (order === Order.YearFirst && !hasShortYear)) return false;
-  const month = order === Order.MonthFirst ? first : second;
-  const day = order === Order.DayFirst ? first : order === Order.MonthFirst ? second : third;
-  let year = order === Order.YearFirst ? first : third;
+  const order = isSameEitherWay ? DatePartOrder.DayFirst : rule.order;
+  if (order === DatePartOrder.Unknown || (order === DatePartOrder.YearFirst && !hasShortYear)) return false;
+  const month = order === DatePartOrder.MonthFirst ? first : second;
+  const day = order === DatePartOrder.DayFirst ? first : order === DatePartOrder.MonthFirst ? second : third;
+  let year = order === DatePartOrder.YearFirst ? first : third;
   if (hasShortYear) year += year < 70 ? 2000 : 1900;
   if (month - 1 >= 12 || day - 1 >= daysInMonth(year, month)) return false;
 
@@ -139,11 +139,11 @@ function countDigits(at: usize, end: usize): usize {
 }
 
 function keep(start: usize, end: usize, value: Value): bool {
-  value.setText(Kind.Phrase, start, end);
+  value.setText(ValueKind.Generated, start, end);
   return true;
 }
 
 function report(readings: u32, value: Value): bool {
-  value.setText(readings === 0 ? Kind.Null : Kind.Token, value.scratch, put(value.scratch, ZERO + readings));
+  value.setText(readings === 0 ? ValueKind.Null : ValueKind.Token, value.scratch, put(value.scratch, ZERO + readings));
   return true;
 }

@@ -1,7 +1,7 @@
 // Numbers in their common forms: `-12`, `0.25`, `1.5e-7`. Each function says whether it could vouch for the cell.
 
 import { byteAt, copy, DOT, isDigit, MINUS, PLUS, ZERO } from '../bytes';
-import { Bits, Form, Kind } from '../codes';
+import { Bits, FastPathKind, ValueKind } from '../codes';
 import { Rule, Value } from './rule';
 
 /** So many digits always fit an `i64`. */
@@ -86,7 +86,7 @@ export function convertNumber(rule: Rule, start: usize, end: usize, value: Value
   let fractionDigits: usize = 0;
   let power = 0;
   if (wholeEnd < end) {
-    if (rule.form === Form.Integer) return false;
+    if (rule.fastPath === FastPathKind.Integer) return false;
     if (byteAt(wholeEnd) === rule.decimalByte) {
       fractionEnd = start + <usize>ctz(nonDigits & (nonDigits - 1));
       fractionDigits = fractionEnd - wholeEnd - 1;
@@ -112,9 +112,9 @@ export function convertNumber(rule: Rule, start: usize, end: usize, value: Value
   }
 
   if (rule.decimalByte === DOT || fractionDigits === 0) {
-    value.setText(Kind.Token, start, end);
+    value.setText(ValueKind.Token, start, end);
   } else {
-    value.setText(Kind.Token, value.scratch, copy(value.scratch, start, length));
+    value.setText(ValueKind.Token, value.scratch, copy(value.scratch, start, length));
     store<u8>(value.scratch + (wholeEnd - start), DOT);
   }
   return true;

@@ -1,5 +1,5 @@
 import { Literals } from '../bytes';
-import { Bits, Form, Kind, MomentType, Order } from '../codes';
+import { Bits, DatePartOrder, FastPathKind, MomentType, ValueKind } from '../codes';
 
 /**
  * What the kernel may take for granted about a column. It only ever accepts: a cell that does not fit what stands here
@@ -9,7 +9,7 @@ import { Bits, Form, Kind, MomentType, Order } from '../codes';
 export class Rule {
   /** The host's number for it. */
   id: u32;
-  form: Form;
+  fastPath: FastPathKind;
   bits: Bits;
   /** Text with nothing to check. */
   takesAnyText: bool;
@@ -34,7 +34,7 @@ export class Rule {
   hostBytes: usize;
 
   momentType: MomentType;
-  /** Bytes that stand for themselves, and `Step`s, up to a zero. */
+  /** Bytes that stand for themselves, and `DateToken`s, up to a zero. */
   steps: usize;
   minDigits: u32;
   /** A count has so many steps a second, and begins so many seconds before 1970. */
@@ -44,7 +44,7 @@ export class Rule {
   nanosPerUnit: u32;
 
   /** For a notation. While a number's is not known, its `decimalByte` is `NO_BYTE`. */
-  order: Order;
+  order: DatePartOrder;
   groupByte: u32;
   collectsEvidence: bool;
 }
@@ -52,7 +52,7 @@ export class Rule {
 /** The one cell that is on its way from `readValue` to an emitter. The host writes it too. */
 @unmanaged
 export class Value {
-  kind: Kind;
+  kind: ValueKind;
   start: usize;
   end: usize;
   /** An `i64` or the bits of an `f64`. */
@@ -65,7 +65,7 @@ export class Value {
   }
 
   @inline
-  setText(kind: Kind, start: usize, end: usize): void {
+  setText(kind: ValueKind, start: usize, end: usize): void {
     this.kind = kind;
     this.start = start;
     this.end = end;
@@ -73,13 +73,13 @@ export class Value {
 
   @inline
   setInteger(integer: i64): void {
-    this.kind = Kind.Integer;
+    this.kind = ValueKind.Integer;
     this.bits = <u64>integer;
   }
 
   @inline
   setFloat(float: f64): void {
-    this.kind = Kind.Float;
+    this.kind = ValueKind.Float;
     this.bits = reinterpret<u64>(float);
   }
 }
@@ -87,7 +87,7 @@ export class Value {
 export function defineRule(
   rule: Rule,
   id: u32,
-  form: Form,
+  fastPath: FastPathKind,
   bits: Bits,
   nullNeedsHost: bool,
   missingValues: Literals,
@@ -101,7 +101,7 @@ export function defineRule(
   hostBytes: usize,
 ): void {
   rule.id = id;
-  rule.form = form;
+  rule.fastPath = fastPath;
   rule.bits = bits;
   rule.nullNeedsHost = nullNeedsHost;
   rule.missingValues = missingValues;
@@ -115,12 +115,12 @@ export function defineRule(
   rule.hostBytes = hostBytes;
   const hasLists = missingValues.count !== 0 || accepted.count !== 0 || hostBytes !== 0;
   rule.takesAnyToken = bits === Bits.None && least === -Infinity && most === Infinity;
-  rule.takesAnyText = form === Form.Text && !hasLists && least < 0 && most === Infinity;
+  rule.takesAnyText = fastPath === FastPathKind.Text && !hasLists && least < 0 && most === Infinity;
 }
 
 export function defineNotation(
   rule: Rule,
-  order: Order,
+  order: DatePartOrder,
   decimalByte: u32,
   groupByte: u32,
   collectsEvidence: bool,

@@ -2,7 +2,7 @@
 // digits make an exact float. Anything else is for numbers.ts.
 
 import { byteAt, DOT, MINUS, ZERO } from '../bytes';
-import { Bits, Kind } from '../codes';
+import { Bits, ValueKind } from '../codes';
 import { nonDigitsIn, powerOfTen, readShort } from './numbers';
 import { Rule, Value } from './rule';
 
@@ -39,7 +39,7 @@ export function convertShortNumber(rule: Rule, isWhole: bool, start: usize, end:
     if (isWhole || byteAt(start + point) !== DOT || !endsInDigits) return false;
   }
   if (rule.takesAnyToken) {
-    value.setText(Kind.Token, start, end);
+    value.setText(ValueKind.Token, start, end);
     return true;
   }
 
@@ -52,7 +52,7 @@ export function convertShortNumber(rule: Rule, isWhole: bool, start: usize, end:
   if (!(float > rule.least && float < rule.most)) return false;
   if (rule.bits === Bits.Float) value.setFloat(float);
   else if (rule.bits === Bits.Integer) value.setInteger(select<i64>(-mantissa, mantissa, signBytes));
-  else value.setText(Kind.Token, start, end);
+  else value.setText(ValueKind.Token, start, end);
   return true;
 }
 

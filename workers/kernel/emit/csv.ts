@@ -17,7 +17,7 @@ import {
   SPACE,
   TAB,
 } from '../bytes';
-import { Fault, Kind, Quoting } from '../codes';
+import { BadRecordCause, Quoting, ValueKind } from '../codes';
 import { Row, readValue } from '../convert/convert';
 import { nonDigitsIn } from '../convert/numbers';
 import { Value } from '../convert/rule';
@@ -75,7 +75,7 @@ export function writeCsvRow(plan: Plan, row: Row, out: usize): usize {
     if (index >= plan.columnCount && out > row.spareEnd) return row.askForRoom(out);
     if (index !== 0) out = writer.delimiter.writeTo(out);
     if (!readValue(plan, row, index, out)) return 0;
-    if (value.kind === Kind.Null) {
+    if (value.kind === ValueKind.Null) {
       out = writer.nullText.writeTo(out);
       continue;
     }
@@ -93,7 +93,7 @@ export function writeCsvRow(plan: Plan, row: Row, out: usize): usize {
       isPlain = special === 0 || done + <usize>ctz(special) >= length;
     }
     out = isPlain ? out + length : writeCarefully(writer, row, out);
-    if (out === 0) return row.refuse(Fault.NeedsQuotes, index);
+    if (out === 0) return row.refuse(BadRecordCause.NeedsQuotes, index);
   }
   return writer.lineEnd.writeTo(out);
 }
@@ -104,9 +104,9 @@ function isPlainAtFirstSight(writer: Writer, value: Value): bool {
   const mayNeedCare =
     first <= SPACE ||
     first === BOM_START ||
-    (value.kind === Kind.Text && isFormulaSign(first) && !isShortNegative(value.start, value.end));
+    (value.kind === ValueKind.Text && isFormulaSign(first) && !isShortNegative(value.start, value.end));
   const mayPassForNull = value.start === value.end || value.end - value.start === <usize>writer.nullText.length;
-  return !mayNeedCare && !mayPassForNull && value.kind !== Kind.DoubledText && writer.quoting !== Quoting.All;
+  return !mayNeedCare && !mayPassForNull && value.kind !== ValueKind.DoubledText && writer.quoting !== Quoting.All;
 }
 
 /**
@@ -125,8 +125,8 @@ function writeCarefully(writer: Writer, row: Row, out: usize): usize {
   const value = row.value;
   const start = value.start;
   const end = value.end;
-  const isDoubled = value.kind === Kind.DoubledText;
-  const isFormula = writer.escapesFormulas && (isDoubled || value.kind === Kind.Text) && wouldRun(start, end);
+  const isDoubled = value.kind === ValueKind.DoubledText;
+  const isFormula = writer.escapesFormulas && (isDoubled || value.kind === ValueKind.Text) && wouldRun(start, end);
   row.formulas += <u32>isFormula;
   if (writer.quoting === Quoting.None) return writeUnquoted(writer, start, end, isDoubled, isFormula, out);
 
@@ -227,7 +227,7 @@ function isUnsignedNumber(at: usize, end: usize): bool {
 
 /** For a header's name. `row` is ROW_BYTES of zeros at first. */
 export function writeCsvText(writer: Writer, row: Row, start: usize, end: usize, out: usize): usize {
-  row.value.setText(Kind.Text, start, end);
+  row.value.setText(ValueKind.Text, start, end);
   return writeCarefully(writer, row, out);
 }
 

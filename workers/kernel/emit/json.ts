@@ -1,7 +1,7 @@
 // Stage two for JSON: writes a row's final bytes straight from its cells.
 
 import { BACKSLASH, byteAt, COMMA, copy, DOUBLE_QUOTE, put, SPACE } from '../bytes';
-import { Kind, Nulls } from '../codes';
+import { Nulls, ValueKind } from '../codes';
 import { Row, readValue } from '../convert/convert';
 import { Plan } from '../plan';
 import { cellEnd, cellStart } from '../scan/cells';
@@ -70,9 +70,18 @@ export function writeTypedJsonRow(plan: Plan, row: Row, out: usize): usize {
     if (!readValue(plan, row, index, out)) return 0;
 
     const kind = value.kind;
-    if (kind === Kind.Token) out = copy(out, value.start, value.end - value.start);
-    else if (kind === Kind.Null) out = writeNull(out);
-    else out = writeString(out, value.start, value.end, kind === Kind.DoubledText, flippedBits, firstPlain, backslash);
+    if (kind === ValueKind.Token) out = copy(out, value.start, value.end - value.start);
+    else if (kind === ValueKind.Null) out = writeNull(out);
+    else
+      out = writeString(
+        out,
+        value.start,
+        value.end,
+        kind === ValueKind.DoubledText,
+        flippedBits,
+        firstPlain,
+        backslash,
+      );
   }
   return (width === columnCount ? plan.rowSuffix : plan.extraSuffix).writeTo(out);
 }

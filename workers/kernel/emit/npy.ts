@@ -1,7 +1,7 @@
 // Stage two for npy: a row of numbers of one type. Each column's bounds have made sure that its value fits.
 
 import { byteAt, ZERO } from '../bytes';
-import { Bits, Kind, Shortcut } from '../codes';
+import { Bits, Shortcut, ValueKind } from '../codes';
 import { Row, readValue } from '../convert/convert';
 import { Plan } from '../plan';
 import { cellEnd, cellStart } from '../scan/cells';
@@ -17,7 +17,7 @@ export function writeNpyRow(plan: Plan, row: Row, rowStart: usize): usize {
     const out = rowStart + elementBytes * index;
     if (!readValue(plan, row, index, out)) return 0;
     // An integer's low bytes come first, and the next element overwrites the rest.
-    if (elementBytes === 4 && value.kind === Kind.Float) store<f32>(out, <f32>reinterpret<f64>(value.bits));
+    if (elementBytes === 4 && value.kind === ValueKind.Float) store<f32>(out, <f32>reinterpret<f64>(value.bits));
     else store<u64>(out, value.bits);
   }
   return rowStart + elementBytes * columnCount;

@@ -1,9 +1,9 @@
 // Stage two for whatever is not written row by row. No column's size is known until the chunk ends, so rows are first
-// staged: their text in the output, and for each row a slot of 8 bytes for every column, then a `Kind` for every column.
+// staged: their text in the output, and for each row a slot of 8 bytes for every column, then a `ValueKind` for every column.
 // A slot holds a value's bits, or where its text starts and ends.
 
 import { byteAt, copy, DOUBLE_QUOTE } from '../bytes';
-import { Kind } from '../codes';
+import { ValueKind } from '../codes';
 import { Row, readValue } from '../convert/convert';
 import { Plan } from '../plan';
 import { findAny } from '../scan/masks';
@@ -21,13 +21,13 @@ export function stageRow(plan: Plan, row: Row, slots: usize, out: usize): usize 
     if (!readValue(plan, row, index, out)) return 0;
     const kind = value.kind;
     store<u8>(kinds + index, kind);
-    if (kind >= Kind.Integer || kind === Kind.Null) {
-      store<u64>(slots, kind === Kind.Null ? 0 : value.bits);
+    if (kind >= ValueKind.Integer || kind === ValueKind.Null) {
+      store<u64>(slots, kind === ValueKind.Null ? 0 : value.bits);
       continue;
     }
     store<usize>(slots, out);
     out =
-      kind === Kind.DoubledText
+      kind === ValueKind.DoubledText
         ? undouble(out, value.start, value.end)
         : copy(out, value.start, value.end - value.start);
     store<usize>(slots, out, 4);

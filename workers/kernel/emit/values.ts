@@ -4,7 +4,7 @@
 // Text is counted as JavaScript counts it: a byte a character if the chunk is all ASCII, and otherwise in UTF-16.
 
 import { byteAt, copy, DOUBLE_QUOTE } from '../bytes';
-import { Kind, RowAt, TAG_BITS, Tag } from '../codes';
+import { RowAt, TAG_BITS, Tag, ValueKind } from '../codes';
 import { Row, readValue } from '../convert/convert';
 import { Plan } from '../plan';
 import { undouble } from './staging';
@@ -25,14 +25,14 @@ export function writeValuesRow(plan: Plan, row: Row, rowStart: usize): usize {
     if (!readValue(plan, row, index, out)) return 0;
     const kind = value.kind;
     let tag = Tag.Null;
-    if (kind === Kind.Float) {
+    if (kind === ValueKind.Float) {
       tag = Tag.Float;
       store<u64>(out, value.bits);
       out += 8;
-    } else if (kind !== Kind.Null) {
-      tag = kind === Kind.Token ? Tag.Token : Tag.Text;
-      if (unitShift !== 0) out = widen(out, value.start, value.end, kind === Kind.DoubledText);
-      else if (kind === Kind.DoubledText) out = undouble(out, value.start, value.end);
+    } else if (kind !== ValueKind.Null) {
+      tag = kind === ValueKind.Token ? Tag.Token : Tag.Text;
+      if (unitShift !== 0) out = widen(out, value.start, value.end, kind === ValueKind.DoubledText);
+      else if (kind === ValueKind.DoubledText) out = undouble(out, value.start, value.end);
       else out = copy(out, value.start, value.end - value.start);
     }
     store<u32>(tags + 4 * <usize>index, ((<u32>((out - rowStart) >> unitShift)) << TAG_BITS) | tag);

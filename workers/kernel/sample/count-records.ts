@@ -1,6 +1,6 @@
 // Counts the sample's records without a call from the host for each.
 
-import { Verdict } from '../codes';
+import { RecordStatus } from '../codes';
 import { readRecord, recordEnd, recordFieldCount } from '../scan/exact';
 import { Grammar } from '../scan/grammar';
 
@@ -10,7 +10,11 @@ let runEnd: usize = 0;
 export function countRun(grammar: Grammar, start: usize, end: usize, isFinal: bool, width: u32): u32 {
   let count: u32 = 0;
   let at = start;
-  while (at < end && readRecord(grammar, at, end, isFinal, 0, 0) === Verdict.Fields && recordFieldCount === width) {
+  while (
+    at < end &&
+    readRecord(grammar, at, end, isFinal, 0, 0) === RecordStatus.Fields &&
+    recordFieldCount === width
+  ) {
     at = recordEnd;
     count++;
   }

@@ -1,7 +1,7 @@
 // For inference: lists the sample's cells by column, and tries a rule on a column, without a call from the host for each.
 
 import { byteAt, Literals } from '../bytes';
-import { Form, Repair, Verdict } from '../codes';
+import { FastPathKind, RecordStatus, Repair } from '../codes';
 import { convertOther } from '../convert/convert';
 import { convertNumber } from '../convert/numbers';
 import { Rule, Value } from '../convert/rule';
@@ -47,11 +47,11 @@ export function listCells(
 ): void {
   const mayBeInvalid = !isUtf8(at, end);
   for (; at < end && records > 0; at = recordEnd) {
-    const verdict = readRecord(grammar, at, end, isFinal, spans, width);
-    if (verdict === Verdict.Incomplete || verdict === Verdict.TooLarge) return;
-    if (verdict === Verdict.Fields || verdict === Verdict.BadQuote) records--;
+    const status = readRecord(grammar, at, end, isFinal, spans, width);
+    if (status === RecordStatus.Incomplete || status === RecordStatus.TooLarge) return;
+    if (status === RecordStatus.Fields || status === RecordStatus.BadQuote) records--;
     const isInvalid = mayBeInvalid && !isUtf8(at, recordTextEnd);
-    if (verdict !== Verdict.Fields || (isInvalid && repair === Repair.None)) continue;
+    if (status !== RecordStatus.Fields || (isInvalid && repair === Repair.None)) continue;
 
     let count = recordFieldCount;
     if (grammar.widthCount !== 0)
@@ -85,8 +85,8 @@ function addCell(column: Column, span: Span, trims: bool, nullValues: Literals, 
 }
 
 /** The first cell from `at` on that the kernel cannot vouch for, or else `stop`. */
-export function passVouchedCells(rule: Rule, at: usize, stop: usize, value: Value): usize {
-  const isNumeric = rule.form === Form.Integer || rule.form === Form.Number;
+export function skipAcceptedCells(rule: Rule, at: usize, stop: usize, value: Value): usize {
+  const isNumeric = rule.fastPath === FastPathKind.Integer || rule.fastPath === FastPathKind.Number;
   for (; at !== stop; at = changetype<Cell>(at).next) {
     const start = changetype<Cell>(at).start;
     const end = changetype<Cell>(at).end;

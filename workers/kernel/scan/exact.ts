@@ -5,7 +5,7 @@
 // odd run of quotes, and only such a run can open the next field that outlasts its line.
 
 import { BACKSLASH, byteAt, CR, isLineEnd, LF, SPACE } from '../bytes';
-import { Verdict } from '../codes';
+import { RecordStatus } from '../codes';
 import { Grammar } from './grammar';
 import { findAny, findLineEnd, pastLineEnd } from './masks';
 
@@ -39,26 +39,33 @@ export function readRecord(
   isFinal: bool,
   spans: usize,
   maxSpans: u32,
-): Verdict {
+): RecordStatus {
   recordFieldCount = 0;
   recordLineEnds = 0;
-  const verdict = readFields(grammar, start, end, isFinal, spans, maxSpans);
-  if (verdict === Verdict.Incomplete) return verdict;
+  const status = readFields(grammar, start, end, isFinal, spans, maxSpans);
+  if (status === RecordStatus.Incomplete) return status;
 
   const hasLineEnd = recordTextEnd < end;
   recordEnd = hasLineEnd ? pastLineEnd(recordTextEnd, end) : end;
   recordLineEnds += <u32>hasLineEnd;
-  if (recordEnd - start > grammar.maxRecordBytes) return Verdict.TooLarge;
-  return hasLineEnd || isFinal ? verdict : Verdict.Incomplete;
+  if (recordEnd - start > grammar.maxRecordBytes) return RecordStatus.TooLarge;
+  return hasLineEnd || isFinal ? status : RecordStatus.Incomplete;
 }
 
-function readFields(grammar: Grammar, start: usize, end: usize, isFinal: bool, spans: usize, maxSpans: u32): Verdict {
+function readFields(
+  grammar: Grammar,
+  start: usize,
+  end: usize,
+  isFinal: bool,
+  spans: usize,
+  maxSpans: u32,
+): RecordStatus {
   if (grammar.comment.standsAt(start, end)) {
     recordTextEnd = findLineEnd(start, end);
-    return Verdict.Comment;
+    return RecordStatus.Comment;
   }
   const blankness = readBlank(grammar, start, end);
-  if (blankness !== Verdict.Fields) return blankness;
+  if (blankness !== RecordStatus.Fields) return blankness;
 
   const delimiter = grammar.delimiter;
   const limit = start + grammar.maxRecordBytes;
@@ -78,10 +85,10 @@ function readFields(grammar: Grammar, start: usize, end: usize, isFinal: bool, s
       const isClosed = textEnd < stop;
       if (!isClosed || !(at === end || isLineEnd(byteAt(at)) || delimiter.standsAt(at, end))) {
         const needsMoreBytes = isClosed ? at + delimiter.length > end : end < limit;
-        if (needsMoreBytes && !isFinal) return Verdict.Incomplete;
+        if (needsMoreBytes && !isFinal) return RecordStatus.Incomplete;
         recordFieldCount = count + 1;
         recordTextEnd = findLineEnd(textStart, end);
-        return Verdict.BadQuote;
+        return RecordStatus.BadQuote;
       }
       recordLineEnds += countLineEnds(textStart, textEnd);
     } else {
@@ -99,7 +106,7 @@ function readFields(grammar: Grammar, start: usize, end: usize, isFinal: bool, s
       const isTrailing = grammar.trailingDelimiter && !quoted && textStart === textEnd;
       recordFieldCount = count + <u32>!isTrailing;
       recordTextEnd = at;
-      return Verdict.Fields;
+      return RecordStatus.Fields;
     }
     count++;
     at += delimiter.length;
@@ -107,20 +114,20 @@ function readFields(grammar: Grammar, start: usize, end: usize, isFinal: bool, s
 }
 
 /** `Empty` or `Delimiters` for a record of nothing but spaces and delimiters, else `Fields`. */
-export function readBlank(grammar: Grammar, at: usize, end: usize): Verdict {
-  let verdict = Verdict.Empty;
+export function readBlank(grammar: Grammar, at: usize, end: usize): RecordStatus {
+  let status = RecordStatus.Empty;
   while (at < end && !isLineEnd(byteAt(at))) {
     if (grammar.delimiter.standsAt(at, end)) {
-      verdict = Verdict.Delimiters;
+      status = RecordStatus.Delimiters;
       at += grammar.delimiter.length;
     } else if (byteAt(at) === SPACE) {
       at++;
     } else {
-      return Verdict.Fields;
+      return RecordStatus.Fields;
     }
   }
   recordTextEnd = at;
-  return verdict;
+  return status;
 }
 
 /** Under `padded` a run of spaces is one delimiter; `trim` alone must not swallow a delimiter that starts with one. */

@@ -1,7 +1,7 @@
 // The splitter: finds record ends and counts lines, and nothing else.
 
 import { CR, LF } from '../bytes';
-import { Verdict } from '../codes';
+import { RecordStatus } from '../codes';
 import { readRecord, recordEnd, recordLineEnds } from './exact';
 import { Grammar, ifSet } from './grammar';
 import { BLOCK_BYTES, before, belowFirst, carryOf, countOf, firstOf, lineEndsOf, matches, prefixXor } from './masks';
@@ -12,7 +12,7 @@ export let splitLineEnds: u32 = 0;
 
 /**
  * Passes whole records from `start`, as long as they end at or before `stopAt`; with `passStop`, also the one that
- * crosses it. Gives the verdict that held it up, `Incomplete` or `TooLarge`, or else `Fields`.
+ * crosses it. Gives the status that held it up, `Incomplete` or `TooLarge`, or else `Fields`.
  *
  * Unless the file ends at `end`, the byte before it must not be the first half of a CRLF.
  */
@@ -23,16 +23,16 @@ export function split(
   passStop: bool,
   end: usize,
   isFinal: bool,
-): Verdict {
+): RecordStatus {
   splitEnd = start;
   splitLineEnds = 0;
   while (true) {
     passRegularRecords(grammar, stopAt);
-    if (splitEnd >= stopAt) return Verdict.Fields;
+    if (splitEnd >= stopAt) return RecordStatus.Fields;
 
-    const verdict = readRecord(grammar, splitEnd, end, isFinal, 0, 0);
-    if (verdict === Verdict.Incomplete || verdict === Verdict.TooLarge) return verdict;
-    if (recordEnd > stopAt && !passStop) return Verdict.Fields;
+    const status = readRecord(grammar, splitEnd, end, isFinal, 0, 0);
+    if (status === RecordStatus.Incomplete || status === RecordStatus.TooLarge) return status;
+    if (recordEnd > stopAt && !passStop) return RecordStatus.Fields;
     splitEnd = recordEnd;
     splitLineEnds += recordLineEnds;
   }
