@@ -8,4 +8,4 @@ export { type Inspection, inspect } from './library/inspect.js';
 export { type ParseOptions, parse, type Records } from './library/parse.js';
 export type { BadRecord, Row, Value } from './library/records.js';
 export { type WriteOptions, write } from './library/write.js';
-export type { TableSchema } from './plan/values/field.js';
+export type { TableSchema } from './plan/table-schema/schema.js';

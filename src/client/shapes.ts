@@ -3,7 +3,7 @@
 import type { FailureCode } from '../failures/failure.js';
 import type { Warning } from '../plan/layout.js';
 import type { Options } from '../plan/options/options.js';
-import type { TableSchema } from '../plan/values/field.js';
+import type { TableSchema } from '../plan/table-schema/schema.js';
 import type { FieldType } from '../plan/values/value.js';
 
 export type { TableSchema, Warning };

@@ -2,7 +2,7 @@ import { copyOf } from '../../workers/memory/kernel-instance.js';
 import { MiB } from '../base/units.js';
 import type { Options } from '../plan/options/options.js';
 import { inFormat } from '../plan/output.js';
-import type { TableSchema } from '../plan/values/field.js';
+import type { TableSchema } from '../plan/table-schema/schema.js';
 import type { Engine, PlanOverrides } from './engine.js';
 import { type ByteSource, concatInSlices } from './input/source.js';
 import { stringifyInSlices } from './output/json-text.js';

@@ -73,7 +73,7 @@ export function systemCodeOf(error: unknown): string | undefined {
 }
 
 /** For `catch`: a file that is not there gives nothing. */
-export function unlessMissing(error: unknown): undefined {
+export function ignoreMissingFile(error: unknown): undefined {
   if (systemCodeOf(error) === 'ENOENT') return undefined;
   throw error;
 }
@@ -101,6 +101,14 @@ export function quoted(text: string): string {
   return escapeControls(
     JSON.stringify(text.length > MAX_QUOTED_CHARACTERS ? `${text.slice(0, MAX_QUOTED_CHARACTERS)}…` : text),
   );
+}
+
+const MAX_LISTED_VALUES = 10;
+
+/** Quotes the first few values for a message, separated by commas. */
+export function listed(values: (string | number | boolean)[]): string {
+  const shown = values.slice(0, MAX_LISTED_VALUES).map((value) => quoted(String(value)));
+  return shown.join(', ') + (values.length > MAX_LISTED_VALUES ? '…' : '');
 }
 
 /** Spells out what a terminal would obey, or would let reorder a line. */

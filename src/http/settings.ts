@@ -1,18 +1,22 @@
 import type { Targets } from '../loads/targets.js';
-import { flag, type Kind, oneOf, wholeNumber } from '../plan/options/kinds.js';
+import { flag, type OptionType, oneOf, wholeNumber } from '../plan/options/kinds.js';
 import { ENGINE_SETTINGS, type SettingDefinition, type SettingsOf } from '../plan/settings.js';
 
 /** Node takes an empty address for every interface, which a variable that was left blank must not bring about. */
-const address: Kind<string> = {
+const address: OptionType<string> = {
   expects: 'a host name or an IP address',
   placeholder: 'address',
   read: (given) => given.trim() || undefined,
 };
 
-const path: Kind<string> = { expects: 'a path', placeholder: 'path', read: (given) => given || undefined };
+const path: OptionType<string> = { expects: 'a path', placeholder: 'path', read: (given) => given || undefined };
 
 /** `*` stands for any. */
-function listOf(expects: string, placeholder: string, readItem: (item: string) => string | undefined): Kind<string[]> {
+function listOf(
+  expects: string,
+  placeholder: string,
+  readItem: (item: string) => string | undefined,
+): OptionType<string[]> {
   return {
     expects: `${expects} between commas, or \`*\``,
     placeholder: `${placeholder},…`,
@@ -35,64 +39,64 @@ const origins = listOf('origins with no path, such as `https://app.example.com`,
 });
 
 /** Checked where it is used, since a value that is refused here is printed, password and all. */
-const url: Kind<string> = { expects: 'a URL', placeholder: 'url', read: (given) => given.trim() || undefined };
+const url: OptionType<string> = { expects: 'a URL', placeholder: 'url', read: (given) => given.trim() || undefined };
 
 export const SERVICE_SETTINGS = {
-  host: { kind: address, default: '127.0.0.1', summary: 'The address to listen on.' },
-  port: { kind: wholeNumber(0, 65_535), default: 8080, summary: 'The port to listen on; 0 takes any free one.' },
-  noAuth: { kind: flag, default: false, summary: 'Allows an address beyond loopback without `ROWMARK_TOKEN`.' },
+  host: { type: address, default: '127.0.0.1', summary: 'The address to listen on.' },
+  port: { type: wholeNumber(0, 65_535), default: 8080, summary: 'The port to listen on; 0 takes any free one.' },
+  noAuth: { type: flag, default: false, summary: 'Allows an address beyond loopback without `ROWMARK_TOKEN`.' },
   allowedHosts: {
-    kind: hostNames,
+    type: hostNames,
     default: undefined,
-    otherwise: 'none; any, with a token',
+    defaultText: 'none; any, with a token',
     summary: 'Names beside loopback that a request may have as its `Host`.',
   },
   corsOrigin: {
-    kind: origins,
+    type: origins,
     default: undefined,
-    otherwise: 'none',
+    defaultText: 'none',
     summary: 'Other origins whose pages may call the service.',
   },
   ...ENGINE_SETTINGS,
-  dataDir: { kind: path, default: 'rowmark-data', summary: 'The folder that holds the jobs.' },
+  dataDir: { type: path, default: 'rowmark-data', summary: 'The folder that holds the jobs.' },
   databaseUrl: {
-    kind: url,
+    type: url,
     default: undefined,
-    otherwise: 'the data folder',
+    defaultText: 'the data folder',
     summary:
       "A fleet's PostgreSQL, as `postgres://user:password@host/database`. Prefer the variable: others can see a flag.",
   },
   storageUrl: {
-    kind: url,
+    type: url,
     default: undefined,
-    otherwise: 'the data folder',
+    defaultText: 'the data folder',
     summary: "A fleet's bucket, as `s3://bucket/prefix`. The endpoint and keys come from the `AWS_` variables.",
   },
   retainDays: {
-    kind: wholeNumber(1, 100_000),
+    type: wholeNumber(1, 100_000),
     default: undefined,
-    otherwise: 'until deleted',
+    defaultText: 'until deleted',
     summary: 'How long a job is kept after its upload has ended.',
   },
   minFreeBytes: {
-    kind: wholeNumber(0),
+    type: wholeNumber(0),
     default: undefined,
-    otherwise: '64 MiB, or a tenth of a smaller disk',
+    defaultText: '64 MiB, or a tenth of a smaller disk',
     summary: 'Space that uploads leave free on the disks of the data folder and the temporary folder.',
   },
   spoolUploads: {
-    kind: oneOf('auto', 'always', 'never'),
+    type: oneOf('auto', 'always', 'never'),
     default: 'auto',
     summary: 'Whether to take a whole upload before answering. `auto` does if it may have come through a proxy.',
   },
-  maxParses: { kind: wholeNumber(1), default: 128, summary: 'Parses at once. One more gets 503.' },
+  maxParses: { type: wholeNumber(1), default: 128, summary: 'Parses at once. One more gets 503.' },
   idleSeconds: {
-    kind: wholeNumber(1, 2_000_000),
+    type: wholeNumber(1, 2_000_000),
     default: 120,
     summary: 'A connection that moves no byte for this long is closed.',
   },
   logLevel: {
-    kind: oneOf('debug', 'info', 'warn', 'error', 'silent'),
+    type: oneOf('debug', 'info', 'warn', 'error', 'silent'),
     default: 'info',
     summary: 'The least severe lines to log, as JSON on standard error.',
   },

@@ -24,10 +24,10 @@ const engines = new Map<string, Engine>();
 export function readCall({ signal, ...given }: CallOptions): Call {
   const values = new Map(Object.entries(given).filter(([, value]) => value !== undefined && value !== null));
   const settings: Record<string, number> = {};
-  for (const [name, { kind, default: otherwise }] of Object.entries(ENGINE_SETTINGS)) {
-    const text = textOf(values.get(name) ?? otherwise);
-    const value = kind.read(text);
-    const message = `${name} cannot be ${quoted(text)}. It must be ${kind.expects}.`;
+  for (const [name, { type, default: defaultText }] of Object.entries(ENGINE_SETTINGS)) {
+    const text = textOf(values.get(name) ?? defaultText);
+    const value = type.read(text);
+    const message = `${name} cannot be ${quoted(text)}. It must be ${type.expects}.`;
     if (value === undefined) throw new RowmarkError('invalid_option', message, { option: name });
     settings[name] = value;
     values.delete(name);

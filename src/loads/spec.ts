@@ -1,7 +1,7 @@
 // What a load is asked to do. The route and the command both read it with these definitions.
 
 import { quoted, RowmarkError } from '../failures/failure.js';
-import { flag, type Kind, oneOf } from '../plan/options/kinds.js';
+import { flag, type OptionType, oneOf } from '../plan/options/kinds.js';
 import type { OptionName } from '../plan/options/options.js';
 
 export type Mode = 'append' | 'upsert' | 'replace';
@@ -24,13 +24,13 @@ export interface LoadCounts {
   bytes: number;
 }
 
-const tableName: Kind<string> = {
+const tableName: OptionType<string> = {
   expects: '`table` or `schema.table`, with no quotes and no control character',
   placeholder: 'name',
   read: (given) => (/^[^.\p{Cc}]{1,1000}(\.\P{Cc}{1,1000})?$/u.test(given) ? given : undefined),
 };
 
-const columnNames: Kind<string[]> = {
+const columnNames: OptionType<string[]> = {
   expects: "a column's name, or a list of different names",
   placeholder: 'column',
   schema: { anyOf: [{ type: 'string' }, { type: 'array', items: { type: 'string' }, minItems: 1 }] },
@@ -50,16 +50,16 @@ function listIn(text: string): unknown[] | undefined {
 }
 
 export const SPEC_PARAMETERS = {
-  table: { kind: tableName, summary: 'The table, as `name` or `schema.name`. Case counts.' },
-  create: { kind: flag, summary: "Makes the table from the file's columns and types, unless it exists." },
+  table: { type: tableName, summary: 'The table, as `name` or `schema.name`. Case counts.' },
+  create: { type: flag, summary: "Makes the table from the file's columns and types, unless it exists." },
   mode: {
-    kind: oneOf<Mode>('append', 'upsert', 'replace'),
+    type: oneOf<Mode>('append', 'upsert', 'replace'),
     summary: '`append` unless stated. `upsert` updates rows that have the same key, and `replace` swaps all at once.',
   },
-  key: { kind: columnNames, summary: 'For `upsert`: the columns of a unique index.' },
-  allowEmpty: { kind: flag, summary: 'For `replace`: lets a file with no rows empty the table.' },
+  key: { type: columnNames, summary: 'For `upsert`: the columns of a unique index.' },
+  allowEmpty: { type: flag, summary: 'For `replace`: lets a file with no rows empty the table.' },
   allowMostlyRejected: {
-    kind: flag,
+    type: flag,
     summary: 'For `replace`: goes ahead when more than half of the rows are rejected, though never when all are.',
   },
 };

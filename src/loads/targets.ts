@@ -1,8 +1,7 @@
 // The databases that loads may name. No message here repeats a URL, as it may hold a password.
 
-import { quoted } from '../failures/failure.js';
+import { listed, quoted } from '../failures/failure.js';
 import { didYouMean } from '../failures/suggestion.js';
-import { listed } from '../plan/values/readers.js';
 import { readDatabaseUrl } from '../storage/addresses.js';
 import { invalidSpec } from './spec.js';
 

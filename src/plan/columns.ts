@@ -1,15 +1,15 @@
 // Which columns come out, from which of the file's, and with what type.
 
 import { eachInSteps, mapInSteps, type Steps } from '../base/time-slices.js';
-import { quoted, RowmarkError } from '../failures/failure.js';
+import { listed, quoted, RowmarkError } from '../failures/failure.js';
 import { didYouMean } from '../failures/suggestion.js';
 import type { Layout, Warning } from './layout.js';
 import { invalidOption, type Options } from './options/options.js';
-import { foldName } from './table-schema/table-schema.js';
+import type { Field, TableSchema } from './table-schema/schema.js';
+import { foldName } from './table-schema/schema.js';
 import { dateOrderOf } from './values/common-dates.js';
 import { separatorsOf } from './values/decimal.js';
-import type { Field, FieldRule, TableSchema } from './values/field.js';
-import { listed } from './values/readers.js';
+import type { FieldRule } from './values/field.js';
 import type { FieldType } from './values/value.js';
 
 export interface Column {

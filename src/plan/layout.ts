@@ -1,5 +1,5 @@
 import type { Options } from './options/options.js';
-import type { TableSchema } from './values/field.js';
+import type { TableSchema } from './table-schema/schema.js';
 
 type Stated<Name extends keyof Options> = Required<Pick<Options, Name>>;
 
@@ -27,7 +27,7 @@ export interface Position {
 }
 
 /** What comes before the data: the header, and the titles, comments and blank records around it. */
-export interface Head {
+export interface LeadingRecords {
   /** Where each of those records starts. */
   offsets: number[];
   lines: number[];
@@ -41,7 +41,7 @@ export interface Layout {
   sourceColumns: string[];
   /** For each source column, the header's cell as written. */
   labels: (string | null)[];
-  head: Head;
+  head: LeadingRecords;
   dataStart: Position;
   /** The size of the sample, unless the file is shorter. */
   sampleBytes?: number;

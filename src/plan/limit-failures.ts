@@ -19,11 +19,7 @@ export function recordTooLarge({ offset, line }: Position, { maxRecordBytes }: L
   );
 }
 
-export function outputGrowsTooFar(
-  { offset, line }: Position,
-  column: string,
-  { maxRecordBytes }: Limits,
-): RowmarkError {
+export function outputTooLarge({ offset, line }: Position, column: string, { maxRecordBytes }: Limits): RowmarkError {
   return new RowmarkError(
     'output_too_large',
     `Line ${line}: the record at offset ${offset} grows by more than the limit of ${describeBytes(maxRecordBytes)} as it is written, at column ${quoted(column)}. Check outReplace, the formats of numbers and dates, and the schema's defaults, or raise --max-record-bytes.`,

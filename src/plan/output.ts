@@ -15,7 +15,7 @@ import {
 export type Format = NonNullable<Options['format']>;
 export type Dtype = NonNullable<Options['dtype']>;
 
-export interface Writing {
+export interface CsvWriteOptions {
   delimiter: string;
   /** Empty where the source's dialect is kept and has none. */
   quote: string;
@@ -37,7 +37,7 @@ export interface Output extends Required<Pick<Options, 'shape' | 'bare' | 'onErr
   compress?: 'gzip';
   dates: string;
   /** For `csv` and `tsv`. */
-  writing?: Writing;
+  writing?: CsvWriteOptions;
   /** Bad records that `onError=skip` passes are kept in the tally, for a caller that has a place for them. */
   collectsErrors?: boolean;
   /** For the library: rows as text and offsets in place of JSON, and reported bad records in the tally. */
@@ -100,14 +100,14 @@ export function resolveOutput(options: Options, layout?: Layout): Output {
   return { format, shape, bare, onError, maxErrors, dtype, compress, dates, writing };
 }
 
-function resolveWriting(options: Options, layout: Layout | undefined): Writing {
+function resolveWriting(options: Options, layout: Layout | undefined): CsvWriteOptions {
   const source = options.outDialect && layout;
   const dialect = source?.dialect;
   const hasQuote = dialect && dialect.quote !== 'none';
   const quoting = options.outQuoting ?? (dialect?.delimiter && !hasQuote && !options.outQuote ? 'none' : 'needed');
   const encoding = options.outEncoding ?? dialect?.encoding ?? 'utf-8';
   const isUnicode = familyOf(encoding).startsWith('utf');
-  const writing: Writing = {
+  const writing: CsvWriteOptions = {
     delimiter: options.outDelimiter ?? (dialect?.delimiter || (options.format === 'tsv' ? '\t' : ',')),
     quote: options.outQuote ?? (hasQuote ? dialect.quote : dialect && quoting === 'none' ? '' : '"'),
     escape: options.outEscape ?? dialect?.escape ?? 'double',
@@ -126,7 +126,10 @@ function resolveWriting(options: Options, layout: Layout | undefined): Writing {
   return writing;
 }
 
-function refuseConflicts({ delimiter, quote, quoting, nullText, ...writing }: Writing, isUnicode: boolean): void {
+function refuseConflicts(
+  { delimiter, quote, quoting, nullText, ...writing }: CsvWriteOptions,
+  isUnicode: boolean,
+): void {
   const hasQuote = quoting !== 'none';
   if ((hasQuote && delimiter.includes(quote)) || (writing.escape === 'backslash' && delimiter.includes('\\'))) {
     throw invalidOption('outDelimiter', 'outDelimiter contains the quote or the escape. Change one of them.');

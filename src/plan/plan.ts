@@ -2,7 +2,7 @@ import { atOnce, type Steps } from '../base/time-slices.js';
 import { quoted } from '../failures/failure.js';
 import { type Column, chooseColumns } from './columns.js';
 import type { Layout, Warning } from './layout.js';
-import { NameGiver } from './names.js';
+import { UniqueNames } from './names.js';
 import { invalidOption, type Options } from './options/options.js';
 import { isTable, type Output, resolveOutput } from './output.js';
 import { separatorsOf } from './values/decimal.js';
@@ -63,12 +63,12 @@ export function hasPattern({ columns }: Plan): boolean {
 /** The columns that hold the positions in a table that is not bare. They come first. */
 export function positionNames({ columns, output }: Plan): string[] {
   if (output.bare || !isTable(output.format)) return [];
-  const names = new NameGiver(columns.map(({ name }) => name).filter((name) => name.startsWith('_')));
-  return ['_start', '_end', '_line'].map((name) => names.give(name));
+  const names = new UniqueNames(columns.map(({ name }) => name).filter((name) => name.startsWith('_')));
+  return ['_start', '_end', '_line'].map((name) => names.allocate(name));
 }
 
 /** Says so where a format for dates or numbers was asked for, and no column has the type. */
-export function idleOptionWarnings({ columns, output, hasJsonValues }: Plan): Warning[] {
+export function unusedOptionWarnings({ columns, output, hasJsonValues }: Plan): Warning[] {
   const { dates, writing } = output;
   const lacks = (type: string): boolean => columns.length > 0 && !columns.some((each) => each.type.startsWith(type));
   const shapesNumbers = writing && (writing.numbers !== 'plain' || writing.locale !== undefined) && !hasJsonValues;

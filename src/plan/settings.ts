@@ -1,43 +1,43 @@
 import { availableParallelism } from 'node:os';
 import { GiB, MiB } from '../base/units.js';
-import { type Kind, wholeNumber } from './options/kinds.js';
+import { type OptionType, wholeNumber } from './options/kinds.js';
 
 /** A choice of whoever runs Rowmark, as an option is the choice of whoever sends a file. */
 export interface SettingDefinition<Value = unknown> {
-  kind: Kind<Value>;
+  type: OptionType<Value>;
   default: Value | undefined;
   /** For the docs, where `default` is unset or differs between machines. */
-  otherwise?: string;
+  defaultText?: string;
   summary: string;
 }
 
 export type SettingsOf<Definitions> = {
-  [Name in keyof Definitions]: Definitions[Name] extends { kind: Kind<infer Value>; default: infer Default }
+  [Name in keyof Definitions]: Definitions[Name] extends { type: OptionType<infer Value>; default: infer Default }
     ? Value | Extract<Default, undefined>
     : never;
 };
 
 export const ENGINE_SETTINGS = {
   workers: {
-    kind: wholeNumber(1, 256),
+    type: wholeNumber(1, 256),
     default: availableParallelism(),
-    otherwise: 'one a core',
+    defaultText: 'one a core',
     summary: 'Worker threads.',
   },
   chunkBytes: {
-    kind: wholeNumber(64, 8 * MiB),
+    type: wholeNumber(64, 8 * MiB),
     // Large enough to hide the hop to a worker. Twice this was no faster, as its output leaves the CPU's cache.
     default: MiB,
     summary: 'The most input that a worker takes at a time, but for one long record. It never changes a result.',
   },
-  maxUploadBytes: { kind: wholeNumber(1), default: 64 * GiB, summary: 'The largest input, after decompression.' },
+  maxUploadBytes: { type: wholeNumber(1), default: 64 * GiB, summary: 'The largest input, after decompression.' },
   maxRecordBytes: {
     // The kernel checks it once for each 64 bytes, and a record's worst-case output must fit the 2 GiB heap.
-    kind: wholeNumber(64, 128 * MiB),
+    type: wholeNumber(64, 128 * MiB),
     default: 16 * MiB,
     summary: 'The largest record, counted in UTF-8 with its line end.',
   },
-  maxColumns: { kind: wholeNumber(1, 2_000_000), default: 100_000, summary: 'The most columns in a file.' },
+  maxColumns: { type: wholeNumber(1, 2_000_000), default: 100_000, summary: 'The most columns in a file.' },
 } satisfies Record<string, SettingDefinition>;
 
 export type EngineSettings = SettingsOf<typeof ENGINE_SETTINGS>;

@@ -134,7 +134,7 @@ test('a wide file with long cells is shown a part at a time, and never widens th
 test('every format downloads as the service gives it, and leaving out bad records is said', async () => {
   const file = 'a,b\n1,2\n3\n4,5\n';
   const { client, id, page } = await openJob(file);
-  for (const format of OPTIONS.format.kind.schema.enum) {
+  for (const format of OPTIONS.format.type.schema.enum) {
     const onError = /json|report/.test(format) ? 'report' : 'skip';
     const { bytes } = await downloaded(page, format);
     expect(bytes, format).toEqual(await buffer(await client.download(id, { format, onError })));

@@ -12,10 +12,10 @@ const optionTable = (wanted) =>
     ['option', 'values', 'default', 'meaning'],
     Object.entries(OPTIONS)
       .filter(([, { group }]) => group === wanted)
-      .map(([name, { kind, repeatable, otherwise, summary }]) => [
+      .map(([name, { type, repeatable, defaultText, summary }]) => [
         `\`${name}\``,
-        kind.expects + (repeatable ? '; repeatable' : ''),
-        otherwise,
+        type.expects + (repeatable ? '; repeatable' : ''),
+        defaultText,
         summary,
       ]),
   );
@@ -25,7 +25,7 @@ const settingTable = table(
   Object.entries(SERVICE_SETTINGS).map(([name, setting]) => [
     `\`${flagOf(name)}\``,
     `\`${variableOf(name)}\``,
-    setting.otherwise ??
+    setting.defaultText ??
       (name.endsWith('Bytes') && setting.default >= KiB ? describeBytes(setting.default) : setting.default),
     setting.summary,
   ]),

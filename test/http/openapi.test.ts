@@ -54,14 +54,14 @@ test('a route lists exactly the options and parameters that it takes', async () 
   const { url, operations } = await startDescribed();
   const id = await storeJob(url);
   const candidates = ['{"fields":[{"name":"id"}]}', '{"a":"b"}', '1', 'true', 'utf-8', 'de', 'iso', 'plain'];
-  const fits = (kind, text: string) => {
+  const fits = (type, text: string) => {
     try {
-      return kind.read(text) !== undefined;
+      return type.read(text) !== undefined;
     } catch {
       return false;
     }
   };
-  const validValue = ({ kind }) => kind.schema?.enum?.[0] ?? candidates.find((text) => fits(kind, text));
+  const validValue = ({ type }) => type.schema?.enum?.[0] ?? candidates.find((text) => fits(type, text));
 
   for (const operation of operations.filter(({ path, method }) => path.startsWith('/v1') && method !== 'DELETE')) {
     const { path, method } = operation;
@@ -120,7 +120,7 @@ test('real answers have the statuses, headers and shapes that are described', as
 
   await check('parse', 200, 'skipFooter=1', { body: FILE });
   await check('parse', 200, 'ragged=allow&shape=array', { body: FILE });
-  for (const format of OPTIONS.format.kind.schema.enum)
+  for (const format of OPTIONS.format.type.schema.enum)
     await check('parse', 200, `format=${format}`, { body: 'a\n1\n' });
   await check('parse', 400, 'delimeter=;');
   await check('parse', 422, 'from=3', { body: FILE });

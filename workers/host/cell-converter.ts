@@ -3,7 +3,7 @@
 import { quoted } from '../../src/failures/failure.js';
 import { encoderOf } from '../../src/plan/options/encodings.js';
 import type { Dtype } from '../../src/plan/output.js';
-import { COUNTS, DAY, modulo, writeCount, writeIso } from '../../src/plan/values/calendar.js';
+import { DAY, EPOCH_FORMATS, modulo, writeEpoch, writeIso } from '../../src/plan/values/calendar.js';
 import { fieldReader } from '../../src/plan/values/constraints.js';
 import { patternWriter } from '../../src/plan/values/date-pattern.js';
 import {
@@ -15,8 +15,8 @@ import {
   toFloat,
 } from '../../src/plan/values/decimal.js';
 import { numberWriter } from '../../src/plan/values/number-format.js';
-import { readGiven } from '../../src/plan/values/readers.js';
-import { BadValue, isMoment, type Moment, type Value } from '../../src/plan/values/value.js';
+import { readSchemaValue } from '../../src/plan/values/readers.js';
+import { BadValue, isTemporal, type TemporalValue, type Value } from '../../src/plan/values/value.js';
 import { Bits, ValueKind } from '../kernel/codes.js';
 import { bitsOf, type Conversion, type Conversions, integerRange, nanosPerUnit, storageOf } from './conversions.js';
 import { withNotation } from './notation-converter.js';
@@ -45,7 +45,9 @@ export function cellConverter(conversion: Conversion, output: Output, maxGrowth 
     bitsOf(conversion, output) === Bits.None ? textWriter(output, maxGrowth) : bitsWriter(conversion, output);
   const finish = (value: Value | BadValue): Converted | BadValue => (value instanceof BadValue ? value : write(value));
   const ofNull =
-    conversion.default === undefined ? nullOf(conversion, output) : finish(readGiven(conversion, conversion.default));
+    conversion.default === undefined
+      ? nullOf(conversion, output)
+      : finish(readSchemaValue(conversion, conversion.default));
   const missingValues = new Set(conversion.missingValues);
 
   return (text, isToken) => {
@@ -86,7 +88,7 @@ function textWriter(output: Output, maxGrowth: number): Writer {
     writing && numberWriter(writing.numbers, { decimalChar, groupChar: groupChar.replace('\u202f', '\u00a0') });
 
   const write: Writer = (value) => {
-    if (isMoment(value)) return writeMoment(value);
+    if (isTemporal(value)) return writeMoment(value);
     if (value.type === 'string') {
       const text = replace(value.text);
       return text === undefined ? OVERGROWN : { kind: ValueKind.Text, text };
@@ -117,13 +119,13 @@ function firstLacking(text: string, encode: (text: string) => unknown): string {
   return `${quoted(character)} (U+${character.codePointAt(0)?.toString(16).toUpperCase().padStart(4, '0')})`;
 }
 
-function momentWriter({ dates }: Output): (moment: Moment) => Converted {
-  const count = COUNTS.get(dates);
+function momentWriter({ dates }: Output): (moment: TemporalValue) => Converted {
+  const count = EPOCH_FORMATS.get(dates);
   const write = count || dates === 'iso' ? writeIso : patternWriter(dates);
   return (moment) => {
     if (moment.type === 'time') return { kind: ValueKind.Generated, text: writeIso(moment) };
     return count
-      ? { kind: ValueKind.Token, text: writeCount(moment, count) }
+      ? { kind: ValueKind.Token, text: writeEpoch(moment, count) }
       : { kind: ValueKind.Generated, text: write(moment) };
   };
 }
@@ -152,7 +154,7 @@ function bitsWriter(conversion: Conversion, output: Output): Writer {
   const wayOut = output.format === 'npy' ? 'Pass a dtype that holds it.' : 'Give the field another type.';
   const misfit = new BadValue(`does not fit ${storage}. ${wayOut}`);
   return (value) => {
-    if (isMoment(value)) return momentBits(value, conversion);
+    if (isTemporal(value)) return momentBits(value, conversion);
     const text = value.type === 'boolean' ? String(Number(value.isTrue)) : value.text;
     return (bits === Bits.Float ? floatBits(text, storage) : integerBits(text, storage)) ?? misfit;
   };
@@ -173,7 +175,7 @@ function integerBits(text: string, storage: Dtype): Converted | undefined {
   return integer >= least && integer <= most ? { kind: ValueKind.Integer, integer } : undefined;
 }
 
-function momentBits({ type, nanos }: Moment, conversion: Conversion): Converted | BadValue {
+function momentBits({ type, nanos }: TemporalValue, conversion: Conversion): Converted | BadValue {
   const unit = type === 'date' ? DAY : BigInt(nanosPerUnit(conversion));
   const rest = modulo(nanos, unit);
   if (rest !== 0n && !conversion.unit) {

@@ -4,7 +4,7 @@
 import { createRequire } from 'node:module';
 import type { Builder } from 'flatbuffers';
 import { mapInSteps, type Steps } from '../../src/base/time-slices.js';
-import { COUNTS } from '../../src/plan/values/calendar.js';
+import { EPOCH_FORMATS } from '../../src/plan/values/calendar.js';
 import { lettersOf, tokensOf } from '../../src/plan/values/date-pattern.js';
 import { type Conversion, type Conversions, nanosPerUnit } from '../host/conversions.js';
 
@@ -113,7 +113,9 @@ function buildType(builder: Builder, conversion: Conversion): [type: number, tab
 
 /** Table Schema's default datetime is in UTC. A pattern without a zone is on a clock of its own. */
 function isInUtc({ format = 'default' }: Pick<Conversion, 'format'>): boolean {
-  return format === 'default' || format === 'any' || COUNTS.has(format) || /z/i.test(lettersOf(tokensOf(format)));
+  return (
+    format === 'default' || format === 'any' || EPOCH_FORMATS.has(format) || /z/i.test(lettersOf(tokensOf(format)))
+  );
 }
 
 /** `nodes` is each column's length and null count, and `buffers` each buffer's offset and length, all in a row. */

@@ -3,7 +3,7 @@
 import { atOnce, eachInSteps, mapInSteps, type Steps } from '../../src/base/time-slices.js';
 import { KiB } from '../../src/base/units.js';
 import type { Dialect } from '../../src/plan/layout.js';
-import { NameGiver } from '../../src/plan/names.js';
+import { UniqueNames } from '../../src/plan/names.js';
 import type { Format } from '../../src/plan/output.js';
 import type { Plan } from '../../src/plan/plan.js';
 import type { Limits } from '../../src/plan/settings.js';
@@ -172,8 +172,8 @@ function* jsonPunctuation({ columns, output }: Plan): Steps<Punctuation> {
   }
   // A bare row has nothing around its values, so the surplus joins them.
   if (!isObject) return { prefixes, rowSuffix: `]${end}`, extraPrefix: ',', extraSuffix: `]${end}` };
-  const extraName = new NameGiver(columns.map(({ name }) => name).filter((name) => name.startsWith('extra'))).give(
-    'extra',
-  );
+  const extraName = new UniqueNames(
+    columns.map(({ name }) => name).filter((name) => name.startsWith('extra')),
+  ).allocate('extra');
   return { prefixes, rowSuffix: `}${end}`, extraPrefix: `,"${extraName}":[`, extraSuffix: `]}${end}` };
 }

@@ -1,12 +1,12 @@
 // Works out how much of a conversion the kernel can do by itself.
 
-import { COUNTS, SECOND } from '../../src/plan/values/calendar.js';
+import { EPOCH_FORMATS, SECOND } from '../../src/plan/values/calendar.js';
 import { hasTouchingNumbers, ISO_PATTERNS, lettersOf, tokensOf } from '../../src/plan/values/date-pattern.js';
 import { toFloat } from '../../src/plan/values/decimal.js';
-import { FALSE_VALUES, type Given, TRUE_VALUES } from '../../src/plan/values/field.js';
+import { FALSE_VALUES, type SchemaValue, TRUE_VALUES } from '../../src/plan/values/field.js';
 import type { Notation } from '../../src/plan/values/notation.js';
-import { readGiven } from '../../src/plan/values/readers.js';
-import type { Moment } from '../../src/plan/values/value.js';
+import { readSchemaValue } from '../../src/plan/values/readers.js';
+import type { TemporalValue } from '../../src/plan/values/value.js';
 import {
   bitsOf,
   type Conversion,
@@ -71,7 +71,7 @@ export function layOutRule(layout: BlockLayout, id: number, conversion: Conversi
   const hostBytes = type === 'string' ? hostBytesOf(output) : undefined;
   const table = hostBytes && layout.room(hostBytes.length);
   const point = decimalChar ?? (groupChar === '.' ? ',' : '.');
-  const { step = SECOND, zero = 0n } = COUNTS.get(format) ?? {};
+  const { step = SECOND, zero = 0n } = EPOCH_FORMATS.get(format) ?? {};
 
   return (at) => {
     if (hostBytes && table) kernel.write(hostBytes, at(table));
@@ -180,8 +180,8 @@ function textPath({ format = 'default', constraints = {} }: Conversion): FastPat
 
 function numberPath(conversion: Conversion, bits: Bits, output: Output): FastPath {
   const { type, constraints } = conversion;
-  const bound = (given: Given | undefined, otherwise: number): number => {
-    const value = given === undefined ? undefined : readGiven(conversion, given);
+  const bound = (given: SchemaValue | undefined, otherwise: number): number => {
+    const value = given === undefined ? undefined : readSchemaValue(conversion, given);
     return value && 'text' in value ? toFloat(value.text) : otherwise;
   };
   let [least, most] = [bound(constraints?.minimum, -Infinity), bound(constraints?.maximum, Infinity)];
@@ -200,13 +200,13 @@ function numberPath(conversion: Conversion, bits: Bits, output: Output): FastPat
 }
 
 function momentPath(
-  type: Moment['type'],
+  type: TemporalValue['type'],
   { format = 'default', constraints }: Conversion,
   { dates }: Output,
 ): FastPath {
   const isBounded = (constraints?.minimum ?? constraints?.maximum) !== undefined;
   if (isBounded || format === 'any' || (dates !== 'iso' && type !== 'time')) return NONE;
-  if (COUNTS.has(format)) return { fastPath: FastPathKind.Count };
+  if (EPOCH_FORMATS.has(format)) return { fastPath: FastPathKind.Count };
 
   const tokens = tokensOf(format === 'default' ? (ISO_PATTERNS[type][0] ?? '') : format);
   const secondsEnd = lettersOf(tokens).includes('f') ? '' : String.fromCharCode(DateToken.OptionalFraction);

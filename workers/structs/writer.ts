@@ -1,6 +1,6 @@
 import { eachInSteps, mapInSteps, type Steps } from '../../src/base/time-slices.js';
 import { invalidOption } from '../../src/plan/options/options.js';
-import type { Writing } from '../../src/plan/output.js';
+import type { CsvWriteOptions } from '../../src/plan/output.js';
 import { NO_BYTE, Quoting, ROW_BYTES, WRITER_BYTES } from '../kernel/codes.js';
 import { free, kernel } from '../memory/heap.js';
 import { copyOf } from '../memory/kernel-instance.js';
@@ -8,7 +8,7 @@ import { BlockLayout, type Define } from './block-layout.js';
 
 const QUOTINGS = { needed: Quoting.Needed, all: Quoting.All, none: Quoting.None };
 
-export function layOutWriter(layout: BlockLayout, writing: Writing): Define {
+export function layOutWriter(layout: BlockLayout, writing: CsvWriteOptions): Define {
   const writer = layout.room(WRITER_BYTES);
   const [delimiter = 0, nullText = 0, lineEnd = 0] = [writing.delimiter, writing.nullText, writing.lineEnd].map(
     (text) => layout.literal(text),
@@ -29,7 +29,7 @@ export function layOutWriter(layout: BlockLayout, writing: Writing): Define {
 }
 
 /** The names as a record in UTF-8, by the same code that writes the values. */
-export function* writeHeader(names: string[], writing: Writing): Steps<{ bytes: Buffer; formulas: number }> {
+export function* writeHeader(names: string[], writing: CsvWriteOptions): Steps<{ bytes: Buffer; formulas: number }> {
   const layout = new BlockLayout();
   const defineWriter = layOutWriter(layout, writing);
   const literals = yield* mapInSteps(names, (name) => layout.literal(name));

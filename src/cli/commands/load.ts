@@ -6,7 +6,7 @@ import type { Load } from '../../loads/load.js';
 import { completeSpec, invalidSpec, LOAD_OPTIONS, type LoadSpec, SPEC_PARAMETERS } from '../../loads/spec.js';
 import { readTargets, urlOf } from '../../loads/targets.js';
 import type { Warning } from '../../plan/layout.js';
-import { type Kind, textOf, wholeNumber } from '../../plan/options/kinds.js';
+import { type OptionType, textOf, wholeNumber } from '../../plan/options/kinds.js';
 import { OPTION_NAMES, OPTIONS } from '../../plan/options/options.js';
 import { ENGINE_SETTINGS } from '../../plan/settings.js';
 import { readDatabaseUrl } from '../../storage/addresses.js';
@@ -17,13 +17,13 @@ import { print, printWarnings } from '../terminal/print.js';
 import { showProgress } from '../terminal/progress.js';
 
 const SETTINGS = {
-  retrySeconds: { kind: wholeNumber(0), default: 300, summary: 'How long a database that is away is tried again.' },
+  retrySeconds: { type: wholeNumber(0), default: 300, summary: 'How long a database that is away is tried again.' },
   ...ENGINE_SETTINGS,
   // One COPY takes rows more slowly than a worker or two make them, so more would only cost their start.
   workers: {
     ...ENGINE_SETTINGS.workers,
     default: Math.min(Math.ceil(availableParallelism() / 2), 4),
-    otherwise: 'one for every two cores, up to 4',
+    defaultText: 'one for every two cores, up to 4',
   },
 };
 
@@ -90,18 +90,18 @@ function urlFrom({ url, target }: Flags): string {
 }
 
 function specFrom({ table, create, mode, key, allowEmpty, allowMostlyRejected }: Flags): LoadSpec {
-  const read = <Value>(name: string, kind: Kind<Value>, given: unknown): Value | undefined => {
-    const value = given === undefined ? undefined : kind.read(textOf(given));
+  const read = <Value>(name: string, type: OptionType<Value>, given: unknown): Value | undefined => {
+    const value = given === undefined ? undefined : type.read(textOf(given));
     if (value !== undefined || given === undefined) return value;
-    throw invalidSpec(name, `--${name} cannot be ${quoted(textOf(given))}. It must be ${kind.expects}.`);
+    throw invalidSpec(name, `--${name} cannot be ${quoted(textOf(given))}. It must be ${type.expects}.`);
   };
   return completeSpec({
-    table: read('table', SPEC_PARAMETERS.table.kind, table),
+    table: read('table', SPEC_PARAMETERS.table.type, table),
     create,
     allowEmpty,
     allowMostlyRejected,
-    mode: read('mode', SPEC_PARAMETERS.mode.kind, mode),
-    key: read('key', SPEC_PARAMETERS.key.kind, key),
+    mode: read('mode', SPEC_PARAMETERS.mode.type, mode),
+    key: read('key', SPEC_PARAMETERS.key.type, key),
   });
 }
 

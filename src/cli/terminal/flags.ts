@@ -2,7 +2,7 @@
 
 import { readFileSync } from 'node:fs';
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import type { Kind, OptionDefinition } from '../../plan/options/kinds.js';
+import type { OptionDefinition, OptionType } from '../../plan/options/kinds.js';
 import { OPTION_NAMES, OPTIONS, type OptionName, type Options, readOptions } from '../../plan/options/options.js';
 import type { SettingDefinition, SettingsOf } from '../../plan/settings.js';
 
@@ -26,11 +26,11 @@ export function variableOf(name: string): string {
   return `ROWMARK_${name.replace(/[A-Z]/g, '_$&').toUpperCase()}`;
 }
 
-function describe(name: string, kind: Kind<unknown>, summary: string): Option {
+function describe(name: string, type: OptionType<unknown>, summary: string): Option {
   // The longest flag sets the help's margin, so a long list of choices goes into the text.
-  const isLong = (kind.placeholder?.length ?? 0) > MAX_PLACEHOLDER_LENGTH;
-  const value = kind.placeholder ? `<${isLong ? 'choice' : kind.placeholder}>` : '[true|false]';
-  const text = isLong ? `${kind.placeholder?.replaceAll('|', ' | ')}. ${summary}` : summary;
+  const isLong = (type.placeholder?.length ?? 0) > MAX_PLACEHOLDER_LENGTH;
+  const value = type.placeholder ? `<${isLong ? 'choice' : type.placeholder}>` : '[true|false]';
+  const text = isLong ? `${type.placeholder?.replaceAll('|', ' | ')}. ${summary}` : summary;
   const flag = new Option(`${flagOf(name)} ${value}`, text.replaceAll('`', ''));
   // Commander would take --no-auth for the opposite of a flag --auth.
   flag.negate = false;
@@ -39,8 +39,8 @@ function describe(name: string, kind: Kind<unknown>, summary: string): Option {
 
 export function addOptionFlags(command: Command, names: OptionName[] = OPTION_NAMES): void {
   for (const name of names) {
-    const { kind, summary, otherwise, repeatable, group }: OptionDefinition = OPTIONS[name];
-    const flag = describe(name, kind, `${summary}${repeatable ? ' Repeatable.' : ''} (default: ${otherwise})`);
+    const { type, summary, defaultText, repeatable, group }: OptionDefinition = OPTIONS[name];
+    const flag = describe(name, type, `${summary}${repeatable ? ' Repeatable.' : ''} (default: ${defaultText})`);
     if (repeatable) flag.argParser((value: string, earlier: string[] = []) => [...earlier, value]);
     command.addOption(flag.helpGroup(HEADINGS[group]));
   }
@@ -58,13 +58,13 @@ function givenFor(command: Command, name: OptionName): unknown {
 }
 
 export function addSettingFlags(command: Command, definitions: Record<string, SettingDefinition>): void {
-  for (const [name, { kind, summary, default: value, otherwise }] of Object.entries(definitions)) {
+  for (const [name, { type, summary, default: value, defaultText }] of Object.entries(definitions)) {
     const read = (text: string, earlier: unknown): unknown => {
-      const setting = kind.read(text);
-      if (setting === undefined) throw new InvalidArgumentError(`It must be ${kind.expects}.`);
+      const setting = type.read(text);
+      if (setting === undefined) throw new InvalidArgumentError(`It must be ${type.expects}.`);
       return Array.isArray(setting) && Array.isArray(earlier) ? [...earlier, ...setting] : setting;
     };
-    const flag = describe(name, kind, summary).env(variableOf(name)).default(value, otherwise).argParser(read);
+    const flag = describe(name, type, summary).env(variableOf(name)).default(value, defaultText).argParser(read);
     command.addOption(flag.helpGroup('Settings:'));
   }
 }
@@ -82,7 +82,7 @@ export function settingsOf<Definitions extends object>(
  * swallow the file's name.
  */
 export function bindLoneFlags(words: string[]): string[] {
-  const lone = new Set(OPTION_NAMES.filter((name) => !OPTIONS[name].kind.placeholder).map(flagOf));
+  const lone = new Set(OPTION_NAMES.filter((name) => !OPTIONS[name].type.placeholder).map(flagOf));
   return words.map((word, index) =>
     lone.has(word) && !/^(true|false)$/i.test(words[index + 1] ?? '') ? `${word}=true` : word,
   );

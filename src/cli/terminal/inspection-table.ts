@@ -4,7 +4,7 @@ import { createRequire } from 'node:module';
 import { escapeControls } from '../../failures/failure.js';
 import type { Inspection } from '../../library/inspect.js';
 import type { Value } from '../../library/records.js';
-import { foldName } from '../../plan/table-schema/table-schema.js';
+import { foldName } from '../../plan/table-schema/schema.js';
 import { flagOf } from './flags.js';
 
 // The command's bundle is CommonJS, where importing an ES module's default export would give the whole module.

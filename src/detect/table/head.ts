@@ -2,7 +2,7 @@ import { RecordStatus } from '../../../workers/kernel/codes.js';
 import type { Address } from '../../../workers/memory/kernel-instance.js';
 import { type HeapText, lenientValues, RecordCursor, textFrom } from '../../../workers/record-cursor.js';
 import { RowmarkError } from '../../failures/failure.js';
-import type { Dialect, Grammar, Head, Position } from '../../plan/layout.js';
+import type { Dialect, Grammar, LeadingRecords, Position } from '../../plan/layout.js';
 import { recordTooLarge, tooManyColumns } from '../../plan/limit-failures.js';
 import type { Limits } from '../../plan/settings.js';
 import type { SampleText } from '../sample/sample-text.js';
@@ -26,7 +26,7 @@ export function tableStartsTooLate(): RowmarkError {
 }
 
 export interface SampleHead {
-  head: Head;
+  head: LeadingRecords;
   /** The cells of each of the header's records. */
   headerRows: string[][];
   /** Where the header's last record starts in the sample's text. */
@@ -54,7 +54,7 @@ export function readHead(
   headerRowCount: number,
   limits: Limits,
 ): SampleHead | undefined {
-  const head: Head = { offsets: [], lines: [], headerIndexes: [] };
+  const head: LeadingRecords = { offsets: [], lines: [], headerIndexes: [] };
   const headerRows: string[][] = [];
   let at = text.start;
   let headerAt = at;

@@ -1,14 +1,14 @@
 // Infers a schema that never changes what a value means. Each column lists the rules that fit all of its values: with
 // one it has a type, and with none or several it stays text.
 
-import { quoted } from '../../failures/failure.js';
+import { listed, quoted } from '../../failures/failure.js';
 import type { Layout, Warning } from '../../plan/layout.js';
 import type { Options } from '../../plan/options/options.js';
 import type { Limits } from '../../plan/settings.js';
+import type { Field } from '../../plan/table-schema/schema.js';
 import { dateOrderOf } from '../../plan/values/common-dates.js';
 import { separatorsOf } from '../../plan/values/decimal.js';
-import type { Field, FieldRule } from '../../plan/values/field.js';
-import { listed } from '../../plan/values/readers.js';
+import type { FieldRule } from '../../plan/values/field.js';
 import { type Sample, withText } from '../sample/sample-text.js';
 import { guessMoments } from './dates.js';
 import { guessNumbers } from './numbers.js';

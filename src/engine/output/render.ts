@@ -6,7 +6,7 @@ import { inSlices } from '../../base/time-slices.js';
 import type { RowmarkError } from '../../failures/failure.js';
 import type { Warning } from '../../plan/layout.js';
 import { type Format, hasSummary } from '../../plan/output.js';
-import { idleOptionWarnings } from '../../plan/plan.js';
+import { unusedOptionWarnings } from '../../plan/plan.js';
 import type { Parse } from '../pipeline/parse.js';
 import { csvParts } from './csv.js';
 import { deflateLastWords, gzipParts } from './gzip.js';
@@ -57,7 +57,7 @@ export function render(parse: Parse): Rendering {
   return {
     contentType: writing ? `${contentType}; charset=${writing.encoding}` : contentType,
     contentEncoding: compress,
-    unsaidWarnings: saysWarnings ? [] : [...plan.warnings, ...idleOptionWarnings(plan)],
+    unsaidWarnings: saysWarnings ? [] : [...plan.warnings, ...unusedOptionWarnings(plan)],
     parts: compress ? gzipParts(parts(parse)) : parts(parse),
     lateWarnings: () => (saysWarnings ? [] : unsummarized(parse)),
     fatal({ code, message }) {

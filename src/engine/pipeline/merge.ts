@@ -7,7 +7,7 @@ import type { ParseResult } from '../../../workers/tasks/parse.js';
 import { divideBlock } from '../../../workers/tasks/task-memory.js';
 import { RowmarkError } from '../../failures/failure.js';
 import type { Position } from '../../plan/layout.js';
-import { outputExceedsHeap, outputGrowsTooFar } from '../../plan/limit-failures.js';
+import { outputExceedsHeap, outputTooLarge } from '../../plan/limit-failures.js';
 import type { Output } from '../../plan/output.js';
 import { hasPattern } from '../../plan/plan.js';
 import type { Block } from '../runtime/arena.js';
@@ -50,7 +50,7 @@ export class Merge {
         this.#count(parsed);
         yield kernel.bytes.subarray(result.outStart, result.outEnd);
         if (result.overgrownColumn !== undefined) {
-          throw outputGrowsTooFar(this.#place(result.next), result.overgrownColumn, this.#run.settings);
+          throw outputTooLarge(this.#place(result.next), result.overgrownColumn, this.#run.settings);
         }
         if (result.refused && this.#rowCounts.errors === this.#run.plan.window.errorLimit) return false;
         if (result.refused) throw refusal(this.#run.locate?.(result.refused) ?? result.refused, this.#run.plan.output);

@@ -60,9 +60,9 @@ export function object(members: Record<string, JsonSchema>, title?: string): Jso
 
 /** A JSON body that a route reads with this table. */
 export function objectOf(table: Parameters, required: string[]): JsonSchema {
-  const members = Object.entries(table).map(([name, { kind, summary }]) => [
+  const members = Object.entries(table).map(([name, { type, summary }]) => [
     required.includes(name) ? name : `${name}?`,
-    { ...(kind.schema ?? STRING), description: summary },
+    { ...(type.schema ?? STRING), description: summary },
   ]);
   return object(Object.fromEntries(members));
 }

@@ -106,18 +106,18 @@ function describeOperation(method: string, url: string, description: RouteDescri
 }
 
 function describeParameters(place: string, table: Parameters | undefined, required: string[]): object[] {
-  return Object.entries(table ?? {}).map(([name, { kind, summary }]) => ({
+  return Object.entries(table ?? {}).map(([name, { type, summary }]) => ({
     name,
     in: place,
     required: required.includes(name),
-    description: `${summary} Takes ${kind.expects}.`,
-    schema: kind.schema ?? STRING,
+    description: `${summary} Takes ${type.expects}.`,
+    schema: type.schema ?? STRING,
   }));
 }
 
 function describeOption(name: OptionName): object {
-  const { kind, summary, otherwise } = OPTIONS[name];
-  const description = `${summary} Takes ${kind.expects}. Default: ${otherwise}.`;
+  const { type, summary, defaultText } = OPTIONS[name];
+  const description = `${summary} Takes ${type.expects}. Default: ${defaultText}.`;
   return { name, in: 'query', description, schema: shapeOfOption(name) };
 }
 

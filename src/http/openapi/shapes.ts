@@ -18,7 +18,7 @@ import {
 
 export function shapeOfOption(name: OptionName): JsonSchema {
   const definition = OPTIONS[name];
-  const shape = definition.kind.schema ?? STRING;
+  const shape = definition.type.schema ?? STRING;
   return 'repeatable' in definition ? listOf(shape) : shape;
 }
 

@@ -1,15 +1,15 @@
 import type { FastifyRequest } from 'fastify';
 import { quoted, RowmarkError } from '../../failures/failure.js';
 import { didYouMean } from '../../failures/suggestion.js';
-import { type Kind, textOf } from '../../plan/options/kinds.js';
+import { type OptionType, textOf } from '../../plan/options/kinds.js';
 
 export type Pairs = [string, unknown][];
 
 /** What a route takes beside the options. */
-export type Parameters = Record<string, { kind: Kind<unknown>; summary: string }>;
+export type Parameters = Record<string, { type: OptionType<unknown>; summary: string }>;
 
 export type ValuesOf<Known extends Parameters> = {
-  [Name in keyof Known]?: Known[Name] extends { kind: Kind<infer Value> } ? Value : never;
+  [Name in keyof Known]?: Known[Name] extends { type: OptionType<infer Value> } ? Value : never;
 };
 
 /** The query's pairs in order, repeats included. */
@@ -18,11 +18,11 @@ export function queryOf({ url }: FastifyRequest): Pairs {
   return mark === -1 ? [] : [...new URLSearchParams(url.slice(mark + 1))];
 }
 
-export function readValue<Value>(name: string, kind: Kind<Value>, given: unknown): Value {
+export function readValue<Value>(name: string, type: OptionType<Value>, given: unknown): Value {
   const text = textOf(given);
-  const value = kind.read(text);
+  const value = type.read(text);
   if (value !== undefined) return value;
-  const message = `${name} cannot be ${quoted(text)}. It must be ${kind.expects}.`;
+  const message = `${name} cannot be ${quoted(text)}. It must be ${type.expects}.`;
   throw new RowmarkError('invalid_option', message, { option: name });
 }
 
@@ -35,7 +35,7 @@ export function takeParameters<Known extends Parameters>(
   const rest: Pairs = [];
   for (const [name, value] of given) {
     const parameter = Object.hasOwn(known, name) ? known[name] : undefined;
-    if (parameter) values[name] = readValue(name, parameter.kind, value);
+    if (parameter) values[name] = readValue(name, parameter.type, value);
     else rest.push([name, value]);
   }
   return { values: values as ValuesOf<Known>, rest };

@@ -27,7 +27,7 @@ export interface Submission {
   whole?: Buffer;
 }
 
-export const FILE_PARAMETERS = { filename: { kind: text, summary: "The file's name, which a job keeps." } };
+export const FILE_PARAMETERS = { filename: { type: text, summary: "The file's name, which a job keeps." } };
 
 /** gzip is known by its first bytes, whatever the header says. */
 const READABLE_ENCODINGS = /^(identity|gzip|x-gzip)?$/i;

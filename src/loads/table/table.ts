@@ -1,10 +1,9 @@
 // Finds or makes a load's table, and says which of its columns each of the file's goes to.
 
-import { quoted, RowmarkError } from '../../failures/failure.js';
+import { listed, quoted, RowmarkError } from '../../failures/failure.js';
 import { didYouMean } from '../../failures/suggestion.js';
 import type { Column } from '../../plan/columns.js';
-import { COUNTS } from '../../plan/values/calendar.js';
-import { listed } from '../../plan/values/readers.js';
+import { EPOCH_FORMATS } from '../../plan/values/calendar.js';
 import type { FieldType } from '../../plan/values/value.js';
 import type { Connection } from '../postgres/connection.js';
 import type { LoadSpec } from '../spec.js';
@@ -86,7 +85,7 @@ export async function createTable(connection: Connection, spec: LoadSpec, column
 
 function sqlTypeOf({ type, rule }: Column): string {
   const format = rule?.format ?? 'default';
-  const mayHaveZone = ['default', 'any'].includes(format) || COUNTS.has(format) || /z/i.test(format);
+  const mayHaveZone = ['default', 'any'].includes(format) || EPOCH_FORMATS.has(format) || /z/i.test(format);
   return type === 'datetime' && !mayHaveZone ? 'timestamp' : SQL_TYPES[type];
 }
 

@@ -1,11 +1,11 @@
 // From a file's evidence to a date order or a decimal separator for each column.
 
+import { listed } from '../../failures/failure.js';
 import type { Column } from '../../plan/columns.js';
 import type { Warning } from '../../plan/layout.js';
 import type { Plan } from '../../plan/plan.js';
 import type { DateOrder } from '../../plan/values/common-dates.js';
 import type { Notation } from '../../plan/values/notation.js';
-import { listed } from '../../plan/values/readers.js';
 import type { Evidence } from './evidence.js';
 
 export interface Verdict {

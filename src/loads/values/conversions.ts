@@ -3,14 +3,13 @@
 // A column stays open until a value turns up that depends on a date order or on separators. Only then is the file
 // surveyed past its first chunk, so ISO dates and plain numbers are read once.
 
-import { quoted, RowmarkError } from '../../failures/failure.js';
+import { listed, quoted, RowmarkError } from '../../failures/failure.js';
 import type { Column } from '../../plan/columns.js';
 import { dateOrderOf } from '../../plan/values/common-dates.js';
 import type { Notation } from '../../plan/values/notation.js';
 import { DATE_ORDERS, OTHER_ORDER } from '../../plan/values/notation-dates.js';
 import { OTHER_SEPARATOR } from '../../plan/values/notation-numbers.js';
-import { listed } from '../../plan/values/readers.js';
-import { UNSETTLED } from '../../plan/values/value.js';
+import { NEEDS_NOTATION } from '../../plan/values/value.js';
 import type { Entry } from '../bookkeeping/bookkeeping.js';
 import type { Load, LoadInput } from '../load.js';
 import type { Connection } from '../postgres/connection.js';
@@ -63,7 +62,7 @@ export class Conversions {
 
   /** Says whether a batch can be written. If not, it had a value of an open column, and is to be read again. */
   async accept({ badRecords }: Batch): Promise<boolean> {
-    if (badRecords.some(({ error }) => error.message.endsWith(UNSETTLED.reason))) {
+    if (badRecords.some(({ error }) => error.message.endsWith(NEEDS_NOTATION.reason))) {
       // The whole file, so that it is surveyed at most twice however many columns are open.
       const verdicts = await this.#judge(Infinity);
       if (this.#adopt(verdicts) === 0) throw new Error('The survey has missed a value that needs it.');

@@ -1,7 +1,6 @@
 // Makes a load's stage, and finds what would fail it before any row is read.
 
-import { quoted, RowmarkError } from '../../failures/failure.js';
-import { listed } from '../../plan/values/readers.js';
+import { listed, quoted, RowmarkError } from '../../failures/failure.js';
 import { stageOf } from '../bookkeeping/bookkeeping.js';
 import type { Load } from '../load.js';
 import type { Connection } from '../postgres/connection.js';

@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import type { Kind } from './kinds.js';
+import type { OptionType } from './kinds.js';
 
 type EncodingLibrary = typeof import('@exodus/bytes/encoding.js');
 
@@ -30,7 +30,7 @@ const ALIASES = new Map([
 /** In a stateful encoding no offset can be resumed from; `replacement` is WHATWG's name for the rest of them. */
 const STATEFUL = ['iso-2022-jp', 'replacement'];
 
-export const encoding: Kind<string> = {
+export const encoding: OptionType<string> = {
   expects: 'a WHATWG label other than `iso-2022-jp`, or an alias such as `cp1252`, `cp932` or `cp949`',
   placeholder: 'label',
   read(given) {

@@ -2,7 +2,7 @@
 
 export type JsonSchema = Record<string, unknown>;
 
-export interface Kind<Value> {
+export interface OptionType<Value> {
   /** Completes "It must be …". */
   expects: string;
   /** Stands for the value in a flag's help. Without one the flag may stand alone, and means `true`. */
@@ -16,10 +16,10 @@ export interface Kind<Value> {
 export interface OptionDefinition {
   /** `input` options say how the file is read, `window` which records are wanted, the rest what comes out. */
   group: 'input' | 'window' | 'types' | 'output' | 'writing';
-  kind: Kind<unknown>;
+  type: OptionType<unknown>;
   repeatable?: true;
   /** What holds when it is not stated. */
-  otherwise: string;
+  defaultText: string;
   summary: string;
 }
 
@@ -28,15 +28,15 @@ export function textOf(given: unknown): string {
   return typeof given === 'object' ? JSON.stringify(given) : String(given);
 }
 
-export const flag: Kind<boolean> = {
+export const flag: OptionType<boolean> = {
   expects: '`true` or `false`',
   schema: { type: 'boolean' },
   read: (text) => (/^(true|false)$/i.test(text) ? text.toLowerCase() === 'true' : undefined),
 };
 
-export const text: Kind<string> = { expects: 'any text', placeholder: 'text', read: (given) => given };
+export const text: OptionType<string> = { expects: 'any text', placeholder: 'text', read: (given) => given };
 
-export function oneOf<const Choice extends string>(...choices: Choice[]): Kind<Choice> {
+export function oneOf<const Choice extends string>(...choices: Choice[]): OptionType<Choice> {
   return {
     expects: `one of ${choices.map((choice) => `\`${choice}\``).join(', ')}`,
     placeholder: choices.join('|'),
@@ -45,7 +45,7 @@ export function oneOf<const Choice extends string>(...choices: Choice[]): Kind<C
   };
 }
 
-export function wholeNumber(least: number, most = Number.MAX_SAFE_INTEGER): Kind<number> {
+export function wholeNumber(least: number, most = Number.MAX_SAFE_INTEGER): OptionType<number> {
   return {
     expects: `a whole number from ${least}${most < Number.MAX_SAFE_INTEGER ? ` to ${most}` : ''}`,
     placeholder: 'n',
@@ -59,7 +59,7 @@ function fitsOnALine(given: string, maxBytes: number): boolean {
   return Buffer.byteLength(given) <= maxBytes && !/[\r\n]/.test(given);
 }
 
-export const delimiter: Kind<string> = {
+export const delimiter: OptionType<string> = {
   expects: '1 to 8 bytes with no line end, or `tab`',
   placeholder: 'text',
   read(given) {
@@ -68,7 +68,7 @@ export const delimiter: Kind<string> = {
   },
 };
 
-export const quote: Kind<string> = {
+export const quote: OptionType<string> = {
   expects: 'one ASCII character other than a space, a backslash or a line end, or `none`',
   placeholder: 'character',
   read(given) {
@@ -77,13 +77,13 @@ export const quote: Kind<string> = {
   },
 };
 
-export const linePrefix: Kind<string> = {
+export const linePrefix: OptionType<string> = {
   expects: 'up to 64 bytes with no line end, or empty for none',
   placeholder: 'prefix',
   read: (given) => (fitsOnALine(given, 64) ? given : undefined),
 };
 
-export const widths: Kind<string> = {
+export const widths: OptionType<string> = {
   expects: 'positive whole numbers between commas, such as `3,10,8`',
   placeholder: 'n,n,…',
   read(given) {

@@ -6,9 +6,9 @@ import { encoding } from './encodings.js';
 import {
   delimiter,
   flag,
-  type Kind,
   linePrefix,
   type OptionDefinition,
+  type OptionType,
   oneOf,
   quote,
   text,
@@ -19,117 +19,122 @@ import {
 import { TYPE_OPTIONS, WRITING_OPTIONS } from './output-options.js';
 
 export const OPTIONS = {
-  encoding: { group: 'input', kind: encoding, otherwise: 'detected', summary: "The file's encoding." },
+  encoding: { group: 'input', type: encoding, defaultText: 'detected', summary: "The file's encoding." },
   invalidBytes: {
     group: 'input',
-    kind: oneOf('error', 'replace', 'windows-1252'),
-    otherwise: '`error`; `windows-1252` after an all-ASCII sample',
+    type: oneOf('error', 'replace', 'windows-1252'),
+    defaultText: '`error`; `windows-1252` after an all-ASCII sample',
     summary: 'A record with invalid bytes is bad, has them replaced by U+FFFD, or (in UTF-8) is read as windows-1252.',
   },
-  delimiter: { group: 'input', kind: delimiter, otherwise: 'detected', summary: 'What stands between fields.' },
-  quote: { group: 'input', kind: quote, otherwise: 'detected', summary: 'What encloses a field.' },
+  delimiter: { group: 'input', type: delimiter, defaultText: 'detected', summary: 'What stands between fields.' },
+  quote: { group: 'input', type: quote, defaultText: 'detected', summary: 'What encloses a field.' },
   escape: {
     group: 'input',
-    kind: oneOf('double', 'backslash'),
-    otherwise: 'detected',
+    type: oneOf('double', 'backslash'),
+    defaultText: 'detected',
     summary: 'With `backslash`, a backslash also makes a quote, delimiter or backslash plain text.',
   },
-  header: { group: 'input', kind: flag, otherwise: 'detected', summary: 'Whether the first record names the columns.' },
+  header: {
+    group: 'input',
+    type: flag,
+    defaultText: 'detected',
+    summary: 'Whether the first record names the columns.',
+  },
   headerRows: {
     group: 'input',
-    kind: wholeNumber(1, 100),
-    otherwise: 'detected, or 1 if `header` is stated',
+    type: wholeNumber(1, 100),
+    defaultText: 'detected, or 1 if `header` is stated',
     summary: 'Records that are joined into the names.',
   },
   column: {
     group: 'input',
-    kind: text,
+    type: text,
     repeatable: true,
-    otherwise: "the header's",
+    defaultText: "the header's",
     summary: "A name for each column, in place of the header's.",
   },
-  fieldCount: { group: 'input', kind: wholeNumber(1), otherwise: 'detected', summary: 'Fields in a record.' },
-  padded: { group: 'input', kind: flag, otherwise: 'detected', summary: 'Spaces before a field are not data.' },
+  fieldCount: { group: 'input', type: wholeNumber(1), defaultText: 'detected', summary: 'Fields in a record.' },
+  padded: { group: 'input', type: flag, defaultText: 'detected', summary: 'Spaces before a field are not data.' },
   trailingDelimiter: {
     group: 'input',
-    kind: flag,
-    otherwise: 'detected',
+    type: flag,
+    defaultText: 'detected',
     summary: 'Records end in a delimiter that opens no field.',
   },
   skipLines: {
     group: 'input',
-    kind: wholeNumber(0),
-    otherwise: 'detected',
+    type: wholeNumber(0),
+    defaultText: 'detected',
     summary: 'Physical lines before the header.',
   },
   skipFooter: {
     group: 'input',
-    kind: wholeNumber(0, 10_000),
-    otherwise: '0',
+    type: wholeNumber(0, 10_000),
+    defaultText: '0',
     summary: "The file's last records that are not blank. They are returned in `summary.footer`, not as rows.",
   },
   comment: {
     group: 'input',
-    kind: linePrefix,
-    otherwise: 'detected',
+    type: linePrefix,
+    defaultText: 'detected',
     summary: 'Lines that start with this are skipped.',
   },
-  widths: { group: 'input', kind: widths, otherwise: 'none', summary: 'Fixed-width columns, in characters.' },
+  widths: { group: 'input', type: widths, defaultText: 'none', summary: 'Fixed-width columns, in characters.' },
   trim: {
     group: 'input',
-    kind: flag,
-    otherwise: '`false`; `true` with `widths`',
+    type: flag,
+    defaultText: '`false`; `true` with `widths`',
     summary: 'Drops spaces and tabs around unquoted values.',
   },
   nulls: {
     group: 'input',
-    kind: oneOf('unquoted', 'empty', 'none'),
-    otherwise: '`unquoted`',
+    type: oneOf('unquoted', 'empty', 'none'),
+    defaultText: '`unquoted`',
     summary: 'Which empty fields are null. The others are `""`.',
   },
   nullValue: {
     group: 'input',
-    kind: text,
+    type: text,
     repeatable: true,
-    otherwise: 'none',
+    defaultText: 'none',
     summary: 'An unquoted field with this text is null.',
   },
   blankRows: {
     group: 'input',
-    kind: oneOf('skip', 'keep'),
-    otherwise: '`skip`',
+    type: oneOf('skip', 'keep'),
+    defaultText: '`skip`',
     summary: 'A record of only spaces and delimiters is skipped, or kept as a row of empty fields.',
   },
   ragged: {
     group: 'input',
-    kind: oneOf('error', 'allow'),
-    otherwise: '`error`',
+    type: oneOf('error', 'allow'),
+    defaultText: '`error`',
     summary: 'With `allow`, short rows get nulls and surplus values go in `extra`.',
   },
 
-  from: { group: 'window', kind: wholeNumber(0), otherwise: '0', summary: 'Starts at this boundary.' },
+  from: { group: 'window', type: wholeNumber(0), defaultText: '0', summary: 'Starts at this boundary.' },
   to: {
     group: 'window',
-    kind: wholeNumber(0),
-    otherwise: 'the end',
+    type: wholeNumber(0),
+    defaultText: 'the end',
     summary: 'Takes only records that start before this offset.',
   },
   limit: {
     group: 'window',
-    kind: wholeNumber(0),
-    otherwise: 'none',
+    type: wholeNumber(0),
+    defaultText: 'none',
     summary: 'The most rows and bad records to take.',
   },
   base: {
     group: 'window',
-    kind: wholeNumber(0, 2 ** 52),
-    otherwise: '0',
+    type: wholeNumber(0, 2 ** 52),
+    defaultText: '0',
     summary: 'The input is the file from this boundary on. Nothing is detected.',
   },
   baseLine: {
     group: 'window',
-    kind: wholeNumber(1, 2 ** 52),
-    otherwise: '1',
+    type: wholeNumber(1, 2 ** 52),
+    defaultText: '1',
     summary: 'The line at `base`. Without `base`, the line at `from`, which is then trusted and gone to at once.',
   },
 
@@ -137,50 +142,50 @@ export const OPTIONS = {
 
   onError: {
     group: 'output',
-    kind: oneOf('report', 'fail', 'skip'),
-    otherwise: '`report` where the output can carry errors, else `fail`',
+    type: oneOf('report', 'fail', 'skip'),
+    defaultText: '`report` where the output can carry errors, else `fail`',
     summary: 'A bad record is returned in its place, ends the parse, or is only counted.',
   },
   maxErrors: {
     group: 'output',
-    kind: wholeNumber(0),
-    otherwise: 'none',
+    type: wholeNumber(0),
+    defaultText: 'none',
     summary: 'One more bad record than this ends the parse.',
   },
   select: {
     group: 'output',
-    kind: text,
+    type: text,
     repeatable: true,
-    otherwise: 'all',
+    defaultText: 'all',
     summary: 'A column to return; they come in this order.',
   },
   format: {
     group: 'output',
-    kind: oneOf('ndjson', 'report', 'json', 'csv', 'tsv', 'arrow', 'npy'),
-    otherwise: '`ndjson`',
+    type: oneOf('ndjson', 'report', 'json', 'csv', 'tsv', 'arrow', 'npy'),
+    defaultText: '`ndjson`',
     summary: '`ndjson` is the row stream, and `report` the same without rows.',
   },
   dtype: {
     group: 'output',
-    kind: oneOf('uint8', 'int8', 'uint16', 'int16', 'uint32', 'int32', 'uint64', 'int64', 'float32', 'float64'),
-    otherwise: '`float64`',
+    type: oneOf('uint8', 'int8', 'uint16', 'int16', 'uint32', 'int32', 'uint64', 'int64', 'float32', 'float64'),
+    defaultText: '`float64`',
     summary: 'The type of the values in `npy`.',
   },
-  shape: { group: 'output', kind: oneOf('object', 'array'), otherwise: '`object`', summary: 'The form of `data`.' },
+  shape: { group: 'output', type: oneOf('object', 'array'), defaultText: '`object`', summary: 'The form of `data`.' },
   bare: {
     group: 'output',
-    kind: flag,
-    otherwise: '`true` for `csv`, `tsv` and `npy`, else `false`',
+    type: flag,
+    defaultText: '`true` for `csv`, `tsv` and `npy`, else `false`',
     summary: 'Values alone: no positions, errors, `meta` or `summary`.',
   },
-  compress: { group: 'output', kind: oneOf('gzip'), otherwise: 'none', summary: 'Compresses the output.' },
+  compress: { group: 'output', type: oneOf('gzip'), defaultText: 'none', summary: 'Compresses the output.' },
 
   ...WRITING_OPTIONS,
 } as const satisfies Record<string, OptionDefinition>;
 
 export type OptionName = keyof typeof OPTIONS;
 
-type ValueOf<Definition> = Definition extends { kind: Kind<infer Value> }
+type ValueOf<Definition> = Definition extends { type: OptionType<infer Value> }
   ? Definition extends { repeatable: true }
     ? Value[]
     : Value
@@ -208,11 +213,11 @@ export function readEachOption(given: Iterable<[string, unknown]>): Options {
   for (const [givenName, values] of given) {
     if (values === undefined) continue;
     const name = knownName(givenName);
-    const { kind, repeatable }: OptionDefinition = OPTIONS[name];
+    const { type, repeatable }: OptionDefinition = OPTIONS[name];
     for (const givenValue of Array.isArray(values) && repeatable ? values : [values]) {
-      const value = kind.read(textOf(givenValue));
+      const value = type.read(textOf(givenValue));
       if (value === undefined) {
-        throw invalidOption(name, `${name} cannot be ${quoted(textOf(givenValue))}. It must be ${kind.expects}.`);
+        throw invalidOption(name, `${name} cannot be ${quoted(textOf(givenValue))}. It must be ${type.expects}.`);
       }
       const earlier = options[name];
       if (Array.isArray(earlier) && repeatable) earlier.push(value);

@@ -2,13 +2,13 @@
 
 import { quoted, RowmarkError } from '../../failures/failure.js';
 import { tableSchema } from '../table-schema/table-schema.js';
-import { COUNTS } from '../values/calendar.js';
-import { patternFault } from '../values/date-pattern.js';
+import { EPOCH_FORMATS } from '../values/calendar.js';
+import { datePatternError } from '../values/date-pattern.js';
 import { NUMBER_PATTERN } from '../values/number-format.js';
 import { encoding } from './encodings.js';
-import { delimiter, flag, type Kind, type OptionDefinition, oneOf, quote } from './kinds.js';
+import { delimiter, flag, type OptionDefinition, type OptionType, oneOf, quote } from './kinds.js';
 
-const locale: Kind<string> = {
+const locale: OptionType<string> = {
   expects: 'a known BCP 47 tag, such as `de` or `en-GB`',
   placeholder: 'tag',
   read(given) {
@@ -20,36 +20,36 @@ const locale: Kind<string> = {
   },
 };
 
-const outQuote: Kind<string> = {
+const outQuote: OptionType<string> = {
   ...quote,
   expects: 'one ASCII character other than a space, a backslash or a line end',
   read: (given) => (given === 'none' ? undefined : quote.read(given)),
 };
 
-const outNull: Kind<string> = {
+const outNull: OptionType<string> = {
   expects: 'up to 64 characters with no line end',
   placeholder: 'text',
   read: (given) => (/^[^\r\n]{0,64}$/.test(given) ? given : undefined),
 };
 
-const numberFormat: Kind<string> = {
+const numberFormat: OptionType<string> = {
   expects: '`plain`, or a pattern such as `0.0###` or `#,##0.00`',
   placeholder: 'pattern',
   read: (given) => (given === 'plain' || NUMBER_PATTERN.test(given) ? given : undefined),
 };
 
-const dateFormat: Kind<string> = {
+const dateFormat: OptionType<string> = {
   expects: '`iso`, a pattern such as `%d.%m.%Y`, or `ticks`, `unix`, `unix-ms` or `unix-us`',
   placeholder: 'format',
   read(given) {
-    const fault = given === 'iso' || COUNTS.has(given) ? undefined : patternFault(given);
+    const fault = given === 'iso' || EPOCH_FORMATS.has(given) ? undefined : datePatternError(given);
     if (!fault) return given;
     const message = `outDates cannot be ${quoted(given)}, which ${fault}. It must be ${dateFormat.expects}.`;
     throw new RowmarkError('invalid_option', message, { option: 'outDates' });
   },
 };
 
-const replacements: Kind<Record<string, string>> = {
+const replacements: OptionType<Record<string, string>> = {
   expects: 'a JSON object of up to 1,000 texts and their replacements, each up to 256 characters',
   placeholder: 'json',
   read(given) {
@@ -66,18 +66,23 @@ const replacements: Kind<Record<string, string>> = {
 };
 
 export const TYPE_OPTIONS = {
-  schema: { group: 'types', kind: tableSchema, otherwise: 'none', summary: 'The columns to return, and their types.' },
+  schema: {
+    group: 'types',
+    type: tableSchema,
+    defaultText: 'none',
+    summary: 'The columns to return, and their types.',
+  },
   types: {
     group: 'types',
-    kind: oneOf('string', 'infer'),
-    otherwise: '`string`',
+    type: oneOf('string', 'infer'),
+    defaultText: '`string`',
     summary: 'Without a schema: every value is text, or the sample decides the types.',
   },
-  locale: { group: 'types', kind: locale, otherwise: 'none', summary: 'How the file writes numbers and dates.' },
+  locale: { group: 'types', type: locale, defaultText: 'none', summary: 'How the file writes numbers and dates.' },
   dateOrder: {
     group: 'types',
-    kind: oneOf('dmy', 'mdy', 'ymd'),
-    otherwise: "the locale's",
+    type: oneOf('dmy', 'mdy', 'ymd'),
+    defaultText: "the locale's",
     summary: 'The order of day, month and year.',
   },
 } as const satisfies Record<string, OptionDefinition>;
@@ -85,68 +90,68 @@ export const TYPE_OPTIONS = {
 export const WRITING_OPTIONS = {
   outDialect: {
     group: 'writing',
-    kind: oneOf('source'),
-    otherwise: 'none',
+    type: oneOf('source'),
+    defaultText: 'none',
     summary:
       "Takes the input's delimiter, quote, escape, header, encoding, BOM, line end and null text as the defaults.",
   },
   outDelimiter: {
     group: 'writing',
-    kind: delimiter,
-    otherwise: '`,`; a tab for `tsv`',
+    type: delimiter,
+    defaultText: '`,`; a tab for `tsv`',
     summary: 'What to write between fields.',
   },
-  outQuote: { group: 'writing', kind: outQuote, otherwise: '`"`', summary: 'What to enclose a field in.' },
+  outQuote: { group: 'writing', type: outQuote, defaultText: '`"`', summary: 'What to enclose a field in.' },
   outEscape: {
     group: 'writing',
-    kind: oneOf('double', 'backslash'),
-    otherwise: '`double`',
+    type: oneOf('double', 'backslash'),
+    defaultText: '`double`',
     summary: 'How to write a quote within quotes.',
   },
   outQuoting: {
     group: 'writing',
-    kind: oneOf('needed', 'all', 'none'),
-    otherwise: '`needed`',
+    type: oneOf('needed', 'all', 'none'),
+    defaultText: '`needed`',
     summary: 'Which values to quote. Null never is.',
   },
-  outHeader: { group: 'writing', kind: flag, otherwise: '`true`', summary: 'Whether to write the names first.' },
-  outEncoding: { group: 'writing', kind: encoding, otherwise: '`utf-8`', summary: 'The encoding to write.' },
+  outHeader: { group: 'writing', type: flag, defaultText: '`true`', summary: 'Whether to write the names first.' },
+  outEncoding: { group: 'writing', type: encoding, defaultText: '`utf-8`', summary: 'The encoding to write.' },
   outBom: {
     group: 'writing',
-    kind: flag,
-    otherwise: '`false`',
+    type: flag,
+    defaultText: '`false`',
     summary: 'Begins with a byte order mark, which Excel needs to read UTF-8.',
   },
-  outLineEnd: { group: 'writing', kind: oneOf('lf', 'crlf'), otherwise: '`lf`', summary: 'What ends a record.' },
-  outNull: { group: 'writing', kind: outNull, otherwise: 'nothing', summary: 'What to write for null.' },
+  outLineEnd: { group: 'writing', type: oneOf('lf', 'crlf'), defaultText: '`lf`', summary: 'What ends a record.' },
+  outNull: { group: 'writing', type: outNull, defaultText: 'nothing', summary: 'What to write for null.' },
   outNumbers: {
     group: 'writing',
-    kind: numberFormat,
-    otherwise: '`plain`',
+    type: numberFormat,
+    defaultText: '`plain`',
     summary: 'How to write values of the type number. Neither way has an exponent.',
   },
   outLocale: {
     group: 'writing',
-    kind: locale,
-    otherwise: 'none',
+    type: locale,
+    defaultText: 'none',
     summary: 'Whose decimal and group separators to write.',
   },
   outDates: {
     group: 'writing',
-    kind: dateFormat,
-    otherwise: '`iso`',
+    type: dateFormat,
+    defaultText: '`iso`',
     summary: 'How to write dates and datetimes. It applies to the JSON formats too.',
   },
   outReplace: {
     group: 'writing',
-    kind: replacements,
-    otherwise: 'none',
+    type: replacements,
+    defaultText: 'none',
     summary: 'Replacements to make in every text value.',
   },
   outFormulas: {
     group: 'writing',
-    kind: oneOf('escape', 'keep'),
-    otherwise: '`escape`',
+    type: oneOf('escape', 'keep'),
+    defaultText: '`escape`',
     summary: "Whether to put a `'` before text that a spreadsheet would run.",
   },
 } as const satisfies Record<string, OptionDefinition>;

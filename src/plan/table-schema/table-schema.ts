@@ -3,13 +3,15 @@
 
 import { quoted, RowmarkError } from '../../failures/failure.js';
 import { didYouMean } from '../../failures/suggestion.js';
-import type { Kind } from '../options/kinds.js';
-import { COUNTS } from '../values/calendar.js';
-import { patternFault } from '../values/date-pattern.js';
-import type { Field, Given, TableSchema } from '../values/field.js';
-import { givenReader, STRING_FORMATS } from '../values/readers.js';
+import type { OptionType } from '../options/kinds.js';
+import { EPOCH_FORMATS } from '../values/calendar.js';
+import { datePatternError } from '../values/date-pattern.js';
+import type { SchemaValue } from '../values/field.js';
+import { STRING_FORMATS, schemaValueReader } from '../values/readers.js';
 import { compilePattern, estimateClassSteps, estimateSteps } from '../values/text-pattern.js';
 import { BadValue, type FieldType } from '../values/value.js';
+import type { Field, TableSchema } from './schema.js';
+import { foldName } from './schema.js';
 
 const TYPES: FieldType[] = ['string', 'integer', 'number', 'boolean', 'date', 'time', 'datetime', 'year'];
 
@@ -81,7 +83,7 @@ const UNSUPPORTED = new Map(
   }),
 );
 
-export const tableSchema: Kind<TableSchema> = {
+export const tableSchema: OptionType<TableSchema> = {
   expects: 'a Frictionless Table Schema as JSON',
   placeholder: 'json|path',
   read(text) {
@@ -99,11 +101,6 @@ export const tableSchema: Kind<TableSchema> = {
     return schema;
   },
 };
-
-/** How names and aliases are compared with a header. */
-export function foldName(name: string): string {
-  return name.trim().toLowerCase().normalize();
-}
 
 function refusal(cause: string): RowmarkError {
   return new RowmarkError('invalid_option', `The schema cannot be used. ${cause}`, { option: 'schema' });
@@ -161,8 +158,10 @@ function formatFault({ type, format = 'default', decimalChar, groupChar }: Field
   if (format === 'default') return undefined;
   const opening = `has the format ${quoted(format)}, which`;
   if (type === 'date' || type === 'time' || type === 'datetime') {
-    const fault = format === 'any' || COUNTS.has(format) ? undefined : patternFault(format, type);
-    return fault && `${opening} ${fault}. Write it like "%d.%m.%Y", or use one of ${[...COUNTS.keys()].join(', ')}.`;
+    const fault = format === 'any' || EPOCH_FORMATS.has(format) ? undefined : datePatternError(format, type);
+    return (
+      fault && `${opening} ${fault}. Write it like "%d.%m.%Y", or use one of ${[...EPOCH_FORMATS.keys()].join(', ')}.`
+    );
   }
   return type === 'string' && STRING_FORMATS.has(format) ? undefined : `${opening} no ${type} has. Leave it out.`;
 }
@@ -172,12 +171,12 @@ function givenFault(field: Field): string | undefined {
   if ((minimum ?? maximum) !== undefined && ['string', 'boolean'].includes(field.type)) {
     return `has a minimum or maximum, which no ${field.type} has. Give it another type, or use minLength and maxLength.`;
   }
-  const givens: [string, Given | undefined][] = Object.entries({ default: field.default, minimum, maximum });
+  const givens: [string, SchemaValue | undefined][] = Object.entries({ default: field.default, minimum, maximum });
   if (field.type !== 'string') for (const member of members) givens.push(['enum member', member]);
-  let read: ReturnType<typeof givenReader> | undefined;
+  let read: ReturnType<typeof schemaValueReader> | undefined;
   for (const [key, given] of givens) {
     if (given === undefined) continue;
-    read ??= givenReader(field);
+    read ??= schemaValueReader(field);
     if (typeof given === 'number' && field.type === 'integer' && Math.abs(given) > Number.MAX_SAFE_INTEGER) {
       return `has a ${key} past 2^53, which JSON readers round. Write it as a string.`;
     }

@@ -1,5 +1,5 @@
 import { ISO_PATTERNS } from './date-pattern.js';
-import type { Moment } from './value.js';
+import type { TemporalValue } from './value.js';
 
 export type DateOrder = 'dmy' | 'mdy' | 'ymd';
 
@@ -10,7 +10,7 @@ const NAMED_MONTHS = ['%d %b %Y', '%d-%b-%Y', '%b %d, %Y', '%b %d %Y'];
 const ORDERS = { dmy: ['%d', '%m', '%Y'], mdy: ['%m', '%d', '%Y'], ymd: ['%Y', '%m', '%d'] };
 
 /** The patterns that people write, the plainest first. A two-digit year is read only under a stated order. */
-export function commonPatterns(type: Moment['type'], order?: DateOrder): string[] {
+export function commonPatterns(type: TemporalValue['type'], order?: DateOrder): string[] {
   if (type === 'time') return [...TIMES, ...ISO_PATTERNS.time];
   const orders = order ? new Set(['ymd', order] as const) : (['ymd', 'dmy', 'mdy'] as const);
   const numeric = (each: DateOrder): string[] => ['-', '/', '.'].map((separator) => ORDERS[each].join(separator));

@@ -1,9 +1,9 @@
-import { quoted } from '../../failures/failure.js';
+import { listed, quoted } from '../../failures/failure.js';
 import { compareDecimals, digitsOf, isFiniteText, withoutTrailingZeros } from './decimal.js';
-import type { FieldRule, Given } from './field.js';
-import { givenReader, listed, type Reader, typeReader } from './readers.js';
+import type { FieldRule, SchemaValue } from './field.js';
+import { type Reader, schemaValueReader, typeReader } from './readers.js';
 import { compilePattern } from './text-pattern.js';
-import { BadValue, isMoment, type Value } from './value.js';
+import { BadValue, isTemporal, type Value } from './value.js';
 
 type Check = (value: Value, text: string) => BadValue | false;
 
@@ -34,7 +34,7 @@ function checksOf(rule: FieldRule): Check[] {
     checks.push((value, text) => !holds(value, text) && misfit);
   };
   // The schema has been checked, so each of these reads.
-  const known = givenReader(rule) as (given: Given) => Value;
+  const known = schemaValueReader(rule) as (given: SchemaValue) => Value;
 
   if (members && rule.type === 'string') {
     const folded = new Set(members.map((member) => String(member).toLowerCase()));
@@ -70,13 +70,13 @@ function checksOf(rule: FieldRule): Check[] {
 }
 
 function compare(one: Value, other: Value): number {
-  if (isMoment(one) && isMoment(other)) return Number(one.nanos - other.nanos);
+  if (isTemporal(one) && isTemporal(other)) return Number(one.nanos - other.nanos);
   return 'text' in one && 'text' in other ? compareDecimals(one.text, other.text) : Number.NaN;
 }
 
 /** The same for equal values, however they were written. */
 function keyOf(value: Value): string | bigint | boolean {
-  if (isMoment(value)) return value.nanos;
+  if (isTemporal(value)) return value.nanos;
   if (value.type === 'boolean') return value.isTrue;
   if (!isFiniteText(value.text)) return value.text;
   const { sign, whole, fraction } = digitsOf(value.text);

@@ -1,8 +1,8 @@
 // Dates and times by strptime patterns, which is what Table Schema uses.
 
-import { clockOf, momentOf, SECOND } from './calendar.js';
+import { clockOf, SECOND, temporalOf } from './calendar.js';
 import { escapeRegExp } from './decimal.js';
-import type { Moment } from './value.js';
+import type { TemporalValue } from './value.js';
 
 /** A directive such as `%Y`, or the text between two. */
 export type Token = { letter: string; flag: string } | { literal: string };
@@ -80,7 +80,7 @@ const SLIPS: [RegExp, string][] = [
 ];
 
 /** What is wrong with a user's pattern, if anything. To be read, it must have all that `type` needs, and only once. */
-export function patternFault(pattern: string, type?: Moment['type']): string | undefined {
+export function datePatternError(pattern: string, type?: TemporalValue['type']): string | undefined {
   const letters = lettersOf(tokensOf(pattern));
   if (pattern.length > 200) return 'is longer than 200 characters';
   if (!/^[YymdjHIMSfbBaApzZ]+$/.test(letters)) {
@@ -99,7 +99,10 @@ export function hasTouchingNumbers(tokens: Token[]): boolean {
   return /[YyjfmdHIMS]{2}/.test(tokens.map((token) => ('letter' in token ? token.letter : ' ')).join(''));
 }
 
-export function patternReader(pattern: string, type: Moment['type']): (text: string) => Moment | undefined {
+export function patternReader(
+  pattern: string,
+  type: TemporalValue['type'],
+): (text: string) => TemporalValue | undefined {
   const tokens = tokensOf(pattern);
   const shortNumber = hasTouchingNumbers(tokens) ? '\\d\\d' : '\\d\\d?';
   const mayHaveFraction = !lettersOf(tokens).includes('f');
@@ -119,7 +122,7 @@ export function patternReader(pattern: string, type: Moment['type']): (text: str
   };
 }
 
-function assemble(type: Moment['type'], parts: Partial<Record<string, string>>): Moment | undefined {
+function assemble(type: TemporalValue['type'], parts: Partial<Record<string, string>>): TemporalValue | undefined {
   const { Y, y, m = '1', d = '1', j, H = '0', I, p, M = '0', S = '0', f = '', z = '', Z } = parts;
   const monthName = (parts.b ?? parts.B)?.slice(0, 3).toLowerCase();
   // Two-digit years run from 1969 to 2068, as in POSIX.
@@ -137,13 +140,13 @@ function assemble(type: Moment['type'], parts: Partial<Record<string, string>>):
   // A date is the one that was written, whatever its zone.
   const offset = type === 'date' ? 0 : (z.startsWith('-') ? -1 : 1) * (60 * zoneHours + zoneMinutes);
   const seconds = date.getTime() / 1000 + 60 * (60 * hour + Number(M) - offset) + Number(S);
-  return momentOf(type, BigInt(seconds) * SECOND + BigInt(f.padEnd(9, '0')), Boolean(z || Z));
+  return temporalOf(type, BigInt(seconds) * SECOND + BigInt(f.padEnd(9, '0')), Boolean(z || Z));
 }
 
-export function patternWriter(pattern: string): (moment: Moment) => string {
+export function patternWriter(pattern: string): (temporal: TemporalValue) => string {
   const tokens = tokensOf(pattern);
-  return (moment) => {
-    const { date, fraction } = clockOf(moment);
+  return (temporal) => {
+    const { date, fraction } = clockOf(temporal);
     const write = (letter: string, flag: string): string => {
       const padded = (value: number, digits = 2): string => String(value).padStart(flag === '-' ? 0 : digits, '0');
       const named = (name = ''): string => (letter === letter.toLowerCase() ? name.slice(0, 3) : name);
@@ -171,9 +174,9 @@ export function patternWriter(pattern: string): (moment: Moment) => string {
         case 'f':
           return fraction.slice(0, Number(flag) || 6);
         case 'z':
-          return flag === 'Z' ? flag : moment.isUtc ? `+00${flag === ':' ? flag : ''}00` : '';
+          return flag === 'Z' ? flag : temporal.isUtc ? `+00${flag === ':' ? flag : ''}00` : '';
         case 'Z':
-          return moment.isUtc ? 'UTC' : '';
+          return temporal.isUtc ? 'UTC' : '';
         default:
           return named(/b/i.test(letter) ? MONTHS[date.getUTCMonth()] : WEEKDAYS[date.getUTCDay()]);
       }

@@ -3,13 +3,13 @@ import type { Notation } from './notation.js';
 import type { FieldType } from './value.js';
 
 /** A value within a schema: as the column would write it, or in JSON's or ISO's own form. */
-export type Given = string | number | boolean;
+export type SchemaValue = string | number | boolean;
 
 export interface Constraints {
   required?: boolean;
-  enum?: Given[];
-  minimum?: Given;
-  maximum?: Given;
+  enum?: SchemaValue[];
+  minimum?: SchemaValue;
+  maximum?: SchemaValue;
   minLength?: number;
   maxLength?: number;
   pattern?: string;
@@ -25,7 +25,7 @@ export interface FieldRule {
   falseValues?: string[];
   missingValues?: string[];
   constraints?: Constraints;
-  default?: Given;
+  default?: SchemaValue;
   /** Refuses a number that may be a code, or that a float would change. */
   strict?: boolean;
   /** The precision of a time in Arrow. */
@@ -34,16 +34,6 @@ export interface FieldRule {
   dateOrder?: DateOrder;
   /** For a load. It comes from the type of the table's column. */
   notation?: Notation;
-}
-
-export interface Field extends FieldRule {
-  name: string;
-  aliases?: string[];
-}
-
-export interface TableSchema {
-  fields: Field[];
-  missingValues?: string[];
 }
 
 export const TRUE_VALUES = ['true', 'True', 'TRUE', '1'];

@@ -1,6 +1,11 @@
 import type { DateOrder } from './common-dates.js';
-import type { DateNotation } from './notation.js';
-import { BadValue, UNSETTLED } from './value.js';
+import { BadValue, NEEDS_NOTATION } from './value.js';
+
+/** Without an `order`, a date that depends on one is read as `NEEDS_NOTATION`. */
+export interface DateNotation {
+  of: 'date';
+  order?: DateOrder;
+}
 
 /** In the order of their bits in a survey. */
 export const DATE_ORDERS: DateOrder[] = ['dmy', 'mdy', 'ymd'];
@@ -92,7 +97,7 @@ export function dateRewriter({ order }: DateNotation): (text: string) => string 
       return order !== 'ymd' && SIX_DIGITS.test(text) ? unseparated : withFullYear(text, order);
     }
     const orders = ordersThatRead(text);
-    if (!order && orders !== 0) return UNSETTLED;
+    if (!order && orders !== 0) return NEEDS_NOTATION;
     const parts = partsIn(!order || isSameEitherWay(found) ? 'dmy' : order, found);
     const date = isoDate(parts, text);
     if (!date) return orders !== 0 && !mayBeDate(parts) ? reordered : unreal;

@@ -1,6 +1,14 @@
 import { decimalReader } from './decimal.js';
-import type { NumberNotation } from './notation.js';
-import { BadValue, UNSETTLED } from './value.js';
+import { BadValue, NEEDS_NOTATION } from './value.js';
+
+/** Without a `decimalChar`, a number that may have a decimal comma or a grouping point is read as `NEEDS_NOTATION`. */
+export interface NumberNotation {
+  of: 'number';
+  decimalChar?: string;
+  groupChar?: string;
+  /** For money, which may have a currency beside it: the decimal separator that the database expects. */
+  moneyPoint?: string;
+}
 
 /** In the order of their bits in a survey. */
 export const DECIMAL_CHARS = ['.', ','];
@@ -49,7 +57,7 @@ export function numberRewriter(notation: NumberNotation): (text: string) => stri
 
   return (text) => {
     const readings = decimalCharsThatRead(text, notation);
-    if (isOpen && readings & COMMA_BIT) return UNSETTLED;
+    if (isOpen && readings & COMMA_BIT) return NEEDS_NOTATION;
     const [before, amount, after] = split(text, notation);
     const mayPass = !amount.includes(',') && (!amount.includes('.') || (decimalChar === '.' && moneyPoint === '.'));
     if (mayPass && !/[\s'’−]/.test(amount)) return text;

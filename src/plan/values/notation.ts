@@ -1,25 +1,9 @@
 // For cells that a database will read. Only the part that depends on who wrote the file is rewritten: the order of a
 // date, or the separators of a number. All else stays as written, so forms that only the database knows still reach it.
 
-import type { DateOrder } from './common-dates.js';
-import { dateRewriter, ordersThatRead } from './notation-dates.js';
-import { decimalCharsThatRead, numberRewriter } from './notation-numbers.js';
+import { type DateNotation, dateRewriter, ordersThatRead } from './notation-dates.js';
+import { decimalCharsThatRead, type NumberNotation, numberRewriter } from './notation-numbers.js';
 import type { BadValue } from './value.js';
-
-/** Without an order, a date that needs one is `UNSETTLED`. */
-export interface DateNotation {
-  of: 'date';
-  order?: DateOrder;
-}
-
-/** Without a `decimalChar`, a number that may have a decimal comma or a grouping point is `UNSETTLED`. */
-export interface NumberNotation {
-  of: 'number';
-  decimalChar?: string;
-  groupChar?: string;
-  /** For money, which may have a currency beside it: the decimal separator that the database expects. */
-  moneyPoint?: string;
-}
 
 /** In a survey, a cell comes out as a digit with a bit for each reading that fits it, or as null if none matters. */
 export type Notation = (DateNotation | NumberNotation) & { collectsEvidence?: boolean };

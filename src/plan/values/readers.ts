@@ -1,12 +1,12 @@
 // From a cell's text to a value of its type.
 
-import { quoted } from '../../failures/failure.js';
-import { COUNTS, readCount } from './calendar.js';
+import { listed, quoted } from '../../failures/failure.js';
+import { EPOCH_FORMATS, readEpoch } from './calendar.js';
 import { commonPatterns, type DateOrder } from './common-dates.js';
 import { ISO_PATTERNS, patternReader } from './date-pattern.js';
 import { decimalReader, isFiniteText, toFloat } from './decimal.js';
-import { FALSE_VALUES, type FieldRule, type Given, TRUE_VALUES } from './field.js';
-import { BadValue, type Moment, type Value } from './value.js';
+import { FALSE_VALUES, type FieldRule, type SchemaValue, TRUE_VALUES } from './field.js';
+import { BadValue, type TemporalValue, type Value } from './value.js';
 
 export type Reader = (text: string) => Value | BadValue;
 
@@ -17,13 +17,6 @@ export const STRING_FORMATS = new Map<string, (text: string) => boolean>([
   ['uuid', (text) => /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i.test(text)],
   ['binary', (text) => text.length % 4 === 0 && /^[a-z\d+/]*={0,2}$/i.test(text)],
 ]);
-
-const MAX_LISTED_VALUES = 10;
-
-export function listed(values: Given[]): string {
-  const shown = values.slice(0, MAX_LISTED_VALUES).map((value) => quoted(String(value)));
-  return shown.join(', ') + (values.length > MAX_LISTED_VALUES ? '…' : '');
-}
 
 /** Spaces around a value count only in a string. */
 export function typeReader(rule: FieldRule): Reader {
@@ -44,12 +37,12 @@ export function typeReader(rule: FieldRule): Reader {
     case 'number':
       return numberReader(type, rule);
     default:
-      return momentReader(type, rule);
+      return temporalReader(type, rule);
   }
 }
 
 /** Reads a default, a bound or an enum's member. A number or boolean is what it is in JSON, whatever the column's form. */
-export function givenReader(rule: FieldRule): (given: Given) => Value | BadValue {
+export function schemaValueReader(rule: FieldRule): (given: SchemaValue) => Value | BadValue {
   const [asWritten, plain] = [typeReader(rule), typeReader({ type: rule.type })];
   return (given) => {
     const [first, second] = typeof given === 'string' ? [asWritten, plain] : [plain, asWritten];
@@ -59,8 +52,8 @@ export function givenReader(rule: FieldRule): (given: Given) => Value | BadValue
   };
 }
 
-export function readGiven(rule: FieldRule, given: Given): Value | BadValue {
-  return givenReader(rule)(given);
+export function readSchemaValue(rule: FieldRule, given: SchemaValue): Value | BadValue {
+  return schemaValueReader(rule)(given);
 }
 
 function booleanReader({ trueValues = TRUE_VALUES, falseValues = FALSE_VALUES }: FieldRule): Reader {
@@ -115,7 +108,7 @@ function doubtAbout(written: string, text: string): BadValue | undefined {
 const builtIn = new Map<string, ReturnType<typeof patternReader>[]>();
 
 function builtInReaders(
-  type: Moment['type'],
+  type: TemporalValue['type'],
   format: 'default' | 'any',
   order?: DateOrder,
 ): ReturnType<typeof patternReader>[] {
@@ -129,11 +122,11 @@ function builtInReaders(
   return readers;
 }
 
-function momentReader(type: Moment['type'], { format = 'default', dateOrder }: FieldRule): Reader {
-  const count = COUNTS.get(format);
+function temporalReader(type: TemporalValue['type'], { format = 'default', dateOrder }: FieldRule): Reader {
+  const count = EPOCH_FORMATS.get(format);
   if (count) {
     const misfit = new BadValue(`is no ${format} count within the years 1 to 9999. Check the field's format.`);
-    return (text) => readCount(type, text.trim(), count) ?? misfit;
+    return (text) => readEpoch(type, text.trim(), count) ?? misfit;
   }
 
   const readers =

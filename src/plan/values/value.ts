@@ -8,13 +8,13 @@ export interface Numeric {
 }
 
 /** `nanos` counts from 1970, or for a time from midnight. Without `isUtc` it is on a clock of no known zone. */
-export interface Moment {
+export interface TemporalValue {
   type: 'date' | 'time' | 'datetime';
   nanos: bigint;
   isUtc: boolean;
 }
 
-export type Value = { type: 'string'; text: string } | { type: 'boolean'; isTrue: boolean } | Numeric | Moment;
+export type Value = { type: 'string'; text: string } | { type: 'boolean'; isTrue: boolean } | Numeric | TemporalValue;
 
 export type FieldType = Value['type'];
 
@@ -28,9 +28,9 @@ export class BadValue {
   }
 }
 
-export function isMoment(value: Value): value is Moment {
+export function isTemporal(value: Value): value is TemporalValue {
   return 'nanos' in value;
 }
 
 /** A cell that cannot be read until its column's notation has been worked out from the rest of the file. */
-export const UNSETTLED = new BadValue('needs a locale or a dateOrder.');
+export const NEEDS_NOTATION = new BadValue('needs a locale or a dateOrder.');

@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { writeFully } from '../../base/write-fully.js';
 import { FileSource } from '../../engine/input/file-source.js';
 import type { ByteSource } from '../../engine/input/source.js';
-import { unlessMissing } from '../../failures/failure.js';
+import { ignoreMissingFile } from '../../failures/failure.js';
 import { keepReserve } from '../disk-reserve.js';
 import type { Blobs } from './blobs.js';
 
@@ -43,12 +43,12 @@ export class DiskBlobs implements Blobs {
   }
 
   async open(jobId: string, name: string, start: number): Promise<ByteSource | undefined> {
-    const file = await open(join(this.#folder, jobId, name)).catch(unlessMissing);
+    const file = await open(join(this.#folder, jobId, name)).catch(ignoreMissingFile);
     return file && new FileSource(file, start);
   }
 
   async names(jobId: string): Promise<string[]> {
-    return (await readdir(join(this.#folder, jobId)).catch(unlessMissing)) ?? [];
+    return (await readdir(join(this.#folder, jobId)).catch(ignoreMissingFile)) ?? [];
   }
 
   remove(jobId: string, name: string): Promise<void> {

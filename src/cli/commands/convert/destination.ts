@@ -6,7 +6,7 @@ import { access, type FileHandle, open, readlink, realpath, rename, stat } from 
 import { dirname, join, resolve } from 'node:path';
 import { writeFully } from '../../../base/write-fully.js';
 import type { Parts, Rendering } from '../../../engine/output/render.js';
-import { unlessMissing } from '../../../failures/failure.js';
+import { ignoreMissingFile } from '../../../failures/failure.js';
 import { printRendering } from '../../terminal/print.js';
 
 export interface Destination {
@@ -25,7 +25,7 @@ const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 export async function destinationOf(path: string): Promise<Destination> {
   if (STANDARD_OUTPUT.test(path)) return { isAtomic: false, isStandardOutput: true, write: printRendering };
-  const existing = await stat(path).catch(unlessMissing);
+  const existing = await stat(path).catch(ignoreMissingFile);
   if (DESCRIPTOR.test(path) || (existing && !existing.isFile()) || path.endsWith('/')) {
     return { isAtomic: false, isStandardOutput: false, write: ({ parts }) => writeInPlace(path, parts) };
   }

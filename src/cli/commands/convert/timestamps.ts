@@ -1,13 +1,12 @@
 // Types for the columns of timestamps alone. A schema would have to name every other column too.
 
-import { quoted, RowmarkError } from '../../../failures/failure.js';
+import { listed, quoted, RowmarkError } from '../../../failures/failure.js';
 import { didYouMean } from '../../../failures/suggestion.js';
 import type { Column } from '../../../plan/columns.js';
 import type { Plan } from '../../../plan/plan.js';
-import { COUNTS } from '../../../plan/values/calendar.js';
-import { patternFault } from '../../../plan/values/date-pattern.js';
+import { EPOCH_FORMATS } from '../../../plan/values/calendar.js';
+import { datePatternError } from '../../../plan/values/date-pattern.js';
 import type { FieldRule } from '../../../plan/values/field.js';
-import { listed } from '../../../plan/values/readers.js';
 
 /** Each of `flags` is `COLUMN` or `COLUMN=FORMAT`. */
 export function withTimestamps(plan: Plan, flags: string[]): Plan {
@@ -37,8 +36,8 @@ function readFlag(flag: string, names: string[]): [string, FieldRule] {
     throw new RowmarkError('unknown_column', `--timestamp: there is no column ${quoted(name)}.${wayOut}`);
   }
   if (format === 'iso') return [name, { type: 'datetime' }];
-  const fault = COUNTS.has(format) ? undefined : patternFault(format, 'datetime');
+  const fault = EPOCH_FORMATS.has(format) ? undefined : datePatternError(format, 'datetime');
   if (!fault) return [name, { type: 'datetime', format }];
-  const message = `--timestamp: ${quoted(format)} is none of iso, ${[...COUNTS.keys()].join(', ')}, and as a pattern it ${fault}.`;
+  const message = `--timestamp: ${quoted(format)} is none of iso, ${[...EPOCH_FORMATS.keys()].join(', ')}, and as a pattern it ${fault}.`;
   throw new RowmarkError('invalid_option', message);
 }

@@ -3,7 +3,7 @@
 import { quoted } from '../../../failures/failure.js';
 import { isTable } from '../../../plan/output.js';
 import type { Plan } from '../../../plan/plan.js';
-import { foldName } from '../../../plan/table-schema/table-schema.js';
+import { foldName } from '../../../plan/table-schema/schema.js';
 import type { FieldRule } from '../../../plan/values/field.js';
 import { type Members, writtenKey } from './members.js';
 import type { Fault } from './record-reader.js';

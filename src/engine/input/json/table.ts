@@ -6,7 +6,7 @@ import { RowmarkError } from '../../../failures/failure.js';
 import { nameColumns } from '../../../plan/names.js';
 import { invalidOption, type Options } from '../../../plan/options/options.js';
 import type { Limits } from '../../../plan/settings.js';
-import { foldName } from '../../../plan/table-schema/table-schema.js';
+import { foldName } from '../../../plan/table-schema/schema.js';
 import { Byte } from './cursor.js';
 import type { StreamMeta } from './framing.js';
 import type { Members } from './members.js';

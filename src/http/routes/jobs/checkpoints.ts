@@ -1,20 +1,20 @@
 import type { FastifyInstance } from 'fastify';
 import { KiB } from '../../../base/units.js';
 import { RowmarkError } from '../../../failures/failure.js';
-import { type Kind, wholeNumber } from '../../../plan/options/kinds.js';
+import { type OptionType, wholeNumber } from '../../../plan/options/kinds.js';
 import { described, INTEGER, json, listOf, object, objectOf, orNull, STRING, TIME } from '../../openapi/description.js';
 import { readJsonBody } from '../../requests/json-body.js';
 import { NO_QUERY, readParameters, readValue } from '../../requests/query.js';
 import type { JobRoute, RouteContext } from '../context.js';
 
-export const consumerName: Kind<string> = {
+export const consumerName: OptionType<string> = {
   expects: '1 to 200 characters, none of them a control character',
   read: (given) => (/^\P{Cc}{1,200}$/u.test(given) ? given : undefined),
 };
 
 const MOVE = {
-  offset: { kind: wholeNumber(0), summary: "A boundary: a row's `end` or a summary's `next`." },
-  expected: { kind: wholeNumber(0), summary: 'Where the checkpoint must stand now.' },
+  offset: { type: wholeNumber(0), summary: "A boundary: a row's `end` or a summary's `next`." },
+  expected: { type: wholeNumber(0), summary: 'Where the checkpoint must stand now.' },
 };
 
 const EXAMPLE = '{"offset":1024,"expected":0}';

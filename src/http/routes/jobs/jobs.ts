@@ -1,7 +1,7 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { RowmarkError } from '../../../failures/failure.js';
 import { describeJob, isId, noSuchJob } from '../../../jobs/job.js';
-import { type Kind, text, wholeNumber } from '../../../plan/options/kinds.js';
+import { type OptionType, text, wholeNumber } from '../../../plan/options/kinds.js';
 import { OPTIONS } from '../../../plan/options/options.js';
 import type { Job } from '../../../storage/sql/job-store.js';
 import { described, json, listOf, object, orNull, STRING } from '../../openapi/description.js';
@@ -11,18 +11,18 @@ import { FILE_PARAMETERS, receive } from '../../requests/submission.js';
 import { longPoll } from '../../responses/long-poll.js';
 import type { JobRoute, RouteContext } from '../context.js';
 
-const cursor: Kind<string> = {
+const cursor: OptionType<string> = {
   expects: "an earlier page's `next`",
   read: (given) => (isId(given) ? given : undefined),
 };
 
 const LIST_PARAMETERS = {
-  limit: { kind: wholeNumber(1, 1000), summary: 'Jobs on a page; 50 unless stated.' },
-  cursor: { kind: cursor, summary: 'Where the last page ended.' },
+  limit: { type: wholeNumber(1, 1000), summary: 'Jobs on a page; 50 unless stated.' },
+  cursor: { type: cursor, summary: 'Where the last page ended.' },
 };
 
 export const WAIT_PARAMETERS = {
-  wait: { kind: wholeNumber(0, 3600), summary: 'Seconds to hold the request for the end.' },
+  wait: { type: wholeNumber(0, 3600), summary: 'Seconds to hold the request for the end.' },
 };
 
 const MAX_KEY_CHARACTERS = 255;
@@ -33,7 +33,7 @@ const CREATE = described({
   summary: 'Stores a file, to be read at any offset.',
   options: (name) => OPTIONS[name].group !== 'window',
   query: FILE_PARAMETERS,
-  headers: { 'Idempotency-Key': { kind: text, summary: 'Sent again with the same file, it gives the same job.' } },
+  headers: { 'Idempotency-Key': { type: text, summary: 'Sent again with the same file, it gives the same job.' } },
   body: FILE,
   answers: { 201: json('The job, once its file is durable.', JOB, { Location: "The job's path." }) },
   failures: [...UPLOAD_FAILURES, ...READING_FAILURES, 'idempotency_mismatch'],

@@ -14,21 +14,21 @@ import type { JobRoute, RouteContext } from '../context.js';
 import { idempotencyKeyOf, WAIT_PARAMETERS } from './jobs.js';
 
 const ORDER = {
-  target: { kind: text, summary: 'The name, in lower case, of a `ROWMARK_TARGET_<NAME>` that the service has.' },
+  target: { type: text, summary: 'The name, in lower case, of a `ROWMARK_TARGET_<NAME>` that the service has.' },
   ...SPEC_PARAMETERS,
 };
 
 const BODY: Parameters = { ...ORDER };
 for (const name of LOAD_OPTIONS) {
   const schema = name === 'schema' ? { type: ['object', 'string'] } : shapeOfOption(name);
-  BODY[name] = { kind: { ...text, schema }, summary: OPTIONS[name].summary };
+  BODY[name] = { type: { ...text, schema }, summary: OPTIONS[name].summary };
 }
 
 const EXAMPLE = '{"target":"main","table":"orders","create":true}';
 
 const ERROR_PARAMETERS = {
-  from: { kind: wholeNumber(0), summary: "Lists those that start here or later: the last page's last `end`." },
-  limit: { kind: wholeNumber(0), summary: 'The most to list.' },
+  from: { type: wholeNumber(0), summary: "Lists those that start here or later: the last page's last `end`." },
+  limit: { type: wholeNumber(0), summary: 'The most to list.' },
 };
 
 const LOAD = object(
@@ -55,7 +55,7 @@ const CREATE = described({
   name: 'createLoad',
   topic: 'Loads',
   summary: "Loads a job's rows into a PostgreSQL table, each exactly once. It waits for the job to be ready.",
-  headers: { 'Idempotency-Key': { kind: text, summary: 'A request that is sent again with it gets the same load.' } },
+  headers: { 'Idempotency-Key': { type: text, summary: 'A request that is sent again with it gets the same load.' } },
   body: { 'application/json': objectOf(BODY, ['target', 'table']) },
   answers: { 202: json('The load, which goes on by itself.', LOAD, { Location: "The load's address." }) },
   failures: ['options_too_large', 'idempotency_mismatch', 'unknown_column', 'missing_column', 'disk_full'],
@@ -77,7 +77,7 @@ const GET = described({
 });
 
 const RESUME_BODY = {
-  maxErrors: { kind: wholeNumber(0), summary: 'A new limit, which counts the records that are rejected already.' },
+  maxErrors: { type: wholeNumber(0), summary: 'A new limit, which counts the records that are rejected already.' },
 };
 
 const RESUME = described({

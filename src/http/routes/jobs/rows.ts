@@ -12,10 +12,10 @@ import type { JobRoute, RouteContext } from '../context.js';
 import { consumerName } from './checkpoints.js';
 
 const ROW_PARAMETERS = {
-  consumer: { kind: consumerName, summary: "Starts at this consumer's checkpoint, unless `from` is given." },
+  consumer: { type: consumerName, summary: "Starts at this consumer's checkpoint, unless `from` is given." },
 };
 
-const PARTITION_PARAMETERS = { count: { kind: wholeNumber(1, 10_000), summary: 'How many ranges.' } };
+const PARTITION_PARAMETERS = { count: { type: wholeNumber(1, 10_000), summary: 'How many ranges.' } };
 
 function isForReading(name: OptionName): boolean {
   return OPTIONS[name].group !== 'input' && name !== 'base' && name !== 'baseLine';

@@ -20,8 +20,8 @@ const DOWNLOAD = described({
   topic: 'Jobs',
   summary: 'The stored file, decompressed.',
   headers: {
-    Range: { kind: text, summary: 'One range of offsets, such as `bytes=0-1023`.' },
-    'If-Range': { kind: text, summary: 'The range holds only for this `ETag`.' },
+    Range: { type: text, summary: 'One range of offsets, such as `bytes=0-1023`.' },
+    'If-Range': { type: text, summary: 'The range holds only for this `ETag`.' },
   },
   answers: {
     200: { summary: 'The whole file.', content: CONTENT, headers: HEADERS },

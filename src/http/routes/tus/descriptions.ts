@@ -7,8 +7,8 @@ export const VERSION = '1.0.0';
 export const METHODS = ['OPTIONS', 'POST', 'HEAD', 'PATCH', 'DELETE'] as const;
 export const PIECE_TYPE = 'application/offset+octet-stream';
 
-const LENGTH = { 'Upload-Length': { kind: wholeNumber(0), summary: "The upload's size in bytes." } };
-const OFFSET = { 'Upload-Offset': { kind: wholeNumber(0), summary: 'Where this piece starts.' } };
+const LENGTH = { 'Upload-Length': { type: wholeNumber(0), summary: "The upload's size in bytes." } };
+const OFFSET = { 'Upload-Offset': { type: wholeNumber(0), summary: 'Where this piece starts.' } };
 const PROGRESS = { 'Upload-Offset': 'Bytes that are stored.', 'Upload-Expires': 'When it goes, if left unfinished.' };
 
 const PIECE = {
@@ -43,7 +43,7 @@ function versioned(description: Omit<RouteDescription, 'topic'>): ReturnType<typ
   return described({
     ...description,
     topic: 'Uploads',
-    headers: { 'Tus-Resumable': { kind: oneOf(VERSION), summary: 'The version of tus.' }, ...headers },
+    headers: { 'Tus-Resumable': { type: oneOf(VERSION), summary: 'The version of tus.' }, ...headers },
     required: ['Tus-Resumable', ...required],
     failures: ['unsupported_version', ...failures],
   });
@@ -59,10 +59,10 @@ export const TUS = {
     query: FILE_PARAMETERS,
     headers: {
       ...LENGTH,
-      'Upload-Defer-Length': { kind: oneOf('1'), summary: 'In place of the size, if a later piece will give it.' },
-      'Upload-Metadata': { kind: text, summary: 'Options and `filename`, as `key base64-value` between commas.' },
+      'Upload-Defer-Length': { type: oneOf('1'), summary: 'In place of the size, if a later piece will give it.' },
+      'Upload-Metadata': { type: text, summary: 'Options and `filename`, as `key base64-value` between commas.' },
       'Idempotency-Key': {
-        kind: text,
+        type: text,
         summary: 'Sent again with the same length, name and options, it gives the same upload.',
       },
     },
@@ -93,7 +93,7 @@ export const TUS = {
     summary: 'Stands in for a method that a proxy does not let through.',
     headers: {
       'X-HTTP-Method-Override': {
-        kind: oneOf('HEAD', 'PATCH', 'DELETE', 'OPTIONS'),
+        type: oneOf('HEAD', 'PATCH', 'DELETE', 'OPTIONS'),
         summary: 'The method that is meant. It replaces any method, not only POST.',
       },
       ...OFFSET,

@@ -1,0 +1,18 @@
+// The part of a Frictionless Table Schema that Rowmark applies.
+
+import type { FieldRule } from '../values/field.js';
+
+export interface Field extends FieldRule {
+  name: string;
+  aliases?: string[];
+}
+
+export interface TableSchema {
+  fields: Field[];
+  missingValues?: string[];
+}
+
+/** Normalizes a name or an alias for matching against a header. */
+export function foldName(name: string): string {
+  return name.trim().toLowerCase().normalize();
+}
