@@ -1,5 +1,5 @@
 import type { Targets } from '../loads/targets.js';
-import { flag, type OptionType, oneOf, wholeNumber } from '../plan/options/kinds.js';
+import { flag, type OptionType, oneOf, wholeNumber } from '../plan/options/option-types.js';
 import { ENGINE_SETTINGS, type SettingDefinition, type SettingsOf } from '../plan/settings.js';
 
 /** Node takes an empty address for every interface, which a variable that was left blank must not bring about. */

@@ -3,7 +3,7 @@
 import { Engine } from '../engine/engine.js';
 import type { ByteSource } from '../engine/input/source.js';
 import { quoted, RowmarkError } from '../failures/failure.js';
-import { textOf } from '../plan/options/kinds.js';
+import { textOf } from '../plan/options/option-types.js';
 import { type Options, readOptions } from '../plan/options/options.js';
 import { ENGINE_SETTINGS, type EngineSettings } from '../plan/settings.js';
 

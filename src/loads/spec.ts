@@ -1,7 +1,7 @@
 // What a load is asked to do. The route and the command both read it with these definitions.
 
 import { quoted, RowmarkError } from '../failures/failure.js';
-import { flag, type OptionType, oneOf } from '../plan/options/kinds.js';
+import { flag, type OptionType, oneOf } from '../plan/options/option-types.js';
 import type { OptionName } from '../plan/options/options.js';
 
 export type Mode = 'append' | 'upsert' | 'replace';

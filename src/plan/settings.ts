@@ -1,6 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { GiB, MiB } from '../base/units.js';
-import { type OptionType, wholeNumber } from './options/kinds.js';
+import { type OptionType, wholeNumber } from './options/option-types.js';
 
 /** A choice of whoever runs Rowmark, as an option is the choice of whoever sends a file. */
 export interface SettingDefinition<Value = unknown> {

@@ -6,7 +6,7 @@ import type { Load } from '../../loads/load.js';
 import { completeSpec, invalidSpec, LOAD_OPTIONS, type LoadSpec, SPEC_PARAMETERS } from '../../loads/spec.js';
 import { readTargets, urlOf } from '../../loads/targets.js';
 import type { Warning } from '../../plan/layout.js';
-import { type OptionType, textOf, wholeNumber } from '../../plan/options/kinds.js';
+import { type OptionType, textOf, wholeNumber } from '../../plan/options/option-types.js';
 import { OPTION_NAMES, OPTIONS } from '../../plan/options/options.js';
 import { ENGINE_SETTINGS } from '../../plan/settings.js';
 import { readDatabaseUrl } from '../../storage/addresses.js';

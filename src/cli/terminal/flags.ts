@@ -2,7 +2,7 @@
 
 import { readFileSync } from 'node:fs';
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import type { OptionDefinition, OptionType } from '../../plan/options/kinds.js';
+import type { OptionDefinition, OptionType } from '../../plan/options/option-types.js';
 import { OPTION_NAMES, OPTIONS, type OptionName, type Options, readOptions } from '../../plan/options/options.js';
 import type { SettingDefinition, SettingsOf } from '../../plan/settings.js';
 

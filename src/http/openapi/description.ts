@@ -2,7 +2,7 @@
 // that with the same tables of parameters, and give their own messages.
 
 import type { FailureCode } from '../../failures/failure.js';
-import type { JsonSchema } from '../../plan/options/kinds.js';
+import type { JsonSchema } from '../../plan/options/option-types.js';
 import type { OptionName } from '../../plan/options/options.js';
 import type { Parameters } from '../requests/query.js';
 

@@ -2,7 +2,7 @@
 
 import { createRequire } from 'node:module';
 import { FAILURE_STATUS, type FailureCode } from '../../failures/failure.js';
-import type { JsonSchema } from '../../plan/options/kinds.js';
+import type { JsonSchema } from '../../plan/options/option-types.js';
 import { OPTION_NAMES, OPTIONS, type OptionName } from '../../plan/options/options.js';
 import { needsToken } from '../guards/access.js';
 import type { Parameters } from '../requests/query.js';

@@ -1,7 +1,7 @@
 // The bodies and failures that several routes share. A test holds real answers to them.
 
 import { FAILURE_STATUS, type FailureCode } from '../../failures/failure.js';
-import type { JsonSchema } from '../../plan/options/kinds.js';
+import type { JsonSchema } from '../../plan/options/option-types.js';
 import { OPTION_NAMES, OPTIONS, type OptionName } from '../../plan/options/options.js';
 import {
   type Answer,

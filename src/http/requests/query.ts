@@ -1,7 +1,7 @@
 import type { FastifyRequest } from 'fastify';
 import { quoted, RowmarkError } from '../../failures/failure.js';
 import { didYouMean } from '../../failures/suggestion.js';
-import { type OptionType, textOf } from '../../plan/options/kinds.js';
+import { type OptionType, textOf } from '../../plan/options/option-types.js';
 
 export type Pairs = [string, unknown][];
 

@@ -8,7 +8,7 @@ import { type ByteSource, prepend } from '../../engine/input/source.js';
 import { areCostly, type Preparer } from '../../engine/preparation/preparer.js';
 import { quoted, RowmarkError } from '../../failures/failure.js';
 import { uploadTooLarge } from '../../plan/limit-failures.js';
-import { text } from '../../plan/options/kinds.js';
+import { text } from '../../plan/options/option-types.js';
 import { type Options, readEachOption } from '../../plan/options/options.js';
 import { deferInterruption } from '../sockets/early-response.js';
 import { MAX_FORM_OPTION_BYTES, readForm } from './multipart.js';

@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import type { OptionType } from './kinds.js';
+import type { OptionType } from './option-types.js';
 
 type EncodingLibrary = typeof import('@exodus/bytes/encoding.js');
 

@@ -15,7 +15,7 @@ import {
   textOf,
   wholeNumber,
   widths,
-} from './kinds.js';
+} from './option-types.js';
 import { TYPE_OPTIONS, WRITING_OPTIONS } from './output-options.js';
 
 export const OPTIONS = {

@@ -6,7 +6,7 @@ import { EPOCH_FORMATS } from '../values/calendar.js';
 import { datePatternError } from '../values/date-pattern.js';
 import { NUMBER_PATTERN } from '../values/number-format.js';
 import { encoding } from './encodings.js';
-import { delimiter, flag, type OptionDefinition, type OptionType, oneOf, quote } from './kinds.js';
+import { delimiter, flag, type OptionDefinition, type OptionType, oneOf, quote } from './option-types.js';
 
 const locale: OptionType<string> = {
   expects: 'a known BCP 47 tag, such as `de` or `en-GB`',

@@ -3,7 +3,7 @@
 
 import { quoted, RowmarkError } from '../../failures/failure.js';
 import { didYouMean } from '../../failures/suggestion.js';
-import type { OptionType } from '../options/kinds.js';
+import type { OptionType } from '../options/option-types.js';
 import { EPOCH_FORMATS } from '../values/calendar.js';
 import { datePatternError } from '../values/date-pattern.js';
 import type { SchemaValue } from '../values/field.js';

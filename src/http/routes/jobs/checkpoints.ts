@@ -1,7 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import { KiB } from '../../../base/units.js';
 import { RowmarkError } from '../../../failures/failure.js';
-import { type OptionType, wholeNumber } from '../../../plan/options/kinds.js';
+import { type OptionType, wholeNumber } from '../../../plan/options/option-types.js';
 import { described, INTEGER, json, listOf, object, objectOf, orNull, STRING, TIME } from '../../openapi/description.js';
 import { readJsonBody } from '../../requests/json-body.js';
 import { NO_QUERY, readParameters, readValue } from '../../requests/query.js';

@@ -1,7 +1,7 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { RowmarkError } from '../../../failures/failure.js';
 import { describeJob, isId, noSuchJob } from '../../../jobs/job.js';
-import { type OptionType, text, wholeNumber } from '../../../plan/options/kinds.js';
+import { type OptionType, text, wholeNumber } from '../../../plan/options/option-types.js';
 import { OPTIONS } from '../../../plan/options/options.js';
 import type { Job } from '../../../storage/sql/job-store.js';
 import { described, json, listOf, object, orNull, STRING } from '../../openapi/description.js';

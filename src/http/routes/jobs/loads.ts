@@ -2,7 +2,7 @@ import type { FastifyInstance } from 'fastify';
 import { KiB, MiB } from '../../../base/units.js';
 import { describeLoad } from '../../../jobs/loads.js';
 import { completeSpec, invalidSpec, LOAD_OPTIONS, SPEC_PARAMETERS } from '../../../loads/spec.js';
-import { text, wholeNumber } from '../../../plan/options/kinds.js';
+import { text, wholeNumber } from '../../../plan/options/option-types.js';
 import { OPTIONS } from '../../../plan/options/options.js';
 import { described, INTEGER, json, listOf, object, objectOf, STRING, TIME } from '../../openapi/description.js';
 import { BAD_RECORD, FAILURE, shapeOfOption, WARNINGS } from '../../openapi/shapes.js';

@@ -1,7 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import { RowmarkError } from '../../../failures/failure.js';
 import { openErrors, openRows, partition } from '../../../jobs/reading.js';
-import { wholeNumber } from '../../../plan/options/kinds.js';
+import { wholeNumber } from '../../../plan/options/option-types.js';
 import { OPTIONS, type OptionName } from '../../../plan/options/options.js';
 import { appliesTo } from '../../../plan/output.js';
 import { described, INTEGER, json, listOf, object } from '../../openapi/description.js';

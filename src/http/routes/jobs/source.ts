@@ -4,7 +4,7 @@ import parseRange from 'range-parser';
 import { partsOf } from '../../../engine/input/source.js';
 import { RowmarkError } from '../../../failures/failure.js';
 import { fileOf, notReady } from '../../../jobs/job.js';
-import { text } from '../../../plan/options/kinds.js';
+import { text } from '../../../plan/options/option-types.js';
 import type { Job } from '../../../storage/sql/job-store.js';
 import { BYTES, described } from '../../openapi/description.js';
 import { NO_QUERY } from '../../requests/query.js';

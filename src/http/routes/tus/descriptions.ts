@@ -1,4 +1,4 @@
-import { oneOf, text, wholeNumber } from '../../../plan/options/kinds.js';
+import { oneOf, text, wholeNumber } from '../../../plan/options/option-types.js';
 import { OPTIONS } from '../../../plan/options/options.js';
 import { BYTES, described, type RouteDescription } from '../../openapi/description.js';
 import { FILE_PARAMETERS } from '../../requests/submission.js';

@@ -5,7 +5,7 @@ import { FAILURE_STATUS, RowmarkError } from '../../../failures/failure.js';
 import type { DeclaredSizes } from '../../../jobs/intake.js';
 import { isUploaded, noSuchJob } from '../../../jobs/job.js';
 import { UPLOAD_IDLE_MS } from '../../../jobs/jobs.js';
-import { wholeNumber } from '../../../plan/options/kinds.js';
+import { wholeNumber } from '../../../plan/options/option-types.js';
 import type { Job } from '../../../storage/sql/job-store.js';
 import { readValue } from '../../requests/query.js';
 import { Upload } from '../../requests/upload.js';
