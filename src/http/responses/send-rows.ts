@@ -10,7 +10,7 @@ import { isHttp10 } from '../requests/proxy.js';
 import type { Upload } from '../requests/upload.js';
 import { abortResponse, endOnceUploaded } from '../sockets/early-response.js';
 import { logFailure, startResponse } from './problems.js';
-import { SpooledAnswer } from './spooled-answer.js';
+import { SpooledAnswer } from './spooled-response.js';
 
 /** A response up to this size leaves in one write, if no input is still to come. */
 const ONE_WRITE_BYTES = 64 * KiB;

@@ -6,10 +6,10 @@ import type { Options } from '../../plan/options/options.js';
 import { described, json } from '../openapi/description.js';
 import { FILE, INSPECTION, READING_FAILURES, ROWS, UPLOAD_FAILURES } from '../openapi/shapes.js';
 import { FILE_PARAMETERS, receive, type Submission } from '../requests/submission.js';
-import { answerUpload } from '../responses/answer-upload.js';
 import { sendEarly, startResponse } from '../responses/problems.js';
 import { sendParse } from '../responses/send-rows.js';
 import type { RouteContext } from './context.js';
+import { answerUpload } from './handle-upload.js';
 
 const TAKES_A_FILE = {
   options: () => true,

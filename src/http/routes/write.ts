@@ -4,9 +4,9 @@ import { openJson } from '../../engine/input/json/open.js';
 import { invalidOption } from '../../plan/options/options.js';
 import { BYTES, described, listOf, STRING } from '../openapi/description.js';
 import { FILE, UPLOAD_FAILURES } from '../openapi/shapes.js';
-import { answerUpload } from '../responses/answer-upload.js';
 import { sendParse } from '../responses/send-rows.js';
 import type { RouteContext } from './context.js';
+import { answerUpload } from './handle-upload.js';
 
 const WRITE = described({
   name: 'write',

@@ -3,7 +3,7 @@ import { KiB } from '../../base/units.js';
 import type { Options } from '../../plan/options/options.js';
 import { mustSpoolUpload } from '../requests/proxy.js';
 import { hasForm, receive, type Submission } from '../requests/submission.js';
-import type { RouteContext } from '../routes/context.js';
+import type { RouteContext } from './context.js';
 
 /** A spooled upload up to this size waits in memory. */
 const IN_MEMORY_BYTES = 256 * KiB;
