@@ -11,13 +11,13 @@ import type { Storage } from '../storage/storage.js';
 import { checkExposure, guardAccess } from './guards/access.js';
 import { ParseLimit } from './guards/parse-limit.js';
 import type { Route } from './openapi/document.js';
-import { answerClientError, sendProblem } from './responses/problems.js';
+import { handleClientError, sendProblem } from './responses/problems.js';
 import { addConsoleRoutes } from './routes/console.js';
 import { addOpenApiRoutes, watchRoutes } from './routes/docs.js';
 import { addHealthRoutes } from './routes/health.js';
 import { addCheckpointRoutes } from './routes/jobs/checkpoints.js';
 import { addEventsRoute } from './routes/jobs/events.js';
-import { addLifecycleRoutes } from './routes/jobs/jobs.js';
+import { addJobRoutes } from './routes/jobs/jobs.js';
 import { addLoadRoutes } from './routes/jobs/loads.js';
 import { addRowRoutes } from './routes/jobs/rows.js';
 import { addSourceRoute } from './routes/jobs/source.js';
@@ -28,18 +28,18 @@ import { addUploadRoutes } from './routes/tus/uploads.js';
 import { addWriteRoute } from './routes/write.js';
 import type { ServiceSettings } from './settings.js';
 import { drainAcceptQueue } from './sockets/accept-queue.js';
-import { closeWhenIdle, watchUnused } from './sockets/idle-timeout.js';
+import { closeWhenIdle, trackIdleConnections } from './sockets/idle-timeout.js';
 
 /** Room for a few thousand `column` options in the URL. */
 const MAX_HEADER_BYTES = 64 * KiB;
 
 /** How often a stopping service closes the connections whose requests have finished. */
-const SWEEP_MS = 100;
+const CLOSE_IDLE_EVERY_MS = 100;
 
 const ROUTES = [
   addParseRoutes,
   addWriteRoute,
-  addLifecycleRoutes,
+  addJobRoutes,
   addUploadRoutes,
   addEventsRoute,
   addRowRoutes,
@@ -73,7 +73,7 @@ export async function buildService(settings: ServiceSettings): Promise<Service> 
     http: { maxHeaderSize: MAX_HEADER_BYTES },
     connectionTimeout: settings.idleSeconds * 1000,
     keepAliveTimeout: settings.idleSeconds * 1000,
-    clientErrorHandler: answerClientError,
+    clientErrorHandler: handleClientError,
     frameworkErrors: sendProblem,
     rewriteUrl: overrideUploadMethod,
     return503OnClosing: false,
@@ -86,10 +86,10 @@ export async function buildService(settings: ServiceSettings): Promise<Service> 
   app.decorate('spooling', { spoolUploads: settings.spoolUploads, minFreeBytes: settings.minFreeBytes });
   const stopping = new AbortController();
   setMaxListeners(0, stopping.signal);
-  // A client may shut its sending side and still read the answer.
+  // A client may half-close the connection and still read the response.
   Object.assign(app.server, { httpAllowHalfOpen: true });
   closeWhenIdle(app.server, settings.idleSeconds);
-  const closeUnused = watchUnused(app.server);
+  const closeIdleConnections = trackIdleConnections(app.server);
 
   // Routes read bodies themselves, as streams, whatever type they claim to be.
   // Even with a parser for every type, Fastify would refuse a malformed one.
@@ -121,9 +121,9 @@ export async function buildService(settings: ServiceSettings): Promise<Service> 
   addTusHeaders(app);
   drainAcceptQueue(app);
   guardAccess(app, settings);
-  let sweep: NodeJS.Timeout | undefined;
+  let shutdownTimer: NodeJS.Timeout | undefined;
   app.addHook('onRequest', (_request, _reply, done) => {
-    done(sweep && new RowmarkError('busy', 'The service is stopping. Try again shortly.'));
+    done(shutdownTimer && new RowmarkError('busy', 'The service is stopping. Try again shortly.'));
   });
   app.addHook('onReady', async () => {
     engine.pool.start();
@@ -131,10 +131,10 @@ export async function buildService(settings: ServiceSettings): Promise<Service> 
   });
   app.addHook('preClose', async () => {
     stopping.abort();
-    sweep = setInterval(closeUnused, SWEEP_MS);
+    shutdownTimer = setInterval(closeIdleConnections, CLOSE_IDLE_EVERY_MS);
   });
   app.addHook('onClose', async () => {
-    clearInterval(sweep);
+    clearInterval(shutdownTimer);
     await storage.close();
     await engine.close();
   });

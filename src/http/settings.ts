@@ -2,7 +2,7 @@ import type { Targets } from '../loads/targets.js';
 import { flag, type OptionType, oneOf, wholeNumber } from '../plan/options/option-types.js';
 import { ENGINE_SETTINGS, type SettingDefinition, type SettingsOf } from '../plan/settings.js';
 
-/** Node takes an empty address for every interface, which a variable that was left blank must not bring about. */
+/** Node treats an empty address as every interface. A blank variable must not expose the service that way. */
 const address: OptionType<string> = {
   expects: 'a host name or an IP address',
   placeholder: 'address',
@@ -38,7 +38,7 @@ const origins = listOf('origins with no path, such as `https://app.example.com`,
   return `${protocol}//${host}`;
 });
 
-/** Checked where it is used, since a value that is refused here is printed, password and all. */
+/** Validated where it is used, since an error here would print the value with its password. */
 const url: OptionType<string> = { expects: 'a URL', placeholder: 'url', read: (given) => given.trim() || undefined };
 
 export const SERVICE_SETTINGS = {

@@ -1,5 +1,5 @@
-// Who may use the service. Without a token it trusts its own machine, but not the web pages that are open there:
-// `Origin` tells of a page that calls it, and `Host` of one whose name has been pointed at this machine.
+// Access control. Without a token the service trusts its own machine, but not web pages open in a browser there: the
+// `Origin` check stops cross-site requests (CSRF), and the `Host` check stops DNS rebinding.
 
 import { hash, timingSafeEqual } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
@@ -7,13 +7,13 @@ import { BlockList, isIPv4, isIPv6 } from 'node:net';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { quoted, RowmarkError } from '../../failures/failure.js';
 import type { ServiceSettings } from '../settings.js';
-import { answerPreflight, isPreflight, shareWith } from './cors.js';
+import { allowOrigin, answerPreflight, isPreflight } from './cors.js';
 
 const LOOPBACK = new BlockList();
 LOOPBACK.addSubnet('127.0.0.0', 8);
 LOOPBACK.addAddress('::1', 'ipv6');
 
-/** No other name counts, whatever it resolves to today. */
+/** No DNS lookup: `localhost` is the only name that counts as loopback. */
 function isLoopback(host: string): boolean {
   if (isIPv4(host)) return host.startsWith('127.');
   return /^localhost\.?$/i.test(host) || (isIPv6(host) && LOOPBACK.check(host, 'ipv6'));
@@ -41,21 +41,21 @@ export function guardAccess(
   app: FastifyInstance,
   { token, allowedHosts = [], corsOrigin = [] }: ServiceSettings,
 ): void {
-  // Digests have one length, so the comparison does not give away the token's either.
+  // Digests have a fixed length, so the comparison does not leak the token's length either.
   const expected = token === undefined ? undefined : digest(token);
-  const takesAnyHost = allowedHosts.includes('*') || (expected !== undefined && allowedHosts.length === 0);
+  const allowsAnyHost = allowedHosts.includes('*') || (expected !== undefined && allowedHosts.length === 0);
 
   app.addHook('onRequest', (request, reply, done) => {
     const { host, origin } = request.headers;
-    if (!takesAnyHost && host !== undefined) checkHost(host, allowedHosts);
+    if (!allowsAnyHost && host !== undefined) checkHost(host, allowedHosts);
     if (corsOrigin.length > 0) reply.header('vary', 'Origin');
     if (origin !== undefined) {
       if (corsOrigin.includes(origin) || corsOrigin.includes('*')) {
-        shareWith(origin, reply);
+        allowOrigin(origin, reply);
         if (isPreflight(request)) return answerPreflight(request, reply);
       } else checkOwnOrigin(origin, request.headers);
     }
-    // The route that matched decides, as a path has many spellings.
+    // Use the matched route, since one path can be encoded in many ways.
     if (expected && needsToken(request.method, request.routeOptions.url ?? request.url)) {
       checkToken(expected, request, reply);
     }
@@ -71,7 +71,7 @@ function checkHost(host: string, allowedHosts: string[]): void {
   throw new RowmarkError('forbidden', message);
 }
 
-/** A proxy may end TLS and change `Host`, so the browser's own verdict comes first. No page can forge that header. */
+/** A proxy may terminate TLS and rewrite `Host`, so `Sec-Fetch-Site` takes precedence. A page cannot forge it. */
 function checkOwnOrigin(origin: string, { host, 'sec-fetch-site': site }: IncomingHttpHeaders): void {
   const own = host?.toLowerCase() ?? '';
   const ownOrigins = [`http://${own.replace(/:80$/, '')}`, `https://${own.replace(/:443$/, '')}`];

@@ -1,4 +1,4 @@
-// What a browser must be told before a page from another origin can use the service.
+// CORS headers, for pages from the origins in `--cors-origin`.
 
 import type { FastifyReply, FastifyRequest } from 'fastify';
 
@@ -9,14 +9,14 @@ const EXPOSED_HEADERS = [
   'Rowmark-Warnings, X-Request-Id',
 ].join(', ');
 
-/** The longest that Chromium remembers a preflight. */
+/** The longest that Chromium caches a preflight. */
 const PREFLIGHT_SECONDS = 7200;
 
-export function shareWith(origin: string, reply: FastifyReply): void {
+export function allowOrigin(origin: string, reply: FastifyReply): void {
   reply.headers({ 'access-control-allow-origin': origin, 'access-control-expose-headers': EXPOSED_HEADERS });
 }
 
-/** tus has an OPTIONS request of its own, which is none. */
+/** tus has its own OPTIONS request, which is not a preflight. */
 export function isPreflight({ method, headers }: FastifyRequest): boolean {
   return method === 'OPTIONS' && headers['access-control-request-method'] !== undefined;
 }

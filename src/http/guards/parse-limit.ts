@@ -1,6 +1,6 @@
 import { RowmarkError } from '../../failures/failure.js';
 
-/** Lets a bounded number of parses run, and refuses the rest at once: a queue would only hold their uploads open. */
+/** Limits concurrent parses. Extra ones are refused at once, since queueing would only hold their uploads open. */
 export class ParseLimit {
   readonly #maxParses: number;
   #running = 0;
@@ -14,7 +14,7 @@ export class ParseLimit {
   }
 
   /** Throws if a parse would be refused at this moment. */
-  checkRoom(): void {
+  checkCapacity(): void {
     if (this.#running >= this.#maxParses) {
       throw new RowmarkError(
         'busy',
@@ -24,7 +24,7 @@ export class ParseLimit {
   }
 
   async run<Result>(parse: () => Promise<Result>): Promise<Result> {
-    this.checkRoom();
+    this.checkCapacity();
     this.#running++;
     try {
       return await parse();

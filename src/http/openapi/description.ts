@@ -1,5 +1,5 @@
-// How a route describes itself: `app.get(url, described({ … }), handler)`. Nothing here checks a request. Routes do
-// that with the same tables of parameters, and give their own messages.
+// Each route carries its OpenAPI description: `app.get(url, described({ … }), handler)`. Nothing here validates a
+// request. Routes do that with the same parameter tables, and give their own messages.
 
 import type { FailureCode } from '../../failures/failure.js';
 import type { JsonSchema } from '../../plan/options/option-types.js';
@@ -9,18 +9,18 @@ import type { Parameters } from '../requests/query.js';
 /** A body's shape under each of its media types. */
 export type Content = Record<string, JsonSchema>;
 
-export interface Answer {
+export interface ResponseDescription {
   summary: string;
   content?: Content;
   /** What each header says. */
   headers?: Record<string, string>;
 }
 
-/** In the order of the page. */
+/** OpenAPI tags, in the order that the docs page shows them. */
 export const TOPICS = ['Files', 'Jobs', 'Uploads', 'Checkpoints', 'Loads', 'Service'] as const;
 
 export interface RouteDescription {
-  /** What a generated client calls it. */
+  /** The `operationId`: the method's name in a generated client. */
   name: string;
   topic: (typeof TOPICS)[number];
   summary: string;
@@ -31,11 +31,11 @@ export interface RouteDescription {
   /** The parameters and headers that must be given. */
   required?: string[];
   body?: Content;
-  answers: Record<number, Answer>;
-  /** Beside those that any route can have: of access, of a wrong option or id, and of a busy service. */
+  answers: Record<number, ResponseDescription>;
+  /** In addition to those that every route has: access denied, a wrong option or id, and a busy service. */
   failures?: FailureCode[];
   /** Headers that its 4xx answers can have. */
-  refusalHeaders?: Answer['headers'];
+  refusalHeaders?: ResponseDescription['headers'];
 }
 
 declare module 'fastify' {
@@ -48,7 +48,11 @@ export function described(description: RouteDescription): { config: { descriptio
   return { config: { description } };
 }
 
-export function json(summary: string, shape: JsonSchema, headers?: Answer['headers']): Answer {
+export function json(
+  summary: string,
+  shape: JsonSchema,
+  headers?: ResponseDescription['headers'],
+): ResponseDescription {
   return { summary, content: { 'application/json': shape }, headers };
 }
 
@@ -77,7 +81,7 @@ export function orNull(shape: JsonSchema): JsonSchema {
 
 export const STRING: JsonSchema = { type: 'string' };
 export const BOOLEAN: JsonSchema = { type: 'boolean' };
-/** Offsets pass 2^32, which a generated client must be told. */
+/** Offsets can exceed 2^32, so generated clients need 64 bits. */
 export const INTEGER: JsonSchema = { type: 'integer', format: 'int64' };
 export const TIME: JsonSchema = { type: 'string', format: 'date-time' };
 export const BYTES: JsonSchema = { type: 'string', format: 'binary' };

@@ -6,7 +6,7 @@ import type { JsonSchema } from '../../plan/options/option-types.js';
 import { OPTION_NAMES, OPTIONS, type OptionName } from '../../plan/options/options.js';
 import { needsToken } from '../guards/access.js';
 import type { Parameters } from '../requests/query.js';
-import { type Answer, type Content, type RouteDescription, STRING, TOPICS } from './description.js';
+import { type Content, type ResponseDescription, type RouteDescription, STRING, TOPICS } from './description.js';
 import { PROBLEM, shapeOfOption } from './shapes.js';
 
 export interface Route {
@@ -34,7 +34,7 @@ const FAILURES_OF_ANY_ROUTE: FailureCode[] = [
   'storage_unusable',
 ];
 
-const FAILURE_HEADERS: Record<string, Answer['headers']> = {
+const FAILURE_HEADERS: Record<string, ResponseDescription['headers']> = {
   401: { 'WWW-Authenticate': 'Asks for a bearer token.' },
   503: { 'Retry-After': 'Seconds to wait before trying again.' },
 };
@@ -45,8 +45,8 @@ export function describeApi(routes: Route[], hasToken: boolean): object {
   for (const { method, url, description } of routes) {
     if (!description) continue;
     const path = url.replace(PATH_PARAMETER, '{$1}');
-    const isTwin = method === 'HEAD' && routes.some((other) => other.method === 'GET' && other.url === url);
-    const operation = describeOperation(method, url, isTwin ? asHead(description) : description, hasToken);
+    const mirrorsGet = method === 'HEAD' && routes.some((other) => other.method === 'GET' && other.url === url);
+    const operation = describeOperation(method, url, mirrorsGet ? asHead(description) : description, hasToken);
     paths[path] = { ...paths[path], [method.toLowerCase()]: operation };
   }
 
@@ -54,7 +54,7 @@ export function describeApi(routes: Route[], hasToken: boolean): object {
   return {
     openapi: '3.1.0',
     info: { title: 'Rowmark', version, description },
-    // Relative to the document, so that it holds behind a proxy.
+    // Relative to the document, so that it works behind a proxy.
     servers: [{ url: '.' }],
     tags: TOPICS.map((name) => ({ name })),
     paths: referToNamedShapes(paths, schemas),
@@ -83,7 +83,7 @@ function describeOperation(method: string, url: string, description: RouteDescri
     operationId: name,
     tags: [topic],
     summary: summary.replaceAll('`', ''),
-    // An empty requirement says that a request may go without.
+    // An empty security requirement makes the token optional.
     security: isGuarded ? [{ token: [] }, ...(hasToken ? [] : [{}])] : [],
     parameters: [
       ...inPath.map((name) => ({
@@ -99,8 +99,8 @@ function describeOperation(method: string, url: string, description: RouteDescri
     ],
     requestBody: body && { content: describeContent(body) },
     responses: mapValues(
-      { ...answers, ...failureAnswers(codes, method !== 'HEAD', description.refusalHeaders) },
-      describeAnswer,
+      { ...answers, ...failureResponses(codes, method !== 'HEAD', description.refusalHeaders) },
+      describeResponse,
     ),
   };
 }
@@ -121,12 +121,12 @@ function describeOption(name: OptionName): object {
   return { name, in: 'query', description, schema: shapeOfOption(name) };
 }
 
-function failureAnswers(
+function failureResponses(
   codes: FailureCode[],
   hasBody: boolean,
-  refusalHeaders: Answer['headers'],
-): Record<string, Answer> {
-  const answers: Record<string, Answer> = {};
+  refusalHeaders: ResponseDescription['headers'],
+): Record<string, ResponseDescription> {
+  const answers: Record<string, ResponseDescription> = {};
   for (const status of new Set(codes.map((code) => FAILURE_STATUS[code]))) {
     const listed = [...new Set(codes)].filter((code) => FAILURE_STATUS[code] === status).map((code) => `\`${code}\``);
     const content = hasBody ? { 'application/problem+json': PROBLEM } : undefined;
@@ -136,7 +136,7 @@ function failureAnswers(
   return answers;
 }
 
-function describeAnswer({ summary, content, headers }: Answer): object {
+function describeResponse({ summary, content, headers }: ResponseDescription): object {
   return {
     description: summary,
     headers: headers && mapValues(headers, (description) => ({ description, schema: STRING })),

@@ -1,10 +1,9 @@
-// The bodies and failures that several routes share. A test holds real answers to them.
+// JSON Schemas and failure codes that several routes share. A test validates real responses against them.
 
 import { FAILURE_STATUS, type FailureCode } from '../../failures/failure.js';
 import type { JsonSchema } from '../../plan/options/option-types.js';
 import { OPTION_NAMES, OPTIONS, type OptionName } from '../../plan/options/options.js';
 import {
-  type Answer,
   BOOLEAN,
   BYTES,
   type Content,
@@ -12,6 +11,7 @@ import {
   listOf,
   object,
   orNull,
+  type ResponseDescription,
   STRING,
   TIME,
 } from './description.js';
@@ -45,17 +45,17 @@ export const WARNINGS = listOf(
 const DIALECT = object(optionMembers(OPTION_NAMES.filter((name) => OPTIONS[name].group === 'input')), 'Dialect');
 const POSITION = { start: INTEGER, end: INTEGER, line: INTEGER };
 
-const FINDINGS = {
+const META_MEMBERS = {
   dialect: DIALECT,
   columns: listOf(object({ name: STRING, label: orNull(STRING), type: STRING }, 'Column')),
   sourceColumns: listOf(STRING),
   warnings: WARNINGS,
 };
 
-const META = object(FINDINGS, 'Meta');
+const META = object(META_MEMBERS, 'Meta');
 const ROW = object({ ...POSITION, data: { type: ['object', 'array'] }, 'extra?': listOf(orNull(STRING)) }, 'Row');
-const FAULT = object({ code: STRING, message: STRING, raw: STRING, 'column?': STRING });
-export const BAD_RECORD = object({ ...POSITION, error: FAULT }, 'BadRecord');
+const RECORD_ERROR = object({ code: STRING, message: STRING, raw: STRING, 'column?': STRING });
+export const BAD_RECORD = object({ ...POSITION, error: RECORD_ERROR }, 'BadRecord');
 const RECORDS = listOf({ anyOf: [ROW, BAD_RECORD] });
 
 const SUMMARY = object(
@@ -78,7 +78,7 @@ export const STREAM_LINE: JsonSchema = {
   anyOf: [object({ meta: META }), ROW, BAD_RECORD, object({ summary: SUMMARY }), object({ fatal: FAILURE })],
 };
 
-export const ROWS: Answer = {
+export const ROWS: ResponseDescription = {
   summary: 'The records in the chosen `format`. With `bare`, their values alone.',
   headers: { 'Rowmark-Warnings': 'The codes of the warnings so far, where the format has no place for them.' },
   content: {
@@ -92,7 +92,7 @@ export const ROWS: Answer = {
 };
 
 export const INSPECTION = object(
-  { ...FINDINGS, schema: { type: 'object', description: 'A Frictionless Table Schema.' }, preview: RECORDS },
+  { ...META_MEMBERS, schema: { type: 'object', description: 'A Frictionless Table Schema.' }, preview: RECORDS },
   'Inspection',
 );
 
@@ -105,7 +105,7 @@ export const JOB = object(
     indexed: INTEGER,
     rows: INTEGER,
     errors: INTEGER,
-    ...FINDINGS,
+    ...META_MEMBERS,
     dialect: orNull(DIALECT),
     createdAt: TIME,
     'upload?': object({ offset: INTEGER, length: orNull(INTEGER) }),

@@ -5,7 +5,10 @@ import { RowmarkError } from '../../failures/failure.js';
 import type { Pairs } from './query.js';
 import { Upload } from './upload.js';
 
-/** The members of the JSON object in the body, under any content type. Call it before the route's first pause. */
+/**
+ * The members of the JSON object in the body, under any content type. Call it before the route's first `await`, or an
+ * interrupted upload goes unnoticed.
+ */
 export async function readJsonBody(request: FastifyRequest, maxBytes: number, example: string): Promise<Pairs> {
   const wayOut = `Send a JSON object such as ${example}.`;
   const tooLarge = (): RowmarkError =>
@@ -25,5 +28,5 @@ export async function readJsonBody(request: FastifyRequest, maxBytes: number, ex
     throw new RowmarkError('bad_request', `The body is not JSON. ${wayOut}`);
   }
   if (typeof value === 'object' && value !== null && !Array.isArray(value)) return Object.entries(value);
-  throw new RowmarkError('bad_request', `The body is no object. ${wayOut}`);
+  throw new RowmarkError('bad_request', `The body is not a JSON object. ${wayOut}`);
 }

@@ -1,4 +1,4 @@
-// A form with one file and any number of options. Options may follow the file, so the file waits on disk.
+// A form with one file and any number of options. Options may follow the file, so the file is spooled to disk.
 
 import type { FileHandle } from 'node:fs/promises';
 import type { Readable } from 'node:stream';
@@ -14,8 +14,8 @@ import { isOptionName } from '../../plan/options/options.js';
 /** Room for a name and a schema field for each of 100,000 columns. */
 export const MAX_FORM_OPTION_BYTES = 32 * MiB;
 
-/** What a part counts for beside its name and value, so that empty ones are bounded too. */
-const PART_BYTES = 64;
+/** Added to the size of each part, so that the number of empty parts is limited too. */
+const PART_OVERHEAD_BYTES = 64;
 
 const STEP_BYTES = 256 * KiB;
 
@@ -47,9 +47,9 @@ export async function readForm(
       fileHwm: STEP_BYTES,
       limits: { fieldSize: MAX_FORM_OPTION_BYTES },
     });
-    parser.on('field', (name = '', value, _isNameCut, isCut) => {
-      optionBytes += PART_BYTES + name.length + value.length;
-      if (isCut || optionBytes > MAX_FORM_OPTION_BYTES) parser.destroy(optionsTooLarge());
+    parser.on('field', (name = '', value, _isNameTruncated, isTruncated) => {
+      optionBytes += PART_OVERHEAD_BYTES + name.length + value.length;
+      if (isTruncated || optionBytes > MAX_FORM_OPTION_BYTES) parser.destroy(optionsTooLarge());
       else form.fields.push([name, value]);
     });
     parser.on('file', (_name, part, filename) => {

@@ -1,5 +1,5 @@
-// What a request tells of a reverse proxy on its way. Once a response has begun, nginx sends no more of the request's
-// body and nothing can make it go on, so this must be known beforehand. A wrong yes costs only a temporary file.
+// Detects a reverse proxy from a request's headers. Once a response has begun, nginx stops forwarding the request's
+// body for good, so the upload must be spooled first. A false positive costs only a temporary file.
 
 import type { IncomingMessage } from 'node:http';
 import type { FastifyRequest } from 'fastify';
@@ -16,7 +16,7 @@ const PROXY_HEADERS = ['via', 'forwarded', 'x-forwarded-for', 'x-forwarded-host'
 /** Nearly every HTTP client sends one of these by itself. */
 const CLIENT_HEADERS = ['user-agent', 'accept', 'accept-encoding'];
 
-/** Whether the whole upload must have arrived before its answer begins. */
+/** Whether the whole upload must arrive before the response begins. */
 export function mustSpoolUpload({ raw, server }: FastifyRequest): boolean {
   const { spoolUploads } = server.spooling;
   if (spoolUploads !== 'auto') return spoolUploads === 'always';
@@ -40,9 +40,9 @@ function hasNginxHeaderOrder({ rawHeaders, headers }: IncomingMessage): boolean 
 }
 
 /**
- * Whether the sender of an HTTP/1.0 request can read a chunked answer all the same. `Connection: close` and `TE` belong
- * to HTTP/1.1, so a sender of either knows that version. nginx sends the first, and decodes chunks.
+ * Whether an HTTP/1.0 client can read a chunked response anyway. `Connection: close` and `TE` belong to HTTP/1.1, so a
+ * client that sends either knows that version. nginx sends the first, and decodes chunks.
  */
-export function readsChunks({ headers: { connection = '', te = '' } }: IncomingMessage): boolean {
+export function acceptsChunked({ headers: { connection = '', te = '' } }: IncomingMessage): boolean {
   return /\bclose\b/i.test(connection) || /\bchunked\b/i.test(String(te));
 }

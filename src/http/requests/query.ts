@@ -5,7 +5,7 @@ import { type OptionType, textOf } from '../../plan/options/option-types.js';
 
 export type Pairs = [string, unknown][];
 
-/** What a route takes beside the options. */
+/** A route's own parameters, as opposed to parse options. */
 export type Parameters = Record<string, { type: OptionType<unknown>; summary: string }>;
 
 export type ValuesOf<Known extends Parameters> = {
@@ -51,7 +51,7 @@ export function readParameters<Known extends Parameters>(given: Pairs, known: Kn
   throw new RowmarkError('unknown_option', `This route has no parameter ${quoted(name)}.${wayOut}`, { option: name });
 }
 
-/** Route options that refuse a query. Were it ignored, `?expected=0` or `?from=8` would seem to have been obeyed. */
+/** Route options that refuse any query parameter. Ignoring `?expected=0` or `?from=8` would look like success. */
 export const NO_QUERY = {
   onRequest: async (request: FastifyRequest): Promise<void> => void readParameters(queryOf(request), {}),
 };

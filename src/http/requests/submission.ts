@@ -17,7 +17,7 @@ import { readWhole, Upload } from './upload.js';
 
 /** A file and its options, however they were sent. */
 export interface Submission {
-  /** The caller's to close. */
+  /** The caller must close it. */
   source: ByteSource;
   options: Options;
   filename?: string;
@@ -52,7 +52,7 @@ export async function receive(
 
   if (!isForm) {
     const { options, filename = dispositionName(request) } =
-      knownQueries.get(request.url) ?? (await readQuery(request, preparer));
+      queryCache.get(request.url) ?? (await readQuery(request, preparer));
     if (wantsWhole?.(Number(length), options)) {
       const whole = await readWhole(request.raw);
       return { source: prepend(whole), options, filename, whole };
@@ -62,9 +62,9 @@ export async function receive(
   }
 
   const { values, rest: query } = takeParameters(queryOf(request), FILE_PARAMETERS);
-  // A mistake in the query need not wait for the upload. Conflicts must, as the form may hold the missing option.
+  // Refuse an invalid query before the upload. Conflicts are checked later: the form may have a missing option.
   readEachOption(query.filter((pair) => !areCostly([pair])));
-  // Made before the first pause, so that it sees a cut.
+  // Created before the first `await`, so that it notices an interrupted upload.
   const body = new Upload(request.raw, maxBodyBytes);
   let spool: FileHandle | undefined;
   try {
@@ -82,11 +82,11 @@ export async function receive(
   }
 }
 
-/** A program sends the same URL with every file, and reading its options takes as long as parsing a small one. */
-const knownQueries = new Map<string, Pick<Submission, 'options' | 'filename'>>();
-const MAX_KNOWN_QUERIES = 64;
+/** Options by URL. Programs send the same URL with every file, and reading it takes as long as a small parse. */
+const queryCache = new Map<string, Pick<Submission, 'options' | 'filename'>>();
+const MAX_CACHED_QUERIES = 64;
 
-/** A worker may read them, and an upload that is cut meanwhile must still be seen to be. */
+/** Options may be read on a worker. If the upload is interrupted meanwhile, that is reported afterwards. */
 export function readOptionsBeforeBody({ raw }: FastifyRequest, preparer: Preparer, given: Pairs): Promise<Options> {
   return preparer.readOptions(given).finally(deferInterruption(raw));
 }
@@ -100,8 +100,8 @@ async function readQuery(
     options: Object.freeze(await readOptionsBeforeBody(request, preparer, rest)),
     filename: values.filename,
   };
-  if (knownQueries.size === MAX_KNOWN_QUERIES) knownQueries.clear();
-  knownQueries.set(request.url, read);
+  if (queryCache.size === MAX_CACHED_QUERIES) queryCache.clear();
+  queryCache.set(request.url, read);
   return read;
 }
 

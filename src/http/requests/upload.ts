@@ -20,7 +20,7 @@ export class Upload implements ByteSource {
   readonly #request: IncomingMessage;
   readonly #body: ByteSource;
   readonly #minFreeBytes: number | undefined;
-  /** The one read of the body that may run at a time. */
+  /** The read of the body that is in progress. Only one may run at a time. */
   #reading: Promise<unknown> | undefined;
   #failure: unknown;
 
@@ -51,18 +51,18 @@ export class Upload implements ByteSource {
     }
     if (this.#failure) throw this.#failure;
     this.#replayedBytes = this.#spilledBytes = 0;
-    return this.#alone(this.#body.read(into));
+    return this.#trackRead(this.#body.read(into));
   }
 
-  /** Takes the body in for as long as `isBlocked` says so. */
+  /** Spills the body to disk while `isBlocked` returns true. */
   async spillWhile(isBlocked: () => boolean): Promise<void> {
     while (isBlocked() && !this.#failure && !this.#body.ended) {
       if (this.#reading) await this.#reading;
-      else await this.#alone(this.#spillOnce());
+      else await this.#trackRead(this.#spillOnce());
     }
   }
 
-  /** Takes in all of the body. No answer has begun, so a failure is thrown at once. */
+  /** Spools the whole body to disk. No response has begun, so a failure is thrown at once. */
   async spool(): Promise<void> {
     await this.spillWhile(() => true);
     this.#spillBuffer = undefined;
@@ -84,14 +84,15 @@ export class Upload implements ByteSource {
       await writeFully(this.#spill, this.#spillBuffer.subarray(0, count), this.#spilledBytes);
       this.#spilledBytes += count;
     } catch (error) {
-      // The parse meets it after the bytes that came before. The client hears of it only once it has sent the rest.
+      // The parse gets the error after the bytes spilled so far. Discard the rest of the body, since the client reads
+      // the response only once it has sent everything.
       this.#failure = error;
       await this.#body.close();
       this.#request.resume();
     }
   }
 
-  #alone<Result>(read: Promise<Result>): Promise<Result> {
+  #trackRead<Result>(read: Promise<Result>): Promise<Result> {
     const finish = (): void => {
       this.#reading = undefined;
     };
@@ -100,7 +101,7 @@ export class Upload implements ByteSource {
   }
 }
 
-/** A body whose stated length is small. */
+/** Reads a body with a small `Content-Length` into memory. */
 export function readWhole(request: IncomingMessage): Promise<Buffer> {
   return new Promise((resolve, reject) => {
     const parts: Buffer[] = [];

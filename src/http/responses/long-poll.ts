@@ -1,8 +1,8 @@
 import type { FastifyReply } from 'fastify';
 
 /**
- * Runs `work` for a request that waits for something. Its signal aborts when the client leaves, the service stops or
- * `seconds` are up. Meanwhile the connection does not count as idle.
+ * Runs `work` for a long poll or an event stream, with the idle timeout suspended. Its signal aborts when the client
+ * disconnects, the service stops or `seconds` have passed.
  */
 export async function longPoll<Result>(
   reply: FastifyReply,

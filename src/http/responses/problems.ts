@@ -18,13 +18,13 @@ function describeProblem({ code, message, details }: RowmarkError): { status: nu
 /** Counts a failure, and logs its code alone: a message may quote the user's data. */
 export function logFailure(request: FastifyRequest, failure: RowmarkError): void {
   request.server.countFailure(failure.code);
-  const isOurs = FAILURE_STATUS[failure.code] >= 500 && failure.code !== 'busy';
-  if (isOurs) request.log.error({ code: failure.code, err: failure.cause }, 'request failed');
+  const isServerError = FAILURE_STATUS[failure.code] >= 500 && failure.code !== 'busy';
+  if (isServerError) request.log.error({ code: failure.code, err: failure.cause }, 'request failed');
   else request.log.info({ code: failure.code }, 'request refused');
 }
 
 export function sendProblem(error: unknown, request: FastifyRequest, reply: FastifyReply): void {
-  const failure = isFastifyRefusal(error) ? new RowmarkError('bad_request', error.message) : toFailure(error);
+  const failure = isFastifyClientError(error) ? new RowmarkError('bad_request', error.message) : toFailure(error);
   logFailure(request, failure);
   const { status, body } = describeProblem(failure);
   if (status === FAILURE_STATUS.busy || failure.code === 'not_ready') reply.header('retry-after', RETRY_AFTER_SECONDS);
@@ -33,13 +33,13 @@ export function sendProblem(error: unknown, request: FastifyRequest, reply: Fast
   sendEarly(reply.header('content-type', PROBLEM_TYPE), status, body, failure);
 }
 
-/** Sends a whole answer to a request whose upload may still be running. */
+/** Sends a complete response while the request's upload may still be arriving. */
 export function sendEarly(reply: FastifyReply, status: number, body: string | Buffer, failure?: RowmarkError): void {
   startResponse(reply.header('content-length', Buffer.byteLength(body)), status).write(body);
   endOnceUploaded(reply.request.raw, reply.raw, failure);
 }
 
-function isFastifyRefusal(error: unknown): error is Error {
+function isFastifyClientError(error: unknown): error is Error {
   return error instanceof Error && 'statusCode' in error && Number(error.statusCode) < 500;
 }
 
@@ -50,9 +50,9 @@ export function startResponse(reply: FastifyReply, status: number): ServerRespon
 }
 
 /** For bytes that Node's HTTP parser rejects, so that no route sees them. */
-export function answerClientError(error: Error, socket: Socket): void {
+export function handleClientError(error: Error, socket: Socket): void {
   if (reportInterruption(socket, truncated())) return;
-  // The parser also rejects each piece that follows. They are dropped, so that a busy sender still gets the answer.
+  // The parser also rejects every later packet. Ignore those, so that a client that is still sending gets the response.
   if (socket.writableEnded) return;
   if (!socket.writable || systemCodeOf(error) === 'ECONNRESET') {
     socket.destroy();

@@ -10,18 +10,18 @@ import { isHttp10 } from '../requests/proxy.js';
 import type { Upload } from '../requests/upload.js';
 import { abortResponse, endOnceUploaded } from '../sockets/early-response.js';
 import { logFailure, startResponse } from './problems.js';
-import { SpooledAnswer } from './spooled-response.js';
+import { SpooledResponse } from './spooled-response.js';
 
 /** A response up to this size leaves in one write, if no input is still to come. */
 const ONE_WRITE_BYTES = 64 * KiB;
 
-/** A write holds this thread while the system copies it. Between slices, other requests have their turn. */
+/** A write blocks this thread while the OS copies it. Other requests run between slices. */
 const SLICE_BYTES = 512 * KiB;
 
-/** A client that reads takes a piece well within this time. */
+/** A write that takes longer than this means that the client is not reading. */
 const BLOCKED_AFTER_MS = 50;
 
-/** Sends a parse at the client's pace, and closes it. `upload` is its input, if that may still be arriving. */
+/** Sends a parse with backpressure, and closes it. `upload` is its input, if that may still be arriving. */
 export async function sendParse(reply: FastifyReply, parse: Parse, upload?: Upload): Promise<void> {
   reply.raw.once('close', () => parse.cancel());
   try {
@@ -43,69 +43,75 @@ async function sendRendering(reply: FastifyReply, rendering: Rendering, upload?:
   }
 }
 
-interface Answer extends Pick<Rendering, 'parts'>, Partial<Pick<Rendering, 'fatal'>> {
+interface PendingResponse extends Pick<Rendering, 'parts'>, Partial<Pick<Rendering, 'fatal'>> {
   status: number;
   headers: Record<string, string | number>;
-  /** Asked for as the response starts, when most is known. */
+  /** Called as late as possible: when the response starts. */
   warningCodes?(): string[];
 }
 
 /** The response starts with the first part, so a failure before that still has a status and headers of its own. */
-export async function sendParts(reply: FastifyReply, answer: Answer, upload?: Upload): Promise<void> {
+export async function sendParts(reply: FastifyReply, pending: PendingResponse, upload?: Upload): Promise<void> {
   const { raw: request } = reply.request;
-  const first = await gather(answer.parts, upload && !upload.ended ? 0 : ONE_WRITE_BYTES);
+  const first = await gather(pending.parts, upload && !upload.ended ? 0 : ONE_WRITE_BYTES);
   if (first.isAll && request.complete) {
-    start(reply, answer, { 'content-length': first.bytes.length }).end(first.bytes);
+    start(reply, pending, { 'content-length': first.bytes.length }).end(first.bytes);
     return;
   }
-  const taken = [first.bytes, first.next ?? new Uint8Array()].filter(({ length }) => length > 0);
-  if (isHttp10(request) && !('content-length' in answer.headers)) return sendSpooled(reply, answer, taken);
-  await stream(reply, start(reply, answer), answer, taken, upload);
+  const firstParts = [first.bytes, first.next ?? new Uint8Array()].filter(({ length }) => length > 0);
+  if (isHttp10(request) && !('content-length' in pending.headers)) return sendSpooled(reply, pending, firstParts);
+  await stream(reply, start(reply, pending), pending, firstParts, upload);
 }
 
-/** Gives an answer over HTTP/1.0 an end that a cut one lacks: its length, or else a final chunk. */
-async function sendSpooled(reply: FastifyReply, answer: Answer, taken: Uint8Array[]): Promise<void> {
-  const spooled = new SpooledAnswer(reply, taken, answer.parts);
+/** Makes truncation detectable over HTTP/1.0, with a `Content-Length` or else with chunked encoding. */
+async function sendSpooled(reply: FastifyReply, pending: PendingResponse, firstParts: Uint8Array[]): Promise<void> {
+  const spooled = new SpooledResponse(reply, firstParts, pending.parts);
   try {
     await spooled.fill();
     const { size, isFinished, failure } = spooled;
-    const lastWords = failure && answer.fatal?.(failure);
-    // Output with no way to tell of a failure leaves that to the status.
-    if (failure && !lastWords) throw failure;
-    // The byte that never comes makes a failed answer an error to the client.
-    const length = lastWords ? size + lastWords.length + 1 : size;
-    const framing: Answer['headers'] = isFinished ? { 'content-length': length } : { 'transfer-encoding': 'chunked' };
-    await stream(reply, start(reply, answer, framing), { ...answer, parts: spooled.replay() }, []);
+    const fatalLine = failure && pending.fatal?.(failure);
+    // If the format cannot carry a failure, the HTTP status reports it.
+    if (failure && !fatalLine) throw failure;
+    // Declare one byte more than is sent, so that the client sees a failed response as an error.
+    const length = fatalLine ? size + fatalLine.length + 1 : size;
+    const framing: PendingResponse['headers'] = isFinished
+      ? { 'content-length': length }
+      : { 'transfer-encoding': 'chunked' };
+    await stream(reply, start(reply, pending, framing), { ...pending, parts: spooled.replay() }, []);
   } finally {
     await spooled.close();
   }
 }
 
-function start(reply: FastifyReply, answer: Answer, framing: Answer['headers'] = {}): ServerResponse {
-  const warnings = answer.warningCodes?.().join(', ');
+function start(
+  reply: FastifyReply,
+  pending: PendingResponse,
+  framing: PendingResponse['headers'] = {},
+): ServerResponse {
+  const warnings = pending.warningCodes?.().join(', ');
   if (warnings) reply.header('rowmark-warnings', warnings);
-  return startResponse(reply.headers(answer.headers).headers(framing), answer.status);
+  return startResponse(reply.headers(pending.headers).headers(framing), pending.status);
 }
 
-/** Writes `taken`, which has already come out of the parts, and then the rest of them. */
+/** Writes `firstParts`, which were already read from `parts`, and then the rest. */
 async function stream(
   { request }: FastifyReply,
   response: ServerResponse,
-  { parts, fatal }: Answer,
-  taken: Uint8Array[],
+  { parts, fatal }: PendingResponse,
+  firstParts: Uint8Array[],
   upload?: Upload,
 ): Promise<void> {
   try {
-    if (taken.length === 0) response.flushHeaders();
-    for (const part of taken) await writeInSlices(response, part, upload);
+    if (firstParts.length === 0) response.flushHeaders();
+    for (const part of firstParts) await writeInSlices(response, part, upload);
     for await (const part of parts) await writeInSlices(response, part, upload);
     endOnceUploaded(request.raw, response);
   } catch (error) {
     const failure = toFailure(error);
     logFailure(request, failure);
-    const lastWords = fatal?.(failure);
-    if (lastWords) response.write(lastWords);
-    // The response lets go of what it has written on the next tick.
+    const fatalLine = fatal?.(failure);
+    if (fatalLine) response.write(fatalLine);
+    // Node flushes the response's writes on the next tick.
     await new Promise(setImmediate);
     abortResponse(request.raw, failure);
   }
@@ -133,7 +139,7 @@ async function writeInSlices(response: ServerResponse, bytes: Uint8Array, upload
   }
 }
 
-/** Resolves once the socket no longer needs the bytes, whose memory is then used again. */
+/** Resolves once the socket no longer needs the bytes, so that their memory can be reused. */
 function write(response: ServerResponse, bytes: Uint8Array, upload?: Upload): Promise<void> {
   return new Promise((resolve, reject) => {
     if (response.destroyed) return reject(cancelled());

@@ -1,5 +1,5 @@
-// HTTP/1.0 has no final chunk. An answer of unknown length ends when the connection closes, which the system also does
-// for a process that was killed. So the answer is first written to a temporary file, and sent with its length.
+// HTTP/1.0 has no chunked encoding. A response of unknown length ends when the connection closes, so a killed process
+// would look like success. The response is therefore spooled to a temporary file, and sent with its length.
 
 import type { FileHandle } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
@@ -12,16 +12,16 @@ import { cancelled, partsOf } from '../../engine/input/source.js';
 import type { Parts } from '../../engine/output/render.js';
 import { type RowmarkError, toFailure } from '../../failures/failure.js';
 import { keepReserve } from '../../storage/disk-reserve.js';
-import { readsChunks } from '../requests/proxy.js';
+import { acceptsChunked } from '../requests/proxy.js';
 
 /** Well within the time that proxies wait for a response to begin: 60 s for nginx, and half of that for some. */
-const MAX_SILENCE_MS = 10_000;
+const MAX_SPOOL_MS = 10_000;
 
-/** How much is written between two looks at the disk's free space. */
+/** Bytes written between two checks of free disk space. */
 const RESERVE_STEP_BYTES = MiB;
 
-/** An answer that waits on disk: all of it, or its start if the rest can follow in chunks. */
-export class SpooledAnswer {
+/** A response spooled to disk: all of it, or only its start if the client accepts the rest in chunks. */
+export class SpooledResponse {
   /** Bytes on disk. */
   size = 0;
   /** Whether the parts came to their end, or to `failure`. */
@@ -32,30 +32,30 @@ export class SpooledAnswer {
   readonly #parts: Parts;
   #file: FileHandle | undefined;
   #allowedBytes = 0;
-  /** Taken from the parts, and not on disk. */
+  /** Read from `parts`, and not yet on disk. */
   readonly #unwritten: Uint8Array[];
 
-  /** `taken` has already come out of `parts`. */
-  constructor(reply: FastifyReply, taken: Uint8Array[], parts: Parts) {
+  /** `firstParts` were already read from `parts`. */
+  constructor(reply: FastifyReply, firstParts: Uint8Array[], parts: Parts) {
     this.#reply = reply;
-    this.#unwritten = taken;
+    this.#unwritten = firstParts;
     this.#parts = parts;
   }
 
   async fill(): Promise<void> {
     const { raw: request } = this.#reply.request;
-    const canStopEarly = readsChunks(request);
-    const deadline = canStopEarly ? performance.now() + MAX_SILENCE_MS : Infinity;
+    const canStopEarly = acceptsChunked(request);
+    const deadline = canStopEarly ? performance.now() + MAX_SPOOL_MS : Infinity;
     const idleMs = request.socket.timeout ?? 0;
-    // The silence is ours, unless the upload is still to come.
+    // The client is waiting for us, so suspend the idle timeout, unless the upload is still arriving.
     if (request.complete || request.method === 'GET') request.socket.setTimeout(0);
     try {
       while (!this.isFinished && performance.now() < deadline) {
-        await this.#writeTaken();
-        await this.#take();
+        await this.#flush();
+        await this.#readPart();
       }
     } catch (error) {
-      // Chunks need no disk.
+      // If the disk fails, fall back to chunked encoding.
       if (!canStopEarly) throw error;
     } finally {
       request.socket.setTimeout(idleMs);
@@ -79,7 +79,7 @@ export class SpooledAnswer {
     await this.#file?.close();
   }
 
-  async #take(): Promise<void> {
+  async #readPart(): Promise<void> {
     try {
       if (this.#reply.raw.destroyed) throw cancelled();
       const { value: part } = await this.#parts.next();
@@ -91,7 +91,7 @@ export class SpooledAnswer {
     }
   }
 
-  async #writeTaken(): Promise<void> {
+  async #flush(): Promise<void> {
     this.#file ??= await openTemporaryFile();
     for (let part = this.#unwritten[0]; part; part = this.#unwritten[0]) {
       if (this.size + part.length > this.#allowedBytes) {

@@ -7,7 +7,7 @@ import { quoted, RowmarkError } from '../../failures/failure.js';
 import { described, STRING } from '../openapi/description.js';
 
 /** Only the service's own files run, and with no Trusted Types policy, no script can turn a text into markup. */
-const POLICY = [
+const CONTENT_SECURITY_POLICY = [
   "default-src 'none'",
   ...['script', 'style', 'img', 'connect'].map((kind) => `${kind}-src 'self'`),
   "base-uri 'none'",
@@ -62,7 +62,7 @@ export function addConsoleRoutes(app: FastifyInstance): void {
     reply.headers({
       etag,
       'cache-control': 'no-cache',
-      'content-security-policy': POLICY,
+      'content-security-policy': CONTENT_SECURITY_POLICY,
       'x-content-type-options': 'nosniff',
     });
     return reply.request.headers['if-none-match'] === etag ? reply.code(304).send() : reply.type(type).send(bytes);
@@ -74,7 +74,7 @@ export function addConsoleRoutes(app: FastifyInstance): void {
   );
 }
 
-/** A request only ever picks from this list, so no path is made from what it says. */
+/** Requests only look names up in this map, so path traversal is impossible. */
 async function readAssets(): Promise<Map<string, Asset>> {
   const built = join(createRequire(import.meta.url).resolve('#package'), '../dist/src');
   const assets = new Map<string, Asset>();

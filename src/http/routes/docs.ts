@@ -26,7 +26,8 @@ const plugins = [() => ({ wrapComponents: { responseBody } })];
 SwaggerUIBundle({ url: 'openapi.json', dom_id: '#api', deepLinking: true, plugins });
 `;
 
-const POLICY = "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'; frame-ancestors 'none'";
+const CONTENT_SECURITY_POLICY =
+  "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'; frame-ancestors 'none'";
 
 const SCRIPT = 'text/javascript; charset=utf-8';
 const LIBRARY_FILES = new Map([
@@ -76,7 +77,7 @@ export function addOpenApiRoutes(app: FastifyInstance, routes: Route[], hasToken
 
   app.get('/docs', GET_PAGE, ({ url }, reply) => {
     if (/^[^?]*\/(\?|$)/.test(url)) return reply.redirect('../docs', 308);
-    return reply.type('text/html; charset=utf-8').header('content-security-policy', POLICY).send(PAGE);
+    return reply.type('text/html; charset=utf-8').header('content-security-policy', CONTENT_SECURITY_POLICY).send(PAGE);
   });
 
   app.get<{ Params: { file: string } }>('/docs/:file', GET_FILE, ({ params: { file } }, reply) => {

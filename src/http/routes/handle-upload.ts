@@ -9,25 +9,25 @@ import type { RouteContext } from './context.js';
 const IN_MEMORY_BYTES = 256 * KiB;
 
 /**
- * Runs `answer` as one of the admitted parses, for a route whose answer grows with its upload. Behind a proxy the whole
- * upload comes first, and takes no parse's place while it arrives. A form is always read whole.
+ * Runs `respond` under the parse limit, for a route whose response grows with its upload. Behind a proxy the upload is
+ * spooled first, and does not count towards the limit while it arrives. A form is always read whole.
  */
-export async function answerUpload(
+export async function handleUpload(
   request: FastifyRequest,
   { engine, parseLimit }: RouteContext,
-  answer: (submission: Submission) => Promise<void>,
+  respond: (submission: Submission) => Promise<void>,
   wantsWhole?: (bytes: number, options: Options) => boolean,
 ): Promise<void> {
   if (!mustSpoolUpload(request) || hasForm(request)) {
-    return parseLimit.run(async () => answer(await receive(request, engine, wantsWhole)));
+    return parseLimit.run(async () => respond(await receive(request, engine, wantsWhole)));
   }
 
-  parseLimit.checkRoom();
+  parseLimit.checkCapacity();
   const { upload, whole, ...submission } = await receive(request, engine, (bytes) => bytes <= IN_MEMORY_BYTES);
   try {
     await upload?.spool();
     const isWanted = whole && wantsWhole?.(whole.length, submission.options);
-    await parseLimit.run(() => answer({ ...submission, whole: isWanted ? whole : undefined }));
+    await parseLimit.run(() => respond({ ...submission, whole: isWanted ? whole : undefined }));
   } finally {
     await upload?.close();
   }

@@ -21,7 +21,7 @@ declare module 'fastify' {
 const LATENCY_SECONDS = [0.001, 0.005, 0.025, 0.1, 0.25, 1, 2.5, 10, 60, 300, 1800];
 
 /** Well within a scrape's usual time limit. */
-const DATABASE_PATIENCE_MS = 2000;
+const DATABASE_TIMEOUT_MS = 2000;
 
 const GET_METRICS = described({
   name: 'getMetrics',
@@ -59,7 +59,7 @@ function measureRequests(app: FastifyInstance, registry: Registry): void {
   });
   app.addHook('onRequest', (request, { raw }, done) => {
     const began = performance.now();
-    // Fastify's onResponse would miss a response that is broken off.
+    // Fastify's onResponse would miss an aborted response.
     raw.once('close', () => {
       const route = request.routeOptions.url;
       const status = raw.headersSent ? raw.statusCode : FAILURE_STATUS.cancelled;
@@ -93,22 +93,22 @@ function measureTraffic(server: Server, registry: Registry): void {
   });
   const sum = (kind: keyof typeof closed): number =>
     [...open].reduce((bytes, each) => bytes + each[kind], closed[kind]);
-  addTotal(registry, 'rowmark_received_bytes_total', 'Bytes read from clients.', () => sum('bytesRead'));
-  addTotal(registry, 'rowmark_sent_bytes_total', 'Bytes written to clients.', () => sum('bytesWritten'));
-  addLevel(registry, 'rowmark_connections', 'Open connections.', () => open.size);
+  addCounter(registry, 'rowmark_received_bytes_total', 'Bytes read from clients.', () => sum('bytesRead'));
+  addCounter(registry, 'rowmark_sent_bytes_total', 'Bytes written to clients.', () => sum('bytesWritten'));
+  addGauge(registry, 'rowmark_connections', 'Open connections.', () => open.size);
 }
 
 function measureEngine({ engine: { totals, pool }, parseLimit }: RouteContext, registry: Registry): void {
-  addTotal(registry, 'rowmark_parsed_bytes_total', 'Bytes of the records that were parsed.', () => totals.bytes);
-  addTotal(registry, 'rowmark_rows_total', 'Rows that were parsed.', () => totals.rows);
-  addTotal(registry, 'rowmark_bad_records_total', 'Bad records that were reported or skipped.', () => totals.errors);
-  addLevel(registry, 'rowmark_pool_workers', 'Worker threads.', () => pool.size);
-  addLevel(registry, 'rowmark_pool_tasks', 'Tasks that run on a worker or wait for one.', () => pool.depth);
-  addLevel(registry, 'rowmark_parses', 'Requests that count towards --max-parses.', () => parseLimit.running);
-  addLevel(registry, 'rowmark_parse_memory_bytes', 'Shared memory that parses hold.', heapBytesInUse);
+  addCounter(registry, 'rowmark_parsed_bytes_total', 'Bytes of the records that were parsed.', () => totals.bytes);
+  addCounter(registry, 'rowmark_rows_total', 'Rows that were parsed.', () => totals.rows);
+  addCounter(registry, 'rowmark_bad_records_total', 'Bad records that were reported or skipped.', () => totals.errors);
+  addGauge(registry, 'rowmark_pool_workers', 'Worker threads.', () => pool.size);
+  addGauge(registry, 'rowmark_pool_tasks', 'Tasks that run on a worker or wait for one.', () => pool.depth);
+  addGauge(registry, 'rowmark_parses', 'Requests that count towards --max-parses.', () => parseLimit.running);
+  addGauge(registry, 'rowmark_parse_memory_bytes', 'Shared memory that parses hold.', heapBytesInUse);
 }
 
-/** Gives the function that brings the counts up to date. It never fails, and never waits for long. */
+/** Returns a function that refreshes the job counts. It never throws, and has a short timeout. */
 function measureJobs(store: JobStore, registry: Registry): () => Promise<void> {
   const registers = [registry];
   const jobs = new Gauge({ name: 'rowmark_jobs', help: 'Stored jobs.', labelNames: ['state'], registers });
@@ -123,7 +123,7 @@ function measureJobs(store: JobStore, registry: Registry): () => Promise<void> {
       .finally(() => {
         counting = undefined;
       });
-    const counts = await Promise.race([counting, setTimeout(DATABASE_PATIENCE_MS, undefined, { ref: false })]);
+    const counts = await Promise.race([counting, setTimeout(DATABASE_TIMEOUT_MS, undefined, { ref: false })]);
     isUp.set(counts ? 1 : 0);
     jobs.reset();
     for (const [state, count] of Object.entries(counts ?? {})) jobs.set({ state }, count);
@@ -131,7 +131,7 @@ function measureJobs(store: JobStore, registry: Registry): () => Promise<void> {
 }
 
 /** A count that is kept elsewhere, and read only by a scrape. */
-function addTotal(registry: Registry, name: string, help: string, read: () => number): void {
+function addCounter(registry: Registry, name: string, help: string, read: () => number): void {
   const collect = (): void => {
     counter.reset();
     counter.inc(read());
@@ -139,6 +139,6 @@ function addTotal(registry: Registry, name: string, help: string, read: () => nu
   const counter = new Counter({ name, help, registers: [registry], collect });
 }
 
-function addLevel(registry: Registry, name: string, help: string, read: () => number): void {
+function addGauge(registry: Registry, name: string, help: string, read: () => number): void {
   const gauge: Gauge = new Gauge({ name, help, registers: [registry], collect: () => gauge.set(read()) });
 }

@@ -9,7 +9,7 @@ import { FILE_PARAMETERS, receive, type Submission } from '../requests/submissio
 import { sendEarly, startResponse } from '../responses/problems.js';
 import { sendParse } from '../responses/send-rows.js';
 import type { RouteContext } from './context.js';
-import { answerUpload } from './handle-upload.js';
+import { handleUpload } from './handle-upload.js';
 
 const TAKES_A_FILE = {
   options: () => true,
@@ -40,13 +40,13 @@ export function addParseRoutes(app: FastifyInstance, context: RouteContext): voi
   const isSmall = (bytes: number, options: Options): boolean => isSmallFile(bytes, options, engine.settings);
 
   app.post('/v1/parse', PARSE, (request, reply) => {
-    const answer = async ({ source, options, upload, whole }: Submission): Promise<void> => {
+    const respond = async ({ source, options, upload, whole }: Submission): Promise<void> => {
       const rows = whole && engine.parseSmall(whole, options);
       if (!rows) return sendParse(reply, await engine.open(source, options), upload);
       reply.header('content-type', ROW_STREAM_TYPE).header('content-length', rows.length);
       startResponse(reply, 200).end(rows, 'latin1');
     };
-    return answerUpload(request, context, answer, isSmall);
+    return handleUpload(request, context, respond, isSmall);
   });
 
   app.post('/v1/inspect', INSPECT, (request, reply) =>

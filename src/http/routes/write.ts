@@ -6,7 +6,7 @@ import { BYTES, described, listOf, STRING } from '../openapi/description.js';
 import { FILE, UPLOAD_FAILURES } from '../openapi/shapes.js';
 import { sendParse } from '../responses/send-rows.js';
 import type { RouteContext } from './context.js';
-import { answerUpload } from './handle-upload.js';
+import { handleUpload } from './handle-upload.js';
 
 const WRITE = described({
   name: 'write',
@@ -36,7 +36,7 @@ const WRITE = described({
 
 export function addWriteRoute(app: FastifyInstance, context: RouteContext): void {
   app.post('/v1/write', WRITE, (request, reply) =>
-    answerUpload(request, context, async ({ source, options, upload }) => {
+    handleUpload(request, context, async ({ source, options, upload }) => {
       const { format = 'csv' } = options;
       if (format !== 'csv' && format !== 'tsv') {
         await source.close();

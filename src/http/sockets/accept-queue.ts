@@ -1,14 +1,14 @@
-// Node accepts one connection for each turn of its event loop. With hundreds of busy clients a turn lasts a good part of
-// a second, so a newcomer, be it a health check, would wait for minutes without even a 503. While connections keep
-// coming, new requests therefore stand back: turns become short, and the system's queue empties at once.
+// Node accepts one connection per turn of the event loop. With hundreds of busy clients a turn takes a good part of a
+// second, so a new connection, even a health check, would wait for minutes without so much as a 503. New requests are
+// therefore paused while connections keep arriving: turns become short, and the OS's accept queue drains at once.
 
 import type { FastifyInstance } from 'fastify';
 import { deferInterruption } from './early-response.js';
 
-/** Connections may never stop coming. This many is a whole queue of them, at Node's default length. */
-const MAX_NEWCOMERS = 512;
+/** Bounds the pause if connections never stop arriving. It is a full accept queue, at Node's default backlog. */
+const MAX_ACCEPTS = 512;
 
-/** Turns stay slow until the parses that are running have ended, which large ones may not do for long. */
+/** Bounds the pause in time: turns stay slow until the running parses end, and large ones run for long. */
 const MAX_WAIT_MS = 5000;
 
 export function drainAcceptQueue(app: FastifyInstance): void {
@@ -16,13 +16,13 @@ export function drainAcceptQueue(app: FastifyInstance): void {
   let hasAccepted = false;
 
   const afterTurn = (deadline: number, accepted: number): void => {
-    if (hasAccepted && accepted < MAX_NEWCOMERS && performance.now() < deadline) {
+    if (hasAccepted && accepted < MAX_ACCEPTS && performance.now() < deadline) {
       hasAccepted = false;
       setImmediate(afterTurn, deadline, accepted + 1);
       return;
     }
-    // One at a time, so that a small parse has given its place back before the next asks for one.
-    for (const goOn of waiting ?? []) setImmediate(goOn);
+    // One per callback, so that a small parse frees its slot in the parse limit before the next needs one.
+    for (const resume of waiting ?? []) setImmediate(resume);
     waiting = undefined;
   };
 
@@ -35,9 +35,9 @@ export function drainAcceptQueue(app: FastifyInstance): void {
 
   app.addHook('onRequest', ({ raw }, _, done) => {
     if (!waiting) return done();
-    const passCutOn = deferInterruption(raw);
+    const replayInterruption = deferInterruption(raw);
     waiting.push(() => {
-      passCutOn();
+      replayInterruption();
       done();
     });
   });

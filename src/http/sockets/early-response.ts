@@ -1,5 +1,5 @@
-// How a response ends while its request may still be arriving. Closing a socket with unread bytes resets it, and the
-// client loses whatever it has not read yet, so an early answer first lets the upload run out.
+// Ends a response while its request may still be arriving. Closing a socket with unread bytes sends a TCP reset, and
+// the client loses whatever it has not read yet, so the rest of the upload is drained first.
 
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
@@ -9,34 +9,35 @@ import { RowmarkError } from '../../failures/failure.js';
 /** How long an upload that was refused for its size may go on. */
 const OVERSIZE_GRACE_MS = 10_000;
 
-const CUT = 'rowmark:cut';
+const INTERRUPTED = 'rowmark:interrupted';
 
 /**
- * Calls `listener` if the request's body breaks off while the client can still read. Node tells only the server about
- * that, and leaves the request waiting.
+ * Calls `listener` if the request's body is interrupted while the client can still read. Node reports that only to the
+ * server, and leaves the request waiting.
  */
 export function onUploadInterrupted(request: IncomingMessage, listener: (failure: RowmarkError) => void): void {
   const { socket } = request;
-  socket.once(CUT, listener);
-  request.once('end', () => socket.off(CUT, listener));
+  socket.once(INTERRUPTED, listener);
+  request.once('end', () => socket.off(INTERRUPTED, listener));
 }
 
-/** Returns whether a request was being read from the socket, and will answer for it. */
+/** Returns whether a request was reading from the socket. If so, its route sends the response. */
 export function reportInterruption(socket: Socket, failure: RowmarkError): boolean {
-  return socket.emit(CUT, failure);
+  return socket.emit(INTERRUPTED, failure);
 }
 
-/** For a request whose route has yet to start. Call the result as it does, and a cut in between reaches it after all. */
+/** Holds back an interruption until the route is listening. Call the result when the route starts, to deliver it. */
 export function deferInterruption({ socket }: IncomingMessage): () => void {
-  let cut: RowmarkError | undefined;
+  let interruption: RowmarkError | undefined;
   const keep = (failure: RowmarkError): void => {
-    cut = failure;
+    interruption = failure;
   };
-  socket.on(CUT, keep);
+  socket.on(INTERRUPTED, keep);
   return () => {
-    socket.off(CUT, keep);
-    // The route first takes the bytes that came before the cut.
-    if (cut) setImmediate((failure) => reportInterruption(socket, failure) || socket.destroySoon(), cut);
+    socket.off(INTERRUPTED, keep);
+    // Let the route first read the bytes that arrived before the interruption.
+    if (interruption)
+      setImmediate((failure) => reportInterruption(socket, failure) || socket.destroySoon(), interruption);
   };
 }
 
@@ -47,13 +48,17 @@ export function truncated(): RowmarkError {
   );
 }
 
-/** Whether no more of the upload is to be waited for after this failure. */
+/** Whether this failure means that the rest of the upload will not arrive. */
 export function endsUpload(failure: RowmarkError | undefined): boolean {
   return failure?.code === 'truncated' || failure?.code === 'timeout';
 }
 
 /** Throws the rest of the upload away, and calls `then` when no more can come. */
-function drain(request: IncomingMessage, failure: RowmarkError | undefined, then: (isCut: boolean) => void): void {
+function drain(
+  request: IncomingMessage,
+  failure: RowmarkError | undefined,
+  then: (isInterrupted: boolean) => void,
+): void {
   if (request.complete || endsUpload(failure) || request.socket.readableEnded) {
     request.resume();
     then(!request.complete);
@@ -61,9 +66,9 @@ function drain(request: IncomingMessage, failure: RowmarkError | undefined, then
   }
   const timer =
     failure?.code === 'upload_too_large' ? setTimeout(() => request.destroy(), OVERSIZE_GRACE_MS).unref() : undefined;
-  const finish = (isCut: boolean): void => {
+  const finish = (isInterrupted: boolean): void => {
     clearTimeout(timer);
-    then(isCut);
+    then(isInterrupted);
   };
   onUploadInterrupted(request, () => finish(true));
   finished(request.resume(), (error) => finish(Boolean(error)));
@@ -73,13 +78,13 @@ export function endOnceUploaded(request: IncomingMessage, response: ServerRespon
   const { socket } = request;
   // Node closes a connection that is not kept alive as soon as its response ends.
   if (response.shouldKeepAlive) response.end();
-  drain(request, failure, (isCut) => {
+  drain(request, failure, (isInterrupted) => {
     if (!response.writableEnded) response.end();
-    if (isCut) socket.destroySoon();
+    if (isInterrupted) socket.destroySoon();
   });
 }
 
-/** Closes the connection short of the response's final chunk or stated length, which every HTTP client takes for a failure. */
+/** Closes the connection before the final chunk or the declared length, so every HTTP client reports a failure. */
 export function abortResponse(request: IncomingMessage, failure: RowmarkError): void {
   const { socket } = request;
   socket.end();

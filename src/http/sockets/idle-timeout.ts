@@ -1,30 +1,30 @@
-// Connections on which nothing happens.
+// Closes idle connections: after `--idle-seconds`, and at shutdown.
 
 import type { Server } from 'node:http';
 import type { Socket } from 'node:net';
 import { RowmarkError } from '../../failures/failure.js';
 import { reportInterruption } from './early-response.js';
 
-/** How long a stalled client has to take the answer that says so. */
-const LAST_WORDS_MS = 1000;
+/** How long a stalled client has to read the timeout response. */
+const RESPONSE_GRACE_MS = 1000;
 
-/** Node would close a connection that times out without a word. A stalled upload is told why, and where to go on. */
+/** Node would close a timed-out connection silently. A stalled upload is told why, and where to resume. */
 export function closeWhenIdle(server: Server, idleSeconds: number): void {
   server.on('timeout', (socket: Socket) => {
     const failure = new RowmarkError(
       'timeout',
       `The connection moved no byte for ${idleSeconds} s. Send the upload again, or the rest of it with base, or raise --idle-seconds. If a proxy held it back, start the service with --spool-uploads always.`,
     );
-    if (reportInterruption(socket, failure)) socket.setTimeout(LAST_WORDS_MS);
+    if (reportInterruption(socket, failure)) socket.setTimeout(RESPONSE_GRACE_MS);
     else socket.destroy();
   });
 }
 
 /**
- * Gives a function that closes the connections with no request under way. Node's own leaves those that have never sent
- * a byte, such as a browser's spare one, and they would hold up a stopping service.
+ * Returns a function that closes the connections with no request in progress. Node's `closeIdleConnections` skips those
+ * that never sent a byte, such as a browser's preconnect, and they would delay shutdown.
  */
-export function watchUnused(server: Server): () => void {
+export function trackIdleConnections(server: Server): () => void {
   const sockets = new Set<Socket>();
   server.on('connection', (socket) => {
     sockets.add(socket);

@@ -12,7 +12,7 @@ export const consumerName: OptionType<string> = {
   read: (given) => (/^\P{Cc}{1,200}$/u.test(given) ? given : undefined),
 };
 
-const MOVE = {
+const SET_BODY = {
   offset: { type: wholeNumber(0), summary: "A boundary: a row's `end` or a summary's `next`." },
   expected: { type: wholeNumber(0), summary: 'Where the checkpoint must stand now.' },
 };
@@ -39,7 +39,7 @@ const SET = described({
   name: 'setCheckpoint',
   topic: 'Checkpoints',
   summary: 'Moves a checkpoint. A move backwards needs `expected`.',
-  body: { 'application/json': objectOf(MOVE, ['offset']) },
+  body: { 'application/json': objectOf(SET_BODY, ['offset']) },
   answers: { 200: json('The checkpoint, once it is durable.', CHECKPOINT) },
   failures: ['options_too_large', 'not_ready', 'checkpoint_conflict', 'not_a_boundary', 'disk_full'],
 });
@@ -61,7 +61,7 @@ export function addCheckpointRoutes(app: FastifyInstance, { jobs }: RouteContext
 
   app.put<ConsumerRoute>('/v1/jobs/:id/checkpoints/:consumer', { ...SET, ...NO_QUERY }, async (request) => {
     const consumer = readValue('consumer', consumerName, request.params.consumer);
-    const { offset, expected } = readParameters(await readJsonBody(request, 4 * KiB, EXAMPLE), MOVE);
+    const { offset, expected } = readParameters(await readJsonBody(request, 4 * KiB, EXAMPLE), SET_BODY);
     const message = `offset is missing. Send a body such as ${EXAMPLE}.`;
     if (offset === undefined) throw new RowmarkError('invalid_option', message, { option: 'offset' });
     return checkpoints.set(await jobs.get(request.params.id), consumer, offset, expected);

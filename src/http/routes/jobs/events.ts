@@ -3,13 +3,13 @@ import type { FastifyInstance } from 'fastify';
 import { toFailure } from '../../../failures/failure.js';
 import { describeJob } from '../../../jobs/job.js';
 import { described, STRING } from '../../openapi/description.js';
-import { isHttp10, readsChunks } from '../../requests/proxy.js';
+import { acceptsChunked, isHttp10 } from '../../requests/proxy.js';
 import { NO_QUERY } from '../../requests/query.js';
 import { longPoll } from '../../responses/long-poll.js';
 import { logFailure, startResponse } from '../../responses/problems.js';
 import type { JobRoute, RouteContext } from '../context.js';
 
-/** No one reads progress faster. */
+/** Throttles progress events. */
 const MIN_GAP_MS = 100;
 
 /** Proxies close a stream that is silent for long. */
@@ -27,7 +27,7 @@ export function addEventsRoute(app: FastifyInstance, { jobs, stopping }: RouteCo
   app.get<JobRoute>('/v1/jobs/:id/events', { ...FOLLOW, ...NO_QUERY }, async (request, reply) => {
     const { id } = await jobs.get(request.params.id);
     reply.headers({ 'content-type': 'text/event-stream', 'cache-control': 'no-store', 'x-accel-buffering': 'no' });
-    if (isHttp10(request.raw) && readsChunks(request.raw)) reply.header('transfer-encoding', 'chunked');
+    if (isHttp10(request.raw) && acceptsChunked(request.raw)) reply.header('transfer-encoding', 'chunked');
     const response = startResponse(reply, 200);
     const heartbeat = setInterval(() => response.write(':\n\n'), HEARTBEAT_MS);
     try {

@@ -22,7 +22,7 @@ const LIST_PARAMETERS = {
 };
 
 export const WAIT_PARAMETERS = {
-  wait: { type: wholeNumber(0, 3600), summary: 'Seconds to hold the request for the end.' },
+  wait: { type: wholeNumber(0, 3600), summary: 'Long poll: seconds to wait for it to finish or fail.' },
 };
 
 const MAX_KEY_CHARACTERS = 255;
@@ -62,7 +62,7 @@ const DELETE = described({
   answers: { 204: { summary: 'It is gone.' } },
 });
 
-export function addLifecycleRoutes(app: FastifyInstance, { engine, jobs, parseLimit, stopping }: RouteContext): void {
+export function addJobRoutes(app: FastifyInstance, { engine, jobs, parseLimit, stopping }: RouteContext): void {
   app.post('/v1/jobs', CREATE, (request, reply) =>
     parseLimit.run(async () => {
       const key = idempotencyKeyOf(request);

@@ -13,12 +13,12 @@ import { sendParts } from '../../responses/send-rows.js';
 import type { JobRoute, RouteContext } from '../context.js';
 import { idempotencyKeyOf, WAIT_PARAMETERS } from './jobs.js';
 
-const ORDER = {
+const LOAD_PARAMETERS = {
   target: { type: text, summary: 'The name, in lower case, of a `ROWMARK_TARGET_<NAME>` that the service has.' },
   ...SPEC_PARAMETERS,
 };
 
-const BODY: Parameters = { ...ORDER };
+const BODY: Parameters = { ...LOAD_PARAMETERS };
 for (const name of LOAD_OPTIONS) {
   const schema = name === 'schema' ? { type: ['object', 'string'] } : shapeOfOption(name);
   BODY[name] = { type: { ...text, schema }, summary: OPTIONS[name].summary };
@@ -57,7 +57,7 @@ const CREATE = described({
   summary: "Loads a job's rows into a PostgreSQL table, each exactly once. It waits for the job to be ready.",
   headers: { 'Idempotency-Key': { type: text, summary: 'A request that is sent again with it gets the same load.' } },
   body: { 'application/json': objectOf(BODY, ['target', 'table']) },
-  answers: { 202: json('The load, which goes on by itself.', LOAD, { Location: "The load's address." }) },
+  answers: { 202: json('The load, which runs in the background.', LOAD, { Location: "The load's address." }) },
   failures: ['options_too_large', 'idempotency_mismatch', 'unknown_column', 'missing_column', 'disk_full'],
 });
 
@@ -83,7 +83,7 @@ const RESUME_BODY = {
 const RESUME = described({
   name: 'resumeLoad',
   topic: 'Loads',
-  summary: 'Lets a failed append or upsert go on from its last commit. A load that is running or done stays as it is.',
+  summary: 'Resumes a failed append or upsert from its last commit. A load that is running or done stays as it is.',
   body: { 'application/json': objectOf(RESUME_BODY, []) },
   answers: { 202: json('The load.', LOAD) },
   failures: ['options_too_large', 'target_refused', 'disk_full'],
@@ -108,9 +108,9 @@ export function addLoadRoutes(
 ): void {
   app.post<JobRoute>('/v1/jobs/:id/loads', { ...CREATE, ...NO_QUERY }, async (request, reply) => {
     const given = (await readJsonBody(request, 4 * MiB, EXAMPLE)).filter(([, value]) => value !== null);
-    // Refuses a name that is neither the order's nor an option for loads.
+    // Refuses a key that is neither a load parameter nor an option that loads accept.
     readParameters(given, BODY);
-    const { values, rest } = takeParameters(given, ORDER);
+    const { values, rest } = takeParameters(given, LOAD_PARAMETERS);
     if (values.target === undefined) throw invalidSpec('target', `target is missing. Send a body such as ${EXAMPLE}.`);
     const { id } = request.params;
     const asked = { order: completeSpec(values), options: await engine.preparer.readOptions(rest) };

@@ -60,7 +60,7 @@ export function addRowRoutes(app: FastifyInstance, { engine, jobs, parseLimit }:
         let job = await jobs.get(request.params.id);
         if (values.consumer !== undefined && options.from === undefined) {
           options.from = (await jobs.checkpoints.get(job, values.consumer)).offset;
-          // The index may have moved on since the job was read, and the checkpoint with it.
+          // The index, and so the checkpoint, may have advanced since the job was read.
           if (options.from > job.indexed) job = await jobs.get(job.id);
         }
         await sendParse(reply, await open(jobs.context, job, options));

@@ -63,7 +63,7 @@ export function addSourceRoute(app: FastifyInstance, { jobs, parseLimit }: Route
   });
 }
 
-/** Of an unfinished file only a range is served, so that a part never passes for the whole. */
+/** An unfinished file is served only by explicit range, so that a client cannot mistake a part for the whole. */
 function chooseRange(job: Job, reply: FastifyReply): { start: number; end: number; status: number } {
   const { size, isWhole } = fileOf(job);
   const { range = '', 'if-range': version = `"${job.id}"` } = reply.request.headers;

@@ -9,7 +9,10 @@ export const PIECE_TYPE = 'application/offset+octet-stream';
 
 const LENGTH = { 'Upload-Length': { type: wholeNumber(0), summary: "The upload's size in bytes." } };
 const OFFSET = { 'Upload-Offset': { type: wholeNumber(0), summary: 'Where this piece starts.' } };
-const PROGRESS = { 'Upload-Offset': 'Bytes that are stored.', 'Upload-Expires': 'When it goes, if left unfinished.' };
+const PROGRESS = {
+  'Upload-Offset': 'Bytes that are stored.',
+  'Upload-Expires': 'When it expires, if left unfinished.',
+};
 
 const PIECE = {
   body: { [PIECE_TYPE]: BYTES },
@@ -17,7 +20,7 @@ const PIECE = {
 } satisfies Partial<RouteDescription>;
 
 const STATE = {
-  summary: 'The upload goes on from `Upload-Offset`.',
+  summary: 'The upload resumes from `Upload-Offset`.',
   headers: {
     ...PROGRESS,
     'Upload-Length': 'Its size, if known.',
@@ -26,7 +29,7 @@ const STATE = {
   },
 };
 
-const OFFER = {
+const CAPABILITIES = {
   topic: 'Uploads',
   summary: 'What the service supports of tus.',
   answers: {
@@ -50,8 +53,8 @@ function versioned(description: Omit<RouteDescription, 'topic'>): ReturnType<typ
 }
 
 export const TUS = {
-  offer: described({ name: 'getUploadSupport', ...OFFER }),
-  offerForOne: described({ name: 'getSupportOfUpload', ...OFFER }),
+  capabilities: described({ name: 'getUploadSupport', ...CAPABILITIES }),
+  capabilitiesOfUpload: described({ name: 'getSupportOfUpload', ...CAPABILITIES }),
   create: versioned({
     name: 'createUpload',
     summary: 'Begins a resumable upload, by tus 1.0. A body is its first piece.',

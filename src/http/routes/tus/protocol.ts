@@ -1,4 +1,4 @@
-// What tus asks of every request and answer under /v1/uploads, even one that reaches no route.
+// The tus rules for every request and response under /v1/uploads, even one that matches no route.
 
 import type { IncomingMessage } from 'node:http';
 import type { FastifyInstance } from 'fastify';

@@ -1,4 +1,4 @@
-// tus 1.0. It needs no lock: a piece counts only once a conditional update has listed it at the upload's end.
+// Resumable uploads by tus 1.0. No lock is needed: a piece counts only once a conditional update has appended it.
 
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { FAILURE_STATUS, RowmarkError } from '../../../failures/failure.js';
@@ -33,15 +33,15 @@ export function addUploadRoutes(app: FastifyInstance, { engine, jobs, parseLimit
     const spec = await readJobSpec(request, engine);
     const job = await withBody(request, async (body) => {
       const { job: begun, isNew } = await jobs.intake.begin(spec, uploadLength, idempotencyKeyOf(request));
-      // A repeat is only told the offset, from which its client goes on.
+      // A retried request only gets the current offset, from which its client resumes.
       if (!isNew || !isPiece(request)) return begun;
       return jobs.intake.addPiece(begun.id, 0, body, { pieceLength }).catch(async (error: unknown) => {
-        // Without a 201 its client begins anew, so no one would ever finish this one.
+        // Without a 201 the client starts a new upload, so this one would never be finished.
         await jobs.delete(begun.id).catch(() => {});
         throw error;
       });
     });
-    return describe(reply, job).header('location', `/v1/uploads/${job.id}`).code(201).send();
+    return setProgressHeaders(reply, job).header('location', `/v1/uploads/${job.id}`).code(201).send();
   };
 
   const head: Handler = async ({ params }, reply) => {
@@ -49,7 +49,7 @@ export function addUploadRoutes(app: FastifyInstance, { engine, jobs, parseLimit
     const { uploadLength, request } = job;
     reply.headers(uploadLength === null ? { 'upload-defer-length': 1 } : { 'upload-length': uploadLength });
     if (request.uploadMetadata) reply.header('upload-metadata', request.uploadMetadata);
-    return describe(reply, job).send();
+    return setProgressHeaders(reply, job).send();
   };
 
   const patch: Handler = async (request, reply) => {
@@ -58,17 +58,17 @@ export function addUploadRoutes(app: FastifyInstance, { engine, jobs, parseLimit
     const offset = readValue('Upload-Offset', wholeNumber(0), request.headers['upload-offset'] ?? '');
     const declared = declaredSizesOf(request);
     const job = await withBody(request, (body) => jobs.intake.addPiece(request.params.id, offset, body, declared));
-    return describe(reply, job).code(204).send();
+    return setProgressHeaders(reply, job).code(204).send();
   };
 
-  // tus wants Upload-Expires in every answer to a PATCH. A service that is busy or failing is spared the look-up.
+  // tus requires Upload-Expires in every response to a PATCH. After a 5xx, skip the lookup to spare the service.
   const withProgressOnRefusal =
     (handler: Handler): Handler =>
     (request, reply) =>
       handler(request, reply).catch(async (error: unknown) => {
         const isRefusal = error instanceof RowmarkError && FAILURE_STATUS[error.code] < 500;
         const job = isRefusal && (await jobs.get(request.params.id).catch(() => undefined));
-        if (job) describe(reply, job);
+        if (job) setProgressHeaders(reply, job);
         throw error;
       });
 
@@ -77,23 +77,26 @@ export function addUploadRoutes(app: FastifyInstance, { engine, jobs, parseLimit
     return reply.code(204).send();
   };
 
-  for (const [url, description] of Object.entries({ '/v1/uploads': TUS.offer, '/v1/uploads/:id': TUS.offerForOne })) {
+  for (const [url, description] of Object.entries({
+    '/v1/uploads': TUS.capabilities,
+    '/v1/uploads/:id': TUS.capabilitiesOfUpload,
+  })) {
     app.options(url, description, (_, reply) => {
       const maxSize = engine.settings.maxUploadBytes;
       reply.header('tus-version', VERSION);
       return reply.headers({ 'tus-extension': EXTENSIONS, 'tus-max-size': maxSize }).code(204).send();
     });
   }
-  app.post<JobRoute>('/v1/uploads', TUS.create, versioned(create));
-  app.head<JobRoute>('/v1/uploads/:id', TUS.head, versioned(head));
-  app.patch<JobRoute>('/v1/uploads/:id', TUS.patch, versioned(withProgressOnRefusal(patch)));
-  app.delete<JobRoute>('/v1/uploads/:id', TUS.terminate, versioned(terminate));
-  app.post<JobRoute>('/v1/uploads/:id', TUS.overridden, versioned(refuseMethod));
+  app.post<JobRoute>('/v1/uploads', TUS.create, requireTusVersion(create));
+  app.head<JobRoute>('/v1/uploads/:id', TUS.head, requireTusVersion(head));
+  app.patch<JobRoute>('/v1/uploads/:id', TUS.patch, requireTusVersion(withProgressOnRefusal(patch)));
+  app.delete<JobRoute>('/v1/uploads/:id', TUS.terminate, requireTusVersion(terminate));
+  app.post<JobRoute>('/v1/uploads/:id', TUS.overridden, requireTusVersion(refuseMethod));
 }
 
-function versioned(handler: Handler): Handler {
+function requireTusVersion(handler: Handler): Handler {
   return async (request, reply) => {
-    // An override that is still at odds with the method names none that tus has.
+    // If the override was not applied, it names a method that tus does not have.
     if ((request.headers['x-http-method-override'] || request.method) !== request.method) refuseMethod(request, reply);
     if (request.headers['tus-resumable'] === VERSION) return handler(request, reply);
     reply.header('tus-version', VERSION);
@@ -120,7 +123,7 @@ function declaredSizesOf({ headers }: FastifyRequest): DeclaredSizes {
   return { uploadLength: size('Upload-Length'), pieceLength: size('Content-Length') };
 }
 
-function describe(reply: FastifyReply, job: Job): FastifyReply {
+function setProgressHeaders(reply: FastifyReply, job: Job): FastifyReply {
   if (!isUploaded(job)) reply.header('upload-expires', new Date(job.touchedAt + UPLOAD_IDLE_MS).toUTCString());
   return reply.header('upload-offset', job.uploaded);
 }
