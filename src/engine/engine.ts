@@ -3,7 +3,7 @@ import type { Options } from '../plan/options/options.js';
 import { type Output, resolveOutput } from '../plan/output.js';
 import { type Plan, resolvePlanInSteps } from '../plan/plan.js';
 import { defaultsOf, ENGINE_SETTINGS, type EngineSettings } from '../plan/settings.js';
-import { decompressed } from './input/compression/gzip.js';
+import { decompressed } from './input/compression/compressions.js';
 import { readSample, withTypes } from './input/sample.js';
 import { type ByteSource, limitSize, prepend, skip } from './input/source.js';
 import type { Input, Totals } from './pipeline/context.js';

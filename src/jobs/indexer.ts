@@ -1,7 +1,7 @@
 // Takes a job as far as its stored bytes allow. Every step is saved on condition that no one else has taken it, so a
 // pass can be killed at any moment, or run twice at once.
 
-import { decompressed, GZIP_SIGNATURE_BYTES, isGzip } from '../engine/input/compression/gzip.js';
+import { compressionOf, decompressed, SIGNATURE_BYTES } from '../engine/input/compression/compressions.js';
 import { readSample } from '../engine/input/sample.js';
 import { type ByteSource, cancelled, limitSize, readFully, skip } from '../engine/input/source.js';
 import { FAILURE_STATUS, RowmarkError } from '../failures/failure.js';
@@ -24,7 +24,7 @@ export async function indexJob(context: JobContext, id: string, stopping: AbortS
   try {
     for (let job = await getJob(context, id); job.outcome === null; job = await getJob(context, id)) {
       if (job.compression === null) await detectCompression(context, job);
-      else if (job.compression === 'gzip' && !job.isInflated) await inflate(context, job, stopping);
+      else if (job.compression !== 'none' && !job.isInflated) await inflate(context, job, stopping);
       else if (!job.layout) await pinLayout(context, job);
       else return await index(context, job, job.layout, stopping);
     }
@@ -63,9 +63,9 @@ function uploadOf(job: Job): ReturnType<typeof fileOf> {
 }
 
 async function detectCompression(context: JobContext, job: Job): Promise<void> {
-  const first = Buffer.alloc(GZIP_SIGNATURE_BYTES);
+  const first = Buffer.alloc(SIGNATURE_BYTES);
   await withStored(context, job, uploadOf(job), (source) => readFully(source, first));
-  await context.store.setCompression(job.id, isGzip(first) ? 'gzip' : 'none');
+  await context.store.setCompression(job.id, compressionOf(first)?.name ?? 'none');
 }
 
 /** gzip has no place to resume from, so this starts over, but stores only what an earlier pass has not. */

@@ -48,7 +48,8 @@ function stateOf(job: Job): JobState {
 
 /** Which stream is the user's file, how much of it is stored, and whether that is all. */
 export function fileOf(job: Job): { stream: SegmentStream; size: number; isWhole: boolean } {
-  if (job.compression === 'gzip') return { stream: 'inflated', size: job.inflated, isWhole: job.isInflated === 1 };
+  if (job.compression !== null && job.compression !== 'none')
+    return { stream: 'inflated', size: job.inflated, isWhole: job.isInflated === 1 };
   return { stream: 'uploaded', size: job.uploaded, isWhole: job.compression === 'none' && isUploaded(job) };
 }
 

@@ -11,6 +11,7 @@ import {
   type Options,
   refuseOptions,
 } from './options/options.js';
+import { OUTPUT_FORMATS } from './options/output-formats.js';
 
 export type Format = NonNullable<Options['format']>;
 export type Dtype = NonNullable<Options['dtype']>;
@@ -44,11 +45,9 @@ export interface Output extends Required<Pick<Options, 'shape' | 'bare' | 'onErr
   asValues?: boolean;
 }
 
-const JSON_FORMATS: Format[] = ['ndjson', 'report', 'json'];
-
 /** Whether the format has columns and nothing around them, so no place for errors, warnings or a summary. */
 export function isTable(format: Format): boolean {
-  return !JSON_FORMATS.includes(format);
+  return OUTPUT_FORMATS[format].isTable === true;
 }
 
 /** Whether the output has a place for errors, warnings and what is left to read. */
@@ -58,9 +57,10 @@ export function hasSummary({ format, bare }: Pick<Output, 'format' | 'bare'>): b
 
 /** Whether an option has any effect on a format. */
 export function appliesTo(name: OptionName, format: Format): boolean {
-  if (name === 'dtype') return format === 'npy';
-  if (name === 'outDates') return format !== 'arrow' && format !== 'npy';
-  return OPTIONS[name].group !== 'writing' || format === 'csv' || format === 'tsv';
+  const { isMatrix = false, isBinary, isDelimited = false } = OUTPUT_FORMATS[format];
+  if (name === 'dtype') return isMatrix;
+  if (name === 'outDates') return !isBinary;
+  return OPTIONS[name].group !== 'writing' || isDelimited;
 }
 
 /** Options that were meant for one format, for another: without those that would have no effect on it. */
@@ -72,7 +72,8 @@ export function inFormat(options: Options, format: Format): Options {
 /** Without a layout it only checks, so that a request can be refused before any of its file is read. */
 export function resolveOutput(options: Options, layout?: Layout): Output {
   const { format = 'ndjson', shape = 'object', maxErrors = Infinity, dtype = 'float64', compress } = options;
-  const { bare = isTable(format) && format !== 'arrow', outDates: dates = 'iso' } = options;
+  const { isBareByDefault = false, isDelimited } = OUTPUT_FORMATS[format];
+  const { bare = isBareByDefault, outDates: dates = 'iso' } = options;
   const carriesErrors = hasSummary({ format, bare });
   const { onError = carriesErrors ? 'report' : 'fail' } = options;
   refuseOptions(
@@ -96,7 +97,7 @@ export function resolveOutput(options: Options, layout?: Layout): Output {
       `${output} has no place for errors. Pass onError=fail or skip, and see them with format=report.`,
     );
   }
-  const writing = format === 'csv' || format === 'tsv' ? resolveWriting(options, layout) : undefined;
+  const writing = isDelimited ? resolveWriting(options, layout) : undefined;
   return { format, shape, bare, onError, maxErrors, dtype, compress, dates, writing };
 }
 

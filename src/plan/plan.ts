@@ -4,6 +4,7 @@ import { type Column, chooseColumns } from './columns.js';
 import type { Layout, Warning } from './layout.js';
 import { UniqueNames } from './names.js';
 import { invalidOption, type Options } from './options/options.js';
+import { OUTPUT_FORMATS } from './options/output-formats.js';
 import { isTable, type Output, resolveOutput } from './output.js';
 import { separatorsOf } from './values/decimal.js';
 import type { FieldRule } from './values/field.js';
@@ -43,10 +44,11 @@ export function* resolvePlanInSteps(layout: Layout, options: Options): Steps<Pla
   const { from = options.base ?? 0, to = Infinity, limit = Infinity } = options;
   const output = resolveOutput(options, layout);
   const { columns, warnings } = yield* chooseColumns(layout, options);
-  if (output.format === 'npy' && options.schema) refuseUnlessNumeric(columns);
+  const { isMatrix } = OUTPUT_FORMATS[output.format];
+  if (isMatrix && options.schema) refuseUnlessNumeric(columns);
   return {
     layout,
-    columns: output.format === 'npy' ? asNumbers(columns, options.locale) : columns,
+    columns: isMatrix ? asNumbers(columns, options.locale) : columns,
     keepsSurplus: !options.schema,
     stated: { locale: options.locale, dateOrder: options.dateOrder, schema: options.schema },
     window: { from, to, limit },

@@ -1,5 +1,5 @@
 import { GiB, KiB, MiB } from '../../base/units.js';
-import type { Parts } from '../../engine/output/render.js';
+import type { Parts } from '../../engine/output/format-writer.js';
 import type { RowCounts } from '../../engine/pipeline/row-counts.js';
 
 /** A command that ends sooner than this shows nothing. */

@@ -4,8 +4,11 @@ import { encoderOf } from '../../plan/options/encodings.js';
 import { invalidOption } from '../../plan/options/options.js';
 import { positionNames } from '../../plan/plan.js';
 import type { Parse } from '../pipeline/parse.js';
+import type { FormatWriter, Parts } from './format-writer.js';
 
-export async function* csvParts(parse: Parse): AsyncGenerator<Uint8Array, void> {
+export const CSV_WRITER: FormatWriter = { parts: csvParts };
+
+async function* csvParts(parse: Parse): Parts {
   const { plan, rowCounts } = parse;
   const { writing } = plan.output;
   if (!writing) throw new Error('A plan for CSV says how to write it.');

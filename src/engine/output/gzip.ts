@@ -44,6 +44,6 @@ export async function* gzipParts(parts: AsyncGenerator<Uint8Array, void>): Async
 }
 
 /** More text for a stream that then ends without its trailer, which every reader takes for a failure. */
-export function deflateLastWords(text: Uint8Array): Buffer {
+export function deflateFatal(text: Uint8Array): Buffer {
   return deflateRawSync(text, SETTINGS);
 }

@@ -12,6 +12,7 @@ import { positionNames } from '../../plan/plan.js';
 import { FileSource } from '../input/file-source.js';
 import { partsOf } from '../input/source.js';
 import type { Parse } from '../pipeline/parse.js';
+import type { FormatWriter, Parts } from './format-writer.js';
 
 /** So much waits in memory, and the rest in a temporary file. */
 const MEMORY_BYTES = 8 * MiB;
@@ -27,7 +28,9 @@ const UNCHECKED_BYTES = 64 * MiB;
 const SIGNATURE = Buffer.from('\x93NUMPY\x01\x00', 'latin1');
 const HEADER_BYTES = 128;
 
-export async function* npyParts(parse: Parse): AsyncGenerator<Uint8Array, void> {
+export const NPY_WRITER: FormatWriter = { parts: npyParts };
+
+async function* npyParts(parse: Parse): Parts {
   const { plan, rowCounts } = parse;
   const first: Buffer[] = [];
   const startOffset = rowCounts.next.offset;

@@ -4,7 +4,7 @@ import { type FileHandle, open, stat } from 'node:fs/promises';
 import { openTemporaryFile } from '../../base/temporary-file.js';
 import { writeFully } from '../../base/write-fully.js';
 import type { Engine } from '../../engine/engine.js';
-import { GZIP_SIGNATURE_BYTES, isGzip } from '../../engine/input/compression/gzip.js';
+import { compressionOf, SIGNATURE_BYTES } from '../../engine/input/compression/compressions.js';
 import { readSample } from '../../engine/input/sample.js';
 import { type ByteSource, readFully } from '../../engine/input/source.js';
 import { RowmarkError } from '../../failures/failure.js';
@@ -78,8 +78,8 @@ async function readThrough(source: ByteSource, content: ContentHash, copy?: File
 async function openInPlace(path: string): Promise<FileHandle | undefined> {
   if (path === '-' || !(await stat(path)).isFile()) return undefined;
   const file = await open(path);
-  const { buffer } = await file.read(Buffer.alloc(GZIP_SIGNATURE_BYTES), 0, GZIP_SIGNATURE_BYTES, 0);
-  if (!isGzip(buffer)) return file;
+  const { buffer } = await file.read(Buffer.alloc(SIGNATURE_BYTES), 0, SIGNATURE_BYTES, 0);
+  if (!compressionOf(buffer)) return file;
   await file.close();
   return undefined;
 }

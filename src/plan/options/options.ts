@@ -16,6 +16,7 @@ import {
   wholeNumber,
   widths,
 } from './option-types.js';
+import { OUTPUT_FORMAT_NAMES } from './output-formats.js';
 import { TYPE_OPTIONS, WRITING_OPTIONS } from './output-options.js';
 
 export const OPTIONS = {
@@ -161,7 +162,7 @@ export const OPTIONS = {
   },
   format: {
     group: 'output',
-    type: oneOf('ndjson', 'report', 'json', 'csv', 'tsv', 'arrow', 'npy'),
+    type: oneOf(...OUTPUT_FORMAT_NAMES),
     defaultText: '`ndjson`',
     summary: '`ndjson` is the row stream, and `report` the same without rows.',
   },

@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { decompressed } from '../../../src/engine/input/compression/gzip.js';
+import { decompressed } from '../../../src/engine/input/compression/compressions.js';
 import { buffersOf } from '../../../src/engine/input/source.js';
 import { sourceOf } from '../../support/engine.js';
 import { cuts, holds } from '../../support/generators.js';

@@ -5,7 +5,8 @@ import { closeSync, constants, openSync, rmSync, type Stats } from 'node:fs';
 import { access, type FileHandle, open, readlink, realpath, rename, stat } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { writeFully } from '../../../base/write-fully.js';
-import type { Parts, Rendering } from '../../../engine/output/render.js';
+import type { Parts } from '../../../engine/output/format-writer.js';
+import type { Rendering } from '../../../engine/output/render.js';
 import { ignoreMissingFile } from '../../../failures/failure.js';
 import { printRendering } from '../../terminal/print.js';
 

@@ -3,26 +3,18 @@ import { copyBytes } from '../../../../workers/memory/kernel-instance.js';
 import { giveWay } from '../../../base/time-slices.js';
 import { KiB } from '../../../base/units.js';
 import { RowmarkError } from '../../../failures/failure.js';
-import { type ByteSource, cancelled, prepend, readFully } from '../source.js';
+import { type ByteSource, cancelled } from '../source.js';
 
-/** The two magic bytes, and deflate as the method. No text begins so. */
-const GZIP_SIGNATURE = Buffer.from([0x1f, 0x8b, 0x08]);
-export const GZIP_SIGNATURE_BYTES = GZIP_SIGNATURE.length;
+export const GZIP = {
+  name: 'gzip',
+  extension: '.gz',
+  // The two magic bytes, and deflate as the method. No text starts with these.
+  signature: Buffer.from([0x1f, 0x8b, 0x08]),
+  decompress: (source: ByteSource): ByteSource => new GzipSource(source),
+} as const;
 
-/** Large enough that the hop to zlib's thread does not count. */
+/** Large enough that the hand-off to zlib's thread costs nothing in comparison. */
 const STEP_BYTES = 256 * KiB;
-
-export function isGzip(firstBytes: Uint8Array): boolean {
-  return GZIP_SIGNATURE.equals(firstBytes.subarray(0, GZIP_SIGNATURE.length));
-}
-
-/** The source as it is, or if its first bytes say gzip, what it holds. */
-export async function decompressed(source: ByteSource): Promise<ByteSource> {
-  const first = Buffer.allocUnsafe(GZIP_SIGNATURE.length);
-  const seen = first.subarray(0, await readFully(source, first));
-  const whole = prepend(seen, source);
-  return isGzip(seen) ? new GzipSource(whole) : whole;
-}
 
 /** Inflates no further than it is read, so a small upload that holds terabytes costs nothing but its time. */
 class GzipSource implements ByteSource {
