@@ -2,12 +2,12 @@ import { RowmarkError } from '../failures/failure.js';
 import { readDatabaseUrl, readStorageUrl } from './addresses.js';
 import { isRefusal } from './blobs/bucket-failures.js';
 import { S3Blobs } from './blobs/s3-blobs.js';
-import { within } from './deadline.js';
 import { BullQueue } from './queue/bull-queue.js';
 import type { Warn } from './sql/postgres/lock-waits.js';
 import { checkPostgres, DATABASE_PLACE, openPostgres } from './sql/postgres/postgres.js';
 import type { Storage } from './storage.js';
 import { type Part, reasonOf, unavailable } from './unavailable.js';
+import { within } from './with-timeout.js';
 
 /** A probe that is answered late is as good as failed, and its sender should learn which part is away. */
 const CHECK_MS = 2000;

@@ -1,6 +1,6 @@
 import type { Duplex } from 'node:stream';
 import type { PoolConfig } from 'pg';
-import { within } from '../../deadline.js';
+import { within } from '../../with-timeout.js';
 import { driverConfigOf, newSocketFor } from './tls.js';
 
 /** Counts the wait for a free connection too. */
