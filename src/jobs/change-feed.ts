@@ -1,11 +1,11 @@
 import { EventEmitter } from 'node:events';
 import { setTimeout } from 'node:timers/promises';
 
-/** How soon a change that another replica made is seen. The first looks come sooner, as most jobs are short. */
+/** Polling finds changes made by other replicas. It starts fast and backs off, since most jobs are short. */
 const POLL_MS = 500;
 const FIRST_POLL_MS = 25;
 
-/** Tells those who follow something in the database when to look again. */
+/** Notifies long polls and event streams that a job or a load may have changed in the database. */
 export class ChangeFeed {
   readonly #emitter = new EventEmitter().setMaxListeners(0);
 

@@ -11,7 +11,7 @@ export interface CheckpointDescription {
   updatedAt: string | null;
 }
 
-/** Where each named consumer of a job stands. */
+/** The saved offset of each named consumer of a job. */
 export class Checkpoints {
   readonly #context: JobContext;
   readonly #store: CheckpointStore;
@@ -30,7 +30,7 @@ export class Checkpoints {
     return stored ? describe(stored) : { consumer, offset: 0, updatedAt: null };
   }
 
-  /** Durable once it resolves. Of two calls that expect the same offset and move it, one fails. */
+  /** Compare-and-set, durable once it resolves. Of two calls that expect the same offset and move it, one fails. */
   async set(job: Job, consumer: string, offset: number, expected?: number): Promise<CheckpointDescription> {
     await checkBoundary(this.#context, job, offset);
     const checkpoint = { consumer, offset, updatedAt: Date.now() };
@@ -41,11 +41,11 @@ export class Checkpoints {
     if (isSet) return describe(checkpoint);
 
     const stored = (await this.get(await getJob(this.#context, job.id), consumer)).offset;
-    const place = `The checkpoint of ${quoted(consumer)} stands at ${stored}`;
+    const place = `The checkpoint of ${quoted(consumer)} is at ${stored}`;
     const message =
       expected === undefined
         ? `${place}, and ${offset} is before that. To move it back, add "expected":${stored} to the body.`
-        : `${place}, not at ${expected}: another worker has moved it. Read on from ${stored}.`;
+        : `${place}, not at ${expected}: another worker has moved it. Resume from ${stored}.`;
     throw new RowmarkError('checkpoint_conflict', message, { offset: stored });
   }
 }

@@ -1,5 +1,5 @@
-// Takes a job as far as its stored bytes allow. Every step is saved on condition that no one else has taken it, so a
-// pass can be killed at any moment, or run twice at once.
+// Indexes a job as far as its stored bytes allow. Every step is saved by a conditional update, so a pass is idempotent:
+// it can be killed at any moment, or run twice at once.
 
 import { compressionOf, decompressed, SIGNATURE_BYTES } from '../engine/input/compression/compressions.js';
 import { readSample } from '../engine/input/sample.js';
@@ -13,13 +13,13 @@ import { getJob, type JobContext } from './context.js';
 import { fileOf, isUploaded, notReady } from './job.js';
 import { resumeAt } from './reading.js';
 
-/** What a crash can cost, and how often followers see progress. */
+/** Bounds the work that a crash loses, and sets how often clients see progress. */
 const SAVE_EVERY_MS = 200;
 
-/** The job is gone, the pass must wait for more bytes, or another has overtaken it. */
-const ORDINARY_STOPS = ['not_found', 'not_ready', 'offset_mismatch', 'cancelled'];
+/** Not failures: the job was deleted, more bytes are needed, or another pass is ahead of this one. */
+const EXPECTED_STOPS = ['not_found', 'not_ready', 'offset_mismatch', 'cancelled'];
 
-/** A fault of the file fails the job. Any other is thrown, and the next pass goes on from what was saved. */
+/** An error in the file fails the job. Any other is thrown, and the next pass resumes from what was saved. */
 export async function indexJob(context: JobContext, id: string, stopping: AbortSignal): Promise<void> {
   try {
     for (let job = await getJob(context, id); job.outcome === null; job = await getJob(context, id)) {
@@ -30,7 +30,7 @@ export async function indexJob(context: JobContext, id: string, stopping: AbortS
     }
   } catch (error) {
     if (!(error instanceof RowmarkError) || FAILURE_STATUS[error.code] >= 500) throw error;
-    if (ORDINARY_STOPS.includes(error.code)) return;
+    if (EXPECTED_STOPS.includes(error.code)) return;
     const failure = JSON.stringify({ code: error.code, message: error.message, ...error.details });
     await context.store.update(id, { outcome: 'failed', failure }, { outcome: null });
   } finally {
@@ -38,8 +38,8 @@ export async function indexJob(context: JobContext, id: string, stopping: AbortS
   }
 }
 
-/** Runs `work` on what is stored of a stream. Unless that is all of it, reading to its end means `not_ready`. */
-async function withStored<Result>(
+/** Runs `work` on a stream's stored bytes. If more are to come, reading past them throws `not_ready`. */
+async function withStoredBytes<Result>(
   { segments }: JobContext,
   job: Job,
   { stream, size, isWhole }: ReturnType<typeof fileOf>,
@@ -64,14 +64,14 @@ function uploadOf(job: Job): ReturnType<typeof fileOf> {
 
 async function detectCompression(context: JobContext, job: Job): Promise<void> {
   const first = Buffer.alloc(SIGNATURE_BYTES);
-  await withStored(context, job, uploadOf(job), (source) => readFully(source, first));
+  await withStoredBytes(context, job, uploadOf(job), (source) => readFully(source, first));
   await context.store.setCompression(job.id, compressionOf(first)?.name ?? 'none');
 }
 
 /** gzip has no place to resume from, so this starts over, but stores only what an earlier pass has not. */
 async function inflate(context: JobContext, job: Job, stopping: AbortSignal): Promise<void> {
   if (!isUploaded(job)) throw notReady(job, 'A gzip upload is unpacked once it is complete.');
-  await withStored(context, job, uploadOf(job), async (stored) => {
+  await withStoredBytes(context, job, uploadOf(job), async (stored) => {
     const source = limitSize(await decompressed(stored), context.engine.settings.maxUploadBytes);
     const stop = (): void => void source.close();
     stopping.addEventListener('abort', stop);
@@ -89,7 +89,7 @@ async function inflate(context: JobContext, job: Job, stopping: AbortSignal): Pr
 
 async function pinLayout(context: JobContext, job: Job): Promise<void> {
   const { options, limits } = job.request;
-  const { layout } = await withStored(context, job, fileOf(job), (source) =>
+  const { layout } = await withStoredBytes(context, job, fileOf(job), (source) =>
     readSample(source, options, limits, context.engine.preparer),
   );
   // Fails the job if its options do not fit its columns.
@@ -114,7 +114,7 @@ async function index(context: JobContext, job: Job, layout: Layout, stopping: Ab
     changes.announce(job.id);
   };
 
-  // One for each chunk of the usual size, however small the pieces are in which the file arrives.
+  // One mark per chunk of the usual size, even if the file arrives in small pieces.
   const markBytes = engine.settings.chunkBytes / 2;
   let reached = job.indexed;
   try {

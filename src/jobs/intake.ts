@@ -14,11 +14,12 @@ import { getJob, type JobContext } from './context.js';
 import { newId, noSuchJob, notReady } from './job.js';
 import { offsetMismatch } from './segments.js';
 
+/** What a client asks of a new job. */
 export type JobSpec = Omit<JobRequest, 'limits'>;
 
 export interface Lifecycle {
-  /** Has the job's new bytes indexed. */
-  wake(id: string): void;
+  /** Queues a pass over the job's new bytes. */
+  queueIndexing(id: string): void;
   delete(id: string): Promise<boolean>;
 }
 
@@ -38,13 +39,13 @@ export class Intake {
       const request = this.#requestOf(spec);
       source = await this.#context.engine.unpack(upload);
       if (idempotencyKey === undefined) return await this.#store(source, request);
-      return await this.#storeOnce(source, request, idempotencyKey);
+      return await this.#storeIdempotently(source, request, idempotencyKey);
     } finally {
       await source.close();
     }
   }
 
-  /** Begins a resumable upload, or finds the one that was begun under the key. Its length may be told later. */
+  /** Begins a resumable upload, or finds the one with this idempotency key. Its length may be deferred. */
   async begin(
     spec: JobSpec,
     uploadLength: number | null,
@@ -54,7 +55,7 @@ export class Intake {
     const request = this.#requestOf(spec);
     this.#checkLength(uploadLength ?? 0);
     const id = newId();
-    // The bytes are yet to come, so the name has to help tell one file from another.
+    // No bytes have arrived yet, so the fingerprint includes the filename.
     const fingerprint = `upload-${uploadLength}-${digestOf({ ...spec.options, filename: spec.filename })}`;
     const identity = idempotencyKey === undefined ? {} : { idempotencyKey, fingerprint };
     try {
@@ -62,9 +63,9 @@ export class Intake {
     } catch (error) {
       const earlier = idempotencyKey === undefined ? undefined : await store.findByKey(idempotencyKey);
       if (!earlier) throw error;
-      return { job: repeatOf(earlier, fingerprint), isNew: false };
+      return { job: checkSameRequest(earlier, fingerprint), isNew: false };
     }
-    if (uploadLength === 0) this.#lifecycle.wake(id);
+    if (uploadLength === 0) this.#lifecycle.queueIndexing(id);
     return { job: await getJob(this.#context, id), isNew: true };
   }
 
@@ -72,7 +73,7 @@ export class Intake {
   async addPiece(id: string, offset: number, piece: ByteSource, declared: DeclaredSizes): Promise<Job> {
     const { engine, store, segments } = this.#context;
     const job = await getJob(this.#context, id);
-    // No part of such a job can ever be read, so its client is spared the rest of the upload.
+    // Such a job can never be read, so refuse the rest of the upload.
     if (job.failure && !job.layout) throw notReady(job, '');
     if (offset !== job.uploaded) throw offsetMismatch(job.uploaded);
 
@@ -83,42 +84,42 @@ export class Intake {
       if (!isFirst || !(await store.update(id, { uploadLength }, { uploadLength: null, uploaded: offset }))) {
         throw new RowmarkError('bad_request', 'Upload-Length can be set once, and not below the offset. Leave it out.');
       }
-      this.#lifecycle.wake(id);
+      this.#lifecycle.queueIndexing(id);
     }
 
     const { maxUploadBytes } = engine.settings;
     const room = (uploadLength ?? maxUploadBytes) - offset;
     const overflow = (): RowmarkError => (uploadLength === null ? uploadTooLarge(maxUploadBytes) : pastLength(room));
     if ((declared.pieceLength ?? 0) > room) throw overflow();
-    const wake = (): void => this.#lifecycle.wake(id);
-    const uploaded = await segments.append(id, 'uploaded', offset, limitSize(piece, room, overflow), wake);
+    const queueIndexing = (): void => this.#lifecycle.queueIndexing(id);
+    const uploaded = await segments.append(id, 'uploaded', offset, limitSize(piece, room, overflow), queueIndexing);
     return { ...job, uploadLength, uploaded, touchedAt: uploaded > offset ? Date.now() : job.touchedAt };
   }
 
-  async #store(source: ByteSource, request: JobRequest, key?: Key): Promise<Job> {
+  async #store(source: ByteSource, request: JobRequest, key?: IdempotencyKey): Promise<Job> {
     const { engine, store, segments } = this.#context;
     const { layout, bytes } = await readSample(source, request.options, request.limits, engine.preparer);
     resolvePlan(layout, request.options);
 
     const id = newId();
-    const wake = (): void => this.#lifecycle.wake(id);
+    const queueIndexing = (): void => this.#lifecycle.queueIndexing(id);
     await store.create({ id, isAcknowledged: 0, uploadLength: null, compression: 'none', request });
     try {
       await store.pinLayout(id, layout);
-      const uploadLength = await segments.append(id, 'uploaded', 0, prepend(bytes, source), wake);
+      const uploadLength = await segments.append(id, 'uploaded', 0, prepend(bytes, source), queueIndexing);
       const identity = key && { idempotencyKey: key.text, fingerprint: key.fingerprint() };
       if (!(await store.update(id, { ...identity, uploadLength, isAcknowledged: 1 }))) throw noSuchJob(id);
     } catch (error) {
-      // If this fails too, the sweep takes the job.
+      // If this fails too, `Jobs.sweep` deletes the job later.
       await this.#lifecycle.delete(id).catch(() => {});
       throw error;
     }
-    wake();
+    queueIndexing();
     return getJob(this.#context, id);
   }
 
-  /** A repeat is read to its end, as a key that is used again for another file must not pass for stored. */
-  async #storeOnce(source: ByteSource, request: JobRequest, text: string): Promise<Job> {
+  /** A retry is read to its end and compared, so that a key reused for another file is refused. */
+  async #storeIdempotently(source: ByteSource, request: JobRequest, text: string): Promise<Job> {
     const { store } = this.#context;
     const { watched, fingerprint } = fingerprinted(source, request);
     let earlier = await store.findByKey(text);
@@ -128,12 +129,12 @@ export class Intake {
       try {
         return await this.#store(watched, request, { text, fingerprint });
       } catch (error) {
-        // A twin that ran at the same time has taken the key.
+        // A concurrent request with the same key may have won.
         earlier = watched.ended ? await store.findByKey(text) : undefined;
         if (!earlier) throw error;
       }
     }
-    return repeatOf(earlier, fingerprint());
+    return checkSameRequest(earlier, fingerprint());
   }
 
   #requestOf(spec: JobSpec): JobRequest {
@@ -155,7 +156,7 @@ export interface DeclaredSizes {
   pieceLength?: number;
 }
 
-interface Key {
+interface IdempotencyKey {
   text: string;
   /** Known once the file has been read. */
   fingerprint(): string;
@@ -184,7 +185,7 @@ function digestOf(options: object): string {
   return createHash('sha256').update(JSON.stringify(sorted)).digest('base64url');
 }
 
-function repeatOf(earlier: Job, fingerprint: string): Job {
+function checkSameRequest(earlier: Job, fingerprint: string): Job {
   if (earlier.fingerprint === fingerprint) return earlier;
   const message = `The Idempotency-Key was used for job ${earlier.id}, with another file or other options. Use a new key.`;
   throw new RowmarkError('idempotency_mismatch', message, { id: earlier.id });

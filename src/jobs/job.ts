@@ -1,4 +1,4 @@
-// What follows from a job's stored row.
+// Job ids, and what is derived from a job's stored row: its state, its file and its description.
 
 import { randomBytes } from 'node:crypto';
 import { type Meta, metaOf } from '../engine/output/meta.js';
@@ -75,11 +75,11 @@ export function describeJob(job: Job): JobDescription {
 }
 
 export function noSuchJob(id: string): RowmarkError {
-  const message = `There is no job ${quoted(id)}. It may have been deleted, or have expired. GET /v1/jobs lists those there are.`;
+  const message = `There is no job ${quoted(id)}. It may have been deleted, or have expired. GET /v1/jobs lists all jobs.`;
   return new RowmarkError('not_found', message);
 }
 
-/** Why a job cannot give what is asked yet, or if it has failed, ever. */
+/** The error for a request that a job cannot serve: `not_ready`, or the job's own failure if it has failed. */
 export function notReady(job: Job, cause: string): RowmarkError {
   const progress = { state: stateOf(job), indexed: job.indexed };
   if (job.failure) {

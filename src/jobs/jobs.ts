@@ -19,17 +19,17 @@ const DAY_MS = 86_400_000;
 /** How long a resumable upload waits for its next piece. */
 export const UPLOAD_IDLE_MS = 7 * DAY_MS;
 
-/** How soon work that failed, or that a crash left behind, is taken up again. */
+/** How soon work that failed, or that a crash left behind, is retried. */
 const SWEEP_EVERY_MS = 10_000;
 
 /** Longer than any write of a blob that began before its job was deleted. */
 const LATE_WRITE_MS = 600_000;
 
 /** One pass keeps every worker busy. A few more keep a huge job from holding up small ones. */
-const PASSES_AT_ONCE = 4;
+const INDEX_CONCURRENCY = 4;
 
-/** Each keeps one process of its database busy. */
-const LOADS_AT_ONCE = 4;
+/** Each load keeps one PostgreSQL backend busy. */
+const LOAD_CONCURRENCY = 4;
 
 export interface JobSettings {
   retainDays: number | undefined;
@@ -37,7 +37,7 @@ export interface JobSettings {
   targets?: Targets;
 }
 
-/** The life of jobs, from their first byte to their deletion. It knows no HTTP. */
+/** The lifecycle of jobs, from their first byte to their deletion. It is independent of HTTP. */
 export class Jobs {
   readonly context: JobContext;
   readonly intake: Intake;
@@ -50,7 +50,10 @@ export class Jobs {
   constructor(engine: Engine, storage: Storage, settings: JobSettings, log: Log) {
     const store = new JobStore(storage.database);
     this.context = { engine, store, segments: new SegmentStore(store, storage.blobs), changes: new ChangeFeed() };
-    this.intake = new Intake(this.context, { wake: (id) => this.#wake(id), delete: (id) => this.delete(id) });
+    this.intake = new Intake(this.context, {
+      queueIndexing: (id) => this.#queueIndexing(id),
+      delete: (id) => this.delete(id),
+    });
     this.checkpoints = new Checkpoints(this.context, new CheckpointStore(storage.database));
     this.loads = new Loads(this.context, storage, settings.targets ?? new Map(), log);
     this.#storage = storage;
@@ -58,14 +61,14 @@ export class Jobs {
     this.#log = log;
   }
 
-  /** Starts the background work, which goes on with whatever an earlier process left unfinished. */
+  /** Starts the background work, and resumes whatever an earlier process left unfinished. */
   async start(): Promise<void> {
-    await this.#work('load', LOADS_AT_ONCE, (id, stopping) => this.loads.advance(id, stopping));
-    await this.#work('index', PASSES_AT_ONCE, async (id, stopping) => {
+    await this.#startWorker('load', LOAD_CONCURRENCY, (id, stopping) => this.loads.advance(id, stopping));
+    await this.#startWorker('index', INDEX_CONCURRENCY, async (id, stopping) => {
       await indexJob(this.context, id, stopping);
       await this.loads.wake(id);
     });
-    await this.#work('sweep', 1, () => this.sweep());
+    await this.#startWorker('sweep', 1, () => this.sweep());
     await this.#storage.queue.repeat('sweep', SWEEP_EVERY_MS);
   }
 
@@ -93,13 +96,15 @@ export class Jobs {
       // Nothing writes to a job that is ready.
       if (job.outcome === 'ready') await store.forgetDeleted(id);
     } catch (error) {
-      // The job is gone all the same, and the sweep removes its blobs.
-      this.#report('delete', id, error);
+      // The job is deleted anyway, and the next sweep removes its blobs.
+      this.#logFailure('delete', id, error);
     }
     return true;
   }
 
-  /** Takes up unfinished work, and deletes what has expired. */
+  /**
+   * Periodic maintenance: requeues unfinished jobs and loads, deletes expired jobs, and removes deleted jobs' blobs.
+   */
   async sweep(now = Date.now()): Promise<void> {
     const { store } = this.context;
     const { retainDays, idleSeconds } = this.#settings;
@@ -120,18 +125,18 @@ export class Jobs {
     }
   }
 
-  #wake(id: string): void {
+  #queueIndexing(id: string): void {
     this.context.changes.announce(id);
-    this.#storage.queue.add('index', id).catch((error: unknown) => this.#report('index', id, error));
+    this.#storage.queue.add('index', id).catch((error: unknown) => this.#logFailure('index', id, error));
   }
 
-  #work(kind: string, concurrency: number, handler: TaskHandler): Promise<void> {
+  #startWorker(kind: string, concurrency: number, handler: TaskHandler): Promise<void> {
     return this.#storage.queue.work(kind, concurrency, (id, stopping) =>
-      handler(id, stopping).catch((error: unknown) => this.#report(kind, id, error)),
+      handler(id, stopping).catch((error: unknown) => this.#logFailure(kind, id, error)),
     );
   }
 
-  #report(task: string, id: string, error: unknown): void {
+  #logFailure(task: string, id: string, error: unknown): void {
     const { code, cause } = toFailure(error);
     this.#log.error({ task, id, code, err: cause }, 'background work failed, and will be tried again');
   }

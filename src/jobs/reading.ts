@@ -38,7 +38,7 @@ export async function openRows(context: JobContext, job: Job, options: Options):
   return openWindow(context, job, plan);
 }
 
-/** The same without rows. `limit` counts only the bad records, since a page of them is what is wanted. */
+/** Like `openRows`, with only the bad records. `limit` counts those, so that they can be paged. */
 export async function openErrors(context: JobContext, job: Job, { limit, ...options }: Options): Promise<Parse> {
   refuseOptions(options, (name) => ['format', 'bare', 'onError'].includes(name), 'Ask the rows route for that.');
   const plan = await planRows(context, job, { ...options, format: 'report', bare: false, onError: 'report' });
@@ -52,7 +52,7 @@ export async function planRows(context: JobContext, job: Job, options: Options):
   refuseOptions(options, (name) => name === 'base' || name === 'baseLine', 'A job has the whole file, so pass from.');
   refuseWideSchema(options, job.request.limits);
   const { onError, ...uploaded } = job.request.options;
-  // `report` is the default wherever it is possible, and must not get in the way of a bare format.
+  // `report` is already the default wherever it applies. Inheriting it would conflict with a bare format.
   const inherited = onError === 'report' ? uploaded : job.request.options;
   const layout = layoutUpTo(job, options.from ?? 0);
   const all = { ...inFormat(inherited, options.format ?? inherited.format ?? 'ndjson'), ...options };
@@ -62,7 +62,7 @@ export async function planRows(context: JobContext, job: Job, options: Options):
     infersTypes(all) && !hasTypes ? await withStoredTypes(context, job, layout, all) : layout,
     all,
   );
-  // Its consumer would otherwise wait for more for ever.
+  // A failed job never grows, so its consumer would otherwise poll for ever.
   if (job.failure && plan.window.from === job.indexed && endsAtIndex(job, plan)) throw notReady(job, '');
   return plan;
 }
@@ -114,14 +114,14 @@ export async function partition(context: JobContext, job: Job, count: number): P
   const partitions: Partition[] = [];
   for (let from = 0; partitions.length < count; ) {
     const share = dataStart + Math.round(((job.indexed - dataStart) * (partitions.length + 1)) / count);
-    const to = share <= from ? from : await boundaryFrom(context, job, share);
+    const to = share <= from ? from : await boundaryAtOrAfter(context, job, share);
     partitions.push({ from, to });
     from = to;
   }
   return partitions;
 }
 
-async function boundaryFrom(context: JobContext, job: Job, offset: number): Promise<number> {
+async function boundaryAtOrAfter(context: JobContext, job: Job, offset: number): Promise<number> {
   try {
     await checkBoundary(context, job, offset);
     return offset;

@@ -1,16 +1,16 @@
-// Cuts a stream into segments, and stores some while it gathers the next.
+// Cuts a stream into segments, and stores earlier ones while it fills the next.
 
 import { MiB } from '../base/units.js';
 import type { ByteSource } from '../engine/input/source.js';
 
-/** Large enough that a sync and a commit for each do not count. */
+/** Large enough that one fsync and one commit per segment cost little. */
 const SEGMENT_BYTES = 8 * MiB;
 
-/** What the whole process may hold of those. More uploads than that go on in small segments. */
+/** For the whole process. Once all are in use, further uploads use small segments. */
 const MAX_LARGE_BUFFERS = 8;
 const SMALL_SEGMENT_BYTES = MiB;
 
-/** One is gathered, one written and one synced. */
+/** One is being filled, one written and one fsynced. */
 const BUFFERS_PER_STREAM = 3;
 
 /** The bytes of a slow upload are stored, and can be read as rows, at most this late. */
@@ -27,15 +27,15 @@ function takeBuffer(): Buffer {
   return Buffer.allocUnsafe(SEGMENT_BYTES);
 }
 
-function giveBack(buffer: Buffer): void {
+function returnBuffer(buffer: Buffer): void {
   if (buffer.length === SEGMENT_BYTES) idleBuffers.push(buffer);
 }
 
 /** Called in order, while earlier calls still run. It must wait for `earlier`, and fail if that does. */
-type Store = (bytes: Buffer, earlier: Promise<void>) => Promise<void>;
+type StoreSegment = (bytes: Buffer, earlier: Promise<void>) => Promise<void>;
 
 /** Passes all of `source` to `store`. If the source fails, what came before that is stored first. */
-export async function writeSegments(source: ByteSource, store: Store): Promise<void> {
+export async function writeSegments(source: ByteSource, store: StoreSegment): Promise<void> {
   let storing = Promise.resolve();
   const buffersInUse: Promise<void>[] = [];
   try {
@@ -47,7 +47,7 @@ export async function writeSegments(source: ByteSource, store: Store): Promise<v
         flushed = filled;
         if (bytes.length === 0) return;
         storing = store(bytes, storing);
-        // The read that is waiting may never end by itself.
+        // Close the source, since a pending read might otherwise never return.
         storing.catch(() => source.close());
       };
 
@@ -57,7 +57,7 @@ export async function writeSegments(source: ByteSource, store: Store): Promise<v
       } finally {
         clearInterval(timer);
         flush();
-        storing.finally(() => giveBack(buffer)).catch(() => {});
+        storing.finally(() => returnBuffer(buffer)).catch(() => {});
       }
       if (buffersInUse.push(storing) === BUFFERS_PER_STREAM) await buffersInUse.shift();
     }

@@ -12,10 +12,11 @@ import { writeSegments } from './segment-writer.js';
 const SEGMENTS_PER_QUERY = 64;
 
 export function offsetMismatch(offset: number): RowmarkError {
-  const message = `The upload stands at offset ${offset}, where another request has left it. Go on from there.`;
+  const message = `The upload is at offset ${offset}, where another request left it. Resume from there.`;
   return new RowmarkError('offset_mismatch', message, { offset });
 }
 
+/** Reads and appends a job's bytes. Each segment is a blob, listed in the database. */
 export class SegmentStore {
   readonly #store: JobStore;
   readonly #blobs: Blobs;
@@ -25,7 +26,10 @@ export class SegmentStore {
     this.#blobs = blobs;
   }
 
-  /** Adds `source` to a stream that ends at `start`, and gives its new end. `onGrowth` follows each durable step. */
+  /**
+   * Appends `source` to a stream that ends at `start`, and returns its new end. Calls `onGrowth` after each durable
+   * segment.
+   */
   async append(
     id: string,
     stream: SegmentStream,
@@ -91,7 +95,7 @@ export class SegmentStore {
     for (const name of await this.#blobs.names(id)) if (!kept.has(name)) await this.#blobs.remove(id, name);
   }
 
-  /** The blob is durable before it is listed, so a crash between the two leaves only a blob that nothing names. */
+  /** The blob is durable before it is listed, so a crash between the two leaves only an orphaned blob. */
   async #addSegment(
     id: string,
     stream: SegmentStream,
@@ -101,9 +105,9 @@ export class SegmentStore {
   ): Promise<void> {
     const outcomes = await Promise.allSettled([earlier, this.#blobs.put(id, segment.name, bytes)]);
     const failure: unknown = outcomes.find((outcome) => outcome.status === 'rejected')?.reason;
-    // If this throws, the segment may be listed all the same, so its blob must stay.
+    // If this throws, the transaction may still have committed, so the blob must stay.
     if (!failure && (await this.#store.append(id, stream, segment))) return;
-    // The bucket would fail the tidying up too. `keepOnly` removes the blob later, if there is one.
+    // The bucket has failed, so cleanup would too. `keepOnly` removes the blob later, if there is one.
     if (failure instanceof RowmarkError && failure.details.part) throw failure;
 
     const job = await this.#store.find(id);

@@ -1,4 +1,4 @@
-// A refusal here never repeats the URL, as it may hold a password.
+// Reads the database and bucket URLs. Errors never quote a URL, since it may contain a password.
 
 import { RowmarkError } from '../failures/failure.js';
 import { withExplicitTls } from './sql/postgres/tls.js';
@@ -11,7 +11,7 @@ export interface BucketAddress {
 
 export function readDatabaseUrl(text: string, place = '--database-url (ROWMARK_DATABASE_URL)'): URL {
   const url = /^postgres(ql)?:\/\//.test(text) && URL.canParse(text) ? new URL(text) : undefined;
-  // After a bare "/" or "#" in a password, its pieces could pass for the port and the database, and so be shown.
+  // With an unescaped "/" or "#", parts of a password could be read as the port and database, and so be shown.
   if (url && !url.hash && !url.pathname.includes('@')) return withExplicitTls(url, place);
   throw new RowmarkError(
     'invalid_option',

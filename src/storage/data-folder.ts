@@ -14,7 +14,7 @@ export async function openDataFolder(path: string, minFreeBytes?: number): Promi
     return await open(resolve(path), place, minFreeBytes);
   } catch (cause) {
     if (cause instanceof RowmarkError || !(cause instanceof Error)) throw cause;
-    const message = `${place} cannot be opened: ${cause.message}. Put that right, or pass another folder with --data-dir.`;
+    const message = `${place} cannot be opened: ${cause.message}. Fix that, or pass another folder with --data-dir.`;
     throw new RowmarkError('storage_unusable', message, {}, { cause });
   }
 }

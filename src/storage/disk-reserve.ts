@@ -2,7 +2,7 @@ import { statfs } from 'node:fs/promises';
 import { MiB } from '../base/units.js';
 import { diskFull } from '../failures/failure.js';
 
-/** Enough for the database to go on, so that other jobs work and any job can still be deleted. */
+/** Enough for the database to keep writing, so that other jobs work and any job can still be deleted. */
 const RESERVE_BYTES = 64 * MiB;
 
 /** Throws `disk_full` if the bytes about to be written would leave too little free on the folder's disk. */

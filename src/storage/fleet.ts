@@ -7,10 +7,10 @@ import type { Warn } from './sql/postgres/lock-waits.js';
 import { checkPostgres, DATABASE_PLACE, openPostgres } from './sql/postgres/postgres.js';
 import type { Storage } from './storage.js';
 import { type Part, reasonOf, unavailable } from './unavailable.js';
-import { within } from './with-timeout.js';
+import { withTimeout } from './with-timeout.js';
 
-/** A probe that is answered late is as good as failed, and its sender should learn which part is away. */
-const CHECK_MS = 2000;
+/** Short, so that a readiness probe learns which part is unreachable before it times out itself. */
+const CHECK_TIMEOUT_MS = 2000;
 
 /** Storage that any number of replicas share: PostgreSQL, a bucket, and BullMQ in the same database. */
 export async function openFleet(
@@ -27,19 +27,21 @@ export async function openFleet(
   };
 
   try {
-    await blobs.check().catch(refuse('The bucket of --storage-url', 'Check that it exists, and the AWS_ variables.'));
-    const refuseDatabase = refuse(DATABASE_PLACE, 'Check the URL, and that its user may create schemas.');
-    const database = await openPostgres(url, warn).catch(refuseDatabase);
+    await blobs
+      .check()
+      .catch(failStartup('The bucket of --storage-url', 'Check that it exists, and the AWS_ variables.'));
+    const failDatabase = failStartup(DATABASE_PLACE, 'Check the URL, and that its user may create schemas.');
+    const database = await openPostgres(url, warn).catch(failDatabase);
     closers.push(() => database.destroy());
-    const queue = await BullQueue.open(url, report, warn).catch(refuseDatabase);
+    const queue = await BullQueue.open(url, report, warn).catch(failDatabase);
     closers.push(() => queue.close());
 
-    // However many ask at once, each part is checked once.
+    // Concurrent probes share one check.
     let checking: Promise<unknown> | undefined;
     const check = async (): Promise<void> => {
       checking ??= Promise.all([
-        answered('database', checkPostgres(database)),
-        answered('bucket', checkBucket(blobs)),
+        checkWithTimeout('database', checkPostgres(database)),
+        checkWithTimeout('bucket', checkBucket(blobs)),
       ]).finally(() => {
         checking = undefined;
       });
@@ -54,18 +56,18 @@ export async function openFleet(
 
 /** A load balancer expects 503 of a replica that is not ready, whatever the cause. */
 async function checkBucket(blobs: S3Blobs): Promise<void> {
-  const signal = AbortSignal.timeout(CHECK_MS);
+  const signal = AbortSignal.timeout(CHECK_TIMEOUT_MS);
   await Promise.all([blobs.check(signal), blobs.checkWrites(signal)]).catch((error: unknown) => {
     if (!isRefusal(error)) throw error;
     throw new RowmarkError('storage_unavailable', error.message, error.details, { cause: error.cause });
   });
 }
 
-function answered(part: Part, question: Promise<void>): Promise<void> {
-  return within(CHECK_MS, question).catch((error: unknown) => Promise.reject(unavailable(part, error)));
+function checkWithTimeout(part: Part, check: Promise<void>): Promise<void> {
+  return withTimeout(CHECK_TIMEOUT_MS, check).catch((error: unknown) => Promise.reject(unavailable(part, error)));
 }
 
-function refuse(place: string, wayOut: string): (error: unknown) => never {
+function failStartup(place: string, wayOut: string): (error: unknown) => never {
   return (error) => {
     if (error instanceof RowmarkError && error.code === 'storage_unusable' && !isRefusal(error)) throw error;
     const reason = reasonOf(error).replace(/\.$/, '');

@@ -10,8 +10,8 @@ export interface StorageSettings {
 }
 
 /**
- * A fleet's storage if the settings name one, or else the data folder. `report` hears of trouble between requests, and
- * `warn` of what holds up the start.
+ * Opens a fleet's storage if the settings name one, or else the data folder. `report` receives background errors, and
+ * `warn` the reasons for a slow start.
  */
 export async function openStorage(
   settings: StorageSettings,
@@ -25,7 +25,7 @@ export async function openStorage(
     const message = `Replicas must share both a database and a bucket, and ${missing} is not set. Set both, or neither to keep jobs in the data folder.`;
     throw new RowmarkError('invalid_option', message);
   }
-  // Loaded here, so that one machine never pays for these drivers.
+  // Imported lazily, so that a single machine never loads these drivers.
   const { openFleet } = await import('./fleet.js');
   return openFleet(databaseUrl, storageUrl, report, warn);
 }

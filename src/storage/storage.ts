@@ -2,13 +2,13 @@ import type { Blobs } from './blobs/blobs.js';
 import type { Queue } from './queue/queue.js';
 import type { Database } from './sql/database.js';
 
-/** All that jobs stand on. */
+/** Everything that jobs are stored in: a data folder, or a fleet's database and bucket. */
 export interface Storage {
   database: Database;
   blobs: Blobs;
   queue: Queue;
-  /** Fails, and soon, while a part is away. Storage on this machine has no need of it. */
+  /** Readiness check: fails quickly while the database or bucket is unreachable. A data folder has none. */
   check?(): Promise<void>;
-  /** Stops the queue, and then lets go of the rest. */
+  /** Stops the queue, and then closes the rest. */
   close(): Promise<void>;
 }

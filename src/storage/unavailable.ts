@@ -2,7 +2,7 @@ import { RowmarkError, systemCodeOf } from '../failures/failure.js';
 
 export type Part = 'database' | 'bucket';
 
-/** Only the words of a driver's error are kept. Its other fields can hold a whole connection, or a session token. */
+/** Keeps only the message of a driver's error. Its other fields can hold a whole connection, or a session token. */
 export function unavailable(part: Part, error: unknown): RowmarkError {
   if (error instanceof RowmarkError) return error;
   const message = `The service cannot use its ${part} just now. What it has acknowledged is safe. Try again shortly.`;

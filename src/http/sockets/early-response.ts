@@ -44,7 +44,7 @@ export function deferInterruption({ socket }: IncomingMessage): () => void {
 export function truncated(): RowmarkError {
   return new RowmarkError(
     'truncated',
-    'The upload broke off before its end. Send it again, or the rest of it with base.',
+    'The upload was interrupted. Send it again, or send the rest of it with the base option.',
   );
 }
 

@@ -7,7 +7,7 @@ export interface Blobs {
   /** The blob from `start` on. Gives nothing if there is no such blob. */
   open(jobId: string, name: string, start: number): Promise<ByteSource | undefined>;
   names(jobId: string): Promise<string[]>;
-  /** Removing what is not there is no failure. */
+  /** Idempotent: a missing blob is not an error. */
   remove(jobId: string, name: string): Promise<void>;
   removeAll(jobId: string): Promise<void>;
 }

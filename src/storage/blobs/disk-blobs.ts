@@ -32,7 +32,7 @@ export class DiskBlobs implements Blobs {
       } finally {
         await file.close();
       }
-      // A new file, or folder, is durable only with the folder that names it.
+      // A new file or folder is durable only after an fsync of its parent.
       await Promise.all([syncFolder(dirname(path)), syncFolder(this.#folder)]);
     } catch (error) {
       await rm(path, { force: true });
@@ -62,7 +62,7 @@ export class DiskBlobs implements Blobs {
 }
 
 export async function syncFolder(path: string): Promise<void> {
-  // Windows cannot open a folder, and keeps its names durable by itself.
+  // Windows cannot open a folder, and makes its entries durable without an fsync.
   if (process.platform === 'win32') return;
   const folder = await open(path);
   try {

@@ -17,17 +17,17 @@ import { unavailable } from '../unavailable.js';
 import type { Blobs } from './blobs.js';
 import { type BucketAction, bucketFailure, isRefusal } from './bucket-failures.js';
 
-const CONNECT_MS = 3000;
+const CONNECT_TIMEOUT_MS = 3000;
 
-/** A request that moves no byte for about this long is given up. The client tries each three times. */
-const SILENCE_MS = 10_000;
+/** A request that is idle for about this long times out. The SDK tries each request three times. */
+const SOCKET_TIMEOUT_MS = 10_000;
 
 /** One request for each blob, since compatible servers disagree on the checksum that deleting many needs. */
-const REMOVALS_AT_ONCE = 16;
+const DELETE_CONCURRENCY = 16;
 
 const RANGE_NOT_SATISFIABLE = 416;
 
-/** In the place of a job's id and a blob's name. No job has this id. */
+/** The job id and blob name of the write probe. No real job has this id. */
 const PROBE = ['.readyz', 'probe'] as const;
 
 /** An object for each blob, at `prefix/job/name`. The endpoint and the keys come from AWS's own variables. */
@@ -35,7 +35,7 @@ export class S3Blobs implements Blobs {
   readonly #client = createClient();
   readonly #address: BucketAddress;
   /** False until a write has worked, and again once one is refused. */
-  #takesWrites = false;
+  #isWritable = false;
 
   constructor(address: BucketAddress) {
     this.#address = address;
@@ -47,10 +47,10 @@ export class S3Blobs implements Blobs {
     const command = new PutObjectCommand({ ...this.#objectOf(jobId, name), Body: bytes, ContentMD5 });
     try {
       await this.#client.send(command, { abortSignal });
-      this.#takesWrites = true;
+      this.#isWritable = true;
     } catch (error) {
       const failure = bucketFailure('write', error);
-      if (isRefusal(failure)) this.#takesWrites = false;
+      if (isRefusal(failure)) this.#isWritable = false;
       throw failure;
     }
   }
@@ -108,10 +108,11 @@ export class S3Blobs implements Blobs {
 
   async removeAll(jobId: string): Promise<void> {
     const names = await this.names(jobId);
-    while (names.length > 0) await Promise.all(names.splice(-REMOVALS_AT_ONCE).map((name) => this.remove(jobId, name)));
+    while (names.length > 0)
+      await Promise.all(names.splice(-DELETE_CONCURRENCY).map((name) => this.remove(jobId, name)));
   }
 
-  /** A listing, as a policy can allow that for the prefix alone. */
+  /** Checks by listing, since a policy can allow that for the prefix alone. */
   async check(abortSignal?: AbortSignal): Promise<void> {
     const { bucket: Bucket, prefix: Prefix } = this.#address;
     await this.#client
@@ -120,11 +121,11 @@ export class S3Blobs implements Blobs {
   }
 
   /**
-   * Writes only while in doubt, since a versioned bucket keeps every probe. A replica that is not ready gets no uploads,
-   * so only a probe can show that a refusal is over.
+   * Writes a probe only until a write has succeeded, since a versioned bucket keeps every probe. A replica that is not
+   * ready gets no uploads, so only a probe can show that writes work again.
    */
   async checkWrites(abortSignal: AbortSignal): Promise<void> {
-    if (this.#takesWrites) return;
+    if (this.#isWritable) return;
     await this.put(...PROBE, Buffer.from('ok'), abortSignal);
     // If it stays, the next probe replaces it.
     await this.remove(...PROBE).catch(() => {});
@@ -160,7 +161,7 @@ function fail(action: BucketAction, error: unknown): never {
 }
 
 function sourceOf(body: IncomingMessage): ByteSource {
-  if (!body.complete) body.setTimeout(SILENCE_MS, () => body.destroy(new Error('The download has stalled')));
+  if (!body.complete) body.setTimeout(SOCKET_TIMEOUT_MS, () => body.destroy(new Error('The download has stalled')));
   const source = new StreamSource(body, (error) => unavailable('bucket', error));
   return {
     read: (into) => source.read(into),
@@ -169,7 +170,7 @@ function sourceOf(body: IncomingMessage): ByteSource {
     },
     async close() {
       await source.close();
-      // Only a response that was read to its end leaves its connection fit for another.
+      // A keep-alive connection can be reused only if its response was read to the end.
       if (body.complete) body.resume();
       else body.destroy();
     },
@@ -186,11 +187,16 @@ function createClient(): S3Client {
   return new S3Client({
     endpoint,
     region: env.AWS_REGION || env.AWS_DEFAULT_REGION || (endpoint && 'us-east-1'),
-    // A server of one's own seldom has a host name for each bucket.
+    // Self-hosted servers seldom have a host name for each bucket.
     forcePathStyle: endpoint !== undefined,
     // Not every compatible server knows the newer checksums.
     requestChecksumCalculation: 'WHEN_REQUIRED',
     responseChecksumValidation: 'WHEN_REQUIRED',
-    requestHandler: { connectionTimeout: CONNECT_MS, socketTimeout: SILENCE_MS, httpAgent: agent, httpsAgent: agent },
+    requestHandler: {
+      connectionTimeout: CONNECT_TIMEOUT_MS,
+      socketTimeout: SOCKET_TIMEOUT_MS,
+      httpAgent: agent,
+      httpsAgent: agent,
+    },
   });
 }

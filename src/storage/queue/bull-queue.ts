@@ -7,7 +7,7 @@ import {
   type QueueBaseOptions,
   Worker,
 } from 'bullmq';
-import { PostgresConnections, QUERY_MS } from '../sql/postgres/connections.js';
+import { PostgresConnections, QUERY_TIMEOUT_MS } from '../sql/postgres/connections.js';
 import type { Warn } from '../sql/postgres/lock-waits.js';
 import { unavailable } from '../unavailable.js';
 import type { Queue, TaskHandler } from './queue.js';
@@ -16,10 +16,10 @@ import { migrateQueue, QUEUE_SCHEMA } from './queue-schema.js';
 const POOL_SIZE = 3;
 const RETRY_MS = 500;
 
-/** A notice of new work is lost with its connection, so an idle worker also looks for itself. */
-const LOOK_EVERY_SECONDS = 2;
+/** A NOTIFY is lost if its connection drops, so an idle worker also polls. */
+const POLL_SECONDS = 2;
 
-/** While the database is away, every worker meets the same error again and again. */
+/** Throttles the log: while the database is unreachable, every worker gets the same error repeatedly. */
 const REPORT_EVERY_MS = 10_000;
 
 const WORKER_OPTIONS = {
@@ -31,16 +31,16 @@ const WORKER_OPTIONS = {
 };
 
 /** Outcomes are kept in Rowmark's own tables. */
-const LEAVE_NO_TRACE = { removeOnComplete: true, removeOnFail: true };
+const REMOVE_WHEN_FINISHED = { removeOnComplete: true, removeOnFail: true };
 
-/** Left alone, a worker would retry most failures without a pause, and after one could sleep for an hour. */
-class SteadyBackend extends PostgresQueueBackend {
+/** By default a worker retries most failures without a delay, and after one could sleep for an hour. */
+class PacedBackend extends PostgresQueueBackend {
   override moveToActive(token: string, name?: string): ReturnType<PostgresQueueBackend['moveToActive']> {
     return super.moveToActive(token, name).catch(pauseAndThrow);
   }
 
   override waitForJob(seconds: number): ReturnType<PostgresQueueBackend['waitForJob']> {
-    return super.waitForJob(Math.min(seconds, LOOK_EVERY_SECONDS)).catch(pauseAndThrow);
+    return super.waitForJob(Math.min(seconds, POLL_SECONDS)).catch(pauseAndThrow);
   }
 
   /** The connections are shared, and `BullQueue` closes them once every worker is done. */
@@ -51,14 +51,17 @@ class SteadyBackend extends PostgresQueueBackend {
 
 type ListenClient = Awaited<ReturnType<PostgresConnection['getListenClient']>>;
 
-/** All workers listen on one client. The driver warns of statements that overlap, which would break the log's JSON. */
+/**
+ * All workers LISTEN on one client. Its queries are serialized, since the driver prints a warning when they overlap,
+ * which would break the JSON log.
+ */
 class SharedConnection extends PostgresConnection {
-  readonly #takingTurns = new WeakSet<ListenClient>();
+  readonly #serializedClients = new WeakSet<ListenClient>();
 
   override async getListenClient(): Promise<ListenClient> {
     const client = await super.getListenClient();
-    if (this.#takingTurns.has(client)) return client;
-    this.#takingTurns.add(client);
+    if (this.#serializedClients.has(client)) return client;
+    this.#serializedClients.add(client);
     const query = client.query.bind(client);
     let last: Promise<unknown> = Promise.resolve();
     client.query = <Row>(text: string, values?: readonly unknown[]) => {
@@ -78,8 +81,8 @@ async function pauseAndThrow(error: unknown): Promise<never> {
 type Options = QueueBaseOptions<PostgresConnectionOptions>;
 type Task = { id: string };
 
-interface Line {
-  producer: Producer<Task, void, string, Task, void, string, SteadyBackend, Options['connection']>;
+interface TaskQueue {
+  producer: Producer<Task, void, string, Task, void, string, PacedBackend, Options['connection']>;
   worker: { close(): Promise<void> };
 }
 
@@ -88,7 +91,7 @@ export class BullQueue implements Queue {
   readonly #connections: PostgresConnections;
   readonly #shared: PostgresConnection;
   readonly #report: (error: unknown) => void;
-  readonly #lines = new Map<string, Line>();
+  readonly #queues = new Map<string, TaskQueue>();
   readonly #running = new Set<Promise<void>>();
   readonly #stopping = new AbortController();
   #reportedAt = 0;
@@ -108,20 +111,24 @@ export class BullQueue implements Queue {
   private constructor(url: URL, report: (error: unknown) => void) {
     this.#report = report;
     this.#connections = new PostgresConnections(url, QUEUE_SCHEMA);
-    const config = { ...this.#connections.config, max: POOL_SIZE, query_timeout: QUERY_MS };
+    const config = { ...this.#connections.config, max: POOL_SIZE, query_timeout: QUERY_TIMEOUT_MS };
     this.#shared = new SharedConnection({ ...config, schema: QUEUE_SCHEMA });
     this.#shared.setMaxListeners(0).on('error', this.#onError);
   }
 
   async work(kind: string, concurrency: number, handler: TaskHandler): Promise<void> {
     const connection = this.#shared.pool;
-    const backend = (name: string, options: Options): SteadyBackend => new SteadyBackend(this.#shared, name, options);
-    const producer: Line['producer'] = new Producer(kind, { connection, defaultJobOptions: LEAVE_NO_TRACE }, backend);
+    const backend = (name: string, options: Options): PacedBackend => new PacedBackend(this.#shared, name, options);
+    const producer: TaskQueue['producer'] = new Producer(
+      kind,
+      { connection, defaultJobOptions: REMOVE_WHEN_FINISHED },
+      backend,
+    );
     const run = ({ data }: { data: Task }): Promise<void> => this.#run(kind, data.id, handler);
     const worker = new Worker(kind, run, { ...WORKER_OPTIONS, connection, concurrency }, backend);
     producer.on('error', this.#onError);
     worker.on('error', this.#onError);
-    this.#lines.set(kind, { producer, worker });
+    this.#queues.set(kind, { producer, worker });
   }
 
   async add(kind: string, id: string): Promise<void> {
@@ -133,13 +140,13 @@ export class BullQueue implements Queue {
   async repeat(kind: string, everyMs: number): Promise<void> {
     const producer = this.#producerOf(kind);
     await producer.setGlobalConcurrency(1);
-    await producer.upsertJobScheduler(kind, { every: everyMs }, { data: { id: kind }, opts: LEAVE_NO_TRACE });
+    await producer.upsertJobScheduler(kind, { every: everyMs }, { data: { id: kind }, opts: REMOVE_WHEN_FINISHED });
     await this.add(kind, kind);
   }
 
   async close(): Promise<void> {
     this.#stopping.abort();
-    const workersClosed = Promise.all([...this.#lines.values()].map(({ worker }) => worker.close()));
+    const workersClosed = Promise.all([...this.#queues.values()].map(({ worker }) => worker.close()));
     await Promise.all(this.#running);
     await this.#connections.close(workersClosed.then(() => this.#shared.close()));
     // If the workers were cut short, this keeps the pool from connecting again.
@@ -153,14 +160,14 @@ export class BullQueue implements Queue {
       this.#running.add(running);
       await running.finally(() => this.#running.delete(running));
     }
-    // Another replica goes on with it now, and not only after the next sweep.
+    // Requeue it, so that another replica resumes it without waiting for the next sweep.
     if (signal.aborted) await this.add(kind, id);
   }
 
-  #producerOf(kind: string): Line['producer'] {
-    const line = this.#lines.get(kind);
-    if (!line) throw new Error(`Nothing works on tasks of the kind "${kind}".`);
-    return line.producer;
+  #producerOf(kind: string): TaskQueue['producer'] {
+    const queue = this.#queues.get(kind);
+    if (!queue) throw new Error(`Nothing works on tasks of the kind "${kind}".`);
+    return queue.producer;
   }
 
   readonly #onError = (error: unknown): void => {

@@ -1,6 +1,6 @@
 import type { Queue, TaskHandler } from './queue.js';
 
-interface Line {
+interface TaskQueue {
   concurrency: number;
   handler: TaskHandler;
   waiting: Set<string>;
@@ -9,19 +9,19 @@ interface Line {
 
 /** A queue in this process's memory. */
 export class LocalQueue implements Queue {
-  readonly #lines = new Map<string, Line>();
+  readonly #queues = new Map<string, TaskQueue>();
   readonly #timers: NodeJS.Timeout[] = [];
   readonly #stopping = new AbortController();
 
   async work(kind: string, concurrency: number, handler: TaskHandler): Promise<void> {
-    this.#lines.set(kind, { concurrency, handler, waiting: new Set(), running: new Map() });
+    this.#queues.set(kind, { concurrency, handler, waiting: new Set(), running: new Map() });
   }
 
   async add(kind: string, id: string): Promise<void> {
-    const line = this.#lines.get(kind);
-    if (!line) throw new Error(`Nothing works on tasks of the kind "${kind}".`);
-    line.waiting.add(id);
-    this.#startWaiting(line);
+    const queue = this.#queues.get(kind);
+    if (!queue) throw new Error(`Nothing works on tasks of the kind "${kind}".`);
+    queue.waiting.add(id);
+    this.#startWaiting(queue);
   }
 
   repeat(kind: string, everyMs: number): Promise<void> {
@@ -32,20 +32,20 @@ export class LocalQueue implements Queue {
   async close(): Promise<void> {
     this.#stopping.abort();
     for (const timer of this.#timers) clearInterval(timer);
-    await Promise.all([...this.#lines.values()].flatMap(({ running }) => [...running.values()]));
+    await Promise.all([...this.#queues.values()].flatMap(({ running }) => [...running.values()]));
   }
 
-  #startWaiting(line: Line): void {
+  #startWaiting(queue: TaskQueue): void {
     const { signal } = this.#stopping;
-    for (const id of line.waiting) {
-      if (signal.aborted || line.running.size >= line.concurrency) return;
-      if (line.running.has(id)) continue;
-      line.waiting.delete(id);
+    for (const id of queue.waiting) {
+      if (signal.aborted || queue.running.size >= queue.concurrency) return;
+      if (queue.running.has(id)) continue;
+      queue.waiting.delete(id);
       const finish = (): void => {
-        line.running.delete(id);
-        this.#startWaiting(line);
+        queue.running.delete(id);
+        this.#startWaiting(queue);
       };
-      line.running.set(id, line.handler(id, signal).finally(finish));
+      queue.running.set(id, queue.handler(id, signal).finally(finish));
     }
   }
 }

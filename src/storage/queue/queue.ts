@@ -2,15 +2,15 @@
 export type TaskHandler = (id: string, stopping: AbortSignal) => Promise<void>;
 
 /**
- * Background work. A task is only a hint that the database has something to do for an id, so it may run twice, and
- * one that is lost is added again by the next sweep.
+ * Background work. The database is the source of truth, and a task is only a hint to look at an id. It may run twice,
+ * and a lost one is added again by `Jobs.sweep`.
  */
 export interface Queue {
   /** Runs this kind's tasks, up to `concurrency` at once. */
   work(kind: string, concurrency: number, handler: TaskHandler): Promise<void>;
-  /** The task will start at least once after this call. Calls that come while it waits are one. */
+  /** The task starts at least once after this call. Calls made while it is still waiting are deduplicated. */
   add(kind: string, id: string): Promise<void>;
-  /** Adds a task now, and again and again. */
+  /** Adds a task now, and then every `everyMs`. */
   repeat(kind: string, everyMs: number): Promise<void>;
   /** Resolves once no handler runs. */
   close(): Promise<void>;

@@ -24,8 +24,8 @@ export class CheckpointStore {
   }
 
   /**
-   * Sets a checkpoint in one statement, if it stands at `expected`, or without that, if this is no move backwards.
-   * One that was never set stands at 0.
+   * Compare-and-set in one statement: the checkpoint must be at `expected`, or without that, must not move backwards.
+   * One that was never set is at 0.
    */
   async set(jobId: string, checkpoint: Checkpoint, expected: number | undefined): Promise<boolean> {
     const { consumer, offset, updatedAt } = checkpoint;

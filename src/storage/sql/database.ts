@@ -16,7 +16,7 @@ const MIGRATIONS: Record<string, Migration> = {
 
 export const FORMAT_VERSION = Object.keys(MIGRATIONS).length;
 
-/** Opens a database and brings it to the current format. `place` names it in a refusal. */
+/** Opens a database and migrates it to the current format. `place` names it in errors. */
 export async function openDatabase(dialect: Dialect, place: string): Promise<Database> {
   const database = queriesOn(dialect);
   try {
@@ -47,7 +47,7 @@ export async function formatOf(database: Kysely<unknown>): Promise<number> {
     .selectFrom('kysely_migration')
     .select('name')
     .execute()
-    // A new database has no such table. Any other failure meets the migrator too.
+    // A new database has no such table. Any other error also hits the migrator, which reports it.
     .catch(() => []);
   return Math.max(0, ...applied.map(({ name }) => Number.parseInt(name, 10)));
 }

@@ -7,7 +7,7 @@ import type { Limits } from '../../plan/settings.js';
 import type { Database } from './database.js';
 import type { JobInputsTable, JobsTable, MarksTable, SegmentStream, SegmentsTable, Tables } from './tables.js';
 
-/** What a job was asked to be. It keeps the limits that it began with, as they fix its boundaries. */
+/** A job's options and name. It keeps the limits that it began with, since they determine its record boundaries. */
 export interface JobRequest {
   filename?: string;
   options: Options;
@@ -88,10 +88,10 @@ export class JobStore {
     await this.update(id, { packing: compression });
   }
 
-  /** The first layout stays, and the index starts where its data does. */
+  /** Stores the layout unless one is stored already, and starts the index at its first record. */
   pinLayout(id: string, layout: Layout): Promise<void> {
     return this.#database.transaction().execute(async (database) => {
-      // Every transaction locks the job's own row first, so that no two can wait for each other.
+      // Every transaction locks the job's row first, which rules out deadlocks.
       await updateJob(database, id, { id }, {});
       const { numUpdatedRows } = await database
         .updateTable('jobInputs')
@@ -105,8 +105,8 @@ export class JobStore {
   }
 
   /**
-   * Lists a segment, unless the stream no longer ends where it starts: of two writers, only one can win each place.
-   * Nor may it pass the upload's length, which another request can have set since this one began.
+   * Appends a segment only if the stream still ends at its start, so only one of two concurrent writers wins. It must
+   * also fit the upload's length, which another request may have set meanwhile.
    */
   append(id: string, stream: SegmentStream, segment: Segment): Promise<boolean> {
     const end = segment.start + segment.length;
@@ -149,7 +149,7 @@ export class JobStore {
     return new Set(kept.map(({ name }) => name));
   }
 
-  /** Moves the index on from `indexed`, unless another worker has done so. */
+  /** Advances the index from `indexed`, unless another worker already has. */
   saveProgress(id: string, indexed: number, counts: SavedCounts, marks: Mark[]): Promise<boolean> {
     const { next, rows, errors, blankRows, repairs } = counts;
     const occurrences = JSON.stringify({ blankRows, repairs });
@@ -201,7 +201,7 @@ export class JobStore {
     return jobs.map(({ id }) => id);
   }
 
-  /** Jobs of each kind whose last byte arrived before that kind's time. A whole file stays while it is loaded. */
+  /** Jobs whose last byte arrived before the cutoff for their state. A job with a running load does not expire. */
   async expiredIds(before: { unacknowledged: number; uploading: number; uploaded: number }): Promise<string[]> {
     const jobs = await this.#database
       .selectFrom('jobs')
@@ -221,7 +221,7 @@ export class JobStore {
     return jobs.map(({ id }) => id);
   }
 
-  /** Removes all that is known of a job but the need to remove its blobs. Says whether there was one. */
+  /** Deletes a job, and leaves a tombstone until its blobs are removed. Returns whether it existed. */
   delete(id: string): Promise<boolean> {
     return this.#database.transaction().execute(async (database) => {
       const { numDeletedRows } = await database.deleteFrom('jobs').where('id', '=', id).executeTakeFirstOrThrow();

@@ -42,7 +42,7 @@ export class LoadStore<Request> {
     return (await ofJob.orderBy('createdAt', 'desc').orderBy('id', 'desc').execute()).map(toLoad<Request>);
   }
 
-  /** The loads that can go on, of one job or of all: those whose job is indexed to its end, has failed or is gone. */
+  /** Loads with work to do, of one job or of all: those whose job is ready, has failed or was deleted. */
   async dueIds(jobId?: string): Promise<string[]> {
     const due = this.#database
       .selectFrom('loads')

@@ -9,7 +9,7 @@ const BUSY_TIMEOUT_MS = 5000;
 
 export function sqliteDialect(path: string): Dialect {
   const connection = new Libsql(path);
-  // Under WAL, only FULL syncs each commit.
+  // In WAL mode, only `synchronous = FULL` fsyncs each commit.
   connection.exec(
     `PRAGMA busy_timeout = ${BUSY_TIMEOUT_MS}; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON; PRAGMA secure_delete = ON`,
   );
@@ -50,7 +50,7 @@ class TransactionalSqliteDialect extends SqliteDialect {
   }
 }
 
-/** Takes a lock that the system frees however the process ends. Gives its release, or nothing if another holds it. */
+/** Takes a lock that the OS frees even after a crash. Returns its release function, or undefined if it is held. */
 export function lockFile(path: string): (() => void) | undefined {
   const connection = new Libsql(path);
   try {

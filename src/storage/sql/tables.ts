@@ -6,20 +6,20 @@ export type Flag = 0 | 1;
 /** `uploaded` is what the client sent. If that is gzip, `inflated` is what it holds. */
 export type SegmentStream = 'uploaded' | 'inflated';
 
-/** What changes as a job goes on. Each change is conditional on the value that it replaces. */
+/** A job's mutable state. Each update is conditional on the value that it replaces. */
 export interface JobsTable {
   id: string;
   /** 0 while the request that sends the whole file is unanswered. No client knows of the job until then. */
   isAcknowledged: Flag;
   idempotencyKey: string | null;
-  /** With a key, what tells the same request from another. */
+  /** With an idempotency key, identifies the request, so that a retry can be told from a reuse of the key. */
   fingerprint: string | null;
   createdAt: number;
   /** When bytes last arrived. */
   touchedAt: number;
   uploadLength: number | null;
   uploaded: number;
-  /** Null until the first bytes have been looked at. */
+  /** The upload's compression (`Job.compression`). Null until its first bytes have been read. */
   packing: 'none' | 'gzip' | null;
   inflated: number;
   isInflated: Flag;
@@ -33,7 +33,7 @@ export interface JobsTable {
   failure: string | null;
 }
 
-/** What is set once. It can be large, so it stands apart from what is rewritten. */
+/** Written once. It can be large, so it is kept apart from the row that is updated. */
 export interface JobInputsTable {
   jobId: string;
   request: string;
@@ -65,13 +65,16 @@ export interface CheckpointsTable {
   updatedAt: number;
 }
 
-/** Jobs whose blobs may still be there. Only these are ever swept, so a lost database cannot cost a bucket. */
+/**
+ * Tombstones: deleted jobs whose blobs may still exist. The sweep removes only these, so losing the database cannot
+ * empty the bucket.
+ */
 export interface DeletedJobsTable {
   id: string;
   deletedAt: number;
 }
 
-/** What was asked of a load, and a copy of its counts. The true ones are in its target. */
+/** A load's request, and a copy of its counts. The bookkeeping in its target is the source of truth. */
 export interface LoadsTable {
   id: string;
   /** Null once the job is deleted, until what the load keeps in its target has been removed too. */
@@ -84,7 +87,7 @@ export interface LoadsTable {
   rejected: number;
   bytes: number;
   outcome: 'done' | 'failed' | null;
-  /** JSON: why it has failed, or without an outcome, why it cannot go on just now. */
+  /** JSON: why it failed, or without an outcome, why it is waiting. */
   failure: string | null;
   /** JSON: its warnings and further counts. Null until it has begun, and for one that ended under format 2. */
   report: string | null;

@@ -2,7 +2,10 @@ import { setTimeout } from 'node:timers/promises';
 import pg from 'pg';
 import { PostgresConnections } from './connections.js';
 
-/** While a migration waits for a table, every statement of the running replicas queues behind it. So it gives way. */
+/**
+ * While a migration waits for a table lock, the running replicas' statements queue behind it. So it times out and
+ * retries.
+ */
 export const SHORT_LOCK_WAIT = { lock_timeout: 500 };
 const PAUSE_MS = 1000;
 const WARN_EVERY_MS = 30_000;
@@ -16,7 +19,7 @@ const LOCK_HOLDERS = `
 
 export type Warn = (message: string) => void;
 
-/** Runs `migrate`, whose connection has `SHORT_LOCK_WAIT`, until it gets its locks. `warn` hears of the wait. */
+/** Retries `migrate`, whose connection has `SHORT_LOCK_WAIT`, until it gets its locks. `warn` reports the wait. */
 export async function retryWhileLocked(
   url: URL,
   schema: string,
@@ -46,7 +49,7 @@ export async function withClient<Result>(
   work: (client: pg.Client) => Promise<Result>,
 ): Promise<Result> {
   const connections = new PostgresConnections(url, schema);
-  // Unheard, a dropped connection would end the process. The next statement reports it.
+  // Without a listener, a dropped connection would crash the process. The next statement reports it.
   const client = new pg.Client({ ...connections.config, ...SHORT_LOCK_WAIT }).on('error', () => {});
   try {
     await client.connect();

@@ -3,24 +3,24 @@ import pg from 'pg';
 import { RowmarkError } from '../../../failures/failure.js';
 import { unavailable } from '../../unavailable.js';
 import { type Database, FORMAT_VERSION, formatOf, migrate, queriesOn } from '../database.js';
-import { PostgresConnections, QUERY_MS } from './connections.js';
+import { PostgresConnections, QUERY_TIMEOUT_MS } from './connections.js';
 import { retryWhileLocked, SHORT_LOCK_WAIT, type Warn } from './lock-waits.js';
 
-/** Not plain `rowmark`: that would come first in the search path of a user of that name, and so take its loads. */
+/** Not `rowmark`: that schema would come first in the search path of a user of that name, and receive its loads. */
 const SCHEMA = 'rowmark_store';
 
 /** Each is held for one short statement or transaction, never while bytes move. */
 const POOL_SIZE = 6;
 
-/** Says nothing against the statement: the connection, the server's resources, a shutdown, a standby, a deadlock. */
-const PASSING_STATES = /^(08|53|57|58|25006|25P03|40P01)/;
+/** Errors that are not the statement's fault: the connection, server resources, a shutdown, a standby, a deadlock. */
+const TRANSIENT_SQLSTATES = /^(08|53|57|58|25006|25P03|40P01)/;
 
 export const DATABASE_PLACE = 'The database of --database-url';
 
 /** Brings Rowmark's schema to the current format, and opens a pool on it. */
 export async function openPostgres(url: URL, warn?: Warn): Promise<Database> {
   await retryWhileLocked(url, SCHEMA, warn, () => migrateStore(url));
-  return queriesOn(dialectOf(url, { max: POOL_SIZE, query_timeout: QUERY_MS }));
+  return queriesOn(dialectOf(url, { max: POOL_SIZE, query_timeout: QUERY_TIMEOUT_MS }));
 }
 
 async function migrateStore(url: URL): Promise<void> {
@@ -58,28 +58,28 @@ function dialectOf(url: URL, limits: pg.PoolConfig): Dialect {
   types.setTypeParser(pg.types.builtins.NUMERIC, Number);
   const pool = new pg.Pool({ ...connections.config, ...limits, types });
 
-  // Unheard, a dropped connection would end the process. Whoever uses it learns of it from their query.
+  // Without a listener, a dropped connection would crash the process. The next query on it reports it.
   pool.on('error', () => {});
   pool.on('connect', (client) => client.on('error', () => {}));
 
   const connect = (): Promise<PostgresPoolClient> =>
-    pool.connect().then(guarded, (error: unknown) => Promise.reject(unavailable('database', error)));
+    pool.connect().then(withErrorMapping, (error: unknown) => Promise.reject(unavailable('database', error)));
   return new PostgresDialect({ pool: { connect, end: () => connections.close(pool.end()) } });
 }
 
-/** Tells a server that is away from a statement that is wrong, and never uses such a connection again. */
-function guarded(client: pg.PoolClient): PostgresPoolClient {
-  let loss: Error | undefined;
+/** Turns a transient error into `storage_unavailable`, and discards its connection. Other errors pass through. */
+function withErrorMapping(client: pg.PoolClient): PostgresPoolClient {
+  let connectionError: Error | undefined;
   const query = async (text: string, values: unknown[]): Promise<pg.QueryResult> => {
-    if (loss) throw loss;
+    if (connectionError) throw connectionError;
     try {
       return await client.query(text, values);
     } catch (error) {
-      if (error instanceof pg.DatabaseError && !PASSING_STATES.test(error.code ?? '')) throw error;
-      loss = unavailable('database', error);
-      throw loss;
+      if (error instanceof pg.DatabaseError && !TRANSIENT_SQLSTATES.test(error.code ?? '')) throw error;
+      connectionError = unavailable('database', error);
+      throw connectionError;
     }
   };
   // The type also has a form for cursors, which Kysely calls only if it is given a cursor class.
-  return { query: query as unknown as PostgresPoolClient['query'], release: () => client.release(loss) };
+  return { query: query as unknown as PostgresPoolClient['query'], release: () => client.release(connectionError) };
 }

@@ -1,5 +1,5 @@
 // `sslmode=prefer`. The driver can only insist on TLS or do without, so it is told to do without and given this socket.
-// As libpq does, it asks for TLS, and goes on in plain text if:
+// As libpq does, it asks for TLS, and falls back to plain text if:
 //
 //   the server has no TLS              on the same connection
 //   the handshake fails                on a new one
@@ -29,13 +29,13 @@ export class PreferTlsSocket extends Duplex {
     this.#tlsOptions = tlsOptions;
   }
 
-  /** The work waits for the first write, which is the startup message. */
+  /** The real connection is made on the first write, which is the startup message. */
   connect(portOrPath: number | string, host?: string): void {
     this.#address = typeof portOrPath === 'string' ? { path: portOrPath } : { port: portOrPath, host, noDelay: true };
     process.nextTick(() => this.emit('connect'));
   }
 
-  /** Every connection is made with it. */
+  /** `noDelay` is always on. */
   setNoDelay(): void {}
 
   setKeepAlive(isOn: boolean, delayMs = 0): void {
@@ -80,11 +80,11 @@ export class PreferTlsSocket extends Duplex {
   async #start(startup: Buffer): Promise<void> {
     const tcp = this.#dial();
     const offer = (await ask(tcp, SSL_REQUEST)).toString('latin1');
-    // Bytes that follow the one letter would pass for the server's, though anyone on the way could have added them.
+    // Refuse bytes after the one-letter reply: a man in the middle could have injected them.
     if (offer !== 'S' && offer !== 'N') throw new Error('There was an error establishing an SSL connection');
     if (offer === 'N') return this.#settle(tcp, await ask(tcp, startup));
 
-    const secure = await this.#shakeHands(tcp);
+    const secure = await this.#handshake(tcp);
     if (secure instanceof TLSSocket) {
       const answer = await ask(secure, startup);
       if (!isLoginRefused(answer)) return this.#settle(secure, answer);
@@ -106,7 +106,7 @@ export class PreferTlsSocket extends Duplex {
     return this.#tcp.setKeepAlive(this.#keepAliveMs !== undefined, this.#keepAliveMs);
   }
 
-  async #shakeHands(socket: Socket): Promise<TLSSocket | Error> {
+  async #handshake(socket: Socket): Promise<TLSSocket | Error> {
     const host = 'host' in this.#address ? this.#address.host : undefined;
     const servername = host && !isIP(host) ? host : undefined;
     const secure = connectTls({ ...this.#tlsOptions(), socket, servername }).on('error', () => {});

@@ -9,10 +9,10 @@ import { type ConnectionOptions, createSecureContext, type SecureContext } from 
 import { RowmarkError } from '../../../failures/failure.js';
 import { PreferTlsSocket } from './prefer-tls-socket.js';
 
-/** With any of these in the URL, the driver pays no heed to PGSSLMODE. */
+/** With any of these in the URL, the driver ignores PGSSLMODE. */
 const TLS_PARAMETERS = ['ssl', 'sslmode', 'sslrootcert', 'sslcert', 'sslkey'];
 
-/** Where Debian, Red Hat, SUSE, and Alpine or macOS keep the authorities that they trust. */
+/** The CA bundles of Debian, Red Hat, SUSE, and Alpine or macOS. */
 const SYSTEM_BUNDLES = [
   '/etc/ssl/certs/ca-certificates.crt',
   '/etc/pki/tls/certs/ca-bundle.crt',
@@ -20,7 +20,7 @@ const SYSTEM_BUNDLES = [
   '/etc/ssl/cert.pem',
 ];
 
-/** In a folder of authorities, OpenSSL reads only the files that `openssl rehash` has named. */
+/** In a CA folder, OpenSSL reads only the files that `openssl rehash` has named. */
 const HASHED_NAME = /^[0-9a-f]{8}\.\d+$/;
 
 /** Refuses a URL that contradicts itself, and spells out the modes that verify. `place` names it in a refusal. */
@@ -75,7 +75,7 @@ function clientCertificateOf(url: URL): ConnectionOptions {
   return { cert: readIfPresent(parameterOf(url, 'sslcert')), key: readIfPresent(parameterOf(url, 'sslkey')) };
 }
 
-/** Parsing a system's authorities holds the main thread for some 70 ms, too long to do for each connection. */
+/** Cached: parsing the system's CA bundle blocks the main thread for about 70 ms. */
 let lastContext: { material: string; context: SecureContext } | undefined;
 
 function systemContextOf(url: URL): SecureContext {
@@ -85,7 +85,7 @@ function systemContextOf(url: URL): SecureContext {
   return lastContext.context;
 }
 
-/** Gives nothing on a system that has no store of its own, which leaves the authorities that come with Node. */
+/** Undefined on a system with no CA store, so that Node's bundled CAs apply. */
 function systemAuthorities(): string[] | undefined {
   const { SSL_CERT_FILE, SSL_CERT_DIR } = process.env;
   const bundle = SSL_CERT_FILE || SYSTEM_BUNDLES.find(existsSync);
