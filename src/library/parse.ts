@@ -4,7 +4,7 @@ import type { Summary } from '../engine/pipeline/row-counts.js';
 import { type Options, refuseOptions } from '../plan/options/options.js';
 import { type Call, type CallOptions, readCall, unlessAborted } from './call.js';
 import { type Input, keepErrors, openInput } from './input.js';
-import { OneByOne } from './one-by-one.js';
+import { OneByOne } from './flattening-iterator.js';
 import type { BadRecord, Row, Value } from './records.js';
 import { RowReader } from './row-reader.js';
 

@@ -1,7 +1,7 @@
 import { allocate, canAllocate, free, kernel, type Range, shrink } from '../../../workers/memory/heap.js';
 import { cancelled } from '../input/source.js';
 import { countAsProgress, type MemoryBudget } from './memory-budget.js';
-import type { Turn } from './turn-queue.js';
+import type { Turn } from './soft-semaphore.js';
 
 /** Heap memory that stays as long as one of its holders does. */
 export interface Block extends Range {

@@ -6,7 +6,7 @@ import { allocate, canAllocate, heapBytesInUse, heapCapacity, type Range } from 
 import { GiB, KiB, MiB } from '../../base/units.js';
 import { RowmarkError } from '../../failures/failure.js';
 import type { EngineSettings } from '../../plan/settings.js';
-import { TurnQueue } from './turn-queue.js';
+import { TurnQueue } from './soft-semaphore.js';
 import { WeightedSemaphore } from './weighted-semaphore.js';
 
 /** What a parse does when others hold the memory: a service refuses it, and a library waits. */
