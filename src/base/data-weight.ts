@@ -1,9 +1,9 @@
-// How much work plain data is to copy or to write, so that large data can be handled a part at a time.
+// Estimates the cost of copying or serializing plain data, so that large data can be handled one part at a time.
 
 export type Key = string | number;
 export type Container = Record<Key, unknown>;
 
-/** Values in a part, which then takes a few milliseconds. */
+/** One unit is about one value. A part of this cost takes a few milliseconds. */
 export const PART_WEIGHT = 8192;
 export const CHARACTERS_PER_WEIGHT = 128;
 

@@ -1,15 +1,15 @@
-// Long work on the main thread runs in slices, so that other requests are served between them. An `await` alone does
-// not do that: a promise that is already settled goes on in the same turn of the event loop.
+// Long work on the main thread runs in time slices, so that other requests are served between them. An `await` alone is
+// not enough: a settled promise continues as a microtask, before any I/O.
 
 import { setImmediate } from 'node:timers';
 
 /** A tenth of the longest stall that is allowed, which leaves room for one long step and a garbage collection. */
 const SLICE_MS = 10;
 
-/** Items between two looks at the clock: a few milliseconds' worth. */
+/** Items between two checks of the clock: a few milliseconds of work. */
 const STEP_ITEMS = 1024;
 
-/** When work first asked in this turn of the event loop. All requests share the slice. */
+/** The time of the first check in this event loop iteration. All requests share the slice. */
 let sliceStart: number | undefined;
 
 export function isSliceOver(): boolean {
@@ -21,15 +21,15 @@ export function isSliceOver(): boolean {
   return false;
 }
 
-/** For a loop whose items are mostly too quick to be worth a look at the clock. */
+/** Checks the clock on every 64th item, for loops whose items are cheaper than the check. */
 export function isSliceOverAt(index: number): boolean {
   return index % 64 === 63 && isSliceOver();
 }
 
-/** Lets the event loop poll for I/O, if this turn has lasted a slice. */
+/** Lets the event loop poll for I/O, if the current time slice is used up. */
 export async function giveWay(): Promise<void> {
   if (!isSliceOver()) return;
-  // The first may come before the loop has polled again.
+  // The first `setImmediate` may fire before the loop has polled again.
   await new Promise((resolve) => setImmediate(() => setImmediate(resolve)));
   isSliceOver();
 }

@@ -1,4 +1,4 @@
-// What every function of the library does with its options.
+// Option handling and cancellation, shared by `parse`, `inspect` and `write`.
 
 import { Engine } from '../engine/engine.js';
 import type { ByteSource } from '../engine/input/source.js';
@@ -18,7 +18,9 @@ export interface Call {
   signal?: AbortSignal;
 }
 
-/** One for each set of settings, so that calls share their workers. Idle workers keep no program running. */
+/**
+ * One engine for each combination of settings, so that calls share workers. Idle workers do not keep the process alive.
+ */
 const engines = new Map<string, Engine>();
 
 export function readCall({ signal, ...given }: CallOptions): Call {

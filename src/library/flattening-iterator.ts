@@ -1,5 +1,5 @@
 /** The items of batches, one at a time. An async generator would take three times as long for each. */
-export class OneByOne<Item> implements AsyncIterableIterator<Item> {
+export class FlatteningIterator<Item> implements AsyncIterableIterator<Item> {
   readonly #batches: AsyncGenerator<Item[], void>;
   readonly #signal: AbortSignal | undefined;
   #batch: Item[] = [];
@@ -14,7 +14,7 @@ export class OneByOne<Item> implements AsyncIterableIterator<Item> {
   next(): Promise<IteratorResult<Item, undefined>> {
     const value = this.#signal?.aborted ? undefined : this.#batch[this.#index++];
     if (value !== undefined) return Promise.resolve({ value, done: false });
-    // Several workers of the user's may be waiting on one iterator.
+    // Concurrent calls of `next` share one refill.
     this.#refill ??= this.#takeBatch();
     return this.#refill.then((hasMore) => (hasMore ? this.next() : { value: undefined, done: true }));
   }

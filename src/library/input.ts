@@ -8,11 +8,14 @@ import { type ByteSource, prepend } from '../engine/input/source.js';
 export type Input =
   string | URL | Uint8Array | ArrayBuffer | ReadableStream<Uint8Array> | AsyncIterable<Uint8Array | string>;
 
-/** Streams and generators that were given before. A second reading would pass for that of an empty file. */
-const spent = new WeakSet<object>();
+/** Streams and generators that were passed before. Reading one again would look like an empty file. */
+const consumedInputs = new WeakSet<object>();
 
-/** For a stream that is opened later: an error in between is then thrown by the reading, and does not end the program. */
-export function keepErrors(input: Input): void {
+/**
+ * If the stream fails before it is opened, the first read throws the error. Without a listener it would crash the
+ * process.
+ */
+export function deferStreamErrors(input: Input): void {
   if (input instanceof Readable) input.on('error', () => {});
 }
 
@@ -23,15 +26,16 @@ export async function openInput(input: Input): Promise<ByteSource> {
   if (typeof input === 'string' || input instanceof URL) return openPath(input);
   if (isUint8Array(input)) return prepend(input);
   if (isAnyArrayBuffer(input)) return prepend(new Uint8Array(input));
-  spend(input);
+  markConsumed(input);
   return new OwnedStreamSource(toByteStream(input));
 }
 
-function spend(input: ReadableStream | AsyncIterable<unknown>): void {
-  if (spent.has(input) || (input instanceof Readable && input.readableEnded)) {
+function markConsumed(input: ReadableStream | AsyncIterable<unknown>): void {
+  if (consumedInputs.has(input) || (input instanceof Readable && input.readableEnded)) {
     throw new TypeError('This stream has been read already. Open a new one, or pass the path or the bytes.');
   }
-  if (input instanceof Readable || input instanceof ReadableStream || 'next' in Object(input)) spent.add(input);
+  if (input instanceof Readable || input instanceof ReadableStream || 'next' in Object(input))
+    consumedInputs.add(input);
 }
 
 function toByteStream(input: ReadableStream | AsyncIterable<unknown>): Readable {
@@ -44,25 +48,25 @@ function toByteStream(input: ReadableStream | AsyncIterable<unknown>): Readable 
   }
   const encoding = (input instanceof Readable && input.readableEncoding) || 'utf8';
   const bytes = Readable.from(copiesOf(input, encoding), { objectMode: false });
-  // A generator that is waiting cannot be ended, but its stream can.
+  // A generator cannot be ended while it awaits, so destroy the stream that it reads.
   if (input instanceof Readable) bytes.once('close', () => input.destroy());
   return bytes;
 }
 
-/** Copies, since whoever yields a buffer may fill it again. */
+/** Copies each buffer, since the producer may reuse it. */
 async function* copiesOf(pieces: AsyncIterable<unknown>, encoding: BufferEncoding): AsyncGenerator<Buffer, void> {
-  // Text may be cut between the halves of an emoji.
-  let heldHalf = '';
+  // A string may end in the middle of a surrogate pair.
+  let highSurrogate = '';
   for await (const piece of pieces) {
     if (isUint8Array(piece)) {
       yield Buffer.from(piece);
     } else if (typeof piece === 'string') {
-      const text = heldHalf + piece;
-      heldHalf = /[\ud800-\udbff]/.test(text.slice(-1)) ? text.slice(-1) : '';
-      yield Buffer.from(text.slice(0, text.length - heldHalf.length), encoding);
+      const text = highSurrogate + piece;
+      highSurrogate = /[\ud800-\udbff]/.test(text.slice(-1)) ? text.slice(-1) : '';
+      yield Buffer.from(text.slice(0, text.length - highSurrogate.length), encoding);
     } else {
       throw new TypeError(`The input gave a value of the type ${typeof piece}. It must give bytes or text.`);
     }
   }
-  yield Buffer.from(heldHalf);
+  yield Buffer.from(highSurrogate);
 }

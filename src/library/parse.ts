@@ -3,12 +3,12 @@ import type { Parse } from '../engine/pipeline/parse.js';
 import type { Summary } from '../engine/pipeline/row-counts.js';
 import { type Options, refuseOptions } from '../plan/options/options.js';
 import { type Call, type CallOptions, readCall, unlessAborted } from './call.js';
-import { type Input, keepErrors, openInput } from './input.js';
-import { OneByOne } from './flattening-iterator.js';
+import { FlatteningIterator } from './flattening-iterator.js';
+import { deferStreamErrors, type Input, openInput } from './input.js';
 import type { BadRecord, Row, Value } from './records.js';
 import { RowReader } from './row-reader.js';
 
-/** They say what bytes come out, and here none do. */
+/** Options for byte output, which do not apply to row objects. */
 const FORMAT_OPTIONS = ['format', 'dtype', 'bare', 'compress'] as const;
 
 export type ParseOptions = Omit<Options, (typeof FORMAT_OPTIONS)[number] | `out${string}`> &
@@ -54,13 +54,13 @@ export function parse(input: Input, options: ParseOptions = {}): Records<AnyReco
 
 export function readRowsCall(given: ParseOptions): Call {
   const call = readCall(given);
-  const isAboutBytes = (name: string): boolean =>
+  const isOutputOption = (name: string): boolean =>
     name !== 'outDates' && (name.startsWith('out') || FORMAT_OPTIONS.some((each) => each === name));
-  refuseOptions(call.options, isAboutBytes, 'This gives objects. To make CSV of them, pass them to write.');
+  refuseOptions(call.options, isOutputOption, 'This gives objects. To make CSV of them, pass them to write.');
   return call;
 }
 
-/** A reader that drops its iterator halfway never tells the parse, whose memory the collector cannot see. */
+/** Closes a parse whose iterator was dropped unfinished. The garbage collector cannot free its heap blocks. */
 const abandoned = new FinalizationRegistry<Parse>((parse) => void parse.close().catch(() => {}));
 
 export class FileRecords implements Records<AnyRecord> {
@@ -68,22 +68,22 @@ export class FileRecords implements Records<AnyRecord> {
   summary: Summary | undefined;
   readonly #input: Input;
   readonly #call: Call;
-  #isTaken = false;
+  #isConsumed = false;
 
   constructor(input: Input, call: Call) {
     this.#input = input;
     this.#call = call;
-    keepErrors(input);
+    deferStreamErrors(input);
   }
 
   [Symbol.asyncIterator](): AsyncIterator<AnyRecord> {
-    return new OneByOne(this.batches(), this.#call.signal);
+    return new FlatteningIterator(this.batches(), this.#call.signal);
   }
 
   batches(): AsyncGenerator<AnyRecord[], void> {
-    if (this.#isTaken)
+    if (this.#isConsumed)
       throw new TypeError('These records have been read already. Call parse again, with from to go on.');
-    this.#isTaken = true;
+    this.#isConsumed = true;
     return this.#read();
   }
 

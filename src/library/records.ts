@@ -6,7 +6,7 @@ export type Value = string | number | bigint | boolean | null;
 export interface Row<Data = Record<string, Value>> {
   /** The offset of the record's first byte. */
   start: number;
-  /** The offset after its line end: pass it as `from` to go on. */
+  /** The offset after its line end. Pass it as `from` to resume. */
   end: number;
   line: number;
   data: Data;

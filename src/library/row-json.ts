@@ -1,13 +1,14 @@
-// A program's row as JSON. `JSON.stringify` alone refuses a bigint, and makes null of NaN and of much else.
+// Serializes a row for `write`. Plain `JSON.stringify` throws on a bigint, and turns NaN and many other values into
+// null.
 
 import { quoted } from '../failures/failure.js';
 
 export function jsonOfRow(given: unknown, number: number): string {
-  // As an ORM's model has, whose own keys are its inner workings.
+  // An ORM model has `toJSON`, and its own keys are internals.
   const row: unknown = typeof Object(given).toJSON === 'function' ? Object(given).toJSON() : given;
   if (Array.isArray(row))
     return `[${Array.from(row, (value, index) => jsonOfValue(value, `${index}`, number)).join(',')}]`;
-  if (typeof row !== 'object' || row === null || hidesContent(row)) {
+  if (typeof row !== 'object' || row === null || isOpaqueObject(row)) {
     throw new TypeError(
       `Row ${number} is ${describe(given)}. Each row must be a plain object or an array. A bad record has no data.`,
     );
@@ -29,7 +30,7 @@ function jsonOfValue(value: unknown, key: string, number: number): string {
     if (typeof inner === 'bigint' || (typeof inner === 'number' && !Number.isFinite(inner))) return textOfNumber(inner);
     const isInvalidDate = inner === null && this[name] instanceof Date;
     const isObject = typeof inner === 'object' && inner !== null && !Array.isArray(inner);
-    const isOpaque = isObject ? hidesContent(inner) : typeof inner === 'function' || typeof inner === 'symbol';
+    const isOpaque = isObject ? isOpaqueObject(inner) : typeof inner === 'function' || typeof inner === 'symbol';
     if (!isInvalidDate && !isOpaque) return inner;
     throw new TypeError(
       `Row ${number}, column ${quoted(key)}: ${isInvalidDate ? 'an invalid Date' : describe(inner)} cannot be written. Make text of it first.`,
@@ -41,8 +42,8 @@ function textOfNumber(value: number | bigint): string {
   return String(value).replace('Infinity', 'INF');
 }
 
-/** Whether its keys say nothing of what it holds, as with a Map, an Error, or a class that has only getters. */
-function hidesContent(value: object): boolean {
+/** Whether the object's own keys miss its content, as with a Map, an Error, or a class that has only getters. */
+function isOpaqueObject(value: object): boolean {
   if (Symbol.iterator in value || value instanceof Promise || value instanceof Error) return true;
   const prototype: unknown = Object.getPrototypeOf(value);
   const isPlain = prototype === null || Object.getPrototypeOf(prototype) === null;

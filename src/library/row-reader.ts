@@ -114,7 +114,10 @@ function interleave(rows: Row<Data>[], waiting: BadRecord[]): (Row<Data> | BadRe
   return records;
 }
 
-/** It is whole already. Rounding lets V8 keep it as a small integer, where it would box a float for each row. */
+/**
+ * The value is already an integer. `Math.floor` lets V8 store it as a small integer instead of boxing a float for each
+ * row.
+ */
 function readPosition(view: DataView, at: number): number {
   return Math.floor(view.getFloat64(at, true));
 }
@@ -125,7 +128,7 @@ function readValues(cursor: ValueCursor, count: number): Value[] {
   return values;
 }
 
-/** A boolean, an integer, or a count of time. */
+/** A boolean, an integer, or a time since the epoch. */
 function readToken(token: string): Value {
   if (token === 'true' || token === 'false') return token === 'true';
   const number = Number(token);

@@ -53,7 +53,7 @@ export function write(rows: AsyncIterable<object> | Iterable<object>, options: W
   });
 }
 
-/** The engine would take more of them, but whatever works here is promised for good. */
+/** The engine supports more options, but any that `write` accepts becomes public API. */
 function refuseOtherOptions({ format = 'csv', ...options }: Options): void {
   if (format !== 'csv' && format !== 'tsv') {
     throw invalidOption('format', `write cannot make ${format}. Pass csv or tsv, or leave format out.`);
@@ -89,7 +89,10 @@ async function* bytesOf({ engine, options }: Call, open: () => ByteSource): Asyn
   }
 }
 
-/** The engine speaks of the JSON that it was given, which the caller never sees, and advises `onError`, which is refused. */
+/**
+ * Rewords a failure for `write`. The engine's message names offsets in JSON that the caller never sees, and suggests
+ * `onError`, which `write` refuses.
+ */
 function inTermsOfRows(error: Error): Error {
   const place = /^Line (\d+): the record at offset \d+/;
   if (!(error instanceof RowmarkError && place.test(error.message))) return error;

@@ -11,15 +11,15 @@ import type { ByteSource } from '../input/source.js';
 import type { Arena } from '../runtime/arena.js';
 import type { Pool } from '../runtime/pool.js';
 
-/** A file's bytes from one of its boundaries on, at or after the head. */
+/** A file's bytes, starting at a record boundary at or after its leading records. */
 export interface Input {
   source: ByteSource;
   start: Position;
-  /** False if the file goes on after the source. Records that later bytes could change are then left unread. */
+  /** False if the file continues past the source. Records that later bytes could change are then left unread. */
   endsFile: boolean;
-  /** Those that fixed the file's boundaries, if not the engine's own. */
+  /** The limits under which the file's boundaries were found, if they differ from the engine's. */
   limits?: Limits;
-  /** For a source that was made from another format: a bad record as it stands in the user's input. */
+  /** For a source converted from another format: maps a bad record to its place in the user's input. */
   locate?(record: BadRecord): RefusedRecord;
 }
 
@@ -28,7 +28,7 @@ export interface RefusedRecord extends Omit<BadRecord, 'error'> {
   error: Omit<RecordError, 'code' | 'raw'> & { code: FailureCode; raw?: string };
 }
 
-/** All that an engine has parsed, for whoever watches it. A record that is read twice counts twice. */
+/** An engine's counters, for metrics. A record that is read twice counts twice. */
 export interface Totals {
   bytes: number;
   rows: number;
@@ -42,17 +42,17 @@ export interface ParseContext extends Input {
   settings: EngineSettings;
   pool: Pool;
   arena: Arena;
-  /** None for a rehearsal. */
+  /** Absent in a dry run. */
   totals?: Totals;
 }
 
-/** Work of this size takes less time than the hop to a worker and back. */
+/** Work of this size is quicker than a round trip to a worker. */
 const SMALL_TASK_BYTES = 16 * KiB;
 
 const MAX_SMALL_NULL_VALUES = 256;
 const SMALL_CONVERSIONS_BYTES = 64 * KiB;
 
-/** Few bytes can make much output when names are long. More than this is no small task. */
+/** Long column names can turn a small input into a large output. A task with more output than this is not small. */
 export const MAX_SMALL_OUTPUT_BYTES = SPARE_BYTES + 256 * KiB;
 
 /** A thread builds a plan's checks before it converts a cell, which takes seconds for an enum of a million members. */
@@ -61,7 +61,7 @@ export function isSmallPlan({ layout }: Plan, { conversions }: PlanStruct): bool
   return !conversions || conversions.end - conversions.start <= SMALL_CONVERSIONS_BYTES;
 }
 
-/** The kernel compares each cell with each of them. */
+/** The kernel compares every cell with every null value, so many of them make a parse slow. */
 export function hasManyNulls(nullValues: string[] = []): boolean {
   return nullValues.length > MAX_SMALL_NULL_VALUES;
 }

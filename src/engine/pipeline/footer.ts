@@ -14,10 +14,10 @@ export interface FooterRecord {
   fields: string[];
 }
 
-/** A record of this size may have so many fields that the clock is worth a look after it. */
+/** A record of this size can have so many fields that the time slice is checked right after it. */
 const LONG_RECORD_BYTES = KiB;
 
-interface Held {
+interface HeldChunk {
   chunk: Chunk;
   /** Its records that could be in a footer, counted no further than the footer's length. */
   records: number;
@@ -25,15 +25,15 @@ interface Held {
 
 /** Holds chunks back until they are clear of the footer. At the file's end, marks it and adds it to `footer`. */
 export async function* holdBackFooter(
-  run: ParseContext,
+  context: ParseContext,
   chunks: AsyncIterable<Chunk>,
   footer: FooterRecord[],
 ): AsyncGenerator<Chunk, void> {
-  const length = run.plan.layout.dialect.skipFooter ?? 0;
-  const held: Held[] = [];
+  const length = context.plan.layout.dialect.skipFooter ?? 0;
+  const held: HeldChunk[] = [];
   let heldRecords = 0;
   for await (const chunk of chunks) {
-    const records = await countRecords(run, chunk, length);
+    const records = await countRecords(context, chunk, length);
     held.push({ chunk, records });
     heldRecords += records;
     for (
@@ -46,55 +46,64 @@ export async function* holdBackFooter(
       yield first.chunk;
     }
     // All but the first of the chunks that are still held belong to the footer so far.
-    if (chunk.endOffset - (held[0]?.chunk.endOffset ?? chunk.endOffset) > run.settings.maxRecordBytes)
-      throw footerTooLarge(run);
+    if (chunk.endOffset - (held[0]?.chunk.endOffset ?? chunk.endOffset) > context.settings.maxRecordBytes)
+      throw footerTooLarge(context);
   }
-  if (!run.endsFile) return;
+  if (!context.endsFile) return;
 
   let wanted = length;
   for (const { chunk } of held.toReversed()) {
-    const records = await markFooter(run, chunk, Math.max(0, (await countRecords(run, chunk, Infinity)) - wanted));
+    const records = await markFooter(
+      context,
+      chunk,
+      Math.max(0, (await countRecords(context, chunk, Infinity)) - wanted),
+    );
     wanted -= records.length;
     footer.unshift(...records);
   }
-  if ((footer.at(-1)?.end ?? 0) - (footer[0]?.start ?? 0) > run.settings.maxRecordBytes) throw footerTooLarge(run);
+  if ((footer.at(-1)?.end ?? 0) - (footer[0]?.start ?? 0) > context.settings.maxRecordBytes)
+    throw footerTooLarge(context);
   for (const { chunk } of held) yield chunk;
 }
 
 /** Visits the chunk's records in time slices, for as long as `visit` gives true. */
-async function walk(run: ParseContext, chunk: Chunk, visit: (cursor: RecordCursor) => boolean): Promise<void> {
+async function visitRecords(
+  context: ParseContext,
+  chunk: Chunk,
+  visit: (cursor: RecordCursor) => boolean,
+): Promise<void> {
   const rest = { start: chunk.start, end: chunk.end, endsFile: true };
-  const walkSlice = (cursor: RecordCursor): boolean => {
+  const visitSlice = (cursor: RecordCursor): boolean => {
     for (let count = 0; cursor.next() && visit(cursor); count++) {
       rest.start = cursor.end;
       if (cursor.end - cursor.start > LONG_RECORD_BYTES ? isSliceOver() : isSliceOverAt(count)) return true;
     }
     return false;
   };
-  while (RecordCursor.over(rest, run.plan.layout.dialect, run.settings, walkSlice)) {
+  while (RecordCursor.over(rest, context.plan.layout.dialect, context.settings, visitSlice)) {
     await giveWay();
-    run.arena.throwIfCancelled();
+    context.arena.throwIfCancelled();
   }
 }
 
-async function countRecords(run: ParseContext, chunk: Chunk, most: number): Promise<number> {
+async function countRecords(context: ParseContext, chunk: Chunk, maxCount: number): Promise<number> {
   let count = 0;
-  await walk(run, chunk, (cursor) => !cursor.hasContent || ++count < most);
+  await visitRecords(context, chunk, (cursor) => !cursor.hasContent || ++count < maxCount);
   return count;
 }
 
 /** Makes all but the chunk's first `kept` records part of the footer. */
-async function markFooter(run: ParseContext, chunk: Chunk, kept: number): Promise<FooterRecord[]> {
+async function markFooter(context: ParseContext, chunk: Chunk, kept: number): Promise<FooterRecord[]> {
   const records: FooterRecord[] = [];
   let [lineEnds, passed] = [0, 0];
-  await walk(run, chunk, (cursor) => {
+  await visitRecords(context, chunk, (cursor) => {
     if (cursor.hasContent && passed++ >= kept) {
       chunk.footerStart = Math.min(chunk.footerStart, cursor.start);
       records.push({
         start: offsetIn(chunk, cursor.start, lineEnds),
         end: offsetIn(chunk, cursor.end, lineEnds + cursor.lineEnds),
         line: chunk.line + lineEnds,
-        fields: lenientValues(cursor, run.plan.layout.dialect, run.settings),
+        fields: lenientValues(cursor, context.plan.layout.dialect, context.settings),
       });
     }
     lineEnds += cursor.lineEnds;

@@ -17,43 +17,44 @@ import type { RowCounts } from './row-counts.js';
 import type { Chunk } from './splitter.js';
 import { taskOf } from './task.js';
 
-interface Parsed {
+interface ParsedChunk {
   chunk: Chunk;
   block: Block;
   result: ParseResult;
 }
 
 export class Merge {
-  readonly #run: ParseContext;
+  readonly #context: ParseContext;
   readonly #rowCounts: RowCounts;
-  readonly #plan: PlanStruct;
+  readonly #planStruct: PlanStruct;
   readonly #hasPattern: boolean;
 
-  constructor(run: ParseContext, stored: PlanStruct, rowCounts: RowCounts) {
-    this.#run = run;
+  constructor(context: ParseContext, planStruct: PlanStruct, rowCounts: RowCounts) {
+    this.#context = context;
     this.#rowCounts = rowCounts;
-    this.#plan = stored;
-    this.#hasPattern = hasPattern(run.plan);
+    this.#planStruct = planStruct;
+    this.#hasPattern = hasPattern(context.plan);
   }
 
   /** Each piece is valid until the next is asked for. Returns whether it consumed every chunk. */
   async *pieces(chunks: AsyncIterator<Chunk>): AsyncGenerator<Buffer, boolean> {
-    const ahead = runAhead(chunks, (chunk) => this.#parse(chunk), this.#run.arena.budget.hasRoomAhead);
+    const ahead = runAhead(chunks, (chunk) => this.#parse(chunk), this.#context.arena.budget.canReadAhead);
     if (this.#limitLeft === 0) return isExhausted(ahead);
 
     for await (const first of ahead) {
-      // It was started with the budgets of an earlier time, and finished bytes cannot be cut.
-      let parsed = this.#overspends(first.result) ? await this.#parseAgain(first, first.chunk) : first;
+      // The task started with older values of `limit` and `maxErrors`, and its output cannot be truncated.
+      let parsed = this.#exceedsLimits(first.result) ? await this.#parseAgain(first, first.chunk) : first;
       while (true) {
         const { chunk, result } = parsed;
-        this.#run.arena.throwIfCancelled();
+        this.#context.arena.throwIfCancelled();
         this.#count(parsed);
         yield kernel.bytes.subarray(result.outStart, result.outEnd);
         if (result.overgrownColumn !== undefined) {
-          throw outputTooLarge(this.#place(result.next), result.overgrownColumn, this.#run.settings);
+          throw outputTooLarge(this.#inputPosition(result.next), result.overgrownColumn, this.#context.settings);
         }
-        if (result.refused && this.#rowCounts.errors === this.#run.plan.window.errorLimit) return false;
-        if (result.refused) throw refusal(this.#run.locate?.(result.refused) ?? result.refused, this.#run.plan.output);
+        if (result.refused && this.#rowCounts.errors === this.#context.plan.window.errorLimit) return false;
+        if (result.refused)
+          throw badRecordFailure(this.#context.locate?.(result.refused) ?? result.refused, this.#context.plan.output);
         if (this.#limitLeft === 0) return result.rest === chunk.end && (await isExhausted(ahead));
         if (result.stop === Stop.ChunkEnd || (result.stop === Stop.Limit && result.rest === chunk.end)) break;
         parsed = await this.#parseAgain(
@@ -68,9 +69,9 @@ export class Merge {
     return true;
   }
 
-  #count({ chunk, result }: Parsed): void {
+  #count({ chunk, result }: ParsedChunk): void {
     this.#rowCounts.add(result);
-    const { totals } = this.#run;
+    const { totals } = this.#context;
     if (!totals) return;
     totals.bytes += result.next.offset - chunk.offset;
     totals.rows += result.rows;
@@ -78,16 +79,16 @@ export class Merge {
   }
 
   get #limitLeft(): number {
-    return this.#run.plan.window.limit - this.#rowCounts.rows - this.#rowCounts.errors;
+    return this.#context.plan.window.limit - this.#rowCounts.rows - this.#rowCounts.errors;
   }
 
   get #errorsLeft(): number {
-    const { output, window } = this.#run.plan;
+    const { output, window } = this.#context.plan;
     if (output.onError === 'fail') return 0;
     return Math.min(output.maxErrors, window.errorLimit ?? Infinity) - this.#rowCounts.errors;
   }
 
-  #overspends({ rows, errors, stop }: ParseResult): boolean {
+  #exceedsLimits({ rows, errors, stop }: ParseResult): boolean {
     return (
       errors > this.#errorsLeft ||
       rows + errors > this.#limitLeft ||
@@ -95,41 +96,41 @@ export class Merge {
     );
   }
 
-  #parseAgain(earlier: Parsed, chunk: Chunk, roomNeeded = 0): Promise<Parsed> {
+  #parseAgain(earlier: ParsedChunk, chunk: Chunk, roomNeeded = 0): Promise<ParsedChunk> {
     earlier.block.release();
     return this.#parse(chunk, roomNeeded);
   }
 
-  async #parse(chunk: Chunk, roomNeeded = 0): Promise<Parsed> {
-    const { arena, pool, plan } = this.#run;
-    const { ordinaryBytes, outputBytes } = arena.budget;
+  async #parse(chunk: Chunk, roomNeeded = 0): Promise<ParsedChunk> {
+    const { arena, pool, plan } = this.#context;
+    const { normalBlockBytes, outputBytes } = arena.budget;
     const inputBytes = chunk.end - chunk.start;
     const maxRows = chunk.endLine - chunk.line + 1;
     const demand = { inputBytes, maxRows, roomNeeded, ordinaryBytes: outputBytes };
-    const division = divideBlock(this.#plan, plan.output, demand);
-    if (division.bytes + inputBytes > heapCapacity()) throw outputExceedsHeap(this.#place(chunk));
+    const division = divideBlock(this.#planStruct, plan.output, demand);
+    if (division.bytes + inputBytes > heapCapacity()) throw outputExceedsHeap(this.#inputPosition(chunk));
 
     return arena.runTask(division.bytes, division.firstStepBytes, async (block) => {
       const memory = division.at(block.start);
-      // Room for one record's worst case would hold the output of many, all of which a slow reader would then keep.
-      const limit = Math.min(this.#limitLeft, roomNeeded > ordinaryBytes ? 1 : Infinity);
-      const task = taskOf(plan, this.#plan, chunk, memory, { limit, maxErrors: this.#errorsLeft });
+      // A block sized for one huge record's worst case would fit many records, and a slow reader would pin them all.
+      const limit = Math.min(this.#limitLeft, roomNeeded > normalBlockBytes ? 1 : Infinity);
+      const task = taskOf(plan, this.#planStruct, chunk, memory, { limit, maxErrors: this.#errorsLeft });
       const isSmall =
-        isSmallPlan(plan, this.#plan) &&
-        isSmallTask(this.#run, inputBytes) &&
+        isSmallPlan(plan, this.#planStruct) &&
+        isSmallTask(this.#context, inputBytes) &&
         memory.outEnd - memory.outStart <= MAX_SMALL_OUTPUT_BYTES;
       const cost = this.#hasPattern ? 'slow' : isSmall ? 'small' : 'usual';
       const result = await arena.use(() => pool.run('parse', task, cost));
       arena.throwIfCancelled();
-      if (arena.budget.wantsRoomBack(division.bytes)) keepOnlyOutput(block, result);
+      if (arena.budget.shouldCompact(division.bytes)) keepOnlyOutput(block, result);
       return { chunk, block, result };
     });
   }
 
-  /** Where a record stands in the user's input, which for JSON is not where it stands in the text. */
-  #place({ offset, line }: Position): Position {
+  /** A record's position in the user's input. For JSON, that differs from its position in the converted text. */
+  #inputPosition({ offset, line }: Position): Position {
     const error = { code: 'bad_value', message: '', raw: '' } as const;
-    const located = this.#run.locate?.({ start: offset, end: offset, line, error });
+    const located = this.#context.locate?.({ start: offset, end: offset, line, error });
     return located ? { offset: located.start, line: located.line } : { offset, line };
   }
 }
@@ -140,7 +141,7 @@ function keepOnlyOutput(block: Block, result: ParseResult): void {
   result.outEnd = end;
 }
 
-/** A failure that lies past the limit is a later request's to meet. */
+/** A failure past the limit is ignored here. The request that reads that far reports it. */
 async function isExhausted(chunks: AsyncGenerator<unknown, void>): Promise<boolean> {
   const { done = false } = await chunks.next().catch(() => ({ done: false }));
   await chunks.return();
@@ -152,7 +153,7 @@ function restOf(chunk: Chunk, { rest, next }: ParseResult): Chunk {
   return { ...chunk, start: rest, offset: next.offset, line: next.line, lineOffsets };
 }
 
-function refusal({ start, end, line, error }: RefusedRecord, { onError, maxErrors }: Output): RowmarkError {
+function badRecordFailure({ start, end, line, error }: RefusedRecord, { onError, maxErrors }: Output): RowmarkError {
   const place = { start, end, line, raw: error.raw, column: error.column, value: error.value };
   if (onError === 'fail') {
     const wayOut =

@@ -18,11 +18,11 @@ import { passHead, seek, upTo } from './window.js';
 export class Parse {
   readonly plan: Plan;
   readonly rowCounts: RowCounts;
-  readonly #run: ParseContext;
+  readonly #context: ParseContext;
   readonly #splitter: Splitter;
   readonly #chunks: AsyncGenerator<Chunk, void>;
 
-  /** Goes as far as `from`, so that a bad one fails before there is any output. `base` is the input's first offset. */
+  /** Seeks to `from`, so that an invalid one fails before any output. `base` is the offset of the first byte. */
   static async open(parts: Omit<ParseContext, 'grammar'>, base: number): Promise<Parse> {
     try {
       const grammar = parts.arena.adopt(storeGrammar(parts.plan.layout.dialect, parts.settings.maxRecordBytes));
@@ -35,26 +35,27 @@ export class Parse {
     }
   }
 
-  private constructor(run: ParseContext) {
-    const { encoding } = run.plan.layout.dialect;
-    const text = encoding === 'utf-8' ? utf8Text(run.source, run.start.offset) : new TranscodedText(run, encoding);
-    this.plan = run.plan;
-    this.rowCounts = new RowCounts(run.start);
-    this.#run = run;
-    this.#splitter = new Splitter(run, text);
+  private constructor(context: ParseContext) {
+    const { encoding } = context.plan.layout.dialect;
+    const text =
+      encoding === 'utf-8' ? utf8Text(context.source, context.start.offset) : new TranscodedText(context, encoding);
+    this.plan = context.plan;
+    this.rowCounts = new RowCounts(context.start);
+    this.#context = context;
+    this.#splitter = new Splitter(context, text);
     this.#chunks = this.#splitter.chunks();
   }
 
   async #seek(base: number): Promise<void> {
     const { layout, window } = this.plan;
     if (window.from < layout.dataStart.offset) Object.assign(this.rowCounts, passHead(layout, window, base));
-    else this.rowCounts.next = await seek(this.#run, this.#splitter, this.#chunks);
+    else this.rowCounts.next = await seek(this.#context, this.#splitter, this.#chunks);
   }
 
   /** The records as finished output, in order. Each piece is valid until the next is asked for, or the parse closed. */
   async *pieces(): AsyncGenerator<Buffer, void> {
-    this.#run.arena.throwIfCancelled();
-    yield* this.#takeWindow();
+    this.#context.arena.throwIfCancelled();
+    yield* this.#readWindow();
     if (this.plan.window.isProvisional) this.rowCounts.done = false;
   }
 
@@ -63,21 +64,23 @@ export class Parse {
     for await (const piece of this.pieces()) if (piece.length > 0) yield piece;
   }
 
-  async *#takeWindow(): AsyncGenerator<Buffer, void> {
+  async *#readWindow(): AsyncGenerator<Buffer, void> {
     const { rowCounts } = this;
     const { layout, window } = this.plan;
-    const start = Math.max(rowCounts.next.offset, this.#run.start.offset);
+    const start = Math.max(rowCounts.next.offset, this.#context.start.offset);
     if (start >= window.to || (window.limit === 0 && rowCounts.next.offset < start)) {
       rowCounts.done = Math.max(rowCounts.next.offset, layout.head.offsets[0] ?? start) >= window.to;
       return;
     }
 
-    const { arena, grammar, settings } = this.#run;
-    const stored = await arena.use(async () =>
+    const { arena, grammar, settings } = this.#context;
+    const planStruct = await arena.use(async () =>
       arena.adopt(await inSlices(storePlanInSteps(this.plan, grammar, settings))),
     );
-    const chunks = layout.dialect.skipFooter ? holdBackFooter(this.#run, this.#chunks, rowCounts.footer) : this.#chunks;
-    const consumedAll = yield* new Merge(this.#run, stored, rowCounts).pieces(upTo(window.to, chunks));
+    const chunks = layout.dialect.skipFooter
+      ? holdBackFooter(this.#context, this.#chunks, rowCounts.footer)
+      : this.#chunks;
+    const consumedAll = yield* new Merge(this.#context, planStruct, rowCounts).pieces(upTo(window.to, chunks));
     rowCounts.done = rowCounts.next.offset >= window.to;
     if (consumedAll && !rowCounts.done && this.#splitter.reachedFileEnd) {
       rowCounts.next = this.#splitter.next;
@@ -87,12 +90,12 @@ export class Parse {
 
   /** Makes `pieces` fail soon, even if it is waiting. A piece that is still being sent stays valid. */
   cancel(): void {
-    this.#run.arena.cancel();
-    void this.#run.source.close().catch(() => {});
+    this.#context.arena.cancel();
+    void this.#context.source.close().catch(() => {});
   }
 
   close(): Promise<void> {
-    return close(this.#run);
+    return close(this.#context);
   }
 }
 

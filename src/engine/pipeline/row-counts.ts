@@ -14,10 +14,10 @@ export interface Summary {
   footer?: FooterRecord[];
 }
 
-/** What a parse that goes on from `next` needs of the records before it. */
+/** The counts that a parse needs in order to resume at `next`. */
 export type SavedCounts = Pick<RowCounts, 'next' | 'rows' | 'errors' | 'blankRows' | 'repairs'>;
 
-/** What a parse has consumed so far. It moves on just before each piece of output is yielded. */
+/** What a parse has consumed so far. It is updated just before each piece of output is yielded. */
 export class RowCounts {
   rows = 0;
   errors = 0;
@@ -29,9 +29,9 @@ export class RowCounts {
   /** The file's footer, once its end has been seen. */
   readonly footer: FooterRecord[] = [];
 
-  /** Texts that were written with a `'` before them. */
+  /** Cells that were escaped with a leading `'`, so that a spreadsheet does not run them as formulas. */
   formulas = 0;
-  /** Under `collectsErrors`, the bad records that no one has taken out yet. */
+  /** With `collectsErrors`, the bad records that the caller has not yet removed. */
   readonly collected: BadRecord[] = [];
 
   constructor(start: Position) {

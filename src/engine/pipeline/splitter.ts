@@ -19,7 +19,7 @@ export interface Chunk extends Records {
   release(): void;
 }
 
-/** An unfinished record is scanned from its start each time. Past this size, only once it has grown by a quarter. */
+/** An unfinished record is rescanned after each read. Past this size, the rescan waits until it grows by a quarter. */
 const CHEAP_RESCAN_BYTES = 64 * KiB;
 
 /** One record may have millions of lines, and the source offset of each is listed. */
@@ -30,7 +30,7 @@ export class Splitter {
   next: Position;
   reachedFileEnd = false;
 
-  readonly #run: ParseContext;
+  readonly #context: ParseContext;
   readonly #text: Text;
   /** Read but not yet cut: `[#start, #end)` of `#block`, which begins at `#position` of the text. */
   #block: Block | undefined;
@@ -38,10 +38,10 @@ export class Splitter {
   #end: Address = 0;
   #position = 0;
 
-  constructor(run: ParseContext, text: Text) {
-    this.#run = run;
+  constructor(context: ParseContext, text: Text) {
+    this.#context = context;
     this.#text = text;
-    this.next = run.start;
+    this.next = context.start;
   }
 
   /** Yields every chunk. One ends at the first boundary at or after the window's `from`, and one at its `to`. */
@@ -51,30 +51,34 @@ export class Splitter {
       for (let chunk = await this.#cut(); chunk; chunk = await this.#cut()) yield chunk;
     } while (!this.#text.ended);
 
-    if (!this.#run.endsFile) return;
+    if (!this.#context.endsFile) return;
     const unread = this.#end - this.#start;
     if (unread > 0) this.next = { ...this.next, offset: this.#text.offsetAt(this.#position + unread) };
     this.reachedFileEnd = true;
   }
 
   async #cut(): Promise<Chunk | undefined> {
-    const { grammar, arena, settings, plan } = this.#run;
-    // A source that is in memory never pauses by itself.
-    if (!isSmallTask(this.#run, this.#end - this.#start)) await giveWay();
+    const { grammar, arena, settings, plan } = this.#context;
+    // An in-memory source never yields to the event loop by itself.
+    if (!isSmallTask(this.#context, this.#end - this.#start)) await giveWay();
     arena.throwIfCancelled();
     const { exports } = kernel;
-    const { start, end, endsFile } = heapText(this.#start, this.#end, this.#text.ended && this.#run.endsFile);
+    const { start, end, endsFile } = heapText(this.#start, this.#end, this.#text.ended && this.#context.endsFile);
     if (end === start) return undefined;
 
-    const mark = [plan.window.from, plan.window.to].find((offset) => offset > this.next.offset) ?? Infinity;
-    const stopAt = Math.min(end, start + settings.chunkBytes, start + this.#text.positionFor(mark) - this.#position);
+    const windowEdge = [plan.window.from, plan.window.to].find((offset) => offset > this.next.offset) ?? Infinity;
+    const stopAt = Math.min(
+      end,
+      start + settings.chunkBytes,
+      start + this.#text.positionFor(windowEdge) - this.#position,
+    );
     const status = exports.split(grammar.start, start, stopAt, true, end, endsFile);
-    if (exports.splitEnd.value > start) return this.#take(exports.splitEnd.value, exports.splitLineEnds.value);
+    if (exports.splitEnd.value > start) return this.#takeChunk(exports.splitEnd.value, exports.splitLineEnds.value);
     if (status === RecordStatus.TooLarge) throw recordTooLarge(this.next, settings);
     return undefined;
   }
 
-  async #take(end: Address, lineEnds: number): Promise<Chunk> {
+  async #takeChunk(end: Address, lineEnds: number): Promise<Chunk> {
     const start = this.#start;
     const { offset, line } = this.next;
     const block = this.#block;
@@ -85,10 +89,10 @@ export class Splitter {
 
     let table: Block | undefined;
     if (this.#text.takeLineOffsets) {
-      table = await this.#run.arena.allocate(8 * lineEnds);
+      table = await this.#context.arena.allocate(8 * lineEnds);
       for (let taken = 0; taken < lineEnds; taken += LINES_PER_STEP) {
         if (taken > 0) await giveWay();
-        this.#run.arena.throwIfCancelled();
+        this.#context.arena.throwIfCancelled();
         const count = Math.min(LINES_PER_STEP, lineEnds - taken);
         this.#text.takeLineOffsets(count, new Float64Array(kernel.bytes.buffer, table.start + 8 * taken, count));
       }
@@ -110,10 +114,11 @@ export class Splitter {
   }
 
   async #readMore(): Promise<void> {
-    const { arena, settings } = this.#run;
+    const { arena, settings } = this.#context;
     const unfinished = this.#end - this.#start;
     if (!this.#block || this.#end === this.#block.end) {
-      // Doubling keeps a long record linear. The limit, and a chunk more, is enough to judge any record.
+      // Doubling keeps the copying of a long record linear. The limit plus one chunk shows whether a record is too
+      // large.
       const block = await arena.allocate(
         Math.min(Math.max(arena.budget.inputBytes, 2 * unfinished), settings.maxRecordBytes + settings.chunkBytes),
       );

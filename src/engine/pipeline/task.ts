@@ -7,10 +7,10 @@ import type { Plan } from '../../plan/plan.js';
 /** All that a thread needs to parse `records`. The members are spelled out, as V8 is slow to spread into a literal. */
 export function taskOf(
   { layout: { dialect }, output }: Plan,
-  stored: PlanStruct,
+  planStruct: PlanStruct,
   records: Records,
   memory: TaskMemory,
-  left: Pick<ParseTask, 'limit' | 'maxErrors'>,
+  remaining: Pick<ParseTask, 'limit' | 'maxErrors'>,
 ): ParseTask {
   const { format, onError, asValues, collectsErrors } = output;
   return {
@@ -21,8 +21,8 @@ export function taskOf(
     line: records.line,
     lineOffsets: records.lineOffsets,
     footerStart: records.footerStart,
-    plan: stored.start,
-    conversions: stored.conversions,
+    plan: planStruct.start,
+    conversions: planStruct.conversions,
     fieldCount: dialect.fieldCount ?? 1,
     encoding: dialect.encoding,
     repair: REPAIRS[dialect.invalidBytes],
@@ -31,8 +31,8 @@ export function taskOf(
     outStart: memory.outStart,
     outEnd: memory.outEnd,
     finished: memory.finished,
-    limit: left.limit,
-    maxErrors: left.maxErrors,
+    limit: remaining.limit,
+    maxErrors: remaining.maxErrors,
     errorEnd: onError === 'report' && !asValues ? recordEndOf(format) : undefined,
     collectsErrors: asValues ? onError === 'report' : collectsErrors,
     asValues,

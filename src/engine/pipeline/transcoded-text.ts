@@ -26,7 +26,7 @@ interface TextBlock extends TranscodeResult {
 interface Lines extends Pick<TranscodeResult, 'textLineEnds' | 'sourceLineEnds'> {
   position: number;
   offset: number;
-  /** How many of them have been handed over. */
+  /** How many of them `takeLineOffsets` has consumed. */
   taken: number;
 }
 
@@ -37,23 +37,23 @@ export class TranscodedText implements Text {
   readonly #encoding: string;
   #current: { block: Block; at: number; end: number } | undefined;
   readonly #lines: Lines[] = [];
-  /** How far the blocks that have come in reach. */
+  /** The end of the blocks that have been transcoded so far. */
   #endPosition = 0;
   #endOffset: number;
   #lastSourceBytes = 0;
 
-  constructor(run: ParseContext, encoding: string) {
+  constructor(context: ParseContext, encoding: string) {
     this.#encoding = encoding;
-    this.#endOffset = run.start.offset;
+    this.#endOffset = context.start.offset;
     const transcode = async ({ block: source, length }: SourceBlock): Promise<TextBlock> => {
-      const block = await run.arena.allocate(transcodeBytes(Math.ceil(length / unitBytes(encoding))));
+      const block = await context.arena.allocate(transcodeBytes(Math.ceil(length / unitBytes(encoding))));
       const task = { encoding, start: source.start, end: source.start + length, out: block.start };
-      const cost = isSmallTask(run, length) ? 'small' : 'usual';
-      const result = await run.arena.use(() => run.pool.run('transcode', task, cost));
+      const cost = isSmallTask(context, length) ? 'small' : 'usual';
+      const result = await context.arena.use(() => context.pool.run('transcode', task, cost));
       source.release();
       return { ...result, block, sourceBytes: length };
     };
-    this.#blocks = runAhead(cutSource(run, encoding), transcode, run.arena.budget.hasRoomAhead);
+    this.#blocks = runAhead(cutSource(context, encoding), transcode, context.arena.budget.canReadAhead);
   }
 
   async read(into: Buffer): Promise<number> {

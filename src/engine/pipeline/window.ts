@@ -17,7 +17,7 @@ export function notABoundary(offset: number, previous: number | null, next: numb
   );
 }
 
-/** What the window takes of the head: how many records it skips there, and where that leaves it. */
+/** For a window that starts before the data: how many leading records it skips, and the position after them. */
 export function passHead(
   { head, dataStart }: Layout,
   { from, to, limit }: Window,
@@ -45,15 +45,15 @@ export function passHead(
 
 /** Drops the chunks before `from`, which only the splitter has read, and gives the position there. */
 export async function seek(
-  run: ParseContext,
+  context: ParseContext,
   splitter: Splitter,
   chunks: AsyncIterator<Chunk, void>,
 ): Promise<Position> {
-  const { from } = run.plan.window;
+  const { from } = context.plan.window;
   while (splitter.next.offset < from) {
     const { value: chunk } = await chunks.next();
     if (!chunk) break;
-    if (chunk.endOffset > from) throw notABoundary(from, lastRecordStart(run, chunk), chunk.endOffset);
+    if (chunk.endOffset > from) throw notABoundary(from, lastRecordStart(context, chunk), chunk.endOffset);
     chunk.release();
   }
   // Without the file's end, the boundary may be one that has not arrived yet.

@@ -1,5 +1,5 @@
-// Plain data on its way between threads. Node clones a message in one go, which for a schema of 100,000 fields would
-// hold the main thread; a parcel is made and opened a part at a time.
+// Serializes plain data for another thread, one part at a time. Node clones a message in one step, which for a schema
+// of 100,000 fields would block the main thread.
 
 import { deserialize, serialize } from 'node:v8';
 import { type Container, isContainer, type Key, keysOf, PART_WEIGHT, weightOf } from '../../base/data-weight.js';

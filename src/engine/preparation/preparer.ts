@@ -1,4 +1,5 @@
-// Decides where the work before a parse runs: here if it is sure to be short, and otherwise on a worker.
+// Runs the work before a parse (options, detection, type inference): on the main thread if it is sure to be short, and
+// otherwise on a worker.
 
 import { free, heapCapacity, kernel } from '../../../workers/memory/heap.js';
 import { inSlices } from '../../base/time-slices.js';
@@ -18,25 +19,25 @@ import type { Pool } from '../runtime/pool.js';
 import { WeightedSemaphore } from '../runtime/weighted-semaphore.js';
 import type { Outcome, Preparations } from './worker.js';
 
-/** The worst samples of these sizes take about 20 ms, and ordinary ones less than the hop to a worker. */
+/** The worst samples of these sizes take about 20 ms, and ordinary ones less than a round trip to a worker. */
 const SMALL_DETECTION_BYTES = 64 * KiB;
 const SMALL_INFERENCE_BYTES = 16 * KiB;
 const SMALL_TABLE_COLUMNS = 8192;
 const SMALL_OPTIONS_CHARACTERS = 64 * KiB;
 
 /** A cursor over a sample keeps the place of each field in a record, and up to three are open at once. */
-const ARENA_BYTES_PER_COLUMN = 3 * 12;
+const SCRATCH_BYTES_PER_COLUMN = 3 * 12;
 /** The text, and a header's values. Inference also lists every cell. */
-const ARENA_BYTES_PER_BYTE = { detect: 1.5, inferTypes: 14 };
-/** Tasks with larger arenas run one at a time, and apart from the ordinary ones. */
-const ORDINARY_ARENA_BYTES = 32 * MiB;
+const SCRATCH_BYTES_PER_BYTE = { detect: 1.5, inferTypes: 14 };
+/** Tasks with a larger scratch block run one at a time, in a queue of their own. */
+const NORMAL_SCRATCH_BYTES = 32 * MiB;
 /** Enough that a worker always has one waiting. */
 const TASKS_PER_WORKER = 4;
 
-/** What ordinary arenas may take together. */
+/** The fraction of the heap that normal scratch blocks may take together. */
 const HEAP_SHARE = 1 / 8;
-/** Weights are whole parts of this, so that their sum stays exact. */
-const ALL_TURNS = 2 ** 20;
+/** Semaphore weights are integer shares of this, so that their sum has no rounding error. */
+const SEMAPHORE_CAPACITY = 2 ** 20;
 
 const NO_SAMPLE: Sample = { bytes: Buffer.alloc(0), endsFile: true };
 
@@ -46,8 +47,8 @@ type ArgsOf<Name extends keyof Preparations> =
 export class Preparer {
   readonly #pool: Pool;
   readonly #budget: MemoryBudget;
-  readonly #ordinary = new WeightedSemaphore(() => ALL_TURNS);
-  readonly #large = new WeightedSemaphore(() => ALL_TURNS);
+  readonly #normalTasks = new WeightedSemaphore(() => SEMAPHORE_CAPACITY);
+  readonly #largeTasks = new WeightedSemaphore(() => SEMAPHORE_CAPACITY);
 
   constructor(pool: Pool, budget: MemoryBudget) {
     this.#pool = pool;
@@ -56,16 +57,21 @@ export class Preparer {
 
   async detect(sample: Sample, options: Options, limits: Limits): Promise<Layout | undefined> {
     const isSmall = sample.bytes.length <= SMALL_DETECTION_BYTES && !hasCostlyOptions(options);
-    if (isSmall || this.#isForCommand(sample)) return detect(sample, options, limits);
+    if (isSmall || this.#mayBlockMainThread(sample)) return detect(sample, options, limits);
     refuseWideSchema(options, limits);
-    return this.#run('detect', sample, [withoutSchema(options), limits], arenaBytes('detect', sample, limits));
+    return this.#runOnWorker(
+      'detect',
+      sample,
+      [withoutSchema(options), limits],
+      scratchBytesFor('detect', sample, limits),
+    );
   }
 
   async inferTypes(sample: Sample, layout: Layout, options: Options, limits: Limits): Promise<Layout['inferred']> {
     const size = sample.bytes.length + layout.sourceColumns.length;
-    if ((size > SMALL_INFERENCE_BYTES || hasCostlyOptions(options)) && !this.#isForCommand(sample)) {
-      const room = arenaBytes('inferTypes', sample, limits);
-      return this.#run('inferTypes', sample, [layout, withoutSchema(options), limits], room);
+    if ((size > SMALL_INFERENCE_BYTES || hasCostlyOptions(options)) && !this.#mayBlockMainThread(sample)) {
+      const scratchBytes = scratchBytesFor('inferTypes', sample, limits);
+      return this.#runOnWorker('inferTypes', sample, [layout, withoutSchema(options), limits], scratchBytes);
     }
     // Loaded here, so that a command that needs no types starts sooner.
     const { inferTypes } = await import('../../detect/types/infer.js');
@@ -76,46 +82,51 @@ export class Preparer {
   async findFraming(head: Buffer): Promise<FoundFraming> {
     const sample = { bytes: head, endsFile: false };
     const isQuick = head.length <= SMALL_DETECTION_BYTES || (head.length <= SAMPLE_BYTES && !head.includes('"meta"'));
-    return isQuick || this.#isForCommand(sample) ? findFraming(head) : this.#run('findFraming', sample, [], KiB);
+    return isQuick || this.#mayBlockMainThread(sample)
+      ? findFraming(head)
+      : this.#runOnWorker('findFraming', sample, [], KiB);
   }
 
   /** As `readOptions`, for options of any size that came in a request. */
   async readOptions(given: [string, unknown][]): Promise<Options> {
-    return areCostly(given) ? this.#run('readOptions', NO_SAMPLE, [given], KiB) : readOptions(given);
+    return areCostly(given) ? this.#runOnWorker('readOptions', NO_SAMPLE, [given], KiB) : readOptions(given);
   }
 
-  /** A command keeps no one else waiting, and an ordinary sample takes less time than its workers need to start. */
-  #isForCommand({ bytes }: Sample): boolean {
+  /** A command delays no other request, and an ordinary sample takes less time than starting the workers. */
+  #mayBlockMainThread({ bytes }: Sample): boolean {
     return this.#pool.hasOneInput && bytes.length <= SAMPLE_BYTES;
   }
 
-  #inTurn<Result>(room: number, task: () => Promise<Result>): Promise<Result> {
-    if (room > ORDINARY_ARENA_BYTES) return this.#large.run(ALL_TURNS, task);
+  #throttle<Result>(scratchBytes: number, task: () => Promise<Result>): Promise<Result> {
+    if (scratchBytes > NORMAL_SCRATCH_BYTES) return this.#largeTasks.run(SEMAPHORE_CAPACITY, task);
     // With many workers, the heap is what bounds the tasks.
-    const share = Math.max(1 / (TASKS_PER_WORKER * this.#pool.size), room / (HEAP_SHARE * heapCapacity()));
-    return this.#ordinary.run(Math.floor(share * ALL_TURNS), task);
+    const share = Math.max(1 / (TASKS_PER_WORKER * this.#pool.size), scratchBytes / (HEAP_SHARE * heapCapacity()));
+    return this.#normalTasks.run(Math.floor(share * SEMAPHORE_CAPACITY), task);
   }
 
-  /** Only this thread allocates, so it lends the worker an arena, and one of twice the size if that runs out. */
-  async #run<Name extends keyof Preparations>(
+  /**
+   * Only the main thread allocates, so it lends the worker a scratch block, and retries with twice the size if that
+   * runs out.
+   */
+  async #runOnWorker<Name extends keyof Preparations>(
     name: Name,
     sample: Sample,
     args: ArgsOf<Name>,
-    firstArenaBytes: number,
+    firstScratchBytes: number,
   ): Promise<ReturnType<Preparations[Name]>> {
     const { pack, unpack } = await import('./parcel.js');
     const packed = await inSlices(pack(args));
-    for (let room = firstArenaBytes; ; room *= 2) {
-      const parcel = await this.#inTurn(room, async () => {
-        const arena = await this.#budget.allocate(room);
-        let copy: typeof arena | undefined;
+    for (let scratchBytes = firstScratchBytes; ; scratchBytes *= 2) {
+      const parcel = await this.#throttle(scratchBytes, async () => {
+        const scratch = await this.#budget.allocate(scratchBytes);
+        let copy: typeof scratch | undefined;
         try {
           copy = await this.#budget.allocate(sample.bytes.length);
           await copyInSlices(sample.bytes, kernel.bytes.subarray(copy.start, copy.end));
-          const message = { name, sample: { ...copy, endsFile: sample.endsFile }, args: packed, arena };
+          const message = { name, sample: { ...copy, endsFile: sample.endsFile }, args: packed, scratch };
           return await countAsProgress(() => this.#pool.prepare(message));
         } finally {
-          free(arena);
+          free(scratch);
           if (copy) free(copy);
         }
       });
@@ -127,8 +138,8 @@ export class Preparer {
   }
 }
 
-function arenaBytes(name: keyof typeof ARENA_BYTES_PER_BYTE, { bytes }: Sample, { maxColumns }: Limits): number {
-  return Math.ceil(ARENA_BYTES_PER_BYTE[name] * bytes.length) + ARENA_BYTES_PER_COLUMN * maxColumns + 64 * KiB;
+function scratchBytesFor(name: keyof typeof SCRATCH_BYTES_PER_BYTE, { bytes }: Sample, { maxColumns }: Limits): number {
+  return Math.ceil(SCRATCH_BYTES_PER_BYTE[name] * bytes.length) + SCRATCH_BYTES_PER_COLUMN * maxColumns + 64 * KiB;
 }
 
 /** A schema can be megabytes, and says nothing about a sample. */
@@ -136,12 +147,15 @@ function withoutSchema({ schema: _, ...options }: Options): Options {
   return options;
 }
 
-/** Whether they make even a tiny file costly, by giving it very many columns or null values. */
+/** Whether the options make even a tiny file costly, by giving it very many columns or null values. */
 export function hasCostlyOptions({ column, fieldCount = 0, widths = '', nullValue }: Options): boolean {
   return Math.max(column?.length ?? 0, fieldCount, widths.length) > SMALL_TABLE_COLUMNS || hasManyNulls(nullValue);
 }
 
-/** A pattern of a few characters can take long to compile. `\u` may spell its key. */
+/**
+ * Whether reading the options may be slow. Even a short `pattern` can be slow to compile, and `\u` escapes may hide
+ * that key.
+ */
 export function areCostly(given: [string, unknown][]): boolean {
   let characters = 0;
   return given.some(([name, value]) => {

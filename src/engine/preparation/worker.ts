@@ -1,5 +1,5 @@
-// What a worker does before a parse: the pure functions whose cost the user's input decides. This is a bundle of its
-// own, which a worker loads with its first such task.
+// The worker's entry point for the work before a parse: pure functions whose cost depends on the user's input. It is a
+// separate bundle, which a worker loads with its first such task.
 
 import { workerData } from 'node:worker_threads';
 import { borrowHeap, kernel, type Range } from '../../../workers/memory/heap.js';
@@ -28,18 +28,18 @@ export interface PreparationMessage {
   sample: Range & Pick<Sample, 'endsFile'>;
   args: Parcel;
   /** The part of the heap that the task may allocate from. */
-  arena: Range;
+  scratch: Range;
 }
 
-/** A failure is returned, as the pool takes an error that is thrown for the death of a worker. */
+/** Failures are returned, not thrown, because the pool treats a thrown error as a worker crash. */
 export type Outcome<Result> = { result: Result } | { failure: Pick<RowmarkError, 'code' | 'message' | 'details'> };
 
 export default function prepare(message: PreparationMessage): Parcel {
   return atOnce(pack(outcomeOf(message)));
 }
 
-function outcomeOf({ name, sample: { start, end, endsFile }, args, arena }: PreparationMessage): Outcome<unknown> {
-  borrowHeap(workerData, arena);
+function outcomeOf({ name, sample: { start, end, endsFile }, args, scratch }: PreparationMessage): Outcome<unknown> {
+  borrowHeap(workerData, scratch);
   kernel.see(end);
   const sample = { bytes: copyOf(kernel.bytes.subarray(start, end)), endsFile };
   try {

@@ -1,9 +1,9 @@
 import { allocate, canAllocate, free, kernel, type Range, shrink } from '../../../workers/memory/heap.js';
 import { cancelled } from '../input/source.js';
 import { countAsProgress, type MemoryBudget } from './memory-budget.js';
-import type { Turn } from './soft-semaphore.js';
+import type { Permit } from './soft-semaphore.js';
 
-/** Heap memory that stays as long as one of its holders does. */
+/** A reference-counted block of the heap. */
 export interface Block extends Range {
   hold(): void;
   release(): void;
@@ -18,120 +18,124 @@ export interface Block extends Range {
 export class Arena {
   readonly budget: MemoryBudget;
   readonly #blocks = new Set<Range>();
-  readonly #uses = new Set<Promise<unknown>>();
-  #closed = false;
-  /** One turn covers all of a parse's large blocks, so no parse waits while it holds one. */
-  #large: { turn: Turn; blocks: number } | undefined;
-  /** Asked for with the first block, and kept until the parse is closed. */
-  #start: Turn | undefined;
+  readonly #pendingWork = new Set<Promise<unknown>>();
+  #cancelled = false;
+  /** One permit covers all of a parse's large blocks, so no parse waits for a permit while it holds one. */
+  #large: { permit: Permit; blocks: number } | undefined;
+  /** Acquired with the first block, and held until the parse is closed. */
+  #startPermit: Permit | undefined;
 
   constructor(budget: MemoryBudget) {
     this.budget = budget;
   }
 
   async allocate(bytes: number): Promise<Block> {
-    const isLarge = this.budget.needsTurn(bytes);
-    if (isLarge || this.budget.starts) await this.#waitForTurns(isLarge);
-    return this.#take(bytes, isLarge);
+    const isLarge = this.budget.needsPermit(bytes);
+    if (isLarge || this.budget.startPermits) await this.#acquirePermits(isLarge);
+    return this.#allocateBlock(bytes, isLarge);
   }
 
   /**
-   * Runs a task in a block of its own, which is then the caller's to release. `weighedBytes` decides whether it needs a
-   * turn, as even ordinary records can take more than an ordinary block.
+   * Runs a task in a new block, which the caller must release. `bytesForPermit` decides whether it needs a large-block
+   * permit, since `bytes` can exceed the normal block size even for ordinary records.
    */
-  async runTask<Result>(bytes: number, weighedBytes: number, task: (block: Block) => Promise<Result>): Promise<Result> {
-    const isLarge = this.budget.needsTurn(weighedBytes);
-    // The turn comes first: one that waits for it must not keep room from the tasks of those who have theirs.
-    if (isLarge) await this.#waitForTurns(isLarge);
-    return this.budget.withTaskRoom(bytes, async () => {
-      const block = await this.#take(bytes, isLarge);
+  async runTask<Result>(
+    bytes: number,
+    bytesForPermit: number,
+    task: (block: Block) => Promise<Result>,
+  ): Promise<Result> {
+    const isLarge = this.budget.needsPermit(bytesForPermit);
+    // Permit first: a task that waits for one must not reserve memory that permit holders need.
+    if (isLarge) await this.#acquirePermits(isLarge);
+    return this.budget.withTaskMemory(bytes, async () => {
+      const block = await this.#allocateBlock(bytes, isLarge);
       return countAsProgress(() => task(block));
     });
   }
 
-  async #waitForTurns(isLarge: boolean): Promise<void> {
+  async #acquirePermits(isLarge: boolean): Promise<void> {
     this.throwIfCancelled();
-    this.#start ??= this.budget.starts?.ask();
-    if (this.#start) await this.#start.begun;
+    this.#startPermit ??= this.budget.startPermits?.acquire();
+    if (this.#startPermit) await this.#startPermit.granted;
     this.throwIfCancelled();
     if (!isLarge) return;
-    this.#large ??= { turn: this.budget.largeBlocks.ask(), blocks: 0 };
+    this.#large ??= { permit: this.budget.largeBlockPermits.acquire(), blocks: 0 };
     this.#large.blocks++;
-    await this.#large.turn.begun;
+    await this.#large.permit.granted;
   }
 
-  async #take(bytes: number, isLarge: boolean): Promise<Block> {
+  async #allocateBlock(bytes: number, isLarge: boolean): Promise<Block> {
     let range = await this.budget.allocate(bytes, () => this.throwIfCancelled());
-    if (this.#closed) free(range);
+    if (this.#cancelled) free(range);
     this.throwIfCancelled();
     this.adopt(range);
-    let holders = 1;
-    let hasTurn = isLarge;
-    const leaveTurn = (): void => {
-      if (hasTurn && this.#large && --this.#large.blocks === 0) this.#endLargeTurn();
-      hasTurn = false;
+    let refCount = 1;
+    let holdsPermit = isLarge;
+    const releasePermit = (): void => {
+      if (holdsPermit && this.#large && --this.#large.blocks === 0) this.#releaseLargePermit();
+      holdsPermit = false;
     };
     return {
       start: range.start,
       end: range.end,
-      hold: () => holders++,
+      hold: () => refCount++,
       release: () => {
-        if (--holders > 0 || !this.#blocks.delete(range)) return;
+        if (--refCount > 0 || !this.#blocks.delete(range)) return;
         free(range);
-        leaveTurn();
+        releasePermit();
       },
       keepOnly: (start, end) => {
         if (!this.#blocks.delete(range)) return { start, end };
         range = this.adopt(compact(range, start, end));
-        if (range.end - range.start <= this.budget.ordinaryBytes / 2) leaveTurn();
+        if (range.end - range.start <= this.budget.normalBlockBytes / 2) releasePermit();
         return { start: range.end - (end - start), end: range.end };
       },
     };
   }
 
-  /** Makes a block that was allocated elsewhere the lease's to free. */
+  /** Takes ownership of a block that was allocated elsewhere, so that `close` frees it. */
   adopt<Owned extends Range>(block: Owned): Owned {
     this.#blocks.add(block);
     return block;
   }
 
-  /** Runs work that touches the lease's memory from another thread or at a later time. */
+  /** Runs work that touches the arena's memory later or from another thread. `close` waits for it. */
   async use<Result>(work: () => Promise<Result>): Promise<Result> {
     this.throwIfCancelled();
-    const use = work();
-    this.#uses.add(use);
+    const pending = work();
+    this.#pendingWork.add(pending);
     try {
-      const result = await use;
+      const result = await pending;
       this.throwIfCancelled();
       return result;
     } finally {
-      this.#uses.delete(use);
+      this.#pendingWork.delete(pending);
     }
   }
 
-  /** For work that goes on after a pause: by then the lease's memory may be another parse's. */
+  /** Call this after every `await`: by then the arena's memory may belong to another parse. */
   throwIfCancelled(): void {
-    if (this.#closed) throw cancelled();
+    if (this.#cancelled) throw cancelled();
   }
 
   /** Refuses all further work at once. What was handed out stays valid until `close`. */
   cancel(): void {
-    this.#closed = true;
-    this.#start?.withdraw();
-    this.#large?.turn.withdraw();
+    this.#cancelled = true;
+    this.#startPermit?.cancel();
+    this.#large?.permit.cancel();
   }
 
   async close(): Promise<void> {
     this.cancel();
-    await Promise.allSettled(this.#uses);
+    await Promise.allSettled(this.#pendingWork);
     for (const block of this.#blocks) free(block);
     this.#blocks.clear();
-    this.#endLargeTurn();
-    this.#start?.end();
+    this.#releaseLargePermit();
+    this.#startPermit?.release();
   }
 
-  #endLargeTurn(): void {
-    this.#large?.turn.end();
+  #releaseLargePermit(): void {
+    this.#large?.permit.release();
     this.#large = undefined;
   }
 }

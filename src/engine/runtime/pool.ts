@@ -9,31 +9,31 @@ import { RowmarkError } from '../../failures/failure.js';
 import type { Parcel } from '../preparation/parcel.js';
 import type { PreparationMessage } from '../preparation/worker.js';
 
-/** A task that outlives this many workers is what kills them. */
+/** A task whose worker dies this many times is taken to be the cause. */
 const MAX_ATTEMPTS = 3;
 
 /**
- * Tasks that wait at a worker. The main thread hands out more only once a turn of its event loop, and with hundreds of
- * connections a turn is so long that a worker with just a few would mostly be idle.
+ * Tasks queued at each worker. The main thread dispatches only once per event loop iteration. With hundreds of
+ * connections an iteration is so long that a worker with a short queue would mostly be idle.
  */
 const TASKS_PER_WORKER = 32;
 
-/** Less than this is as a rule parsed sooner than the threads start. */
-const WORTH_WORKERS_BYTES = 64 * MiB;
+/** A smaller file is usually parsed in less time than the workers take to start. */
+const MIN_BYTES_FOR_WORKERS = 64 * MiB;
 
-/** Gzip or a rare dialect can make such a file slow. After about twice their start's cost, workers take over. */
-const MAX_TIME_HERE_MS = 200;
+/** Gzip or a rare dialect can make a small file slow. After about twice their startup time, workers take over. */
+const MAX_MAIN_THREAD_MS = 200;
 
-/** A small task takes less than the hop to a worker. A slow one may take seconds, and must not hold the main thread. */
+/** A small task is quicker than a round trip to a worker. A slow one may take seconds, so it always goes to one. */
 export type TaskCost = 'small' | 'usual' | 'slow';
 
 /** The worker threads. They start with the first task that needs one, so a small file never pays for them. */
 export class Pool {
   readonly size: number;
-  /** Whether it serves a command that reads one file, and so keeps no one else waiting. */
+  /** True for a command that reads one file, where blocking the main thread delays no other request. */
   hasOneInput = false;
   #piscina: Piscina | undefined;
-  #timeLeftHere = 0;
+  #mainThreadMsLeft = 0;
   #depth = 0;
   #lastRetry: Promise<unknown> = Promise.resolve();
 
@@ -54,7 +54,7 @@ export class Pool {
   async run<Name extends TaskName>(name: Name, task: TaskOf<Name>, cost: TaskCost): Promise<ResultOf<Name>> {
     const message: TaskMessage<Name> = { name, task, memoryBytes: kernel.bytes.length };
     if (cost === 'small') return runTask(kernel, message);
-    if (cost === 'usual' && this.#timeLeftHere > 0) return this.#runOnThisThread(message);
+    if (cost === 'usual' && this.#mainThreadMsLeft > 0) return this.#runOnMainThread(message);
     return this.#onWorker(() => this.start().run(message));
   }
 
@@ -75,14 +75,14 @@ export class Pool {
     }
   }
 
-  #runOnThisThread<Name extends TaskName>(message: TaskMessage<Name>): ResultOf<Name> {
-    const began = performance.now();
+  #runOnMainThread<Name extends TaskName>(message: TaskMessage<Name>): ResultOf<Name> {
+    const startedAt = performance.now();
     const result = runTask(kernel, message);
-    this.#timeLeftHere -= performance.now() - began;
+    this.#mainThreadMsLeft -= performance.now() - startedAt;
     return result;
   }
 
-  /** One at a time, so that a task that kills its worker does not use up the attempts of those that waited there. */
+  /** Retries run one at a time, so that a task that kills its worker does not use up the attempts of other tasks. */
   #retry<Result>(run: () => Promise<Result>): Promise<Result> {
     const retry = this.#lastRetry.then(async () => {
       for (let attempt = 2; ; attempt++) {
@@ -99,11 +99,11 @@ export class Pool {
     return retry;
   }
 
-  /** For a command with one input, if its size is known. For a large one, the workers start while it is being detected. */
+  /** For a command with one input. If that is known to be large, the workers start during detection. */
   prepareFor(inputBytes: number | undefined): void {
     this.hasOneInput = true;
     if (inputBytes === undefined) return;
-    if (inputBytes < WORTH_WORKERS_BYTES) this.#timeLeftHere = MAX_TIME_HERE_MS;
+    if (inputBytes < MIN_BYTES_FOR_WORKERS) this.#mainThreadMsLeft = MAX_MAIN_THREAD_MS;
     else this.start();
   }
 

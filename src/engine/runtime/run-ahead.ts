@@ -23,7 +23,7 @@ export async function* runAhead<Item, Result>(
       pull();
       return running;
     });
-    // It is awaited in its turn, unless the consumer stops first.
+    // Avoids an unhandled rejection. It is awaited in order below, unless the consumer stops first.
     result.catch(() => {});
     started.push(result);
   };

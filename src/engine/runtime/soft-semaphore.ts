@@ -1,68 +1,68 @@
-// A semaphore that cannot deadlock. A turn's holder may be paused for good: by a client that does not read, or by a
-// program that is waiting for the very parse that is next in the queue. So while there is memory, the queue moves
-// on a timer even if no turn ends.
+// A semaphore with a soft limit, so that it cannot deadlock. A permit's holder may be paused indefinitely: by a client
+// that does not read, or by a program that awaits the very parse that is next in the queue. So while memory is free, a
+// timer grants extra permits even if none is released.
 
-export interface TurnRules {
-  /** So many begin at once. */
-  turns: number;
+export interface SoftSemaphoreOptions {
+  /** How many permits are granted without waiting. */
+  permits: number;
   tickMs: number;
-  /** So many more begin with each tick, if `hasRoom`. */
-  turnsPerTick: number;
+  /** How many permits over the limit each tick grants, if `hasRoom`. */
+  extraPermitsPerTick: number;
   hasRoom(): boolean;
-  /** The failure for one that has waited since `askedAt`, if it should wait no longer. */
-  refusal(askedAt: number): Error | undefined;
+  /** The error for a waiter that has waited too long, or undefined if it may keep waiting. */
+  timeoutError(waitingSince: number): Error | undefined;
 }
 
-export interface Turn {
-  begun: Promise<void>;
-  /** Stops waiting, which settles `begun`. A turn that has begun goes on. */
-  withdraw(): void;
-  end(): void;
+export interface Permit {
+  granted: Promise<void>;
+  /** Leaves the queue, which resolves `granted`. A permit that is already granted stays held. */
+  cancel(): void;
+  release(): void;
 }
 
 interface Waiter {
-  askedAt: number;
-  begin(): void;
-  refuse(error: Error): void;
+  waitingSince: number;
+  grant(): void;
+  reject(error: Error): void;
 }
 
-export class TurnQueue {
-  readonly #rules: TurnRules;
+export class SoftSemaphore {
+  readonly #options: SoftSemaphoreOptions;
   readonly #waiting = new Set<Waiter>();
   readonly #holders = new Set<Waiter>();
   #timer: NodeJS.Timeout | undefined;
 
-  constructor(rules: TurnRules) {
-    this.#rules = rules;
+  constructor(options: SoftSemaphoreOptions) {
+    this.#options = options;
   }
 
-  ask(): Turn {
-    const waiter: Waiter = { askedAt: performance.now(), begin() {}, refuse() {} };
-    const begun = new Promise<void>((begin, refuse) => Object.assign(waiter, { begin, refuse }));
+  acquire(): Permit {
+    const waiter: Waiter = { waitingSince: performance.now(), grant() {}, reject() {} };
+    const granted = new Promise<void>((grant, reject) => Object.assign(waiter, { grant, reject }));
     this.#waiting.add(waiter);
-    this.#advance();
-    const withdraw = (): void => {
+    this.#grantWaiting();
+    const cancel = (): void => {
       if (!this.#waiting.delete(waiter)) return;
-      waiter.begin();
-      this.#advance();
+      waiter.grant();
+      this.#grantWaiting();
     };
-    const end = (): void => {
-      withdraw();
-      if (this.#holders.delete(waiter)) this.#advance();
+    const release = (): void => {
+      cancel();
+      if (this.#holders.delete(waiter)) this.#grantWaiting();
     };
-    return { begun, withdraw, end };
+    return { granted, cancel, release };
   }
 
-  #advance(extraTurns = 0): void {
-    let turns = Math.max(this.#rules.turns - this.#holders.size, extraTurns);
+  #grantWaiting(extraPermits = 0): void {
+    let permits = Math.max(this.#options.permits - this.#holders.size, extraPermits);
     for (const waiter of this.#waiting) {
-      if (turns-- === 0) break;
+      if (permits-- === 0) break;
       this.#waiting.delete(waiter);
       this.#holders.add(waiter);
-      waiter.begin();
+      waiter.grant();
     }
     if (this.#waiting.size > 0) {
-      this.#timer ??= setInterval(() => this.#tick(), this.#rules.tickMs);
+      this.#timer ??= setInterval(() => this.#tick(), this.#options.tickMs);
     } else {
       clearInterval(this.#timer);
       this.#timer = undefined;
@@ -70,17 +70,17 @@ export class TurnQueue {
   }
 
   #tick(): void {
-    const { hasRoom, turnsPerTick, refusal } = this.#rules;
+    const { hasRoom, extraPermitsPerTick, timeoutError } = this.#options;
     if (hasRoom()) {
-      this.#advance(turnsPerTick);
+      this.#grantWaiting(extraPermitsPerTick);
       return;
     }
     for (const waiter of this.#waiting) {
-      const failure = refusal(waiter.askedAt);
+      const failure = timeoutError(waiter.waitingSince);
       if (!failure) break;
       this.#waiting.delete(waiter);
-      waiter.refuse(failure);
+      waiter.reject(failure);
     }
-    this.#advance();
+    this.#grantWaiting();
   }
 }

@@ -1,4 +1,4 @@
-/** Lets work run in order of arrival while its weights fit a capacity. Work that is heavier than that runs alone. */
+/** A FIFO semaphore in which each task takes `weight` units of the capacity. A task over the capacity runs alone. */
 export class WeightedSemaphore {
   readonly #capacity: () => number;
   readonly #waiting = new Set<{ weight: number; begin(): void }>();
