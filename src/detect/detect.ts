@@ -2,18 +2,20 @@ import { RecordCursor, textFrom } from '../../workers/record-cursor.js';
 import { describeBytes, MiB } from '../base/units.js';
 import { RowmarkError } from '../failures/failure.js';
 import type { Dialect, Layout, Position, Warning } from '../plan/layout.js';
-import { refuseWideSchema, tooManyColumns } from '../plan/limit-failures.js';
+import { refuseWideSchema } from '../plan/limit-failures.js';
 import { nameColumns } from '../plan/names.js';
 import type { Options } from '../plan/options/options.js';
 import type { Limits } from '../plan/settings.js';
-import { detectDialect } from './dialect/dialect.js';
 import { chooseEncoding } from './encoding/encoding.js';
-import { readExcerpt } from './sample/excerpt.js';
+import { applyRules } from './rule/rule.js';
+import { LAYOUT_RULES, RECORDS_RULES } from './rules.js';
+import { afterLines, MAX_LEADING_RECORDS } from './sample/lines.js';
 import { type Sample, type SampleText, withText } from './sample/sample-text.js';
-import { commonestWidth, countWidths, type WidthCounts } from './sample/width-counts.js';
-import { MAX_LEADING_RECORDS, readHead, refuseEndlessLead, tableStartsTooLate } from './table/head.js';
-import { isMostlyBad, mostlyBad } from './table/mostly-bad.js';
-import { omitsLastFields } from './table/short-records.js';
+import { countWidths } from './sample/width-counts.js';
+import { columnCount } from './table/column-limit.js';
+import { readHead, refuseEndlessLead, tableStartsTooLate } from './table/head.js';
+import { headerRowCountOf } from './table/header.js';
+import { mayRefuse } from './table/mostly-bad.js';
 
 export const SAMPLE_BYTES = MiB;
 
@@ -26,7 +28,7 @@ export function detect(sample: Sample, stated: Options, limits: Limits): Layout 
   // Without `base` the sample is the file's start, and `baseLine` speaks of `from`.
   const start = { offset: base + markBytes, line: base ? baseLine : 1 };
   const layout = withText({ bytes: sample.bytes.subarray(markBytes), endsFile: sample.endsFile }, encoding, (text) =>
-    layOut(text, start, statedDialect(options), options, limits),
+    detectLayout(text, start, statedDialect(options), options, limits),
   );
   if (layout) {
     layout.sampleBytes = Math.max(SAMPLE_BYTES, sample.bytes.length);
@@ -64,7 +66,7 @@ function statedDialect(options: Options): Dialect {
   };
 }
 
-function layOut(
+function detectLayout(
   text: SampleText,
   start: Position,
   stated: Dialect,
@@ -76,11 +78,10 @@ function layOut(
   const chosen = detectDialect(text, stated, options, limits, warnings);
   const found = options.base
     ? readHead(text, start, { ...chosen, skipLines: 0 }, 0, limits)
-    : readHead(text, start, chosen, chosen.header ? (chosen.headerRows ?? 1) : 0, limits);
+    : readHead(text, start, chosen, headerRowCountOf(chosen), limits);
   if (!found) return undefined;
   const { head, headerRows, headerAt, dataStart, dataAt } = found;
-  const mayRefuse = options.onError === undefined && !options.base;
-  const needsWidths = mayRefuse || (options.fieldCount ?? chosen.widths) === undefined;
+  const needsWidths = mayRefuse(options) || (options.fieldCount ?? chosen.widths) === undefined;
   const widthCounts = countWidths(textFrom(text, dataAt), chosen, limits, needsWidths ? Infinity : 1);
   if (headerRows.length === 0) {
     // A client that resumes says how wide the table is, so it may do so in any run of blank records.
@@ -92,23 +93,19 @@ function layOut(
 
   const labels = joinHeaderRows(headerRows);
   const names = options.column ?? labels;
-  const fieldCount =
-    options.fieldCount ?? chosen.widths?.split(',').length ?? chooseWidth(names.length, widthCounts, warnings);
-  const width = Math.max(fieldCount, names.length);
-  if (width > limits.maxColumns) throw tooManyColumns(width, limits);
-
-  const dialect: Dialect = Object.assign(chosen, { fieldCount: fieldCount || undefined });
-  const mayBeRagged = options.ragged === undefined && headerRows.length === 1 && fieldCount === labels.length;
-  if (mayRefuse && mayBeRagged && isMostlyBad(widthCounts, dialect)) {
-    const table = readExcerpt(textFrom(text, headerAt), dialect, limits);
-    if (omitsLastFields(table, widthCounts)) {
-      dialect.ragged = 'allow';
-      const message = `Most records end before the last of the ${fieldCount} columns, and were filled out with nulls. If they are damaged, pass ragged=error and onError=report to list them.`;
-      warnings.push({ code: 'short_rows_filled', message });
-    }
-  }
-  if (mayRefuse && isMostlyBad(widthCounts, dialect)) throw mostlyBad(widthCounts, dialect);
-  const sourceColumns = nameColumns(names, width);
+  chosen.fieldCount = (options.fieldCount ?? chosen.widths?.split(',').length) || undefined;
+  const state = {
+    options,
+    limits,
+    dialect: chosen,
+    text: textFrom(text, headerAt),
+    headerRowCount: headerRows.length,
+    labels,
+    names,
+    widthCounts,
+  };
+  const { dialect } = applyRules(RECORDS_RULES, state, warnings);
+  const sourceColumns = nameColumns(names, columnCount(state));
   return {
     dialect,
     sourceColumns,
@@ -120,7 +117,28 @@ function layOut(
   };
 }
 
-/** That of a record, as Excel ends those with CRLF but the lines within a cell with LF. */
+function detectDialect(
+  sample: SampleText,
+  dialect: Dialect,
+  options: Options,
+  limits: Limits,
+  warnings: Warning[],
+): Dialect {
+  if (options.base || isWholeDialect(options)) return dialect;
+  const text = afterLines(sample, dialect.skipLines, limits);
+  const state = { options, limits, dialect, sample, text, excerpt: [], titleCount: 0 };
+  return applyRules(LAYOUT_RULES, state, warnings).dialect;
+}
+
+/** A reported dialect omits an unset `comment`, so when one is sent back, comments are not detected. */
+function isWholeDialect(options: Options): boolean {
+  const { delimiter, widths, quote, padded, trailingDelimiter, skipLines, header } = options;
+  return ![delimiter ?? widths, quote, options.escape, padded, trailingDelimiter, skipLines, header].includes(
+    undefined,
+  );
+}
+
+/** The first record's line end, not the first line's: Excel ends records with CRLF, but lines within a cell with LF. */
 function firstLineEnd(text: SampleText, dialect: Dialect, limits: Limits): Layout['lineEnd'] {
   return RecordCursor.over(text, dialect, limits, (cursor) =>
     cursor.next() && cursor.end - cursor.textEnd === '\r\n'.length ? 'crlf' : 'lf',
@@ -136,14 +154,4 @@ function joinHeaderRows(rows: string[][]): string[] {
       .filter(Boolean)
       .join(' '),
   );
-}
-
-/** The header's width, unless nine in ten records, and at least three, share another. */
-function chooseWidth(headerWidth: number, widthCounts: WidthCounts, warnings: Warning[]): number {
-  const { width, count } = commonestWidth(widthCounts);
-  if (headerWidth === 0) return width || Math.min(1, widthCounts.records);
-  if (width === headerWidth || count < 3 || 10 * count < 9 * widthCounts.records) return headerWidth;
-  const message = `The header has ${headerWidth} names, but the records have ${width} fields. Check that names and values line up; pass column to name them, or fieldCount.`;
-  warnings.push({ code: 'header_mismatch', message });
-  return width;
 }

@@ -1,12 +1,12 @@
 // Reads the sample's first records under each candidate grammar, and keeps the one that gives the likeliest table.
 
-import type { HeapText } from '../../../workers/record-cursor.js';
 import { KiB } from '../../base/units.js';
 import type { Grammar, Warning } from '../../plan/layout.js';
 import type { Options } from '../../plan/options/options.js';
-import type { Limits } from '../../plan/settings.js';
+import type { Rule } from '../rule/rule.js';
+import type { LayoutState } from '../rule/state.js';
 import { isValue } from '../sample/cell-kind.js';
-import { type Excerpt, type ExcerptRecord, readExcerpt, tableWidth, withoutRemarks } from '../sample/excerpt.js';
+import { type Excerpt, type ExcerptRecord, readExcerpt, tableWidth, withoutComments } from '../sample/excerpt.js';
 import { bytesOf } from '../sample/sample-text.js';
 import { isMostlySpaced, LONE_VALUE, scoreColumn, scoreTable } from './plausibility.js';
 
@@ -43,77 +43,79 @@ const SURE_SCORE = 0.6;
 
 const OPENING_BYTES = 32 * KiB;
 
-export interface Reading {
+/** The first records as one candidate grammar parses them. */
+interface Parse {
   grammar: Grammar;
   excerpt: Excerpt;
+  warning?: Warning;
 }
 
-interface ScoredReading extends Reading {
+interface ScoredParse extends Parse {
   score: number;
   isCommonInText: boolean;
 }
 
-/** What every reading of one sample shares. */
-interface Trial {
-  text: HeapText;
-  /** What is stated, and the defaults for the rest. */
-  grammar: Grammar;
-  options: Options;
-  limits: Limits;
-}
+export const delimiterRule: Rule<LayoutState> = {
+  // It runs even for a stated delimiter, to find the padding, quote and escape, and to read the excerpt.
+  isOpen: () => true,
+  detect(state) {
+    const { grammar, excerpt, warning } = chooseGrammar(state);
+    return { change: { dialect: { ...state.dialect, ...grammar }, excerpt }, warning };
+  },
+};
 
 /** Chooses the delimiter, and with it the padding, quote and escape that suit the first records. */
-export function chooseReading(trial: Trial, warnings: Warning[]): Reading {
-  const { text, grammar, options, limits } = trial;
+function chooseGrammar(state: LayoutState): Parse {
+  const { text, dialect: grammar, options, limits } = state;
   if (grammar.widths) return { grammar, excerpt: readExcerpt(text, grammar, limits) };
   if (options.delimiter) {
     const known = CANDIDATES.find(({ delimiter }) => delimiter === options.delimiter);
-    return bestReadingWith(known ?? { delimiter: options.delimiter, prior: 1 }, trial);
+    return bestParseWith(known ?? { delimiter: options.delimiter, prior: 1 }, state);
   }
 
   const bytes = bytesOf(text);
   // One byte is found at once, but a search for several stops at each of the first.
   const opening = bytes.subarray(0, OPENING_BYTES);
   const occurs = (delimiter: string): boolean => (delimiter.length === 1 ? bytes : opening).includes(delimiter);
-  let best: ScoredReading | undefined;
+  let best: ScoredParse | undefined;
   for (const candidate of CANDIDATES) {
     if (best && best.score >= candidate.prior) break;
     if (candidate.delimiter.includes(grammar.quote) || !occurs(candidate.delimiter)) continue;
-    const reading = bestReadingWith(candidate, trial);
-    if (reading.score > (best?.score ?? 0) && !isHalfOfPair(reading)) best = reading;
+    const parse = bestParseWith(candidate, state);
+    if (parse.score > (best?.score ?? 0) && !isHalfOfPair(parse)) best = parse;
   }
   if (best && best.score > LONE_VALUE) return best;
 
-  const column = bestReadingWith({ delimiter: '', prior: 1 }, trial);
-  if (!best || best.score <= column.score) return readAsColumn(column, best, trial, warnings);
+  const column = bestParseWith({ delimiter: '', prior: 1 }, state);
+  if (!best || best.score <= column.score) return readAsColumn(column, best, state);
   if (best.isCommonInText && best.score < SURE_SCORE) {
     const message = `The delimiter was guessed to be "${best.grammar.delimiter}". If the file has one column, pass a delimiter that it does not use, such as delimiter=tab.`;
-    warnings.push({ code: 'delimiter_guessed', message });
+    return { ...best, warning: { code: 'delimiter_guessed', message } };
   }
   return best;
 }
 
 /** `a||b|c` has an empty field, not a delimiter of two bytes. */
-function isHalfOfPair({ grammar: { delimiter }, excerpt }: Reading): boolean {
+function isHalfOfPair({ grammar: { delimiter }, excerpt }: Parse): boolean {
   if (delimiter !== '||') return false;
-  return withoutRemarks(excerpt)[0]?.cells.some(({ text, isQuoted }) => !isQuoted && text.includes('|')) ?? false;
+  return withoutComments(excerpt)[0]?.cells.some(({ text, isQuoted }) => !isQuoted && text.includes('|')) ?? false;
 }
 
 /** Starts from the plainest grammar, and tries each change for which the records show some sign. */
-function bestReadingWith({ delimiter, prior, isCommonInText }: Candidate, trial: Trial): ScoredReading {
-  const { text, options, limits } = trial;
-  const read = (grammar: Grammar): ScoredReading => {
+function bestParseWith({ delimiter, prior, isCommonInText }: Candidate, state: LayoutState): ScoredParse {
+  const { text, options, limits } = state;
+  const read = (grammar: Grammar): ScoredParse => {
     const excerpt = readExcerpt(text, grammar, limits);
-    const records = withoutRemarks(excerpt);
-    const habits = { isCommonInText: isCommonInText ?? false, isSpaced: isMostlySpaced(records) };
+    const records = withoutComments(excerpt);
+    const traits = { isCommonInText: isCommonInText ?? false, isSpaced: isMostlySpaced(records) };
     const score =
-      prior * quotePrior(grammar, options) * (delimiter ? scoreTable(records, habits) : scoreColumn(records));
-    return { grammar, excerpt, score, isCommonInText: habits.isCommonInText };
+      prior * quotePrior(grammar, options) * (delimiter ? scoreTable(records, traits) : scoreColumn(records));
+    return { grammar, excerpt, score, isCommonInText: traits.isCommonInText };
   };
-  let best = read({ ...trial.grammar, delimiter });
+  let best = read({ ...state.dialect, delimiter });
   const attempt = (grammar: Grammar): void => {
-    const reading = read(grammar);
-    if (reading.score > best.score) best = reading;
+    const parse = read(grammar);
+    if (parse.score > best.score) best = parse;
   };
   const shows = (sign: string): boolean => best.excerpt.some((record) => record.text.includes(sign));
   const opensCell = (quote: string): boolean =>
@@ -137,7 +139,7 @@ function bestReadingWith({ delimiter, prior, isCommonInText }: Candidate, trial:
   const plainest = best.grammar;
   for (const change of changes.slice(1)) attempt({ ...plainest, ...change });
 
-  if (mayPad && delimiter !== ' ' && !best.grammar.padded && isMostlySpaced(withoutRemarks(best.excerpt))) {
+  if (mayPad && delimiter !== ' ' && !best.grammar.padded && isMostlySpaced(withoutComments(best.excerpt))) {
     best = read({ ...best.grammar, padded: true });
   }
   const endsInSpace = delimiter === ' ' && best.grammar.padded && best.excerpt.some(({ endsOpen }) => endsOpen);
@@ -159,13 +161,13 @@ function quotePrior({ quote }: Grammar, options: Options): number {
 }
 
 /** One column still needs a delimiter: the comma, unless the values have commas of their own. */
-function readAsColumn(column: Reading, table: ScoredReading | undefined, trial: Trial, warnings: Warning[]): Reading {
-  const { text, limits } = trial;
-  const records = withoutRemarks(column.excerpt);
+function readAsColumn(column: Parse, table: ScoredParse | undefined, state: LayoutState): Parse {
+  const { text, limits } = state;
+  const records = withoutComments(column.excerpt);
   const plainCells = records.flatMap(({ cells }) => cells).filter(({ isQuoted }) => !isQuoted);
   if (table && !table.isCommonInText && !table.grammar.padded) {
     // Names with a delimiter between them head a table, however short its records fall.
-    const [first] = withoutRemarks(table.excerpt);
+    const [first] = withoutComments(table.excerpt);
     const [firstCell] = records[0]?.cells ?? [];
     if (first?.width === tableWidth(table.excerpt) && !(firstCell && isValue(firstCell.kind))) return table;
   }
@@ -178,10 +180,9 @@ function readAsColumn(column: Reading, table: ScoredReading | undefined, trial: 
   );
   const needsOther = ownsCommas || column.grammar.quote === ',';
   const grammar = { ...column.grammar, delimiter: needsOther ? (unused ?? '\t') : ',' };
-  if (ownsCommas) {
-    const message =
-      'The file was read as one column, with its commas as text. If they part fields, pass delimiter=",".';
-    warnings.push({ code: 'delimiter_guessed', message });
-  }
-  return { grammar, excerpt: readExcerpt(text, grammar, limits) };
+  const excerpt = readExcerpt(text, grammar, limits);
+  if (!ownsCommas) return { grammar, excerpt };
+  const message =
+    'The file was read as one column, with its commas as text. If they separate fields, pass delimiter=",".';
+  return { grammar, excerpt, warning: { code: 'delimiter_guessed', message } };
 }

@@ -1,51 +1,43 @@
 // Escapes and rare quotes can first show anywhere in the sample, so they are settled on all of it: a change of grammar
 // is taken only if it turns bad records into good ones.
 
-import type { HeapText } from '../../../workers/record-cursor.js';
-import type { Grammar, Warning } from '../../plan/layout.js';
-import type { Options } from '../../plan/options/options.js';
-import type { Limits } from '../../plan/settings.js';
+import type { Grammar } from '../../plan/layout.js';
+import type { Rule } from '../rule/rule.js';
+import type { LayoutState } from '../rule/state.js';
 import { countOf, type Excerpt, readExcerpt } from '../sample/excerpt.js';
 import { bytesOf } from '../sample/sample-text.js';
 import { commonestWidth, countWidths } from '../sample/width-counts.js';
-import type { Reading } from './delimiter.js';
 
-export function settleQuoting(
-  text: HeapText,
-  reading: Reading,
-  options: Options,
-  limits: Limits,
-  warnings: Warning[],
-): Reading {
-  const changes = changesWithSigns(text, reading, options, limits);
-  if (changes.length === 0) return reading;
+export const quotingRule: Rule<LayoutState> = {
+  isOpen: (options) => !options.widths && (options.quote === undefined || options.escape === undefined),
+  detect(state) {
+    const changes = candidateChanges(state);
+    if (changes.length === 0) return undefined;
 
-  const tally = (grammar: Grammar): { good: number; bad: number } => {
-    const widthCounts = countWidths(text, grammar, limits);
-    const good = commonestWidth(widthCounts).count;
-    return { good, bad: widthCounts.records - good };
-  };
-  let { grammar } = reading;
-  let best = tally(grammar);
-  for (const change of changes) {
-    if (best.bad === 0) break;
-    const changed = tally({ ...grammar, ...change });
-    if (changed.bad < best.bad && changed.good > best.good) [grammar, best] = [{ ...grammar, ...change }, changed];
-  }
-  if (grammar === reading.grammar) return reading;
-  if (grammar.quote === 'none' && reading.grammar.quote !== 'none') {
+    const { text, limits } = state;
+    const countRecords = (grammar: Grammar): { good: number; bad: number } => {
+      const widthCounts = countWidths(text, grammar, limits);
+      const good = commonestWidth(widthCounts).count;
+      return { good, bad: widthCounts.records - good };
+    };
+    let { dialect } = state;
+    let best = countRecords(dialect);
+    for (const change of changes) {
+      if (best.bad === 0) break;
+      const changed = countRecords({ ...dialect, ...change });
+      if (changed.bad < best.bad && changed.good > best.good) [dialect, best] = [{ ...dialect, ...change }, changed];
+    }
+    if (dialect === state.dialect) return undefined;
+
+    const change = { dialect, excerpt: readExcerpt(text, dialect, limits) };
+    if (dialect.quote !== 'none' || state.dialect.quote === 'none') return { change };
     const message = `Quotes were read as text, since they do not enclose whole fields. If they should, pass quote='"'.`;
-    warnings.push({ code: 'quotes_as_text', message });
-  }
-  return { grammar, excerpt: readExcerpt(text, grammar, limits) };
-}
+    return { change, warning: { code: 'quotes_as_text', message } };
+  },
+};
 
-function changesWithSigns(
-  text: HeapText,
-  { grammar, excerpt }: Reading,
-  options: Options,
-  limits: Limits,
-): Partial<Grammar>[] {
+/** The changes of quote or escape for which the sample has some evidence. */
+function candidateChanges({ text, dialect: grammar, excerpt, options, limits }: LayoutState): Partial<Grammar>[] {
   const { delimiter, quote } = grammar;
   const bytes = bytesOf(text);
   // Looking for one byte is far faster than for two, and most files have none.

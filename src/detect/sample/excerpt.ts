@@ -6,8 +6,8 @@ import { type HeapText, RecordCursor } from '../../../workers/record-cursor.js';
 import { KiB } from '../../base/units.js';
 import type { Grammar } from '../../plan/layout.js';
 import type { Limits } from '../../plan/settings.js';
-import { MAX_LEADING_RECORDS } from '../table/head.js';
 import { type CellKind, kindOf } from './cell-kind.js';
+import { MAX_LEADING_RECORDS } from './lines.js';
 
 /** Enough to see the table behind a long preamble. */
 const MAX_RECORDS = 200;
@@ -125,7 +125,7 @@ export function filledCells({ cells }: ExcerptRecord): number {
 }
 
 /** Leaves out the lines that read as `#` comments, unless nothing else is there. */
-export function withoutRemarks(records: Excerpt): Excerpt {
+export function withoutComments(records: Excerpt): Excerpt {
   const firstPlain = records.findIndex(({ text }) => !text.startsWith('#'));
   if (firstPlain === -1) return records;
   return records.filter(({ text }, index) => index >= firstPlain && !/^#(?:[ #]|$)/.test(text));

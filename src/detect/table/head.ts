@@ -2,23 +2,11 @@ import { RecordStatus } from '../../../workers/kernel/codes.js';
 import type { Address } from '../../../workers/memory/kernel-instance.js';
 import { type HeapText, lenientValues, RecordCursor, textFrom } from '../../../workers/record-cursor.js';
 import { RowmarkError } from '../../failures/failure.js';
-import type { Dialect, Grammar, LeadingRecords, Position } from '../../plan/layout.js';
+import type { Dialect, LeadingRecords, Position } from '../../plan/layout.js';
 import { recordTooLarge, tooManyColumns } from '../../plan/limit-failures.js';
 import type { Limits } from '../../plan/settings.js';
+import { MAX_LEADING_RECORDS, PLAIN_LINES } from '../sample/lines.js';
 import type { SampleText } from '../sample/sample-text.js';
-
-/** Reads physical lines: each is one field. */
-export const PLAIN_LINES: Grammar = {
-  delimiter: '',
-  quote: 'none',
-  escape: 'double',
-  padded: false,
-  trailingDelimiter: false,
-  trim: false,
-};
-
-/** Each record above the table is listed in the layout, which a job stores. */
-export const MAX_LEADING_RECORDS = 100_000;
 
 export function tableStartsTooLate(): RowmarkError {
   const message = `No table starts in the first ${MAX_LEADING_RECORDS} records of the file: they are all blank, comments or skipped. Check skipLines and comment, or cut off what comes before the table.`;

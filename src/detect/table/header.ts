@@ -1,5 +1,8 @@
 // Tells names from data, by whether a record's cells are of the same kinds as the cells below them.
 
+import type { Dialect } from '../../plan/layout.js';
+import type { Rule } from '../rule/rule.js';
+import type { LayoutState } from '../rule/state.js';
 import { CellKind, isValue } from '../sample/cell-kind.js';
 import { type Cell, countOf, type Excerpt, type ExcerptRecord, filledCells, tableWidth } from '../sample/excerpt.js';
 
@@ -9,6 +12,26 @@ const YEAR = /^(?:19|20)\d\d$/;
 const UNIT = /^(?:\S{1,4}|[([].*[)\]])$/;
 
 export type Role = 'names' | 'data' | 'unsure';
+
+export const headerRule: Rule<LayoutState> = {
+  isOpen: ({ header, headerRows }) => header === undefined && headerRows === undefined,
+  detect({ dialect, excerpt }) {
+    if (roleOf(excerpt, 0) === 'data') {
+      const message =
+        'The first record looks like data, so it is read as a row. If it names the columns, pass header=true.';
+      return { change: { dialect: { ...dialect, header: false } }, warning: { code: 'header_not_found', message } };
+    }
+    const headerRows = countHeaderRows(excerpt);
+    if (headerRows === 1) return undefined;
+    const message = `The first ${headerRows} records were joined into the names. If only the first is the header, pass header=true.`;
+    return { change: { dialect: { ...dialect, headerRows } }, warning: { code: 'header_rows_joined', message } };
+  },
+};
+
+/** 0 for a file without a header. */
+export function headerRowCountOf({ header, headerRows = 1 }: Dialect): number {
+  return header ? headerRows : 0;
+}
 
 /** The filled cells of each column below `records[index]`, leaving out damaged records and repeats of that one. */
 function columnsBelow(records: Excerpt, index: number): Cell[][] {
@@ -82,7 +105,7 @@ function numbersColumns(cells: Cell[], columns: Cell[][]): boolean {
 }
 
 /** How many records from the first make the header. A data row must never be taken for one of them. */
-export function countHeaderRows(records: Excerpt): number {
+function countHeaderRows(records: Excerpt): number {
   const [top] = records;
   if (!top || top.width < 2) return 1;
   const hasValues = ({ cells }: ExcerptRecord): boolean => cells.some(({ kind }) => isValue(kind));

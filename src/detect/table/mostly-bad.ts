@@ -1,6 +1,22 @@
 import { RowmarkError } from '../../failures/failure.js';
 import { type Dialect, describeDialect } from '../../plan/layout.js';
+import type { Options } from '../../plan/options/options.js';
+import type { Rule } from '../rule/rule.js';
+import type { RecordsState } from '../rule/state.js';
 import type { WidthCounts } from '../sample/width-counts.js';
+
+/** Refuses a file whose records are mostly bad, since the dialect is then probably wrong. */
+export const mostlyBadRule: Rule<RecordsState> = {
+  isOpen: mayRefuse,
+  detect({ widthCounts, dialect }) {
+    if (isMostlyBad(widthCounts, dialect)) throw mostlyBad(widthCounts, dialect);
+    return undefined;
+  },
+};
+
+export function mayRefuse({ onError, base }: Options): boolean {
+  return onError === undefined && !base;
+}
 
 function countBad(
   { records, badQuotes, widths, invalid }: WidthCounts,
@@ -18,7 +34,7 @@ export function isMostlyBad(widthCounts: WidthCounts, dialect: Dialect): boolean
   return widthCounts.records >= 20 && 2 * countBad(widthCounts, dialect).bad > widthCounts.records;
 }
 
-export function mostlyBad(widthCounts: WidthCounts, dialect: Dialect): RowmarkError {
+function mostlyBad(widthCounts: WidthCounts, dialect: Dialect): RowmarkError {
   const { bad, misshapen } = countBad(widthCounts, dialect);
   const wayOut =
     2 * misshapen < bad

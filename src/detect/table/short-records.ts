@@ -1,14 +1,28 @@
 // Some programs stop writing a record at its last value. Such a file is uneven, but each value is under its name.
 
+import type { Rule } from '../rule/rule.js';
+import type { RecordsState } from '../rule/state.js';
 import { CellKind, isValue } from '../sample/cell-kind.js';
-import { countOf, type Excerpt, filledCells } from '../sample/excerpt.js';
+import { countOf, type Excerpt, filledCells, readExcerpt } from '../sample/excerpt.js';
 import type { WidthCounts } from '../sample/width-counts.js';
+import { isMostlyBad, mayRefuse } from './mostly-bad.js';
 
 /** With two names, a short record has no delimiter at all, and so shows nothing. */
 const MIN_NAMES = 3;
 
+export const shortRecordsRule: Rule<RecordsState> = {
+  isOpen: (options) => options.ragged === undefined && mayRefuse(options),
+  detect({ text, dialect, headerRowCount, labels, widthCounts, limits }) {
+    const { fieldCount = 0 } = dialect;
+    if (headerRowCount !== 1 || fieldCount !== labels.length || !isMostlyBad(widthCounts, dialect)) return undefined;
+    if (!omitsLastFields(readExcerpt(text, dialect, limits), widthCounts)) return undefined;
+    const message = `Most records end before the last of the ${fieldCount} columns, and were filled out with nulls. If they are damaged, pass ragged=error and onError=report to list them.`;
+    return { change: { dialect: { ...dialect, ragged: 'allow' } }, warning: { code: 'short_rows_filled', message } };
+  },
+};
+
 /** Whether the records below a header, the first of `table`, differ from it only by leaving out their last fields. */
-export function omitsLastFields(table: Excerpt, widthCounts: WidthCounts): boolean {
+function omitsLastFields(table: Excerpt, widthCounts: WidthCounts): boolean {
   const [header, ...rows] = table;
   if (!header || header.width < MIN_NAMES || filledCells(header) < header.cells.length) return false;
   if (header.cells.some(({ kind }) => isValue(kind))) return false;

@@ -1,7 +1,18 @@
 // Finds where the table starts, below any titles and notes.
 
+import type { Rule } from '../rule/rule.js';
+import type { LayoutState } from '../rule/state.js';
 import { countOf, type Excerpt, type ExcerptRecord, filledCells, MAX_CELLS, tableWidth } from '../sample/excerpt.js';
 import { roleOf } from './header.js';
+
+/** Drops the titles from the excerpt. `skipLinesRule` then skips their lines, and warns. */
+export const titlesRule: Rule<LayoutState> = {
+  isOpen: ({ skipLines, widths }) => skipLines === undefined && !widths,
+  detect({ excerpt, titleCount, options }) {
+    const count = countTitles(excerpt, options.header !== false);
+    return count > 0 ? { change: { excerpt: excerpt.slice(count), titleCount: titleCount + count } } : undefined;
+  },
+};
 
 /** Whether it fills one cell, or only the first few, of a table's width. */
 function isSparse(record: ExcerptRecord, width: number): boolean {
@@ -11,7 +22,7 @@ function isSparse(record: ExcerptRecord, width: number): boolean {
 }
 
 /** How many of the first records are not the table's. The less they look like titles, the surer the header must be. */
-export function countTitles(records: Excerpt, mayHaveHeader: boolean): number {
+function countTitles(records: Excerpt, mayHaveHeader: boolean): number {
   const width = tableWidth(records);
   if (width === 1) return 0;
   // A header may lack the delimiter that ends the other records.

@@ -1,0 +1,36 @@
+// Detection's rules, in the order in which they run. Each sees what those above it have found.
+
+import { commentsRule } from './dialect/comments.js';
+import { delimiterRule } from './dialect/delimiter.js';
+import { quotingRule } from './dialect/quoting.js';
+import { sepLineRule } from './dialect/sep-line.js';
+import { trailingDelimiterRule } from './dialect/trailing-delimiter.js';
+import type { Rule } from './rule/rule.js';
+import type { LayoutState, RecordsState } from './rule/state.js';
+import { columnLimitRule } from './table/column-limit.js';
+import { fieldCountRule } from './table/field-count.js';
+import { headerRule } from './table/header.js';
+import { mostlyBadRule } from './table/mostly-bad.js';
+import { shortRecordsRule } from './table/short-records.js';
+import { skipLinesRule } from './table/skip-lines.js';
+import { titlesRule } from './table/titles.js';
+
+/** Run before the header is read. None runs with `base`, or when the whole dialect is stated. */
+export const LAYOUT_RULES: readonly Rule<LayoutState>[] = [
+  sepLineRule,
+  delimiterRule,
+  commentsRule,
+  quotingRule,
+  titlesRule,
+  headerRule,
+  skipLinesRule,
+  trailingDelimiterRule,
+];
+
+/** Run after the header is read. */
+export const RECORDS_RULES: readonly Rule<RecordsState>[] = [
+  fieldCountRule,
+  columnLimitRule,
+  shortRecordsRule,
+  mostlyBadRule,
+];
