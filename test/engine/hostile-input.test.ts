@@ -11,7 +11,7 @@ import { inferTypes } from '../../src/detect/types/infer.js';
 import { Engine } from '../../src/engine/engine.js';
 import { openJson } from '../../src/engine/input/json/open.js';
 import { stringifyInSlices } from '../../src/engine/output/json-text.js';
-import { pack, unpack } from '../../src/engine/preparation/parcel.js';
+import { pack, unpack } from '../../src/engine/preparation/serialization.js';
 import { readOptions } from '../../src/plan/options/options.js';
 import { heapBytesInUse } from '../../workers/memory/heap.js';
 import { checked, engineParse, engineWith, outcomeOf, sourceOf } from '../support/engine.js';

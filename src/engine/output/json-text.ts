@@ -1,6 +1,6 @@
 // `JSON.stringify` for values whose size the user decides: a header of 16 MiB, 100,000 columns, or a long footer.
 
-import { CHARACTERS_PER_WEIGHT, type Container, isContainer, PART_WEIGHT, weightOf } from '../../base/data-weight.js';
+import { CHARACTERS_PER_WEIGHT, type Container, isContainer, PART_WEIGHT, weightOf } from '../../base/data-cost.js';
 import { giveWay } from '../../base/time-slices.js';
 import { concatInSlices } from '../input/source.js';
 

@@ -114,7 +114,7 @@ export class Preparer {
     args: ArgsOf<Name>,
     firstScratchBytes: number,
   ): Promise<ReturnType<Preparations[Name]>> {
-    const { pack, unpack } = await import('./parcel.js');
+    const { pack, unpack } = await import('./serialization.js');
     const packed = await inSlices(pack(args));
     for (let scratchBytes = firstScratchBytes; ; scratchBytes *= 2) {
       const parcel = await this.#throttle(scratchBytes, async () => {

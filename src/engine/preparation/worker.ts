@@ -11,7 +11,7 @@ import { inferTypes } from '../../detect/types/infer.js';
 import { RowmarkError } from '../../failures/failure.js';
 import { readOptions } from '../../plan/options/options.js';
 import { findFraming } from '../input/json/framing.js';
-import { type Parcel, pack, unpack } from './parcel.js';
+import { type Parcel, pack, unpack } from './serialization.js';
 
 /** Each takes a sample and then plain data, and gives plain data. */
 const PREPARATIONS = {

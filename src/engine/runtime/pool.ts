@@ -6,7 +6,7 @@ import { kernel, kernelParts } from '../../../workers/memory/heap.js';
 import { type ResultOf, runTask, type TaskMessage, type TaskName, type TaskOf } from '../../../workers/tasks/tasks.js';
 import { MiB } from '../../base/units.js';
 import { RowmarkError } from '../../failures/failure.js';
-import type { Parcel } from '../preparation/parcel.js';
+import type { Parcel } from '../preparation/serialization.js';
 import type { PreparationMessage } from '../preparation/worker.js';
 
 /** A task whose worker dies this many times is taken to be the cause. */

@@ -2,7 +2,7 @@
 // of 100,000 fields would block the main thread.
 
 import { deserialize, serialize } from 'node:v8';
-import { type Container, isContainer, type Key, keysOf, PART_WEIGHT, weightOf } from '../../base/data-weight.js';
+import { type Container, isContainer, type Key, keysOf, PART_WEIGHT, weightOf } from '../../base/data-cost.js';
 import type { Steps } from '../../base/time-slices.js';
 
 export type Parcel = Uint8Array[];
