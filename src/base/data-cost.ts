@@ -4,19 +4,19 @@ export type Key = string | number;
 export type Container = Record<Key, unknown>;
 
 /** One unit is about one value. A part of this cost takes a few milliseconds. */
-export const PART_WEIGHT = 8192;
-export const CHARACTERS_PER_WEIGHT = 128;
+export const MAX_PART_COST = 8192;
+export const CHARACTERS_PER_COST_UNIT = 128;
 
 /** It stops counting once the value is too large for a part. */
-export function weightOf(value: unknown): number {
-  if (typeof value === 'string') return 1 + value.length / CHARACTERS_PER_WEIGHT;
+export function costOf(value: unknown): number {
+  if (typeof value === 'string') return 1 + value.length / CHARACTERS_PER_COST_UNIT;
   if (!isContainer(value)) return 1;
-  let weight = 1;
+  let cost = 1;
   for (const key of keysOf(value)) {
-    weight += weightOf(value[key]);
-    if (weight > PART_WEIGHT) break;
+    cost += costOf(value[key]);
+    if (cost > MAX_PART_COST) break;
   }
-  return weight;
+  return cost;
 }
 
 export function keysOf(container: Container): Iterable<Key> {

@@ -27,7 +27,7 @@ export function isSliceOverAt(index: number): boolean {
 }
 
 /** Lets the event loop poll for I/O, if the current time slice is used up. */
-export async function giveWay(): Promise<void> {
+export async function yieldToEventLoop(): Promise<void> {
   if (!isSliceOver()) return;
   // The first `setImmediate` may fire before the loop has polled again.
   await new Promise((resolve) => setImmediate(() => setImmediate(resolve)));
@@ -40,7 +40,7 @@ export type Steps<Result> = Generator<undefined, Result, undefined>;
 export async function inSlices<Result>(steps: Steps<Result>): Promise<Result> {
   for (let step = steps.next(); ; step = steps.next()) {
     if (step.done) return step.value;
-    if (isSliceOver()) await giveWay();
+    if (isSliceOver()) await yieldToEventLoop();
   }
 }
 

@@ -6,7 +6,7 @@ import { defaultsOf, ENGINE_SETTINGS, type EngineSettings } from '../plan/settin
 import { decompressed } from './input/compression/compressions.js';
 import { readSample, withTypes } from './input/sample.js';
 import { type ByteSource, limitSize, prepend, skip } from './input/source.js';
-import type { Input, Totals } from './pipeline/context.js';
+import type { ParseInput, Totals } from './pipeline/context.js';
 import { Parse } from './pipeline/parse.js';
 import { notABoundary } from './pipeline/window.js';
 import { Preparer } from './preparation/preparer.js';
@@ -75,7 +75,7 @@ export class Engine {
   }
 
   /** Opens a file whose layout is known, at any boundary from the data's start to the window's `from`. */
-  resume(input: Input, plan: Plan, base = 0): Promise<Parse> {
+  resume(input: ParseInput, plan: Plan, base = 0): Promise<Parse> {
     return this.#start(input, plan, base, this.totals);
   }
 
@@ -88,7 +88,7 @@ export class Engine {
     return this.pool.close();
   }
 
-  #start(input: Input, plan: Plan, base = 0, totals?: Totals): Promise<Parse> {
+  #start(input: ParseInput, plan: Plan, base = 0, totals?: Totals): Promise<Parse> {
     const settings = input.limits ? { ...this.settings, ...input.limits } : this.settings;
     return Parse.open({ plan, settings, pool: this.pool, arena: new Arena(this.#budget), totals, ...input }, base);
   }
@@ -122,7 +122,7 @@ export class Engine {
   }
 
   /** Parses the sample for its failures alone. Holding its output back instead could take any amount of memory. */
-  async dryRun(input: Input, plan: Plan, base?: number): Promise<void> {
+  async dryRun(input: ParseInput, plan: Plan, base?: number): Promise<void> {
     const parse = await this.#start(input, plan, base);
     try {
       for await (const _ of parse.pieces());

@@ -3,7 +3,8 @@
 
 import { compressionOf, decompressed, SIGNATURE_BYTES } from '../engine/input/compression/compressions.js';
 import { readSample } from '../engine/input/sample.js';
-import { type ByteSource, cancelled, limitSize, readFully, skip } from '../engine/input/source.js';
+import { type ByteSource, limitSize, readFully, skip } from '../engine/input/source.js';
+import { cancelled } from '../failures/cancelled.js';
 import { FAILURE_STATUS, RowmarkError } from '../failures/failure.js';
 import type { Layout } from '../plan/layout.js';
 import { inFormat } from '../plan/output.js';

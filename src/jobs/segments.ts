@@ -1,7 +1,8 @@
 // A job's bytes are a list of immutable segments, since S3 can neither append to an object nor read an unfinished one.
 
 import { randomUUID } from 'node:crypto';
-import { type ByteSource, cancelled } from '../engine/input/source.js';
+import type { ByteSource } from '../engine/input/source.js';
+import { cancelled } from '../failures/cancelled.js';
 import { RowmarkError } from '../failures/failure.js';
 import type { Blobs } from '../storage/blobs/blobs.js';
 import type { JobStore, Segment } from '../storage/sql/job-store.js';

@@ -11,7 +11,7 @@ import { inferTypes } from '../../src/detect/types/infer.js';
 import { Engine } from '../../src/engine/engine.js';
 import { openJson } from '../../src/engine/input/json/open.js';
 import { stringifyInSlices } from '../../src/engine/output/json-text.js';
-import { pack, unpack } from '../../src/engine/preparation/serialization.js';
+import { deserializeInSteps, serializeInSteps } from '../../src/engine/preparation/serialization.js';
 import { readOptions } from '../../src/plan/options/options.js';
 import { heapBytesInUse } from '../../workers/memory/heap.js';
 import { checked, engineParse, engineWith, outcomeOf, sourceOf } from '../support/engine.js';
@@ -102,7 +102,7 @@ test('a command detects and infers without starting workers', async () => {
   const own = new Engine(SETTINGS);
   onTestFinished(() => own.close());
   const file = Buffer.from(`a,b\n${'1,2\n'.repeat(50 * KiB)}`);
-  own.pool.prepareFor(file.length);
+  own.pool.expectOneInput(file.length);
   const parse = await own.open(sourceOf(file), checked({ types: 'infer' }));
   await parse.close();
   expect(parse.plan.columns.map(({ type }) => type)).toEqual(['integer', 'integer']);
@@ -144,7 +144,7 @@ test('large data is the same after it is sent or written in parts', async () => 
     .map(([item, count]) => ({ absent: undefined, nested: [{ ['__proto__']: Array(count).fill(item) }, item] }));
   const check = async (value) => {
     const json = JSON.stringify(value);
-    expect(JSON.stringify(atOnce(unpack(atOnce(pack(value))))) === json).toBe(true);
+    expect(JSON.stringify(atOnce(deserializeInSteps(atOnce(serializeInSteps(value))))) === json).toBe(true);
     expect(String(await stringifyInSlices('<', value, '>')) === `<${json}>`).toBe(true);
   };
   await fc.assert(fc.asyncProperty(large, check), { seed: 11, numRuns: 10 });

@@ -16,7 +16,7 @@ export function addInspectCommand(program: Command): void {
     'rowmark inspect orders.csv | jq .schema > schema.json': 'a schema to edit',
   });
   readsFile(command, async (engine, source, options) => {
-    engine.pool.prepareFor(SAMPLE_BYTES);
+    engine.pool.expectOneInput(SAMPLE_BYTES);
     const { json, table = process.stdout.isTTY } = command.opts<{ json?: true; table?: true }>();
     if (json || !table) {
       const { inspect } = await import('../../engine/inspection.js');

@@ -68,7 +68,7 @@ export function addLoadCommand(program: Command): void {
     const { retrySeconds, ...settings } = settingsOf(command, SETTINGS);
     const engine = new Engine(settings);
     try {
-      engine.pool.prepareFor(sizeOfInput(path));
+      engine.pool.expectOneInput(sizeOfInput(path));
       const { withLocalFile } = await import('../../loads/local-file/local-file.js');
       const { identify } = await import('../../loads/local-file/identity.js');
       const { randomBytes } = await import('node:crypto');

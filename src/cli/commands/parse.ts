@@ -22,7 +22,7 @@ export function addParseCommand(program: Command): void {
       throw invalidOption('format', 'The output is binary, and would go to the terminal. Redirect it to a file.');
     }
     const size = sizeOfInput(path);
-    if (options.limit === undefined) engine.pool.prepareFor(size);
+    if (options.limit === undefined) engine.pool.expectOneInput(size);
     await printParse(await engine.open(source, options), size);
   });
 }

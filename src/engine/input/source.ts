@@ -1,7 +1,6 @@
 import { copyBytes } from '../../../workers/memory/kernel-instance.js';
-import { giveWay } from '../../base/time-slices.js';
+import { yieldToEventLoop } from '../../base/time-slices.js';
 import { KiB, MiB } from '../../base/units.js';
-import { RowmarkError } from '../../failures/failure.js';
 import { uploadTooLarge } from '../../plan/limit-failures.js';
 
 /** Where the engine's bytes come from. It reads straight into the shared heap, one read at a time. */
@@ -16,10 +15,6 @@ export interface ByteSource {
   close(): Promise<void>;
 }
 
-export function cancelled(): RowmarkError {
-  return new RowmarkError('cancelled', 'The parse was stopped before its end.');
-}
-
 /** Reads until `into` is full or the source ends. */
 export async function readFully(source: ByteSource, into: Buffer): Promise<number> {
   let filled = 0;
@@ -32,7 +27,7 @@ const COPY_STEP_BYTES = 4 * MiB;
 
 export async function copyInSlices(from: Uint8Array, into: Buffer): Promise<void> {
   for (let at = 0; at < from.length; at += COPY_STEP_BYTES) {
-    if (at > 0) await giveWay();
+    if (at > 0) await yieldToEventLoop();
     copyBytes(from.subarray(at, at + COPY_STEP_BYTES), into, at);
   }
 }
@@ -43,7 +38,7 @@ export async function concatInSlices(parts: Uint8Array[]): Promise<Buffer> {
   for (const part of parts) {
     await copyInSlices(part, whole.subarray(at));
     at += part.length;
-    if (at > COPY_STEP_BYTES) await giveWay();
+    if (at > COPY_STEP_BYTES) await yieldToEventLoop();
   }
   return whole;
 }
@@ -93,7 +88,7 @@ export async function* buffersOf(source: ByteSource, maxBytes: number): AsyncGen
     const buffer = Buffer.allocUnsafe(maxBytes);
     const count = await source.read(buffer);
     if (count > 0) yield buffer.subarray(0, count);
-    await giveWay();
+    await yieldToEventLoop();
   }
 }
 

@@ -1,7 +1,8 @@
 import { finished, type Readable } from 'node:stream';
 import { copyBytes } from '../../../workers/memory/kernel-instance.js';
 import { KiB } from '../../base/units.js';
-import { type ByteSource, cancelled } from './source.js';
+import { cancelled } from '../../failures/cancelled.js';
+import type { ByteSource } from './source.js';
 
 /** How long a read waits for more once it has some bytes. Rows of a slow upload are this much late at most. */
 const PATIENCE_MS = 20;

@@ -1,24 +1,24 @@
 // `JSON.stringify` for values whose size the user decides: a header of 16 MiB, 100,000 columns, or a long footer.
 
-import { CHARACTERS_PER_WEIGHT, type Container, isContainer, PART_WEIGHT, weightOf } from '../../base/data-cost.js';
-import { giveWay } from '../../base/time-slices.js';
+import { CHARACTERS_PER_COST_UNIT, type Container, costOf, isContainer, MAX_PART_COST } from '../../base/data-cost.js';
+import { yieldToEventLoop } from '../../base/time-slices.js';
 import { concatInSlices } from '../input/source.js';
 
-const PART_CHARACTERS = PART_WEIGHT * CHARACTERS_PER_WEIGHT;
+const PART_CHARACTERS = MAX_PART_COST * CHARACTERS_PER_COST_UNIT;
 
 /** The JSON of plain data between two texts, in UTF-8. */
 export async function stringifyInSlices(before: string, value: unknown, after: string): Promise<Buffer> {
-  if (weightOf(value) <= PART_WEIGHT) return Buffer.from(before + JSON.stringify(value) + after);
+  if (costOf(value) <= MAX_PART_COST) return Buffer.from(before + JSON.stringify(value) + after);
   const parts = [Buffer.from(before)];
   for (const text of textsOf(value)) {
     parts.push(Buffer.from(text));
-    await giveWay();
+    await yieldToEventLoop();
   }
   return concatInSlices([...parts, Buffer.from(after)]);
 }
 
 function* textsOf(value: unknown): Generator<string> {
-  if (weightOf(value) <= PART_WEIGHT) yield JSON.stringify(value);
+  if (costOf(value) <= MAX_PART_COST) yield JSON.stringify(value);
   else if (Array.isArray(value)) yield* arrayTexts(value);
   else if (isContainer(value)) yield* objectTexts(value);
   else yield* stringTexts(String(value));
@@ -26,10 +26,10 @@ function* textsOf(value: unknown): Generator<string> {
 
 function* arrayTexts(items: unknown[]): Generator<string> {
   for (let start = 0, end = 0; start < items.length; start = end) {
-    let weight = weightOf(items[end++]);
+    let cost = costOf(items[end++]);
     for (; end < items.length; end++) {
-      weight += weightOf(items[end]);
-      if (weight > PART_WEIGHT) break;
+      cost += costOf(items[end]);
+      if (cost > MAX_PART_COST) break;
     }
     yield start === 0 ? '[' : ',';
     if (end - start > 1) yield JSON.stringify(items.slice(start, end)).slice(1, -1);

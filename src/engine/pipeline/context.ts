@@ -12,7 +12,7 @@ import type { Arena } from '../runtime/arena.js';
 import type { Pool } from '../runtime/pool.js';
 
 /** A file's bytes, starting at a record boundary at or after its leading records. */
-export interface Input {
+export interface ParseInput {
   source: ByteSource;
   start: Position;
   /** False if the file continues past the source. Records that later bytes could change are then left unread. */
@@ -36,7 +36,7 @@ export interface Totals {
 }
 
 /** What the stages of one parse share. */
-export interface ParseContext extends Input {
+export interface ParseContext extends ParseInput {
   plan: Plan;
   grammar: GrammarStruct;
   settings: EngineSettings;

@@ -1,7 +1,7 @@
 // `skipFooter`: a record is known not to be in the footer only once enough others have followed it.
 
 import { lenientValues, RecordCursor } from '../../../workers/record-cursor.js';
-import { giveWay, isSliceOver, isSliceOverAt } from '../../base/time-slices.js';
+import { isSliceOver, isSliceOverAt, yieldToEventLoop } from '../../base/time-slices.js';
 import { describeBytes, KiB } from '../../base/units.js';
 import { RowmarkError } from '../../failures/failure.js';
 import type { ParseContext } from './context.js';
@@ -81,7 +81,7 @@ async function visitRecords(
     return false;
   };
   while (RecordCursor.over(rest, context.plan.layout.dialect, context.settings, visitSlice)) {
-    await giveWay();
+    await yieldToEventLoop();
     context.arena.throwIfCancelled();
   }
 }

@@ -6,7 +6,7 @@ import { kernel } from '../../../workers/memory/heap.js';
 import type { Address } from '../../../workers/memory/kernel-instance.js';
 import { heapText } from '../../../workers/record-cursor.js';
 import type { Records } from '../../../workers/tasks/parse.js';
-import { giveWay } from '../../base/time-slices.js';
+import { yieldToEventLoop } from '../../base/time-slices.js';
 import { KiB } from '../../base/units.js';
 import type { Position } from '../../plan/layout.js';
 import { recordTooLarge } from '../../plan/limit-failures.js';
@@ -60,7 +60,7 @@ export class Splitter {
   async #cut(): Promise<Chunk | undefined> {
     const { grammar, arena, settings, plan } = this.#context;
     // An in-memory source never yields to the event loop by itself.
-    if (!isSmallTask(this.#context, this.#end - this.#start)) await giveWay();
+    if (!isSmallTask(this.#context, this.#end - this.#start)) await yieldToEventLoop();
     arena.throwIfCancelled();
     const { exports } = kernel;
     const { start, end, endsFile } = heapText(this.#start, this.#end, this.#text.ended && this.#context.endsFile);
@@ -91,7 +91,7 @@ export class Splitter {
     if (this.#text.takeLineOffsets) {
       table = await this.#context.arena.allocate(8 * lineEnds);
       for (let taken = 0; taken < lineEnds; taken += LINES_PER_STEP) {
-        if (taken > 0) await giveWay();
+        if (taken > 0) await yieldToEventLoop();
         this.#context.arena.throwIfCancelled();
         const count = Math.min(LINES_PER_STEP, lineEnds - taken);
         this.#text.takeLineOffsets(count, new Float64Array(kernel.bytes.buffer, table.start + 8 * taken, count));

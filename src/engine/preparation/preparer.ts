@@ -114,23 +114,23 @@ export class Preparer {
     args: ArgsOf<Name>,
     firstScratchBytes: number,
   ): Promise<ReturnType<Preparations[Name]>> {
-    const { pack, unpack } = await import('./serialization.js');
-    const packed = await inSlices(pack(args));
+    const { serializeInSteps, deserializeInSteps } = await import('./serialization.js');
+    const serializedArgs = await inSlices(serializeInSteps(args));
     for (let scratchBytes = firstScratchBytes; ; scratchBytes *= 2) {
-      const parcel = await this.#throttle(scratchBytes, async () => {
+      const parts = await this.#throttle(scratchBytes, async () => {
         const scratch = await this.#budget.allocate(scratchBytes);
         let copy: typeof scratch | undefined;
         try {
           copy = await this.#budget.allocate(sample.bytes.length);
           await copyInSlices(sample.bytes, kernel.bytes.subarray(copy.start, copy.end));
-          const message = { name, sample: { ...copy, endsFile: sample.endsFile }, args: packed, scratch };
+          const message = { name, sample: { ...copy, endsFile: sample.endsFile }, args: serializedArgs, scratch };
           return await countAsProgress(() => this.#pool.prepare(message));
         } finally {
           free(scratch);
           if (copy) free(copy);
         }
       });
-      const outcome = await inSlices(unpack<Outcome<ReturnType<Preparations[Name]>>>(parcel));
+      const outcome = await inSlices(deserializeInSteps<Outcome<ReturnType<Preparations[Name]>>>(parts));
       if ('result' in outcome) return outcome.result;
       const { code, message, details } = outcome.failure;
       if (code !== 'busy') throw new RowmarkError(code, message, details);

@@ -2,26 +2,26 @@
 // of 100,000 fields would block the main thread.
 
 import { deserialize, serialize } from 'node:v8';
-import { type Container, isContainer, type Key, keysOf, PART_WEIGHT, weightOf } from '../../base/data-cost.js';
+import { type Container, costOf, isContainer, type Key, keysOf, MAX_PART_COST } from '../../base/data-cost.js';
 import type { Steps } from '../../base/time-slices.js';
 
-export type Parcel = Uint8Array[];
+export type SerializedParts = Uint8Array[];
 
 /** Some members of the array or object at `path`. One that is too large for a part comes empty, and its parts follow. */
 type Part = [path: Key[], keys: Key[], members: unknown[]];
 
-export function* pack(value: unknown): Steps<Parcel> {
-  const parcel: Parcel = [];
+export function* serializeInSteps(value: unknown): Steps<SerializedParts> {
+  const parts: SerializedParts = [];
   for (const part of partsOf({ value }, [])) {
-    parcel.push(serialize(part));
+    parts.push(serialize(part));
     yield;
   }
-  return parcel;
+  return parts;
 }
 
-export function* unpack<Value>(parcel: Parcel): Steps<Value> {
+export function* deserializeInSteps<Value>(parts: SerializedParts): Steps<Value> {
   const root: Container = {};
-  for (const bytes of parcel) {
+  for (const bytes of parts) {
     const [path, keys, members]: Part = deserialize(bytes);
     const container = path.reduce((outer, key) => outer[key] as Container, root);
     keys.forEach((key, index) => {
@@ -37,18 +37,18 @@ export function* unpack<Value>(parcel: Parcel): Steps<Value> {
 
 function* partsOf(container: Container, path: Key[]): Generator<Part> {
   let part: Part = [path, [], []];
-  let partWeight = 0;
+  let partCost = 0;
   for (const key of keysOf(container)) {
     const member = container[key];
-    const weight = weightOf(member);
-    const isSplit = weight > PART_WEIGHT && isContainer(member);
+    const cost = costOf(member);
+    const isSplit = cost > MAX_PART_COST && isContainer(member);
     part[1].push(key);
     part[2].push(!isSplit ? member : Array.isArray(member) ? [] : {});
-    partWeight += weight;
-    if (partWeight <= PART_WEIGHT) continue;
+    partCost += cost;
+    if (partCost <= MAX_PART_COST) continue;
     yield part;
-    [part, partWeight] = [[path, [], []], 0];
+    [part, partCost] = [[path, [], []], 0];
     if (isSplit) yield* partsOf(member, [...path, key]);
   }
-  if (partWeight > 0) yield part;
+  if (partCost > 0) yield part;
 }

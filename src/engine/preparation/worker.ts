@@ -11,7 +11,7 @@ import { inferTypes } from '../../detect/types/infer.js';
 import { RowmarkError } from '../../failures/failure.js';
 import { readOptions } from '../../plan/options/options.js';
 import { findFraming } from '../input/json/framing.js';
-import { type Parcel, pack, unpack } from './serialization.js';
+import { deserializeInSteps, type SerializedParts, serializeInSteps } from './serialization.js';
 
 /** Each takes a sample and then plain data, and gives plain data. */
 const PREPARATIONS = {
@@ -26,7 +26,7 @@ export type Preparations = typeof PREPARATIONS;
 export interface PreparationMessage {
   name: keyof Preparations;
   sample: Range & Pick<Sample, 'endsFile'>;
-  args: Parcel;
+  args: SerializedParts;
   /** The part of the heap that the task may allocate from. */
   scratch: Range;
 }
@@ -34,8 +34,8 @@ export interface PreparationMessage {
 /** Failures are returned, not thrown, because the pool treats a thrown error as a worker crash. */
 export type Outcome<Result> = { result: Result } | { failure: Pick<RowmarkError, 'code' | 'message' | 'details'> };
 
-export default function prepare(message: PreparationMessage): Parcel {
-  return atOnce(pack(outcomeOf(message)));
+export default function prepare(message: PreparationMessage): SerializedParts {
+  return atOnce(serializeInSteps(outcomeOf(message)));
 }
 
 function outcomeOf({ name, sample: { start, end, endsFile }, args, scratch }: PreparationMessage): Outcome<unknown> {
@@ -43,7 +43,9 @@ function outcomeOf({ name, sample: { start, end, endsFile }, args, scratch }: Pr
   kernel.see(end);
   const sample = { bytes: copyOf(kernel.bytes.subarray(start, end)), endsFile };
   try {
-    return { result: Reflect.apply(PREPARATIONS[name], undefined, [sample, ...atOnce(unpack<unknown[]>(args))]) };
+    return {
+      result: Reflect.apply(PREPARATIONS[name], undefined, [sample, ...atOnce(deserializeInSteps<unknown[]>(args))]),
+    };
   } catch (error) {
     if (!(error instanceof RowmarkError)) throw error;
     return { failure: { code: error.code, message: error.message, details: error.details } };

@@ -1,5 +1,5 @@
 import { allocate, canAllocate, free, kernel, type Range, shrink } from '../../../workers/memory/heap.js';
-import { cancelled } from '../input/source.js';
+import { cancelled } from '../../failures/cancelled.js';
 import { countAsProgress, type MemoryBudget } from './memory-budget.js';
 import type { Permit } from './soft-semaphore.js';
 

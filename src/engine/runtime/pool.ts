@@ -6,7 +6,7 @@ import { kernel, kernelParts } from '../../../workers/memory/heap.js';
 import { type ResultOf, runTask, type TaskMessage, type TaskName, type TaskOf } from '../../../workers/tasks/tasks.js';
 import { MiB } from '../../base/units.js';
 import { RowmarkError } from '../../failures/failure.js';
-import type { Parcel } from '../preparation/serialization.js';
+import type { SerializedParts } from '../preparation/serialization.js';
 import type { PreparationMessage } from '../preparation/worker.js';
 
 /** A task whose worker dies this many times is taken to be the cause. */
@@ -59,7 +59,7 @@ export class Pool {
   }
 
   /** Runs a task of `preparation/worker.ts` on a worker, and again if that dies. */
-  prepare(message: PreparationMessage): Promise<Parcel> {
+  prepare(message: PreparationMessage): Promise<SerializedParts> {
     const filename = createRequire(import.meta.url).resolve('#preparation');
     return this.#onWorker(() => this.start().run(message, { filename }));
   }
@@ -100,7 +100,7 @@ export class Pool {
   }
 
   /** For a command with one input. If that is known to be large, the workers start during detection. */
-  prepareFor(inputBytes: number | undefined): void {
+  expectOneInput(inputBytes: number | undefined): void {
     this.hasOneInput = true;
     if (inputBytes === undefined) return;
     if (inputBytes < MIN_BYTES_FOR_WORKERS) this.#mainThreadMsLeft = MAX_MAIN_THREAD_MS;

@@ -10,8 +10,9 @@ import {
   S3Client,
   S3ServiceException,
 } from '@aws-sdk/client-s3';
-import { type ByteSource, cancelled, prepend } from '../../engine/input/source.js';
+import { type ByteSource, prepend } from '../../engine/input/source.js';
 import { StreamSource } from '../../engine/input/stream-source.js';
+import { cancelled } from '../../failures/cancelled.js';
 import type { BucketAddress } from '../addresses.js';
 import { unavailable } from '../unavailable.js';
 import type { Blobs } from './blobs.js';

@@ -26,7 +26,7 @@ test.each([
   const engine = new Engine({ workers: 2, chunkBytes: 64 * KiB });
   onTestFinished(() => engine.close());
   const options = checked({ header: true, ...stated });
-  engine.pool.prepareFor(statedBytes);
+  engine.pool.expectOneInput(statedBytes);
   const { lines } = await outcomeOf(() => engine.open(sourceOf(FILE), options));
   expectNumberedRows(lines.slice(1, -1), ROWS);
   expect(engine.pool.threads).toHaveLength(threads);
@@ -35,7 +35,7 @@ test.each([
 test('a large file gets them before its first task', () => {
   const engine = new Engine({ workers: 2 });
   onTestFinished(() => engine.close());
-  engine.pool.prepareFor(GiB);
+  engine.pool.expectOneInput(GiB);
   expect(engine.pool.threads).toHaveLength(2);
 });
 

@@ -29,7 +29,7 @@ export async function convert(stated: Conversion, settings: EngineSettings): Pro
   if (destination.isStandardOutput) checkStandardOutput(conversion);
   const engine = new Engine(settings);
   try {
-    engine.pool.prepareFor(sizeOfInput(conversion.input));
+    engine.pool.expectOneInput(sizeOfInput(conversion.input));
     await write(await open(engine, conversion), conversion, destination);
   } catch (error) {
     const isLateKey = error instanceof RowmarkError && error.code === 'late_key';

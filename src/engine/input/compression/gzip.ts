@@ -1,9 +1,10 @@
 import { createGunzip } from 'node:zlib';
 import { copyBytes } from '../../../../workers/memory/kernel-instance.js';
-import { giveWay } from '../../../base/time-slices.js';
+import { yieldToEventLoop } from '../../../base/time-slices.js';
 import { KiB } from '../../../base/units.js';
+import { cancelled } from '../../../failures/cancelled.js';
 import { RowmarkError } from '../../../failures/failure.js';
-import { type ByteSource, cancelled } from '../source.js';
+import type { ByteSource } from '../source.js';
 
 export const GZIP = {
   name: 'gzip',
@@ -93,7 +94,7 @@ class GzipSource implements ByteSource {
     while (true) {
       if (!rest.equals(zeros.subarray(0, rest.length))) throw this.#damaged('more data follows its last member');
       if (this.#source.ended) break;
-      await giveWay();
+      await yieldToEventLoop();
       rest = this.#step.subarray(0, await this.#source.read(this.#step));
     }
     this.ended = true;

@@ -6,7 +6,7 @@ import { refuseWideSchema } from '../../../plan/limit-failures.js';
 import type { Options } from '../../../plan/options/options.js';
 import { resolveOutput } from '../../../plan/output.js';
 import type { Engine, PlanOverrides } from '../../engine.js';
-import type { Input } from '../../pipeline/context.js';
+import type { ParseInput } from '../../pipeline/context.js';
 import type { Parse } from '../../pipeline/parse.js';
 import { infersTypes, readTypes } from '../sample.js';
 import { type ByteSource, partsOf, prepend, skip } from '../source.js';
@@ -105,7 +105,7 @@ async function readFraming(source: ByteSource, { settings, preparer }: Engine): 
   return preparer.findFraming(Buffer.concat(parts));
 }
 
-function inputOf(source: Translation): Input {
+function inputOf(source: Translation): ParseInput {
   return { source, start: { offset: 0, line: 1 }, endsFile: true, locate: (record) => source.locate(record) };
 }
 

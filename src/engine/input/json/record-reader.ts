@@ -1,7 +1,7 @@
 // Cuts JSON into records as it arrives. A record that is not all there is scanned again once more has come.
 
 import { isUtf8 } from 'node:buffer';
-import { giveWay } from '../../../base/time-slices.js';
+import { yieldToEventLoop } from '../../../base/time-slices.js';
 import { describeBytes, KiB } from '../../../base/units.js';
 import { type FailureCode, RowmarkError } from '../../../failures/failure.js';
 import type { Limits } from '../../../plan/settings.js';
@@ -110,7 +110,7 @@ export class RecordReader {
     do filled += await this.#source.read(this.#buffer.subarray(filled, room));
     while (filled < wanted && !this.#source.ended);
 
-    await giveWay();
+    await yieldToEventLoop();
     this.#base += at;
     this.#cursor = new Cursor(this.#buffer.subarray(0, filled), 0, line);
     // One check for all but the last character, which may be cut.

@@ -1,6 +1,6 @@
 // Which columns a JSON input has. They must be known before the first row is written.
 
-import { giveWay, isSliceOverAt } from '../../../base/time-slices.js';
+import { isSliceOverAt, yieldToEventLoop } from '../../../base/time-slices.js';
 import { SAMPLE_BYTES } from '../../../detect/detect.js';
 import { RowmarkError } from '../../../failures/failure.js';
 import { nameColumns } from '../../../plan/names.js';
@@ -43,7 +43,7 @@ export async function findTable(
   const keys = new Set<string>();
   let first: { kind: Members['kind']; cells: string[]; end: number } | undefined;
   for (let count = 0; !rows.isDone && (readsAll || rows.offset < sampleEnd); count++) {
-    if (isSliceOverAt(count)) await giveWay();
+    if (isSliceOverAt(count)) await yieldToEventLoop();
     const row = rows.next();
     if (!row && !rows.isDone) await rows.readMore();
     if (!row || row.fault || (row.start >= sampleEnd && !readsAll)) continue;
@@ -51,7 +51,7 @@ export async function findTable(
     first ??= { kind: members.kind, cells: members.kind === 'array' ? cellsOf(members) : [], end: row.end };
     for (let index = 0; members.kind === 'object' && index < members.count; index++) {
       keys.add(members.key(index));
-      if (isSliceOverAt(index)) await giveWay();
+      if (isSliceOverAt(index)) await yieldToEventLoop();
     }
     if (keys.size > limits.maxColumns) {
       const message = `brings the keys to more than ${limits.maxColumns}, the limit of columns. Raise --max-columns.`;
@@ -81,7 +81,7 @@ export async function findTable(
   const selected = awaits && !options.schema ? (options.select ?? []) : [];
   const names = [...new Set([...(column ?? []), ...(metaNames ?? []), ...neededKeys([...keys], options), ...selected])];
   const fields = new Map(names.map((name, field) => [name, field]));
-  await giveWay();
+  await yieldToEventLoop();
   const folded = new Set(options.schema && names.map(foldName));
   for (const { name, aliases = [] } of (awaits && options.schema?.fields) || []) {
     const spellings = [name, ...aliases].map(foldName);

@@ -2,7 +2,7 @@
 
 import type { BadRecord } from '../../../../workers/host/bad-records.js';
 import { copyBytes } from '../../../../workers/memory/kernel-instance.js';
-import { giveWay, isSliceOverAt } from '../../../base/time-slices.js';
+import { isSliceOverAt, yieldToEventLoop } from '../../../base/time-slices.js';
 import { KiB } from '../../../base/units.js';
 import type { Limits } from '../../../plan/settings.js';
 import type { RefusedRecord } from '../../pipeline/context.js';
@@ -62,7 +62,7 @@ export class Translation implements ByteSource {
     while (this.#unread.length === 0 && !this.#isDone) {
       // The rows before a failure are given first.
       if (this.#failure) throw this.#failure;
-      await giveWay();
+      await yieldToEventLoop();
       const needsMore = this.#translateBatch();
       if (needsMore && this.#unread.length === 0 && !this.#isDone && !this.#failure) await this.#parts.rows.readMore();
     }
