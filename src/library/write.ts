@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream';
 import { copyOf } from '../../workers/memory/kernel-instance.js';
 import { KiB } from '../base/units.js';
-import { openJson } from '../engine/input/json/open.js';
+import { openJson } from '../engine/input/json/translator.js';
 import { OwnedStreamSource } from '../engine/input/open-path.js';
 import type { ByteSource } from '../engine/input/source.js';
 import { render } from '../engine/output/render.js';

@@ -9,7 +9,7 @@ import { KiB, MiB } from '../../src/base/units.js';
 import { detect } from '../../src/detect/detect.js';
 import { inferTypes } from '../../src/detect/types/infer.js';
 import { Engine } from '../../src/engine/engine.js';
-import { openJson } from '../../src/engine/input/json/open.js';
+import { openJson } from '../../src/engine/input/json/translator.js';
 import { stringifyInSlices } from '../../src/engine/output/json-text.js';
 import { deserializeInSteps, serializeInSteps } from '../../src/engine/preparation/serialization.js';
 import { readOptions } from '../../src/plan/options/options.js';

@@ -1,6 +1,6 @@
 // What the real engine writes, from a delimited file or from JSON.
 
-import { openJson } from '../../src/engine/input/json/open.js';
+import { openJson } from '../../src/engine/input/json/translator.js';
 import { render } from '../../src/engine/output/render.js';
 import type { Parse } from '../../src/engine/pipeline/parse.js';
 import { checked, engineWith, sourceOf } from './engine.js';

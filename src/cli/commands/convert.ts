@@ -2,7 +2,7 @@ import { type Command, Option } from 'commander';
 import { ENGINE_SETTINGS } from '../../plan/settings.js';
 import { addOptionFlags, addSettingFlags, optionsOf, settingsOf } from '../terminal/flags.js';
 import { addExamples } from '../terminal/help.js';
-import { INPUT_FORMATS } from './convert/formats.js';
+import { INPUT_FORMATS } from './convert/request.js';
 
 const DEFAULTS_HELP = `
 Formats come from the names: .csv .tsv .json .ndjson .jsonl .arrow .npy, each with or

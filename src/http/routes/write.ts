@@ -1,6 +1,6 @@
 import type { FastifyInstance } from 'fastify';
 import { JSON_OPTION_NAMES } from '../../engine/input/json/json-plan.js';
-import { openJson } from '../../engine/input/json/open.js';
+import { openJson } from '../../engine/input/json/translator.js';
 import { invalidOption } from '../../plan/options/options.js';
 import { BYTES, described, listOf, STRING } from '../openapi/description.js';
 import { FILE, UPLOAD_FAILURES } from '../openapi/shapes.js';

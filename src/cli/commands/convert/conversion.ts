@@ -12,8 +12,8 @@ import { openInput, sizeOfInput } from '../../input.js';
 import { printWarnings } from '../../terminal/print.js';
 import { withProgress } from '../../terminal/progress.js';
 import { type Destination, destinationOf } from './destination.js';
-import { type InputFormat, inputFormatOf, looksLikeJson, withOutputName } from './formats.js';
-import { withOnlyDates, withTimestamps } from './timestamps.js';
+import { type InputFormat, inputFormatOf, looksLikeJson, withOutputName } from './request.js';
+import { withOnlyDates, withTimestamps } from '../../../engine/plan-overrides.js';
 
 export interface Conversion {
   input: string;
@@ -60,7 +60,7 @@ function canReadAgain(path: string): boolean {
 }
 
 async function withAllKeys(engine: Engine, path: string, options: Options): Promise<Options> {
-  const { readKeys } = await import('../../../engine/input/json/open.js');
+  const { readKeys } = await import('../../../engine/input/json/translator.js');
   const keys = await readKeys(engine, await openInput(path));
   return keys.length > 0 ? { ...options, column: [...(options.column ?? []), ...keys] } : options;
 }
@@ -80,7 +80,7 @@ async function open(engine: Engine, { input, inputFormat, timestamps, options: s
   }
   // Skipping would otherwise take every row with a late key too.
   if (options.onError === 'skip' && canReadAgain(input)) options = await withAllKeys(engine, input, options);
-  const { openJson } = await import('../../../engine/input/json/open.js');
+  const { openJson } = await import('../../../engine/input/json/translator.js');
   return openJson(engine, source, options, { adjust });
 }
 

@@ -7,7 +7,7 @@ import { Cursor } from './cursor.js';
 import type { Framing, StreamMeta } from './framing.js';
 import { Members, writtenKey } from './members.js';
 import { type Fault, failureAt, type JsonRecord, RecordReader } from './record-reader.js';
-import { columnNamesAt, findKeys, isNestedAt, scalarAt } from './stream-notes.js';
+import { columnNamesAt, findKeys, isNestedAt, scalarAt } from './stream-metadata.js';
 
 export interface JsonRow extends JsonRecord {
   /** The surplus values of a ragged row. */

@@ -1,12 +1,12 @@
 // Types for the columns of timestamps alone. A schema would have to name every other column too.
 
-import { listed, quoted, RowmarkError } from '../../../failures/failure.js';
-import { didYouMean } from '../../../failures/suggestion.js';
-import type { Column } from '../../../plan/columns.js';
-import type { Plan } from '../../../plan/plan.js';
-import { EPOCH_FORMATS } from '../../../plan/values/calendar.js';
-import { datePatternError } from '../../../plan/values/date-pattern.js';
-import type { FieldRule } from '../../../plan/values/field.js';
+import { listed, quoted, RowmarkError } from '../failures/failure.js';
+import { didYouMean } from '../failures/suggestion.js';
+import type { Column } from '../plan/columns.js';
+import type { Plan } from '../plan/plan.js';
+import { EPOCH_FORMATS } from '../plan/values/calendar.js';
+import { datePatternError } from '../plan/values/date-pattern.js';
+import type { FieldRule } from '../plan/values/field.js';
 
 /** Each of `flags` is `COLUMN` or `COLUMN=FORMAT`. */
 export function withTimestamps(plan: Plan, flags: string[]): Plan {
