@@ -11,3 +11,8 @@ export async function openInput(path: string): Promise<ByteSource> {
 export function sizeOfInput(path: string): number | undefined {
   return (path !== '-' && statSync(path, { throwIfNoEntry: false })?.size) || undefined;
 }
+
+export function canReadTwice(path: string): boolean {
+  if (path === '-' || path === '/dev/stdin' || path.startsWith('/dev/fd/')) return false;
+  return statSync(path, { throwIfNoEntry: false })?.isFile() === true;
+}

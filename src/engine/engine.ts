@@ -1,25 +1,22 @@
 import { inSlices } from '../base/time-slices.js';
 import type { Options } from '../plan/options/options.js';
-import { type Output, resolveOutput } from '../plan/output.js';
+import { OUTPUT_FORMATS } from '../plan/options/output-formats.js';
+import { resolveOutput } from '../plan/output.js';
 import { type Plan, resolvePlanInSteps } from '../plan/plan.js';
 import { defaultsOf, ENGINE_SETTINGS, type EngineSettings } from '../plan/settings.js';
 import { decompressed } from './input/compression/compressions.js';
+import type { ParseInput } from './input/input.js';
 import { readSample, withTypes } from './input/sample.js';
 import { type ByteSource, limitSize, prepend, skip } from './input/source.js';
-import type { ParseInput, Totals } from './pipeline/context.js';
+import type { Totals } from './pipeline/context.js';
 import { Parse } from './pipeline/parse.js';
 import { notABoundary } from './pipeline/window.js';
+import { applyOverrides, type PlanOverrides } from './plan-overrides.js';
 import { Preparer } from './preparation/preparer.js';
 import { Arena } from './runtime/arena.js';
 import { MemoryBudget, type WhenFull } from './runtime/memory-budget.js';
 import { Pool } from './runtime/pool.js';
 import { parseSmallFile } from './small-file.js';
-
-/** How a caller within Rowmark takes the output. No option says this. */
-export interface PlanOverrides extends Pick<Output, 'asValues' | 'collectsErrors'> {
-  /** Changes the plan that the options came to. */
-  adjust?(plan: Plan): Plan;
-}
 
 /** The one engine behind every route and command. It knows no HTTP and no storage. */
 export class Engine {
@@ -96,7 +93,7 @@ export class Engine {
   async #withSample(
     upload: ByteSource,
     options: Options,
-    { adjust = (plan) => plan, ...overrides }: PlanOverrides,
+    overrides: PlanOverrides,
     open: (sampled: { plan: Plan; bytes: Buffer; data: Buffer; rest: ByteSource }) => Promise<Parse>,
   ): Promise<Parse> {
     let source = upload;
@@ -105,8 +102,7 @@ export class Engine {
       source = await this.unpack(upload);
       const { layout, bytes } = await readSample(source, options, this.settings, this.preparer);
       const data = bytes.subarray(layout.dataStart.offset - (options.base ?? 0));
-      const plan = adjust(await inSlices(resolvePlanInSteps(layout, options)));
-      Object.assign(plan.output, overrides);
+      const plan = applyOverrides(await inSlices(resolvePlanInSteps(layout, options)), overrides);
       return await open({ plan, bytes, data, rest: source });
     } catch (error) {
       await source.close();
@@ -115,8 +111,7 @@ export class Engine {
   }
 
   #mayFail({ output }: Plan, data: Buffer): boolean {
-    // It sends nothing before its end.
-    if (output.format === 'npy') return false;
+    if (OUTPUT_FORMATS[output.format].isSpooled) return false;
     const mayGrowPastLimit = 3 * data.length > this.settings.maxRecordBytes;
     return output.onError === 'fail' || output.maxErrors < Infinity || mayGrowPastLimit;
   }

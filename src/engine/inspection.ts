@@ -3,11 +3,12 @@ import { MiB } from '../base/units.js';
 import type { Options } from '../plan/options/options.js';
 import { inFormat } from '../plan/output.js';
 import type { TableSchema } from '../plan/table-schema/schema.js';
-import type { Engine, PlanOverrides } from './engine.js';
+import type { Engine } from './engine.js';
 import { type ByteSource, concatInSlices } from './input/source.js';
 import { stringifyInSlices } from './output/json-text.js';
 import { type Meta, metaOf } from './output/meta.js';
 import type { Parse } from './pipeline/parse.js';
+import type { PlanOverrides } from './plan-overrides.js';
 
 const [LF, COMMA] = [0x0a, 0x2c];
 

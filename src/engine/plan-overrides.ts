@@ -1,15 +1,27 @@
-// Types for the columns of timestamps alone. A schema would have to name every other column too.
+// Changes to a plan that Rowmark's own callers ask for. They are not options, so no request can set them.
 
 import { listed, quoted, RowmarkError } from '../failures/failure.js';
 import { didYouMean } from '../failures/suggestion.js';
 import type { Column } from '../plan/columns.js';
+import type { Output } from '../plan/output.js';
 import type { Plan } from '../plan/plan.js';
 import { EPOCH_FORMATS } from '../plan/values/calendar.js';
 import { datePatternError } from '../plan/values/date-pattern.js';
 import type { FieldRule } from '../plan/values/field.js';
 
-/** Each of `flags` is `COLUMN` or `COLUMN=FORMAT`. */
-export function withTimestamps(plan: Plan, flags: string[]): Plan {
+export interface PlanOverrides extends Pick<Output, 'asValues' | 'collectsErrors'> {
+  /** Columns to read as timestamps, each as `COLUMN` or `COLUMN=FORMAT`. A schema would have to name every column. */
+  timestamps?: string[];
+  /** Of the inferred types, only dates and datetimes are kept. */
+  infersOnlyDates?: boolean;
+}
+
+export function applyOverrides(plan: Plan, { timestamps = [], infersOnlyDates, ...output }: PlanOverrides = {}): Plan {
+  const typed = infersOnlyDates ? withOnlyDates(plan) : timestamps.length > 0 ? withTimestamps(plan, timestamps) : plan;
+  return { ...typed, output: { ...typed.output, ...output } };
+}
+
+function withTimestamps(plan: Plan, flags: string[]): Plan {
   const names = plan.columns.map(({ name }) => name);
   if (names.length === 0) return plan;
   const rules = new Map(flags.map((flag) => readFlag(flag, names)));
@@ -20,8 +32,7 @@ export function withTimestamps(plan: Plan, flags: string[]): Plan {
   return { ...plan, columns };
 }
 
-/** Takes back every inferred type but those of dates. */
-export function withOnlyDates(plan: Plan): Plan {
+function withOnlyDates(plan: Plan): Plan {
   const columns = plan.columns.map(
     (column): Column => (column.type.startsWith('date') ? column : { ...column, type: 'string', rule: undefined }),
   );
@@ -29,15 +40,15 @@ export function withOnlyDates(plan: Plan): Plan {
 }
 
 function readFlag(flag: string, names: string[]): [string, FieldRule] {
-  const mark = names.includes(flag) ? -1 : flag.lastIndexOf('=');
-  const [name, format] = mark === -1 ? [flag, 'iso'] : [flag.slice(0, mark), flag.slice(mark + 1)];
+  const equalsAt = names.includes(flag) ? -1 : flag.lastIndexOf('=');
+  const [name, format] = equalsAt === -1 ? [flag, 'iso'] : [flag.slice(0, equalsAt), flag.slice(equalsAt + 1)];
   if (!names.includes(name)) {
-    const wayOut = didYouMean(name, names) || ` The columns are ${listed(names)}.`;
-    throw new RowmarkError('unknown_column', `--timestamp: there is no column ${quoted(name)}.${wayOut}`);
+    const hint = didYouMean(name, names) || ` The columns are ${listed(names)}.`;
+    throw new RowmarkError('unknown_column', `--timestamp: there is no column ${quoted(name)}.${hint}`);
   }
   if (format === 'iso') return [name, { type: 'datetime' }];
-  const fault = EPOCH_FORMATS.has(format) ? undefined : datePatternError(format, 'datetime');
-  if (!fault) return [name, { type: 'datetime', format }];
-  const message = `--timestamp: ${quoted(format)} is none of iso, ${[...EPOCH_FORMATS.keys()].join(', ')}, and as a pattern it ${fault}.`;
+  const problem = EPOCH_FORMATS.has(format) ? undefined : datePatternError(format, 'datetime');
+  if (!problem) return [name, { type: 'datetime', format }];
+  const message = `--timestamp: ${quoted(format)} is none of iso, ${[...EPOCH_FORMATS.keys()].join(', ')}, and as a pattern it ${problem}.`;
   throw new RowmarkError('invalid_option', message);
 }

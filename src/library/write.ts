@@ -1,9 +1,9 @@
 import { Readable } from 'node:stream';
 import { copyOf } from '../../workers/memory/kernel-instance.js';
 import { KiB } from '../base/units.js';
-import { openJson } from '../engine/input/json/translator.js';
 import { OwnedStreamSource } from '../engine/input/open-path.js';
 import type { ByteSource } from '../engine/input/source.js';
+import { openFormat } from '../engine/open-format.js';
 import { render } from '../engine/output/render.js';
 import { RowmarkError } from '../failures/failure.js';
 import { invalidOption, type OptionName, type Options, refuseOptions } from '../plan/options/options.js';
@@ -81,7 +81,7 @@ async function* jsonOf(rows: AsyncIterable<object> | Iterable<object>): AsyncGen
 }
 
 async function* bytesOf({ engine, options }: Call, open: () => ByteSource): AsyncGenerator<Buffer, void> {
-  const parse = await openJson(engine, open(), options);
+  const parse = await openFormat(engine, open(), { inputFormat: 'json', options });
   try {
     for await (const part of render(parse).parts) if (part.length > 0) yield copyOf(part);
   } finally {

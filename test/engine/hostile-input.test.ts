@@ -9,7 +9,7 @@ import { KiB, MiB } from '../../src/base/units.js';
 import { detect } from '../../src/detect/detect.js';
 import { inferTypes } from '../../src/detect/types/infer.js';
 import { Engine } from '../../src/engine/engine.js';
-import { openJson } from '../../src/engine/input/json/translator.js';
+import { openFormat } from '../../src/engine/open-format.js';
 import { stringifyInSlices } from '../../src/engine/output/json-text.js';
 import { deserializeInSteps, serializeInSteps } from '../../src/engine/preparation/serialization.js';
 import { readOptions } from '../../src/plan/options/options.js';
@@ -87,7 +87,9 @@ test("a row stream's long meta is read on a worker, however deep it is", async (
   const deep = `${'['.repeat(50 * KiB)}${']'.repeat(50 * KiB)}`;
   const meta = `{"meta":{"dialect":{"x":${deep}},"columns":[{"name":"b"},{"name":"a"}]}}`;
   const stream = Buffer.from(`${meta}\n{"data":[1,2]}\n{"summary":{}}\n`);
-  const { lines } = await outcomeOf(() => openJson(engine, sourceOf(stream), checked({ format: 'ndjson' })));
+  const { lines } = await outcomeOf(() =>
+    openFormat(engine, sourceOf(stream), { inputFormat: 'json', options: checked({ format: 'ndjson' }) }),
+  );
   expect(lines).toEqual([{ b: 1, a: 2 }]);
   expect(prepare).toHaveBeenCalledOnce();
 });
@@ -115,7 +117,14 @@ const JSON_ROWS = `{"a":1}\n${'{"a":2}\nx\n'.repeat(200)}{"a":"${'y'.repeat(300 
 test.each([
   ['a wide table', () => engine.open(sourceOf(Buffer.from(WIDE)), checked({ types: 'infer' }))],
   ['a footer', () => engine.open(sourceOf(Buffer.from(`a,b\n${'1,2\n\n'.repeat(300)}`)), checked({ skipFooter: 200 }))],
-  ['JSON', () => openJson(engine, sourceOf(Buffer.from(JSON_ROWS)), checked({ format: 'ndjson', onError: 'skip' }))],
+  [
+    'JSON',
+    () =>
+      openFormat(engine, sourceOf(Buffer.from(JSON_ROWS)), {
+        inputFormat: 'json',
+        options: checked({ format: 'ndjson', onError: 'skip' }),
+      }),
+  ],
 ])('%s comes out the same however often the work pauses', async (_, open) => {
   const expected = await outcomeOf(open);
   expect(expected.failure).toBeUndefined();
@@ -133,7 +142,10 @@ test('a source that never waits still lets the event loop turn', async () => {
   setImmediate(() => {
     hasTurned = true;
   });
-  const parse = await openJson(engine, sourceOf(Buffer.from('{}\n'.repeat(100))), {});
+  const parse = await openFormat(engine, sourceOf(Buffer.from('{}\n'.repeat(100))), {
+    inputFormat: 'json',
+    options: {},
+  });
   await parse.close();
   expect(hasTurned).toBe(true);
 });

@@ -1,6 +1,6 @@
 // What the real engine writes, from a delimited file or from JSON.
 
-import { openJson } from '../../src/engine/input/json/translator.js';
+import { openFormat } from '../../src/engine/open-format.js';
 import { render } from '../../src/engine/output/render.js';
 import type { Parse } from '../../src/engine/pipeline/parse.js';
 import { checked, engineWith, sourceOf } from './engine.js';
@@ -27,7 +27,12 @@ export async function fromFile(file: string | Buffer, options = {}, settings: ob
 }
 
 export async function fromJson(json: string | Buffer, options = {}, settings: object = USUAL, cuts?: number[]) {
-  return outputOf(await openJson(engineWith(settings), sourceOf(Buffer.from(json), cuts), checked(options)));
+  return outputOf(
+    await openFormat(engineWith(settings), sourceOf(Buffer.from(json), cuts), {
+      inputFormat: 'json',
+      options: checked(options),
+    }),
+  );
 }
 
 export const jsonLines = (values: unknown[]) => values.map((value) => `${JSON.stringify(value)}\n`).join('');

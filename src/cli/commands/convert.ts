@@ -1,8 +1,9 @@
 import { type Command, Option } from 'commander';
+import { INPUT_FORMAT_NAMES } from '../../engine/input-formats.js';
 import { ENGINE_SETTINGS } from '../../plan/settings.js';
 import { addOptionFlags, addSettingFlags, optionsOf, settingsOf } from '../terminal/flags.js';
 import { addExamples } from '../terminal/help.js';
-import { INPUT_FORMATS } from './convert/request.js';
+import { resolveRequest } from './convert/request.js';
 
 const DEFAULTS_HELP = `
 Formats come from the names: .csv .tsv .json .ndjson .jsonl .arrow .npy, each with or
@@ -20,7 +21,7 @@ export function addConvertCommand(program: Command): void {
     .description('Convert between CSV, TSV, JSON and NDJSON, or to Arrow or npy.')
     .argument('[in]', 'a path, or - for standard input', '-')
     .argument('[out]', 'a path, or - for standard output', '-')
-    .addOption(inputFormat.choices(INPUT_FORMATS))
+    .addOption(inputFormat.choices(INPUT_FORMAT_NAMES))
     .addOption(timestamp.argParser((value: string, earlier: string[] = []) => [...earlier, value]))
     .addHelpText('after', DEFAULTS_HELP);
   addOptionFlags(command);
@@ -39,8 +40,9 @@ export function addConvertCommand(program: Command): void {
       command.error('error: name a file, or pipe one in', { exitCode: 2 });
     const options = optionsOf(command);
     const { inputFormat, timestamp: timestamps = [] } = command.opts();
+    const request = resolveRequest({ input, output, inputFormat, timestamps, options });
     // Loaded here, so that the other commands start without it.
     const { convert } = await import('./convert/conversion.js');
-    await convert({ input, output, inputFormat, timestamps, options }, settingsOf(command, ENGINE_SETTINGS));
+    await convert(request, settingsOf(command, ENGINE_SETTINGS));
   });
 }

@@ -1,10 +1,22 @@
 import { KiB } from '../../base/units.js';
 import { SAMPLE_BYTES } from '../../detect/detect.js';
+import type { Sample } from '../../detect/sample/sample-text.js';
 import type { Layout } from '../../plan/layout.js';
 import type { Options } from '../../plan/options/options.js';
 import type { Limits } from '../../plan/settings.js';
-import type { Preparer } from '../preparation/preparer.js';
 import { type ByteSource, copyInSlices, readFully } from './source.js';
+
+/** Runs detection and type inference, on a worker unless the sample is small. */
+export interface SampleAnalyzer {
+  /** Gives `undefined` if it needs a larger sample. */
+  detect(sample: Sample, options: Options, limits: Limits): Promise<Layout | undefined> | Layout | undefined;
+  inferTypes(
+    sample: Sample,
+    layout: Layout,
+    options: Options,
+    limits: Limits,
+  ): Promise<Layout['inferred']> | Layout['inferred'];
+}
 
 export interface SampledFile {
   layout: Layout;
@@ -20,20 +32,20 @@ export async function readSample(
   source: ByteSource,
   options: Options,
   limits: Limits,
-  preparer: Preparer,
+  analyzer: SampleAnalyzer,
 ): Promise<SampledFile> {
   let bytes = await readMore(source, Buffer.alloc(0), FIRST_READ_BYTES);
   for (let size = SAMPLE_BYTES; ; size *= 2) {
     // One byte more tells a file of exactly this size from a longer one.
     bytes = await readMore(source, bytes, size + 1);
-    const layout = await preparer.detect(
+    const layout = await analyzer.detect(
       { bytes: bytes.subarray(0, size), endsFile: bytes.length <= size },
       options,
       limits,
     );
     if (layout)
       return {
-        layout: infersTypes(options) ? await withTypes(layout, bytes, options, limits, preparer) : layout,
+        layout: infersTypes(options) ? await withTypes(layout, bytes, options, limits, analyzer) : layout,
         bytes,
       };
   }
@@ -49,10 +61,10 @@ export async function readTypes(
   layout: Layout,
   options: Options,
   limits: Limits,
-  preparer: Preparer,
+  analyzer: SampleAnalyzer,
 ): Promise<Layout> {
   const bytes = await readMore(source, Buffer.alloc(0), (layout.sampleBytes ?? SAMPLE_BYTES) + 1);
-  return withTypes(layout, bytes, options, limits, preparer);
+  return withTypes(layout, bytes, options, limits, analyzer);
 }
 
 /** `bytes` is the input from its start, and longer than the sample unless that is all of it. */
@@ -61,13 +73,13 @@ export async function withTypes(
   bytes: Buffer,
   options: Options,
   limits: Limits,
-  preparer: Preparer,
+  analyzer: SampleAnalyzer,
 ): Promise<Layout> {
   const { sampleBytes = SAMPLE_BYTES, dataStart } = layout;
   const data = bytes.subarray(dataStart.offset - (options.base ?? 0), sampleBytes);
   return {
     ...layout,
-    inferred: await preparer.inferTypes(
+    inferred: await analyzer.inferTypes(
       { bytes: data, endsFile: bytes.length <= sampleBytes },
       layout,
       options,

@@ -1,32 +1,12 @@
-import type { BadRecord, RecordError } from '../../../workers/host/bad-records.js';
 import type { GrammarStruct } from '../../../workers/structs/grammar.js';
 import type { PlanStruct } from '../../../workers/structs/plan.js';
 import { SPARE_BYTES } from '../../../workers/tasks/task-memory.js';
 import { KiB } from '../../base/units.js';
-import type { FailureCode } from '../../failures/failure.js';
-import type { Position } from '../../plan/layout.js';
 import type { Plan } from '../../plan/plan.js';
-import type { EngineSettings, Limits } from '../../plan/settings.js';
-import type { ByteSource } from '../input/source.js';
+import type { EngineSettings } from '../../plan/settings.js';
+import type { ParseInput } from '../input/input.js';
 import type { Arena } from '../runtime/arena.js';
 import type { Pool } from '../runtime/pool.js';
-
-/** A file's bytes, starting at a record boundary at or after its leading records. */
-export interface ParseInput {
-  source: ByteSource;
-  start: Position;
-  /** False if the file continues past the source. Records that later bytes could change are then left unread. */
-  endsFile: boolean;
-  /** The limits under which the file's boundaries were found, if they differ from the engine's. */
-  limits?: Limits;
-  /** For a source converted from another format: maps a bad record to its place in the user's input. */
-  locate?(record: BadRecord): RefusedRecord;
-}
-
-/** The bad record that ends a parse. */
-export interface RefusedRecord extends Omit<BadRecord, 'error'> {
-  error: Omit<RecordError, 'code' | 'raw'> & { code: FailureCode; raw?: string };
-}
 
 /** An engine's counters, for metrics. A record that is read twice counts twice. */
 export interface Totals {

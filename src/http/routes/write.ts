@@ -1,6 +1,6 @@
 import type { FastifyInstance } from 'fastify';
 import { JSON_OPTION_NAMES } from '../../engine/input/json/json-plan.js';
-import { openJson } from '../../engine/input/json/translator.js';
+import { openFormat } from '../../engine/open-format.js';
 import { invalidOption } from '../../plan/options/options.js';
 import { BYTES, described, listOf, STRING } from '../openapi/description.js';
 import { FILE, UPLOAD_FAILURES } from '../openapi/shapes.js';
@@ -42,7 +42,7 @@ export function addWriteRoute(app: FastifyInstance, context: RouteContext): void
         await source.close();
         throw invalidOption('format', `This route cannot write ${format}. Pass format=csv or tsv.`);
       }
-      await sendParse(reply, await openJson(context.engine, source, options), upload);
+      await sendParse(reply, await openFormat(context.engine, source, { inputFormat: 'json', options }), upload);
     }),
   );
 }

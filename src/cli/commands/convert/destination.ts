@@ -6,18 +6,10 @@ import { access, type FileHandle, open, readlink, realpath, rename, stat } from 
 import { dirname, join, resolve } from 'node:path';
 import { writeFully } from '../../../base/write-fully.js';
 import type { Parts } from '../../../engine/output/format-writer.js';
-import type { Rendering } from '../../../engine/output/render.js';
 import { ignoreMissingFile } from '../../../failures/failure.js';
-import { printRendering } from '../../terminal/print.js';
+import { type Destination, STANDARD_OUTPUT } from '../../output.js';
 
-export interface Destination {
-  /** Whether a failed `write` leaves nothing behind, so that it can be tried again. */
-  isAtomic: boolean;
-  isStandardOutput: boolean;
-  write(rendering: Rendering): Promise<void>;
-}
-
-const STANDARD_OUTPUT = /^(-|\/dev\/stdout|\/(dev|proc\/self)\/fd\/1)$/;
+const STANDARD_OUTPUT_PATH = /^(-|\/dev\/stdout|\/(dev|proc\/self)\/fd\/1)$/;
 
 /** These may lead to a file that the shell has open, which must not be swapped for another. */
 const DESCRIPTOR = /^\/(dev\/stderr|(dev|proc\/\w+)\/fd\/\d+)$/;
@@ -25,7 +17,7 @@ const DESCRIPTOR = /^\/(dev\/stderr|(dev|proc\/\w+)\/fd\/\d+)$/;
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 export async function destinationOf(path: string): Promise<Destination> {
-  if (STANDARD_OUTPUT.test(path)) return { isAtomic: false, isStandardOutput: true, write: printRendering };
+  if (STANDARD_OUTPUT_PATH.test(path)) return STANDARD_OUTPUT;
   const existing = await stat(path).catch(ignoreMissingFile);
   if (DESCRIPTOR.test(path) || (existing && !existing.isFile()) || path.endsWith('/')) {
     return { isAtomic: false, isStandardOutput: false, write: ({ parts }) => writeInPlace(path, parts) };

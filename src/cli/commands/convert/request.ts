@@ -1,56 +1,69 @@
-// Which formats a conversion is between, where no flag says so.
+// Resolves the arguments of `rowmark convert` to one request, with the defaults that the file names imply.
 
 import { extname } from 'node:path';
+import { COMPRESSIONS } from '../../../engine/input/compression/compressions.js';
+import { INPUT_FORMAT_NAMES, INPUT_FORMATS, type InputFormatName } from '../../../engine/input-formats.js';
+import type { OpenRequest } from '../../../engine/open-format.js';
 import { quoted } from '../../../failures/failure.js';
 import { invalidOption, OPTION_NAMES, type Options } from '../../../plan/options/options.js';
+import { OUTPUT_FORMAT_NAMES, OUTPUT_FORMATS } from '../../../plan/options/output-formats.js';
 import { appliesTo, type Format } from '../../../plan/output.js';
+import { canReadTwice } from '../../input.js';
 
-export const INPUT_FORMATS = ['csv', 'tsv', 'json', 'ndjson'] as const;
-export type InputFormat = (typeof INPUT_FORMATS)[number];
+interface Arguments {
+  input: string;
+  output: string;
+  inputFormat?: InputFormatName;
+  timestamps: string[];
+  options: Options;
+}
 
-const BY_EXTENSION = new Map<string, Format>([
-  ['.csv', 'csv'],
-  ['.tsv', 'tsv'],
-  ['.tab', 'tsv'],
-  ['.json', 'json'],
-  ['.ndjson', 'ndjson'],
-  ['.jsonl', 'ndjson'],
-  ['.arrow', 'arrow'],
-  ['.arrows', 'arrow'],
-  ['.npy', 'npy'],
-]);
+export interface ConvertRequest extends OpenRequest {
+  /** Paths, or `-` for the standard streams. */
+  input: string;
+  output: string;
+}
 
-const GZIP_NAME = /\.gz$/i;
+export function resolveRequest({ input, output, inputFormat, timestamps, options }: Arguments): ConvertRequest {
+  const format = options.format ?? outputFormatOf(output) ?? (asksForCsv(options) ? 'csv' : undefined);
+  const infersOnlyDates = Boolean(options.outDates) && !options.schema && !options.types && timestamps.length === 0;
+  return {
+    input,
+    output,
+    inputFormat:
+      inputFormat ?? INPUT_FORMAT_NAMES.find((name) => INPUT_FORMATS[name].extensions.includes(extensionOf(input))),
+    options: {
+      ...options,
+      format,
+      compress: options.compress ?? (/\.gz$/i.test(output) ? 'gzip' : undefined),
+      bare: options.bare ?? format !== 'report',
+      ...(infersOnlyDates && { types: 'infer' }),
+    },
+    overrides: { timestamps, infersOnlyDates },
+    // Without a prescan, every JSON row that has a late key would be skipped as bad.
+    prescanPath: options.onError === 'skip' && canReadTwice(input) ? input : undefined,
+  };
+}
 
-/** A bracket alone is not enough: a header may be `[id],[name]`, and a log may begin with `[1] started`. */
-const JSON_START = /^\s*(\{\s*["}]|\[\s*([[{"\]]|(-?\d[\d.eE+-]*|true|false|null)\s*(,|\]\s*(\[|$))))/;
-
+/** The format's extension: `.csv` for `orders.csv.gz`. */
 function extensionOf(path: string): string {
-  return extname(path.replace(GZIP_NAME, '')).toLowerCase();
+  const name = path.toLowerCase();
+  const compression = COMPRESSIONS.find(({ extension }) => name.endsWith(extension));
+  return extname(compression ? name.slice(0, -compression.extension.length) : name);
 }
 
-export function inputFormatOf(path: string): InputFormat | undefined {
-  return INPUT_FORMATS.find((format) => format === BY_EXTENSION.get(extensionOf(path)));
-}
-
-export function looksLikeJson(head: Buffer): boolean {
-  // UTF-16 must be known for JSON too, or it would be read as a table of one column.
-  return JSON_START.test(head.toString('latin1').replace(/^(\xef\xbb\xbf|\xff\xfe|\xfe\xff)|\0/g, ''));
-}
-
-/** The options with what OUT's name says. A name that promises some other format is refused, not filled with CSV. */
-export function withOutputName(options: Options, path: string): Options {
+/** An unknown extension is refused, so that `out.xlsx` is never filled with CSV. */
+function outputFormatOf(path: string): Format | undefined {
   const extension = extensionOf(path);
-  const named = options.format ?? BY_EXTENSION.get(extension);
-  const format = named ?? (asksForCsv(options) ? 'csv' : undefined);
-  if (extension && !named) {
-    const known = [...BY_EXTENSION.keys()].join(' ');
-    throw invalidOption(
-      'format',
-      `No format goes by ${quoted(extension)}. Pass --format, or end OUT in one of: ${known}`,
-    );
-  }
-  return { ...options, format, compress: options.compress ?? (GZIP_NAME.test(path) ? 'gzip' : undefined) };
+  const format = OUTPUT_FORMAT_NAMES.find((name) => OUTPUT_FORMATS[name].extensions.includes(extension));
+  if (format || !extension) return format;
+  const known = Object.values(OUTPUT_FORMATS)
+    .flatMap(({ extensions }) => extensions)
+    .join(' ');
+  throw invalidOption(
+    'format',
+    `No output format has the extension ${quoted(extension)}. Pass --format, or end OUT in one of: ${known}`,
+  );
 }
 
 function asksForCsv(options: Options): boolean {

@@ -5,7 +5,7 @@ import { copyBytes } from '../../../../workers/memory/kernel-instance.js';
 import { isSliceOverAt, yieldToEventLoop } from '../../../base/time-slices.js';
 import { KiB } from '../../../base/units.js';
 import type { Limits } from '../../../plan/settings.js';
-import type { RefusedRecord } from '../../pipeline/context.js';
+import type { RefusedRecord } from '../input.js';
 import type { ByteSource } from '../source.js';
 import { type Fault, failureAt, tooLarge } from './record-reader.js';
 import type { JsonRow, RowReader } from './row-reader.js';
@@ -35,11 +35,11 @@ export interface TranslationParts {
   to: number;
   /** It ends soon after so much text. */
   maxTextBytes: number;
+  /** How far the engine has consumed the text. No record before that can still turn out bad. */
+  consumed?: () => number;
 }
 
 export class Translation implements ByteSource {
-  /** How far the engine has consumed the text. No record before that can still prove bad. */
-  consumed = (): number => 0;
   readonly #parts: TranslationParts;
   readonly #text = new RowText();
   #batches: Batch[] = [];
@@ -108,7 +108,7 @@ export class Translation implements ByteSource {
     }
     this.#unread = this.#text.take();
     batch.textEnd = this.#textEnd += this.#unread.length;
-    const consumed = this.consumed();
+    const consumed = this.#parts.consumed?.() ?? 0;
     if (this.#unread.length > 0) this.#batches = [...this.#batches.filter(({ textEnd }) => textEnd > consumed), batch];
     return needsMore;
   }

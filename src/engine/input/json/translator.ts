@@ -1,97 +1,85 @@
-// JSON input. It is translated into delimited text as it arrives, and that goes through the engine like any file.
+// JSON input: NDJSON, a JSON array or Rowmark's own JSON output. It is translated to delimited text as it arrives.
 
 import { copyOf } from '../../../../workers/memory/kernel-instance.js';
 import { SAMPLE_BYTES } from '../../../detect/detect.js';
-import { refuseWideSchema } from '../../../plan/limit-failures.js';
 import type { Options } from '../../../plan/options/options.js';
-import { resolveOutput } from '../../../plan/output.js';
-import type { Engine, PlanOverrides } from '../../engine.js';
-import type { ParseInput } from '../../pipeline/context.js';
-import type { Parse } from '../../pipeline/parse.js';
-import { infersTypes, readTypes } from '../sample.js';
+import type { Limits } from '../../../plan/settings.js';
+import type { ParseInput, TranslatableFile } from '../input.js';
+import { infersTypes, readTypes, type SampleAnalyzer } from '../sample.js';
 import { type ByteSource, partsOf, prepend, skip } from '../source.js';
-import type { Framing } from './framing.js';
+import type { FoundFraming, Framing } from './framing.js';
 import { checkJsonOptions, layoutOf, planOf } from './json-plan.js';
 import { RowReader } from './row-reader.js';
 import { RowWriter } from './row-writer.js';
 import { findTable } from './table.js';
-import { Translation } from './translation.js';
+import { Translation, type TranslationParts } from './translation.js';
 
-const WHOLE = { to: Infinity, maxTextBytes: Infinity };
+/** What JSON input needs from the engine. */
+interface Services {
+  settings: Limits;
+  preparer: SampleAnalyzer & { findFraming(head: Buffer): Promise<FoundFraming> | FoundFraming };
+}
 
-/** Few bytes of JSON make much text if its rows have few of many keys, and nothing can cancel work on the sample. */
+type Extent = Pick<TranslationParts, 'to' | 'maxTextBytes' | 'consumed'>;
+
+/** Sparse rows with many keys turn a little JSON into a lot of text, and work on the sample cannot be cancelled. */
 const MAX_SAMPLE_TEXT_BYTES = 4 * SAMPLE_BYTES;
 
-/**
- * Opens NDJSON, a JSON array or Rowmark's own JSON output, as `Engine.open` opens a file: `render` takes the result, and
- * whatever would fail within the sample fails here. The output is bare, and CSV unless `format` says otherwise.
- * The source is closed with the parse, or if this throws.
- */
-export async function openJson(
-  engine: Engine,
-  upload: ByteSource,
-  stated: Options,
-  { adjust = (plan) => plan }: Pick<PlanOverrides, 'adjust'> = {},
-): Promise<Parse> {
-  let source = upload;
-  try {
-    const options: Options = { format: 'csv', ...checkJsonOptions(stated), bare: true };
-    resolveOutput(options);
-    refuseWideSchema(options, engine.settings);
-    source = await engine.unpack(upload);
-    const limits = engine.settings;
-    const replay = new Replay(source);
-    const framing = await readFraming(replay.again(), engine);
-    const rowsOf = async (json: ByteSource): Promise<RowReader> => {
-      await skip(json, framing.offset);
-      return new RowReader(json, framing, limits);
-    };
-    const table = await findTable(await rowsOf(replay.again()), framing.meta, options, limits);
-    const translate = async (writer: RowWriter, json: ByteSource, reach: typeof WHOLE): Promise<Translation> =>
-      new Translation({ json, rows: await rowsOf(json), writer, limits, from: table.dataStart, ...reach });
-
-    const sample = { to: table.sampleEnd, maxTextBytes: MAX_SAMPLE_TEXT_BYTES };
-    let layout = layoutOf(table, framing.meta, options);
-    if (infersTypes(options)) {
-      const untyped = RowWriter.forInference(table, planOf(layout, table, undefined, { format: 'csv' }));
-      layout = await readTypes(
-        await translate(untyped, replay.again(), sample),
-        layout,
-        options,
-        limits,
-        engine.preparer,
-      );
-    }
-    const plan = adjust(planOf(layout, table, framing.meta, options));
-    const writer = new RowWriter(table, plan, (options.select ?? options.schema) !== undefined);
-    await engine.dryRun(inputOf(await translate(writer, replay.again(), sample)), plan);
-    const translation = await translate(writer, replay.last(), WHOLE);
-    const parse = await engine.resume(inputOf(translation), plan);
-    translation.consumed = () => parse.rowCounts.next.offset;
-    return parse;
-  } catch (error) {
-    await source.close();
-    throw error;
-  }
+/** Output from JSON is bare, and CSV unless `format` says otherwise. */
+export function completeOptions(options: Options): Options {
+  return { format: 'csv', ...checkJsonOptions(options), bare: true };
 }
 
-/** Every key of an input's objects, in the order in which they first show. It closes the source. */
-export async function readKeys(engine: Engine, upload: ByteSource): Promise<string[]> {
-  let source = upload;
-  try {
-    source = await engine.unpack(upload);
-    const replay = new Replay(source);
-    const framing = await readFraming(replay.again(), engine);
-    const json = replay.last();
-    await skip(json, framing.offset);
-    const rows = new RowReader(json, framing, engine.settings);
-    return [...(await findTable(rows, framing.meta, {}, engine.settings, true)).fields.keys()];
-  } finally {
-    await source.close();
+/** Finds the columns, and under `types=infer` their types, from the sample. */
+export async function readHead(source: ByteSource, options: Options, services: Services): Promise<TranslatableFile> {
+  const { settings: limits, preparer } = services;
+  const replay = new Replay(source);
+  const framing = await readFraming(replay.again(), services);
+  const table = await findTable(await rowsOf(replay.again(), framing, limits), framing.meta, options, limits);
+  const translate = async (writer: RowWriter, json: ByteSource, extent: Extent): Promise<Translation> =>
+    new Translation({
+      json,
+      rows: await rowsOf(json, framing, limits),
+      writer,
+      limits,
+      from: table.dataStart,
+      ...extent,
+    });
+  const translateSample = (writer: RowWriter): Promise<Translation> =>
+    translate(writer, replay.again(), { to: table.sampleEnd, maxTextBytes: MAX_SAMPLE_TEXT_BYTES });
+
+  let layout = layoutOf(table, framing.meta, options);
+  if (infersTypes(options)) {
+    const untyped = RowWriter.forInference(table, planOf(layout, table, undefined, { format: 'csv' }));
+    layout = await readTypes(await translateSample(untyped), layout, options, limits, preparer);
   }
+  return {
+    plan: planOf(layout, table, framing.meta, options),
+    translate(plan) {
+      const writer = new RowWriter(table, plan, (options.select ?? options.schema) !== undefined);
+      return {
+        sample: () => translateSample(writer).then(inputOf),
+        whole: (consumed) =>
+          translate(writer, replay.last(), { to: Infinity, maxTextBytes: Infinity, consumed }).then(inputOf),
+      };
+    },
+  };
 }
 
-async function readFraming(source: ByteSource, { settings, preparer }: Engine): Promise<Framing> {
+/** Every key of the input's objects, in order of first appearance. */
+export async function readAllColumns(source: ByteSource, services: Services): Promise<string[]> {
+  const replay = new Replay(source);
+  const framing = await readFraming(replay.again(), services);
+  const rows = await rowsOf(replay.last(), framing, services.settings);
+  return [...(await findTable(rows, framing.meta, {}, services.settings, true)).fields.keys()];
+}
+
+async function rowsOf(json: ByteSource, framing: Framing, limits: Limits): Promise<RowReader> {
+  await skip(json, framing.offset);
+  return new RowReader(json, framing, limits);
+}
+
+async function readFraming(source: ByteSource, { settings, preparer }: Services): Promise<Framing> {
   const parts: Buffer[] = [];
   let [size, wanted] = [0, SAMPLE_BYTES];
   for await (const part of partsOf(source)) {
