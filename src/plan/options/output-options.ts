@@ -1,12 +1,19 @@
 // The options about types and about writing. options.ts joins them to the rest.
 
 import { quoted, RowmarkError } from '../../failures/failure.js';
-import { tableSchema } from '../table-schema/table-schema.js';
+import type { TableSchema } from '../table-schema/schema.js';
+import { readTableSchema } from '../table-schema/table-schema.js';
 import { EPOCH_FORMATS } from '../values/calendar.js';
 import { datePatternError } from '../values/date-pattern.js';
 import { NUMBER_PATTERN } from '../values/number-format.js';
 import { encoding } from './encodings.js';
 import { delimiter, flag, type OptionDefinition, type OptionType, oneOf, quote } from './option-types.js';
+
+const tableSchema: OptionType<TableSchema> = {
+  expects: 'a Frictionless Table Schema as JSON',
+  placeholder: 'json|path',
+  read: readTableSchema,
+};
 
 const locale: OptionType<string> = {
   expects: 'a known BCP 47 tag, such as `de` or `en-GB`',

@@ -1,5 +1,6 @@
 // The part of a Frictionless Table Schema that Rowmark applies.
 
+import { RowmarkError } from '../../failures/failure.js';
 import type { FieldRule } from '../values/field.js';
 
 export interface Field extends FieldRule {
@@ -15,4 +16,8 @@ export interface TableSchema {
 /** Normalizes a name or an alias for matching against a header. */
 export function foldName(name: string): string {
   return name.trim().toLowerCase().normalize();
+}
+
+export function invalidSchema(cause: string): RowmarkError {
+  return new RowmarkError('invalid_option', `The schema cannot be used. ${cause}`, { option: 'schema' });
 }
