@@ -40,7 +40,7 @@ export const FAILURE_STATUS = {
   not_a_boundary: 422,
   target_refused: 422,
   headers_too_large: 431,
-  /** Whoever asked has gone, so no one sees this status. */
+  /** The client has disconnected, so this status is never received. */
   cancelled: 499,
   internal: 500,
   worker_failed: 500,
@@ -54,7 +54,7 @@ export const FAILURE_STATUS = {
 
 export type FailureCode = keyof typeof FAILURE_STATUS;
 
-/** A failure that ends a parse. Its message names the place, the cause and the way out; `details` are for programs. */
+/** A failure that ends a request. The message gives the place, the cause and the fix; `details` are for programs. */
 export class RowmarkError extends Error {
   override readonly name = 'RowmarkError';
   readonly code: FailureCode;
@@ -72,7 +72,7 @@ export function systemCodeOf(error: unknown): string | undefined {
   return error instanceof Error && 'code' in error && typeof error.code === 'string' ? error.code : undefined;
 }
 
-/** For `catch`: a file that is not there gives nothing. */
+/** For `catch`: turns ENOENT into `undefined`, and rethrows any other error. */
 export function ignoreMissingFile(error: unknown): undefined {
   if (systemCodeOf(error) === 'ENOENT') return undefined;
   throw error;
@@ -91,12 +91,12 @@ export function toFailure(error: unknown): RowmarkError {
   if (error instanceof RowmarkError) return error;
   const cause = { cause: error };
   if (['ENOSPC', 'EDQUOT', 'EFBIG', 'SQLITE_FULL'].includes(systemCodeOf(error) ?? '')) return diskFull(cause);
-  return new RowmarkError('internal', 'Rowmark failed for a reason of its own. Its log has the cause.', {}, cause);
+  return new RowmarkError('internal', 'Rowmark had an internal error. Its log has the cause.', {}, cause);
 }
 
 const MAX_QUOTED_CHARACTERS = 80;
 
-/** A user's text inside a message: quoted, short, and with no control character left raw. */
+/** Quotes untrusted text for a message: truncated, with control characters escaped. */
 export function quoted(text: string): string {
   return escapeControls(
     JSON.stringify(text.length > MAX_QUOTED_CHARACTERS ? `${text.slice(0, MAX_QUOTED_CHARACTERS)}…` : text),
@@ -111,7 +111,7 @@ export function listed(values: (string | number | boolean)[]): string {
   return shown.join(', ') + (values.length > MAX_LISTED_VALUES ? '…' : '');
 }
 
-/** Spells out what a terminal would obey, or would let reorder a line. */
+/** Escapes terminal control characters, line separators and bidirectional overrides. */
 export function escapeControls(text: string): string {
   return text.replace(/[\p{Cc}\p{Bidi_Control}\p{Zl}\p{Zp}]/gu, (control) =>
     control < ' ' ? JSON.stringify(control).slice(1, -1) : `\\u${control.charCodeAt(0).toString(16).padStart(4, '0')}`,

@@ -1,6 +1,6 @@
 import { quoted } from './failure.js';
 
-/** Longer texts are no typing slips. */
+/** A longer text is unlikely to be a typo. */
 const MAX_COMPARED_CHARACTERS = 64;
 
 /** ` Did you mean "x"?` if one of `known` is close to `given`, else nothing. */
@@ -17,7 +17,7 @@ export function didYouMean(given: string, known: Iterable<string>): string {
   return best === undefined ? '' : ` Did you mean ${quoted(best)}?`;
 }
 
-/** Counts no further than `most`, which is small: there may be 100,000 names to compare. */
+/** Levenshtein distance, capped at a small `most` because there may be 100,000 names to compare. */
 function editDistance(from: string, to: string, most: number, fromAt = 0, toAt = 0): number {
   let [one, other] = [fromAt, toAt];
   for (; one < from.length && from[one] === to[other]; other++) one++;

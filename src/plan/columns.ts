@@ -1,4 +1,4 @@
-// Which columns come out, from which of the file's, and with what type.
+// Chooses the output columns: the source column and the type of each.
 
 import { eachInSteps, mapInSteps, type Steps } from '../base/time-slices.js';
 import { listed, quoted, RowmarkError } from '../failures/failure.js';
@@ -16,9 +16,9 @@ export interface Column {
   name: string;
   label: string | null;
   type: FieldType;
-  /** Which of the file's columns it shows, if the file has it. */
+  /** The index of its source column, if the file has one. */
   field: number | undefined;
-  /** Without one, its values are the text as written. */
+  /** How values are typed. Without a rule they stay text. */
   rule?: FieldRule;
 }
 
@@ -33,7 +33,7 @@ export function* chooseColumns(layout: Layout, options: Options): Steps<{ column
     return { columns: yield* select(columns, options), warnings: [] };
   }
 
-  // An empty file's inferred schema has no fields, and must be good to send back.
+  // An empty file's inferred schema has no fields, and must still be accepted when it is passed back.
   if (schema.fields.length === 0 && sourceColumns.length > 0) {
     throw invalidOption(
       'schema',
@@ -51,11 +51,13 @@ export function* chooseColumns(layout: Layout, options: Options): Steps<{ column
   return { columns: yield* select(all, options), warnings };
 }
 
-/** By exact name first, so that `id` and `ID` each find their own. Without real names, by position. */
+/** Matches by exact name first, so that `id` and `ID` stay distinct. Without a header, matches by position. */
 function* findFields(fields: Field[], { sourceColumns, labels }: Layout): Steps<(number | undefined)[]> {
   if (sourceColumns.every((name, index) => name === `column_${index + 1}` && (labels[index] ?? null) === null)) {
-    const isNamedSo = fields.every(({ name }) => /^column_[1-9]\d*$/.test(name));
-    const positions = fields.map(({ name }, index) => (isNamedSo ? Number(name.slice('column_'.length)) - 1 : index));
+    const hasDefaultNames = fields.every(({ name }) => /^column_[1-9]\d*$/.test(name));
+    const positions = fields.map(({ name }, index) =>
+      hasDefaultNames ? Number(name.slice('column_'.length)) - 1 : index,
+    );
     return positions.map((position) => (position < sourceColumns.length ? position : undefined));
   }
 
@@ -77,7 +79,7 @@ function* findFields(fields: Field[], { sourceColumns, labels }: Layout): Steps<
   });
 }
 
-/** Fills in what a field leaves to its schema and to the options. */
+/** Fills in a field's defaults from the schema and the options. */
 function ruleMaker({ missingValues }: TableSchema, options: Options): (field: Field) => FieldRule {
   const { locale } = options;
   const separators = locale ? separatorsOf(locale) : undefined;
@@ -104,11 +106,11 @@ function checkMissing(columns: Column[], sourceColumns: string[]): Warning[] {
 
 function* select(columns: Column[], { select: names }: Options): Steps<Column[]> {
   if (names === undefined || columns.length === 0) return columns;
-  const unchosen = new Map<string, Column>();
-  yield* eachInSteps(columns, (column) => unchosen.set(column.name, column));
+  const unselected = new Map<string, Column>();
+  yield* eachInSteps(columns, (column) => unselected.set(column.name, column));
   return yield* mapInSteps(names, (name) => {
-    const column = unchosen.get(name);
-    unchosen.delete(name);
+    const column = unselected.get(name);
+    unselected.delete(name);
     if (column) return column;
     const known = columns.map((each) => each.name);
     if (known.includes(name)) throw invalidOption('select', `select names ${quoted(name)} twice. Name it once.`);

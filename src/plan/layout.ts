@@ -1,15 +1,15 @@
 import type { Options } from './options/options.js';
 import type { TableSchema } from './table-schema/schema.js';
 
-type Stated<Name extends keyof Options> = Required<Pick<Options, Name>>;
+type RequiredOptions<Name extends keyof Options> = Required<Pick<Options, Name>>;
 
-/** What decides where records and fields end. With `widths` the delimiter is empty. */
-export type Grammar = Stated<'delimiter' | 'quote' | 'escape' | 'padded' | 'trailingDelimiter' | 'trim'> &
+/** The options that decide where records and fields end. With `widths` the delimiter is empty. */
+export type Grammar = RequiredOptions<'delimiter' | 'quote' | 'escape' | 'padded' | 'trailingDelimiter' | 'trim'> &
   Pick<Options, 'comment' | 'widths'>;
 
 /** The input options in force. `fieldCount` is unset only for a file with no columns. */
 export type Dialect = Grammar &
-  Stated<'encoding' | 'invalidBytes' | 'header' | 'skipLines' | 'nulls' | 'blankRows' | 'ragged'> &
+  RequiredOptions<'encoding' | 'invalidBytes' | 'header' | 'skipLines' | 'nulls' | 'blankRows' | 'ragged'> &
   Pick<Options, 'headerRows' | 'fieldCount' | 'skipFooter' | 'nullValue'>;
 
 export interface Warning {
@@ -31,11 +31,11 @@ export interface LeadingRecords {
   /** Where each of those records starts. */
   offsets: number[];
   lines: number[];
-  /** Which of them are the header's. */
+  /** The indexes of the header's records in those lists. */
   headerIndexes: number[];
 }
 
-/** All that is known about a file once its sample is read. It fixes every boundary in the file. */
+/** What detection found in the sample. It determines every record boundary in the file. */
 export interface Layout {
   dialect: Dialect;
   sourceColumns: string[];
@@ -46,14 +46,14 @@ export interface Layout {
   /** The size of the sample, unless the file is shorter. */
   sampleBytes?: number;
   hasBom?: boolean;
-  /** That of the table's first record. */
+  /** The line end of the table's first record. */
   lineEnd?: 'lf' | 'crlf';
-  /** The types that the sample suggests, where they were asked for. */
+  /** The types inferred from the sample, if inference was requested. */
   inferred?: { schema: TableSchema; warnings: Warning[] };
   warnings: Warning[];
 }
 
-/** The dialect as clients see it: options that, sent back, give the same rows. */
+/** The dialect as reported to clients. Passing these options back gives the same rows. */
 export function describeDialect(dialect: Dialect): Options {
   return {
     encoding: dialect.encoding,

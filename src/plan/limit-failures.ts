@@ -30,7 +30,7 @@ export function outputTooLarge({ offset, line }: Position, column: string, { max
 export function outputExceedsHeap({ offset, line }: Position): RowmarkError {
   return new RowmarkError(
     'output_too_large',
-    `Line ${line}: the record at offset ${offset} needs more memory to be written than all parses have. Write it as UTF-8 text, with fewer columns or without outReplace.`,
+    `Line ${line}: the record at offset ${offset} needs more memory for its output than the shared heap has. Write it as UTF-8 text, with fewer columns or without outReplace.`,
     { start: offset, line },
   );
 }
@@ -42,7 +42,7 @@ export function tooManyColumns(count: number, { maxColumns }: Limits): RowmarkEr
   );
 }
 
-/** Each field is a column of every row, whether or not the file has it. */
+/** Every schema field becomes an output column, even if the file lacks it. */
 export function refuseWideSchema({ schema }: Options, { maxColumns }: Limits): void {
   const count = schema?.fields.length ?? 0;
   if (count <= maxColumns) return;

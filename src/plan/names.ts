@@ -1,7 +1,7 @@
-/** Hands out names that are not yet taken: the name itself, or else with the first free suffix of `_2`, `_3`… */
+/** Makes names unique by adding the first free suffix of `_2`, `_3`… to one that is taken. */
 export class UniqueNames {
   readonly #taken: Set<string>;
-  /** Going on from the last suffix keeps 100,000 equal names linear. */
+  /** Resuming from the last suffix keeps the time linear for 100,000 equal names. */
   readonly #nextSuffix = new Map<string, number>();
 
   constructor(taken: Iterable<string>) {
@@ -18,7 +18,7 @@ export class UniqueNames {
   }
 }
 
-/** Distinct names for at least `width` columns. A name that the header really has always goes to its first bearer. */
+/** Unique names for at least `width` columns. The first column with a given header name always keeps it. */
 export function nameColumns(cells: readonly string[], width: number): string[] {
   const written = cells.map((cell) => cell.trim());
   if (cells.length === 0) return Array.from({ length: width }, (_, index) => `column_${index + 1}`);

@@ -2,7 +2,7 @@ import { availableParallelism } from 'node:os';
 import { GiB, MiB } from '../base/units.js';
 import { type OptionType, wholeNumber } from './options/option-types.js';
 
-/** A choice of whoever runs Rowmark, as an option is the choice of whoever sends a file. */
+/** A setting is chosen by whoever runs Rowmark. An option is chosen by whoever sends a file. */
 export interface SettingDefinition<Value = unknown> {
   type: OptionType<Value>;
   default: Value | undefined;
@@ -21,14 +21,14 @@ export const ENGINE_SETTINGS = {
   workers: {
     type: wholeNumber(1, 256),
     default: availableParallelism(),
-    defaultText: 'one a core',
+    defaultText: 'one per core',
     summary: 'Worker threads.',
   },
   chunkBytes: {
     type: wholeNumber(64, 8 * MiB),
-    // Large enough to hide the hop to a worker. Twice this was no faster, as its output leaves the CPU's cache.
+    // Large enough to amortize the message to a worker. 2 MiB was no faster: its output overflows the CPU cache.
     default: MiB,
-    summary: 'The most input that a worker takes at a time, but for one long record. It never changes a result.',
+    summary: 'The largest chunk of input sent to a worker, unless one record is longer. It never changes a result.',
   },
   maxUploadBytes: { type: wholeNumber(1), default: 64 * GiB, summary: 'The largest input, after decompression.' },
   maxRecordBytes: {

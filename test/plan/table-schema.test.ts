@@ -106,7 +106,7 @@ test.each([
   [schemaOf({ alias: ['a'] }), 'Did you mean "aliases"?'],
   [schemaOf({ constraints: { unique: true } }), '"unique"'],
   [schemaOf({ type: 'number', constraints: { exclusiveMinimum: 0 } }), '"exclusiveMinimum"'],
-  [schemaOf({ constraints: { minimum: 1 } }), 'which no string has'],
+  [schemaOf({ constraints: { minimum: 1 } }), 'does not apply to the type string'],
   [schemaOf({ constraints: { minLength: -1 } }), 'minLength -1'],
   [schemaOf({ constraints: { pattern: '(?=a)a' } }), 'look-around'],
   [schemaOf({ constraints: { pattern: 'a{1000}'.repeat(50) } }), 'too large'],

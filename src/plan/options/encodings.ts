@@ -3,7 +3,7 @@ import type { OptionType } from './option-types.js';
 
 type EncodingLibrary = typeof import('@exodus/bytes/encoding.js');
 
-/** Loaded on first use, which UTF-8 never is. Node 20's own decoder reads windows-1252 wrongly. */
+/** Loaded lazily, and never for UTF-8. Node 20's own decoder reads windows-1252 wrongly. */
 export function encodingLibrary(): EncodingLibrary {
   return createRequire(import.meta.url)('@exodus/bytes/encoding.js');
 }
@@ -27,7 +27,7 @@ const ALIASES = new Map([
   ['utf16le', 'utf-16le'],
 ]);
 
-/** In a stateful encoding no offset can be resumed from; `replacement` is WHATWG's name for the rest of them. */
+/** A stateful encoding cannot be resumed from an offset. WHATWG maps all but one of them to `replacement`. */
 const STATEFUL = ['iso-2022-jp', 'replacement'];
 
 export const encoding: OptionType<string> = {
@@ -52,17 +52,17 @@ export function familyOf(name: string): EncodingFamily {
   return MULTI_BYTE.includes(name) ? 'multi-byte' : 'single-byte';
 }
 
-/** WHATWG's encoders give these the bytes of other characters, as `¥` gets the backslash's. */
-const JAPANESE_STAND_INS = /[¥‾−]/;
-const CHINESE_STAND_INS = /[\ue78d-\ue796\ue81e\ue826\ue82b\ue82c\ue832\ue843\ue854\ue864]/;
-const STAND_INS: Record<string, RegExp> = {
-  shift_jis: JAPANESE_STAND_INS,
-  'euc-jp': JAPANESE_STAND_INS,
-  gbk: CHINESE_STAND_INS,
-  gb18030: CHINESE_STAND_INS,
+/** WHATWG's encoders map these to the bytes of other characters, such as `¥` to a backslash. */
+const JAPANESE_LOSSY_CHARACTERS = /[¥‾−]/;
+const CHINESE_LOSSY_CHARACTERS = /[\ue78d-\ue796\ue81e\ue826\ue82b\ue82c\ue832\ue843\ue854\ue864]/;
+const LOSSY_CHARACTERS: Record<string, RegExp> = {
+  shift_jis: JAPANESE_LOSSY_CHARACTERS,
+  'euc-jp': JAPANESE_LOSSY_CHARACTERS,
+  gbk: CHINESE_LOSSY_CHARACTERS,
+  gb18030: CHINESE_LOSSY_CHARACTERS,
 };
 
-/** Gives a function that encodes a text, or gives nothing if the encoding lacks one of its characters. */
+/** The encoder returns `undefined` if the encoding lacks one of the text's characters. */
 export function encoderOf(name: string): (text: string) => Uint8Array | undefined {
   if (name === 'utf-8' || name === 'utf-16le') return (text) => Buffer.from(text, name);
   if (name === 'utf-16be') return (text) => Buffer.from(text, 'utf16le').swap16();
@@ -73,7 +73,7 @@ export function encoderOf(name: string): (text: string) => Uint8Array | undefine
       : require('@exodus/bytes/single-byte.js').createSinglebyteEncoder(name);
   return (text) => {
     try {
-      return STAND_INS[name]?.test(text) ? undefined : encode(text);
+      return LOSSY_CHARACTERS[name]?.test(text) ? undefined : encode(text);
     } catch {
       return undefined;
     }

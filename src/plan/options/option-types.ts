@@ -1,15 +1,15 @@
-// The kinds of value that options and settings take. Every value arrives as text: in a query, a flag or a variable.
+// The value types of options and settings. Every value arrives as text: in a query, a flag or an environment variable.
 
 export type JsonSchema = Record<string, unknown>;
 
 export interface OptionType<Value> {
   /** Completes "It must be …". */
   expects: string;
-  /** Stands for the value in a flag's help. Without one the flag may stand alone, and means `true`. */
+  /** Names the value in a flag's help. Without one, the flag may be passed with no value, meaning `true`. */
   placeholder?: string;
-  /** For the API's description, if the value is more than a string. */
+  /** The OpenAPI schema, if it is not a plain string. */
   schema?: JsonSchema;
-  /** Gives `undefined` for a text that is not of this kind. */
+  /** Returns `undefined` for invalid text. */
   read(text: string): Value | undefined;
 }
 
@@ -18,12 +18,12 @@ export interface OptionDefinition {
   group: 'input' | 'window' | 'types' | 'output' | 'writing';
   type: OptionType<unknown>;
   repeatable?: true;
-  /** What holds when it is not stated. */
+  /** Describes the default, for the help and the docs. */
   defaultText: string;
   summary: string;
 }
 
-/** A value as a kind reads it. One from a program or a JSON body may be no text yet. */
+/** Converts a value from a program or a JSON body to the text that `read` takes. */
 export function textOf(given: unknown): string {
   return typeof given === 'object' ? JSON.stringify(given) : String(given);
 }
@@ -84,7 +84,7 @@ export const linePrefix: OptionType<string> = {
 };
 
 export const widths: OptionType<string> = {
-  expects: 'positive whole numbers between commas, such as `3,10,8`',
+  expects: 'positive whole numbers separated by commas, such as `3,10,8`',
   placeholder: 'n,n,…',
   read(given) {
     const parts = given.split(',').map((part) => part.trim());

@@ -25,15 +25,16 @@ export const OPTIONS = {
     group: 'input',
     type: oneOf('error', 'replace', 'windows-1252'),
     defaultText: '`error`; `windows-1252` after an all-ASCII sample',
-    summary: 'A record with invalid bytes is bad, has them replaced by U+FFFD, or (in UTF-8) is read as windows-1252.',
+    summary:
+      'What to do with invalid bytes: report a bad record, replace them with U+FFFD, or (in UTF-8) read the record as windows-1252.',
   },
-  delimiter: { group: 'input', type: delimiter, defaultText: 'detected', summary: 'What stands between fields.' },
-  quote: { group: 'input', type: quote, defaultText: 'detected', summary: 'What encloses a field.' },
+  delimiter: { group: 'input', type: delimiter, defaultText: 'detected', summary: 'The field separator.' },
+  quote: { group: 'input', type: quote, defaultText: 'detected', summary: 'The quote character.' },
   escape: {
     group: 'input',
     type: oneOf('double', 'backslash'),
     defaultText: 'detected',
-    summary: 'With `backslash`, a backslash also makes a quote, delimiter or backslash plain text.',
+    summary: 'With `backslash`, a backslash also escapes a quote, a delimiter or a backslash.',
   },
   header: {
     group: 'input',
@@ -45,7 +46,7 @@ export const OPTIONS = {
     group: 'input',
     type: wholeNumber(1, 100),
     defaultText: 'detected, or 1 if `header` is stated',
-    summary: 'Records that are joined into the names.',
+    summary: 'How many header records are joined to make the column names.',
   },
   column: {
     group: 'input',
@@ -54,25 +55,31 @@ export const OPTIONS = {
     defaultText: "the header's",
     summary: "A name for each column, in place of the header's.",
   },
-  fieldCount: { group: 'input', type: wholeNumber(1), defaultText: 'detected', summary: 'Fields in a record.' },
-  padded: { group: 'input', type: flag, defaultText: 'detected', summary: 'Spaces before a field are not data.' },
+  fieldCount: {
+    group: 'input',
+    type: wholeNumber(1),
+    defaultText: 'detected',
+    summary: 'The number of fields in a record.',
+  },
+  padded: { group: 'input', type: flag, defaultText: 'detected', summary: 'Ignores spaces before a field.' },
   trailingDelimiter: {
     group: 'input',
     type: flag,
     defaultText: 'detected',
-    summary: 'Records end in a delimiter that opens no field.',
+    summary: 'Each record ends with a delimiter, which does not start another field.',
   },
   skipLines: {
     group: 'input',
     type: wholeNumber(0),
     defaultText: 'detected',
-    summary: 'Physical lines before the header.',
+    summary: 'The number of physical lines to skip before the header.',
   },
   skipFooter: {
     group: 'input',
     type: wholeNumber(0, 10_000),
     defaultText: '0',
-    summary: "The file's last records that are not blank. They are returned in `summary.footer`, not as rows.",
+    summary:
+      'The number of non-blank records at the end that are a footer. They are returned in `summary.footer`, not as rows.',
   },
   comment: {
     group: 'input',
@@ -110,33 +117,39 @@ export const OPTIONS = {
     group: 'input',
     type: oneOf('error', 'allow'),
     defaultText: '`error`',
-    summary: 'With `allow`, short rows get nulls and surplus values go in `extra`.',
+    summary: 'With `allow`, short rows get nulls and the extra values of long rows go in `extra`.',
   },
 
-  from: { group: 'window', type: wholeNumber(0), defaultText: '0', summary: 'Starts at this boundary.' },
+  from: {
+    group: 'window',
+    type: wholeNumber(0),
+    defaultText: '0',
+    summary: 'Starts at this offset, which must be a record boundary.',
+  },
   to: {
     group: 'window',
     type: wholeNumber(0),
     defaultText: 'the end',
-    summary: 'Takes only records that start before this offset.',
+    summary: 'Reads only records that start before this offset.',
   },
   limit: {
     group: 'window',
     type: wholeNumber(0),
     defaultText: 'none',
-    summary: 'The most rows and bad records to take.',
+    summary: 'The maximum number of rows and bad records to read.',
   },
   base: {
     group: 'window',
     type: wholeNumber(0, 2 ** 52),
     defaultText: '0',
-    summary: 'The input is the file from this boundary on. Nothing is detected.',
+    summary: 'Says that the input is the rest of a file, starting at this record boundary. Turns off detection.',
   },
   baseLine: {
     group: 'window',
     type: wholeNumber(1, 2 ** 52),
     defaultText: '1',
-    summary: 'The line at `base`. Without `base`, the line at `from`, which is then trusted and gone to at once.',
+    summary:
+      'The line number at `base`. Without `base`, the line number at `from`: the parse then skips to `from` without checking it.',
   },
 
   ...TYPE_OPTIONS,
@@ -145,20 +158,20 @@ export const OPTIONS = {
     group: 'output',
     type: oneOf('report', 'fail', 'skip'),
     defaultText: '`report` where the output can carry errors, else `fail`',
-    summary: 'A bad record is returned in its place, ends the parse, or is only counted.',
+    summary: 'What to do with a bad record: return it among the rows, stop the parse, or only count it.',
   },
   maxErrors: {
     group: 'output',
     type: wholeNumber(0),
     defaultText: 'none',
-    summary: 'One more bad record than this ends the parse.',
+    summary: 'The parse fails if there are more bad records than this.',
   },
   select: {
     group: 'output',
     type: text,
     repeatable: true,
     defaultText: 'all',
-    summary: 'A column to return; they come in this order.',
+    summary: 'A column to return. Columns come in the order given.',
   },
   format: {
     group: 'output',
@@ -172,12 +185,17 @@ export const OPTIONS = {
     defaultText: '`float64`',
     summary: 'The type of the values in `npy`.',
   },
-  shape: { group: 'output', type: oneOf('object', 'array'), defaultText: '`object`', summary: 'The form of `data`.' },
+  shape: {
+    group: 'output',
+    type: oneOf('object', 'array'),
+    defaultText: '`object`',
+    summary: 'Whether `data` is an object or an array.',
+  },
   bare: {
     group: 'output',
     type: flag,
     defaultText: '`true` for `csv`, `tsv` and `npy`, else `false`',
-    summary: 'Values alone: no positions, errors, `meta` or `summary`.',
+    summary: 'Writes only the values: no positions, errors, `meta` or `summary`.',
   },
   compress: { group: 'output', type: oneOf('gzip'), defaultText: 'none', summary: 'Compresses the output.' },
 
@@ -192,7 +210,7 @@ type ValueOf<Definition> = Definition extends { type: OptionType<infer Value> }
     : Value
   : never;
 
-/** What was stated, checked. Defaults are not filled in, since detection must know what is left to it. */
+/** The validated options. Defaults are not filled in, because detection must know which ones are unset. */
 export type Options = { -readonly [Name in OptionName]?: ValueOf<(typeof OPTIONS)[Name]> };
 
 export const OPTION_NAMES = Object.keys(OPTIONS) as OptionName[];
@@ -208,7 +226,7 @@ export function readOptions(given: Iterable<[string, unknown]>): Options {
   return options;
 }
 
-/** Checks each option by itself, for when more may follow. */
+/** Validates each option but not conflicts between them, for callers that will add more. */
 export function readEachOption(given: Iterable<[string, unknown]>): Options {
   const options: Partial<Record<OptionName, unknown>> = {};
   for (const [givenName, values] of given) {
@@ -240,7 +258,7 @@ function knownName(name: string): OptionName {
   throw new RowmarkError('unknown_option', `There is no option ${quoted(name)}.${wayOut}`, { option: name });
 }
 
-/** Refuses options that make no sense where they were given. `wayOut` says where they belong. */
+/** Refuses options that do not apply to this call. `wayOut` says where they belong. */
 export function refuseOptions(options: Options, isMisplaced: (name: OptionName) => boolean, wayOut: string): void {
   const name = (Object.keys(options) as OptionName[]).find((each) => options[each] !== undefined && isMisplaced(each));
   if (name) throw invalidOption(name, `${name} cannot be given here. ${wayOut}`);
@@ -286,6 +304,6 @@ function refuseConflicts(options: Options): void {
   refuse(
     !options.base && !options.from && (options.baseLine ?? 1) !== 1,
     'baseLine',
-    'baseLine is the line at base or at from, and there is neither. Pass one of them, or leave it out.',
+    'baseLine needs base or from. Pass one of them, or leave it out.',
   );
 }

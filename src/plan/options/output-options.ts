@@ -1,4 +1,4 @@
-// The options about types and about writing. options.ts joins them to the rest.
+// The options for types and for CSV output. options.ts merges them into `OPTIONS`.
 
 import { quoted, RowmarkError } from '../../failures/failure.js';
 import type { TableSchema } from '../table-schema/schema.js';
@@ -49,9 +49,9 @@ const dateFormat: OptionType<string> = {
   expects: '`iso`, a pattern such as `%d.%m.%Y`, or `ticks`, `unix`, `unix-ms` or `unix-us`',
   placeholder: 'format',
   read(given) {
-    const fault = given === 'iso' || EPOCH_FORMATS.has(given) ? undefined : datePatternError(given);
-    if (!fault) return given;
-    const message = `outDates cannot be ${quoted(given)}, which ${fault}. It must be ${dateFormat.expects}.`;
+    const problem = given === 'iso' || EPOCH_FORMATS.has(given) ? undefined : datePatternError(given);
+    if (!problem) return given;
+    const message = `outDates cannot be ${quoted(given)}, which ${problem}. It must be ${dateFormat.expects}.`;
     throw new RowmarkError('invalid_option', message, { option: 'outDates' });
   },
 };
@@ -83,9 +83,14 @@ export const TYPE_OPTIONS = {
     group: 'types',
     type: oneOf('string', 'infer'),
     defaultText: '`string`',
-    summary: 'Without a schema: every value is text, or the sample decides the types.',
+    summary: 'Without a schema, whether values stay text or get types inferred from the sample.',
   },
-  locale: { group: 'types', type: locale, defaultText: 'none', summary: 'How the file writes numbers and dates.' },
+  locale: {
+    group: 'types',
+    type: locale,
+    defaultText: 'none',
+    summary: 'The locale of the numbers and dates in the file.',
+  },
   dateOrder: {
     group: 'types',
     type: oneOf('dmy', 'mdy', 'ymd'),
@@ -106,22 +111,22 @@ export const WRITING_OPTIONS = {
     group: 'writing',
     type: delimiter,
     defaultText: '`,`; a tab for `tsv`',
-    summary: 'What to write between fields.',
+    summary: 'The field separator to write.',
   },
-  outQuote: { group: 'writing', type: outQuote, defaultText: '`"`', summary: 'What to enclose a field in.' },
+  outQuote: { group: 'writing', type: outQuote, defaultText: '`"`', summary: 'The quote character to write.' },
   outEscape: {
     group: 'writing',
     type: oneOf('double', 'backslash'),
     defaultText: '`double`',
-    summary: 'How to write a quote within quotes.',
+    summary: 'How to escape a quote inside a quoted field.',
   },
   outQuoting: {
     group: 'writing',
     type: oneOf('needed', 'all', 'none'),
     defaultText: '`needed`',
-    summary: 'Which values to quote. Null never is.',
+    summary: 'Which values to quote. Null is never quoted.',
   },
-  outHeader: { group: 'writing', type: flag, defaultText: '`true`', summary: 'Whether to write the names first.' },
+  outHeader: { group: 'writing', type: flag, defaultText: '`true`', summary: 'Whether to write a header.' },
   outEncoding: { group: 'writing', type: encoding, defaultText: '`utf-8`', summary: 'The encoding to write.' },
   outBom: {
     group: 'writing',
@@ -129,19 +134,19 @@ export const WRITING_OPTIONS = {
     defaultText: '`false`',
     summary: 'Begins with a byte order mark, which Excel needs to read UTF-8.',
   },
-  outLineEnd: { group: 'writing', type: oneOf('lf', 'crlf'), defaultText: '`lf`', summary: 'What ends a record.' },
+  outLineEnd: { group: 'writing', type: oneOf('lf', 'crlf'), defaultText: '`lf`', summary: 'The line end to write.' },
   outNull: { group: 'writing', type: outNull, defaultText: 'nothing', summary: 'What to write for null.' },
   outNumbers: {
     group: 'writing',
     type: numberFormat,
     defaultText: '`plain`',
-    summary: 'How to write values of the type number. Neither way has an exponent.',
+    summary: 'The format for values of the type number. An exponent is never written.',
   },
   outLocale: {
     group: 'writing',
     type: locale,
     defaultText: 'none',
-    summary: 'Whose decimal and group separators to write.',
+    summary: 'The locale for decimal and group separators.',
   },
   outDates: {
     group: 'writing',
@@ -159,6 +164,6 @@ export const WRITING_OPTIONS = {
     group: 'writing',
     type: oneOf('escape', 'keep'),
     defaultText: '`escape`',
-    summary: "Whether to put a `'` before text that a spreadsheet would run.",
+    summary: "Whether to put a `'` before text that a spreadsheet would run as a formula.",
   },
 } as const satisfies Record<string, OptionDefinition>;

@@ -19,13 +19,15 @@ export function formatError({ type, format = 'default', decimalChar, groupChar }
       `${prefix} ${problem}. Write it like "%d.%m.%Y", or use one of ${[...EPOCH_FORMATS.keys()].join(', ')}.`
     );
   }
-  return type === 'string' && STRING_FORMATS.has(format) ? undefined : `${prefix} no ${type} has. Leave it out.`;
+  return type === 'string' && STRING_FORMATS.has(format)
+    ? undefined
+    : `${prefix} does not apply to the type ${type}. Leave it out.`;
 }
 
 export function valueError(field: Field): string | undefined {
   const { enum: members = [], minimum, maximum } = field.constraints ?? {};
   if ((minimum ?? maximum) !== undefined && ['string', 'boolean'].includes(field.type)) {
-    return `has a minimum or maximum, which no ${field.type} has. Give it another type, or use minLength and maxLength.`;
+    return `has a minimum or maximum, which does not apply to the type ${field.type}. Give it another type, or use minLength and maxLength.`;
   }
   const values: [string, SchemaValue | undefined][] = Object.entries({ default: field.default, minimum, maximum });
   if (field.type !== 'string') for (const member of members) values.push(['enum member', member]);

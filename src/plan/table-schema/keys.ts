@@ -48,7 +48,7 @@ export const FIELD_KEYS: Record<string, KeyType> = {
   strict: FLAG,
 };
 
-/** On other types `unit` is a common note, such as `kg`, and changes nothing. */
+/** `unit` applies only to times and datetimes. On other types it is a description, such as `kg`, and is ignored. */
 export const TIME_FIELD_KEYS: Record<string, KeyType> = {
   ...FIELD_KEYS,
   unit: ['"us" or "ns"', (value) => value === 'us' || value === 'ns'],
@@ -64,7 +64,7 @@ export const CONSTRAINT_KEYS: Record<string, KeyType> = {
   pattern: TEXT,
 };
 
-/** Table Schema's other keys that would change the result, each with the JSON of the value under which it does not. */
+/** Unsupported keys that would change the result, each with the JSON of its one harmless value, if it has one. */
 const UNSUPPORTED = new Map(
   Object.entries({
     ...{ primaryKey: '[]', foreignKeys: '[]', uniqueKeys: '[]', fieldsMatch: '"partial"' },

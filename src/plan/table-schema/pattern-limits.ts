@@ -6,7 +6,7 @@ import { type Field, invalidSchema } from './schema.js';
 
 /** Matching is linear in the text, but each character may visit every step of the pattern. */
 const MAX_PATTERN_STEPS = 5000;
-/** Compiling holds up the thread that answers requests. */
+/** Compiling blocks the main thread. */
 const MAX_SCHEMA_STEPS = 100_000;
 
 export function refuseCostlyPatterns(fields: Field[]): void {

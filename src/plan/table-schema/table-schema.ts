@@ -46,7 +46,7 @@ function readField(given: unknown, index: number): Field {
   return field;
 }
 
-/** Names may differ in case alone, as a header's may. An alias must point to one field. */
+/** Two names may differ by case alone, as in a header. An alias must belong to one field. */
 function refuseDuplicateNames(fields: Field[]): void {
   const names = new Set<string>();
   const owners = new Map<string, Field>();

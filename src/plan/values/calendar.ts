@@ -8,7 +8,7 @@ export const DAY = 86_400n * SECOND;
 const FIRST = -719_162n * DAY;
 const PAST_LAST = 2_932_897n * DAY;
 
-/** Formats that count from a temporal, with the size of a step and that temporal, in nanoseconds. */
+/** Formats that count from an epoch: the unit (`step`) and the epoch (`zero`), both in nanoseconds. */
 export const EPOCH_FORMATS = new Map([
   ['ticks', { step: 100n, zero: FIRST }],
   ['unix', { step: SECOND, zero: 0n }],
@@ -25,7 +25,7 @@ export function modulo(value: bigint, divisor: bigint): bigint {
   return ((value % divisor) + divisor) % divisor;
 }
 
-/** Keeps the part of an instant that the type has. Gives nothing outside the calendar. */
+/** Truncates an instant to the type. Returns `undefined` outside the years 1 to 9999. */
 export function temporalOf(type: TemporalValue['type'], nanos: bigint, isUtc: boolean): TemporalValue | undefined {
   if (type === 'time') return { type, nanos: modulo(nanos, DAY), isUtc };
   if (nanos < FIRST || nanos >= PAST_LAST) return undefined;
@@ -44,21 +44,21 @@ export function readEpoch(
   return scaled % scale === 0n ? temporalOf(type, zero + scaled / scale, true) : undefined;
 }
 
-/** What is finer than a step becomes a fraction, and is not dropped. */
+/** Precision finer than the format's unit is written as a fraction, not dropped. */
 export function writeEpoch({ nanos }: TemporalValue, { step, zero }: EpochFormat): string {
   const [sign, size] = nanos < zero ? ['-', zero - nanos] : ['', nanos - zero];
   const fraction = withoutTrailingZeros(String(step + (size % step)).slice(1));
   return `${sign}${size / step}${fraction && `.${fraction}`}`;
 }
 
-/** The temporal to the second, to be read with `getUTC…`, and the nine digits of its fraction. */
-export function clockOf({ nanos }: TemporalValue): { date: Date; fraction: string } {
+/** Splits a value into a `Date` of whole seconds, to be read with `getUTC…`, and nine digits of fraction. */
+export function splitSeconds({ nanos }: TemporalValue): { date: Date; fraction: string } {
   const fraction = modulo(nanos, SECOND);
   return { date: new Date(Number((nanos - fraction) / 1_000_000n)), fraction: String(fraction).padStart(9, '0') };
 }
 
 export function writeIso(temporal: TemporalValue): string {
-  const { date, fraction } = clockOf(temporal);
+  const { date, fraction } = splitSeconds(temporal);
   const iso = date.toISOString();
   if (temporal.type === 'date') return iso.slice(0, 10);
   const digits = withoutTrailingZeros(fraction);

@@ -9,7 +9,7 @@ const NAMED_MONTHS = ['%d %b %Y', '%d-%b-%Y', '%b %d, %Y', '%b %d %Y'];
 
 const ORDERS = { dmy: ['%d', '%m', '%Y'], mdy: ['%m', '%d', '%Y'], ymd: ['%Y', '%m', '%d'] };
 
-/** The patterns that people write, the plainest first. A two-digit year is read only under a stated order. */
+/** Common patterns, simplest first. A two-digit year is accepted only if the order is given. */
 export function commonPatterns(type: TemporalValue['type'], order?: DateOrder): string[] {
   if (type === 'time') return [...TIMES, ...ISO_PATTERNS.time];
   const orders = order ? new Set(['ymd', order] as const) : (['ymd', 'dmy', 'mdy'] as const);

@@ -7,10 +7,10 @@ import { BadValue, isTemporal, type Value } from './value.js';
 
 type Check = (value: Value, text: string) => BadValue | false;
 
-/** For one value, whose every character may visit every step of the pattern. It comes to a second or two. */
+/** The limit on one value's length times the pattern's steps. Matching that much takes a second or two. */
 const MAX_MATCHING_STEPS = 2 ** 27;
 
-/** Reads a cell's text by its type, and then holds it to the constraints. */
+/** Reads a cell's text by its type, and then checks the constraints. */
 export function fieldReader(rule: FieldRule): Reader {
   const read = typeReader(rule);
   const checks = checksOf(rule);
@@ -18,8 +18,8 @@ export function fieldReader(rule: FieldRule): Reader {
     const value = read(text);
     if (value instanceof BadValue) return value;
     for (const check of checks) {
-      const misfit = check(value, text);
-      if (misfit) return misfit;
+      const badValue = check(value, text);
+      if (badValue) return badValue;
     }
     return value;
   };
@@ -29,42 +29,42 @@ function checksOf(rule: FieldRule): Check[] {
   if (!rule.constraints) return [];
   const { enum: members, minimum, maximum, minLength, maxLength, pattern } = rule.constraints;
   const checks: Check[] = [];
-  const demand = (breach: string, holds: (value: Value, text: string) => boolean): void => {
-    const misfit = new BadValue(`${breach}. Correct it, or loosen the field's constraints.`);
-    checks.push((value, text) => !holds(value, text) && misfit);
+  const addCheck = (violation: string, holds: (value: Value, text: string) => boolean): void => {
+    const badValue = new BadValue(`${violation}. Correct it, or loosen the field's constraints.`);
+    checks.push((value, text) => !holds(value, text) && badValue);
   };
-  // The schema has been checked, so each of these reads.
-  const known = schemaValueReader(rule) as (given: SchemaValue) => Value;
+  // The schema has been validated, so none of its values is a `BadValue`.
+  const readValid = schemaValueReader(rule) as (given: SchemaValue) => Value;
 
   if (members && rule.type === 'string') {
     const folded = new Set(members.map((member) => String(member).toLowerCase()));
-    demand(`is not one of ${listed(members)}`, (_, text) => folded.has(text.toLowerCase()));
+    addCheck(`is not one of ${listed(members)}`, (_, text) => folded.has(text.toLowerCase()));
   } else if (members) {
-    const keys = new Set(members.map((member) => keyOf(known(member))));
-    demand(`is not one of ${listed(members)}`, (value) => keys.has(keyOf(value)));
+    const keys = new Set(members.map((member) => keyOf(readValid(member))));
+    addCheck(`is not one of ${listed(members)}`, (value) => keys.has(keyOf(value)));
   }
   if (minimum !== undefined) {
-    const least = known(minimum);
-    demand(`is below the minimum of ${quoted(String(minimum))}`, (value) => compare(value, least) >= 0);
+    const least = readValid(minimum);
+    addCheck(`is below the minimum of ${quoted(String(minimum))}`, (value) => compare(value, least) >= 0);
   }
   if (maximum !== undefined) {
-    const most = known(maximum);
-    demand(`is above the maximum of ${quoted(String(maximum))}`, (value) => compare(value, most) <= 0);
+    const most = readValid(maximum);
+    addCheck(`is above the maximum of ${quoted(String(maximum))}`, (value) => compare(value, most) <= 0);
   }
   if (minLength !== undefined) {
-    demand(`is shorter than the minLength of ${minLength}`, (_, text) => charactersIn(text) >= minLength);
+    addCheck(`is shorter than the minLength of ${minLength}`, (_, text) => charactersIn(text) >= minLength);
   }
   if (maxLength !== undefined) {
-    demand(`is longer than the maxLength of ${maxLength}`, (_, text) => charactersIn(text) <= maxLength);
+    addCheck(`is longer than the maxLength of ${maxLength}`, (_, text) => charactersIn(text) <= maxLength);
   }
   if (pattern !== undefined) {
     const compiled = compilePattern(pattern);
     const longest = Math.floor(MAX_MATCHING_STEPS / compiled.programSize());
-    demand(
+    addCheck(
       `is over ${longest} characters, too long to be matched against so large a pattern`,
       (_, text) => text.length <= longest,
     );
-    demand(`does not match the pattern ${quoted(pattern)}`, (_, text) => compiled.matches(text));
+    addCheck(`does not match the pattern ${quoted(pattern)}`, (_, text) => compiled.matches(text));
   }
   return checks;
 }
@@ -74,7 +74,7 @@ function compare(one: Value, other: Value): number {
   return 'text' in one && 'text' in other ? compareDecimals(one.text, other.text) : Number.NaN;
 }
 
-/** The same for equal values, however they were written. */
+/** A key that is the same for equal values, however they were written. */
 function keyOf(value: Value): string | bigint | boolean {
   if (isTemporal(value)) return value.nanos;
   if (value.type === 'boolean') return value.isTrue;

@@ -1,6 +1,6 @@
 // Dates and times by strptime patterns, which is what Table Schema uses.
 
-import { clockOf, SECOND, temporalOf } from './calendar.js';
+import { SECOND, splitSeconds, temporalOf } from './calendar.js';
 import { escapeRegExp } from './decimal.js';
 import type { TemporalValue } from './value.js';
 
@@ -61,7 +61,7 @@ export function tokensOf(pattern: string): Token[] {
     ([text, flag = '', letter]): Token =>
       letter === undefined || letter === '%' ? { literal: letter ?? text } : { letter, flag },
   );
-  // `%H:%M:%SZ` is how people spell a time in UTC, so that `Z` is a zone and no mere letter.
+  // `%H:%M:%SZ` commonly means a time in UTC, so that `Z` is a zone, not a literal.
   const last = tokens.at(-1);
   const endsInZone = last && 'literal' in last && last.literal === 'Z' && /^[^zZ]*[MSf]$/.test(lettersOf(tokens));
   return endsInZone ? [...tokens.slice(0, -1), { letter: 'z', flag: 'Z' }] : tokens;
@@ -71,30 +71,30 @@ export function lettersOf(tokens: Token[]): string {
   return tokens.map((token) => ('letter' in token ? token.letter || '!' : '')).join('');
 }
 
-/** Slips in the case of a letter. Each would read or write another day or time, with no sign of it. */
-const SLIPS: [RegExp, string][] = [
+/** Common mistakes in a letter's case. Each would silently read or write the wrong day or time. */
+const CASE_MISTAKES: [RegExp, string][] = [
   [/^(?=.*[YymdjbB]).*(?<![HI])M/, 'has minutes with no hour before them (the month is MM or %m)'],
   [/^[^M]*[HI]m[^M]*$/, 'has a month in place of minutes (minutes are mm or %M)'],
   [/^[^S]*f[^S]*$/, 'has a fraction with no seconds (seconds are ss or %S)'],
   [/^[^p]*I[^p]*$/, 'has a 12-hour clock with no tt or %p (24 hours are HH or %H)'],
 ];
 
-/** What is wrong with a user's pattern, if anything. To be read, it must have all that `type` needs, and only once. */
+/** What is wrong with a pattern, if anything. With `type` it is for reading, and needs each part exactly once. */
 export function datePatternError(pattern: string, type?: TemporalValue['type']): string | undefined {
   const letters = lettersOf(tokensOf(pattern));
   if (pattern.length > 200) return 'is longer than 200 characters';
   if (!/^[YymdjHIMSfbBaApzZ]+$/.test(letters)) {
     return 'needs directives, and only these: %Y %y %m %b %B %d %j %a %A %H %I %p %M %S %f %z %Z';
   }
-  const slip = SLIPS.find(([syntax]) => syntax.test(letters));
-  if (slip || type === undefined) return slip?.[1];
+  const mistake = CASE_MISTAKES.find(([syntax]) => syntax.test(letters));
+  if (mistake || type === undefined) return mistake?.[1];
   if (new Set(letters).size < letters.length) return 'has a directive twice';
   if (letters.includes('p') && !letters.includes('I'))
     return 'has AM or PM with a 24-hour clock (12 hours are hh or %I)';
   return type === 'time' || /[Yy]/.test(letters) ? undefined : 'has no year';
 }
 
-/** Where numbers touch, as in `%Y%m%d`, only their width tells them apart. */
+/** Adjacent numbers, as in `%Y%m%d`, can only be split by their width. */
 export function hasTouchingNumbers(tokens: Token[]): boolean {
   return /[YyjfmdHIMS]{2}/.test(tokens.map((token) => ('letter' in token ? token.letter : ' ')).join(''));
 }
@@ -137,7 +137,7 @@ function assemble(type: TemporalValue['type'], parts: Partial<Record<string, str
   const isTime = hour < 24 && Number(I ?? 1) <= 12 && Number(M) < 60 && Number(S) < 60;
   if (!isDay || !isTime || zoneHours > 23 || zoneMinutes > 59) return undefined;
 
-  // A date is the one that was written, whatever its zone.
+  // A date is kept as written: its zone is ignored.
   const offset = type === 'date' ? 0 : (z.startsWith('-') ? -1 : 1) * (60 * zoneHours + zoneMinutes);
   const seconds = date.getTime() / 1000 + 60 * (60 * hour + Number(M) - offset) + Number(S);
   return temporalOf(type, BigInt(seconds) * SECOND + BigInt(f.padEnd(9, '0')), Boolean(z || Z));
@@ -146,7 +146,7 @@ function assemble(type: TemporalValue['type'], parts: Partial<Record<string, str
 export function patternWriter(pattern: string): (temporal: TemporalValue) => string {
   const tokens = tokensOf(pattern);
   return (temporal) => {
-    const { date, fraction } = clockOf(temporal);
+    const { date, fraction } = splitSeconds(temporal);
     const write = (letter: string, flag: string): string => {
       const padded = (value: number, digits = 2): string => String(value).padStart(flag === '-' ? 0 : digits, '0');
       const named = (name = ''): string => (letter === letter.toLowerCase() ? name.slice(0, 3) : name);

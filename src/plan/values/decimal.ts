@@ -26,15 +26,15 @@ export function escapeRegExp(text: string): string {
   return text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
 }
 
-/** Files and locales disagree on which space or apostrophe groups digits, so each stands for its kin. */
+/** Files and locales differ in which space or apostrophe groups digits, so every variant is accepted. */
 function groupSyntax(groupChar: string): string {
   if (/^[ \u00a0\u202f]$/.test(groupChar)) return '[ \\u00a0\\u202f]';
   return /^['’]$/.test(groupChar) ? "['’]" : escapeRegExp(groupChar);
 }
 
-/** Gives a function from a number as written to the same in JSON's syntax, or to nothing if it is none. */
+/** The reader converts a written number to JSON's syntax, or returns `undefined` if it is not a number. */
 export function decimalReader({ decimalChar, groupChar }: Separators): (text: string) => string | undefined {
-  // Groups must be whole, or `1,5` would pass for 15. India's, between commas, are of two digits but for the last.
+  // Groups must be complete, or `1,5` would be read as 15. Indian groups have two digits, except for the last.
   const group = groupChar && groupSyntax(groupChar);
   const indian = groupChar === ',' ? '[1-9]\\d?(?:,\\d\\d){1,400},\\d{3}|' : '';
   const grouped = group ? `[1-9]\\d{0,2}(?:${group}\\d{3}){1,400}|${indian}` : '';
@@ -73,7 +73,7 @@ export function withoutTrailingZeros(digits: string): string {
   return digits.slice(0, end);
 }
 
-/** Below, at or above zero as `one` is to `other`, exactly. NaN if either is. */
+/** An exact comparator: negative, zero or positive. Returns NaN if either value is NaN. */
 export function compareDecimals(one: string, other: string): number {
   const [first, second] = [toFloat(one), toFloat(other)];
   if (first !== second) return first - second;

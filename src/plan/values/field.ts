@@ -2,7 +2,7 @@ import type { DateOrder } from './common-dates.js';
 import type { Notation } from './notation.js';
 import type { FieldType } from './value.js';
 
-/** A value within a schema: as the column would write it, or in JSON's or ISO's own form. */
+/** A default, bound or enum member in a schema: in the column's own format, or in JSON's or ISO 8601's. */
 export type SchemaValue = string | number | boolean;
 
 export interface Constraints {

@@ -7,15 +7,15 @@ export interface DateNotation {
   order?: DateOrder;
 }
 
-/** In the order of their bits in a survey. */
+/** Index `i` is bit `i` in the result of `ordersThatRead`. */
 export const DATE_ORDERS: DateOrder[] = ['dmy', 'mdy', 'ymd'];
 
-/** Ends the reason of a date that only another order reads. */
+/** The end of the message for a date that is valid only in another order. */
 export const OTHER_ORDER = 'It would be one in another order. Correct it, or pass the dateOrder that the file has.';
 
 const YEAR_FIRST = /^\d{4}[-/.]/;
 
-/** Three numbers that are no part of a time. A weekday or a time may come before them. */
+/** Three numbers that are not part of a time. A weekday or a time may come before them. */
 const NUMERIC = /(?<![\d:]|\d[-+/.])(\d\d?)(?:[-/.,] ?| {1,9})(\d\d?)(?:[-/.,] ?| {1,9})(\d{1,6})(?![\d:])/;
 
 const MONTH = '(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}';
@@ -27,7 +27,7 @@ const NAMED = new RegExp(
   'i',
 );
 
-/** PostgreSQL reads six digits with the year first, whatever it is told. */
+/** PostgreSQL reads six digits with the year first, whatever its DateStyle. */
 const SIX_DIGITS = /^\d{6}(?![\d.])/;
 
 type Parts = [year: string, month: string, day: string];
@@ -37,7 +37,7 @@ function partsIn(order: DateOrder, [, first = '', second = '', third = '']: RegE
   return order === 'dmy' ? [third, second, first] : [third, first, second];
 }
 
-/** Any month may have 31 days here, so that a slip such as `31/04/22` is no evidence for another order. */
+/** Allows 31 days in any month, so that a typo such as `31/04/22` is not evidence for another order. */
 function mayBeDate([, month, day]: Parts): boolean {
   return Number(month) >= 1 && Number(month) <= 12 && Number(day) >= 1 && Number(day) <= 31 && day.length <= 2;
 }
@@ -46,7 +46,7 @@ function findNumeric(text: string): RegExpExecArray | null {
   return YEAR_FIRST.test(text) ? null : NUMERIC.exec(text);
 }
 
-/** A bit for each of `DATE_ORDERS` that reads the text, or 0 if the order makes no difference. */
+/** A bitmask of the `DATE_ORDERS` in which the text is valid, or 0 if the order makes no difference. */
 export function ordersThatRead(text: string): number {
   const found = findNumeric(text);
   if (!found || isSameEitherWay(found)) return 0;
@@ -83,9 +83,9 @@ function withFullYear(text: string, order: DateOrder): string {
 }
 
 export function dateRewriter({ order }: DateNotation): (text: string) => string | BadValue {
-  const opening = `is not a real date${order ? ` in the order ${order}` : ''}.`;
-  const unreal = new BadValue(`${opening} Correct it, or pass it as nullValue if it stands for no value.`);
-  const reordered = new BadValue(`${opening} ${OTHER_ORDER}`);
+  const prefix = `is not a real date${order ? ` in the order ${order}` : ''}.`;
+  const invalid = new BadValue(`${prefix} Correct it, or pass it as nullValue if it stands for no value.`);
+  const wrongOrder = new BadValue(`${prefix} ${OTHER_ORDER}`);
   const unseparated = new BadValue('has no separators. Pass a schema that gives the field a format, such as "%d%m%y".');
 
   return (written) => {
@@ -100,7 +100,7 @@ export function dateRewriter({ order }: DateNotation): (text: string) => string 
     if (!order && orders !== 0) return NEEDS_NOTATION;
     const parts = partsIn(!order || isSameEitherWay(found) ? 'dmy' : order, found);
     const date = isoDate(parts, text);
-    if (!date) return orders !== 0 && !mayBeDate(parts) ? reordered : unreal;
+    if (!date) return orders !== 0 && !mayBeDate(parts) ? wrongOrder : invalid;
     // PostgreSQL takes a weekday or a time only after a date of this form.
     return `${date}${text.slice(found.index + found[0].length)} ${text.slice(0, found.index)}`.trimEnd();
   };

@@ -10,10 +10,10 @@ export interface NumberNotation {
   moneyPoint?: string;
 }
 
-/** In the order of their bits in a survey. */
+/** Index `i` is bit `i` in the result of `decimalCharsThatRead`. */
 export const DECIMAL_CHARS = ['.', ','];
 
-/** Ends the reason of a number that only the other decimal separator reads. */
+/** The end of the message for a number that is valid only with the other decimal separator. */
 export const OTHER_SEPARATOR =
   'It would be one with other separators. Correct it, or pass the locale that the file has.';
 
@@ -24,11 +24,11 @@ const MONEY = /^([^\d.,]*)([\d.,](?:.*\d)?)(\D*)$/s;
 
 type Read = (text: string) => string | undefined;
 
-/** Spaces and apostrophes can only be groups, so they are read under any locale. */
+/** Spaces and apostrophes can only be group separators, so they are accepted in any locale. */
 function readerOf(decimalChar: string, groupChar?: string): Read {
   const ungrouped = decimalReader({ decimalChar });
   const grouped = [groupChar ?? [], ' ', "'"].flat().map((each) => decimalReader({ decimalChar, groupChar: each }));
-  // No one groups the digits before an exponent.
+  // A number with an exponent is never grouped.
   return (text) => ungrouped(text) ?? (/e/i.test(text) ? undefined : grouped.map((read) => read(text)).find(Boolean));
 }
 
@@ -39,7 +39,7 @@ function split(text: string, { moneyPoint }: NumberNotation): [before: string, a
   return [before, amount, after];
 }
 
-/** A bit for each of `DECIMAL_CHARS` that reads the text, or 0 if it has neither. */
+/** A bitmask of the `DECIMAL_CHARS` with which the text is valid, or 0 if it contains neither. */
 export function decimalCharsThatRead(text: string, notation: NumberNotation): number {
   const [, amount] = split(text, notation);
   if (!/[.,]/.test(amount)) return 0;
@@ -48,22 +48,23 @@ export function decimalCharsThatRead(text: string, notation: NumberNotation): nu
 
 export function numberRewriter(notation: NumberNotation): (text: string) => string | BadValue {
   const { decimalChar = '.', moneyPoint = '.' } = notation;
-  const isOpen = notation.decimalChar === undefined;
-  const read = readerOf(decimalChar, isOpen ? ',' : notation.groupChar);
-  const opening = `is not a number with a decimal ${decimalChar === ',' ? 'comma' : 'point'}.`;
-  const other = new BadValue(`${opening} ${OTHER_SEPARATOR}`);
+  const isUndecided = notation.decimalChar === undefined;
+  const read = readerOf(decimalChar, isUndecided ? ',' : notation.groupChar);
+  const prefix = `is not a number with a decimal ${decimalChar === ',' ? 'comma' : 'point'}.`;
+  const other = new BadValue(`${prefix} ${OTHER_SEPARATOR}`);
   const none = new BadValue('is not a number. Correct it, or pass it as nullValue if it stands for no value.');
-  const twoWays = new BadValue('reads two ways. Pass the locale that the file was written in, such as en or de.');
+  const ambiguous = new BadValue('is ambiguous. Pass the locale that the file was written in, such as en or de.');
 
   return (text) => {
     const readings = decimalCharsThatRead(text, notation);
-    if (isOpen && readings & COMMA_BIT) return NEEDS_NOTATION;
+    if (isUndecided && readings & COMMA_BIT) return NEEDS_NOTATION;
     const [before, amount, after] = split(text, notation);
-    const mayPass = !amount.includes(',') && (!amount.includes('.') || (decimalChar === '.' && moneyPoint === '.'));
-    if (mayPass && !/[\s'’−]/.test(amount)) return text;
+    const mayPassThrough =
+      !amount.includes(',') && (!amount.includes('.') || (decimalChar === '.' && moneyPoint === '.'));
+    if (mayPassThrough && !/[\s'’−]/.test(amount)) return text;
     const number = read(amount);
     if (number !== undefined) return before + number.replace('.', moneyPoint) + after;
-    if (mayPass) return text;
-    return readings === 0 ? none : readings > COMMA_BIT ? twoWays : other;
+    if (mayPassThrough) return text;
+    return readings === 0 ? none : readings > COMMA_BIT ? ambiguous : other;
   };
 }

@@ -1,11 +1,11 @@
-// For cells that a database will read. Only the part that depends on who wrote the file is rewritten: the order of a
-// date, or the separators of a number. All else stays as written, so forms that only the database knows still reach it.
+// Normalizes cells for a load. Only the locale-dependent part is rewritten: the order of a date, or the separators
+// of a number. The rest is passed through, so forms that only the database understands still reach it.
 
 import { type DateNotation, dateRewriter, ordersThatRead } from './notation-dates.js';
 import { decimalCharsThatRead, type NumberNotation, numberRewriter } from './notation-numbers.js';
 import type { BadValue } from './value.js';
 
-/** In a survey, a cell comes out as a digit with a bit for each reading that fits it, or as null if none matters. */
+/** With `collectsEvidence`, a cell becomes a digit, the bitmask of its valid readings, or null if it is no evidence. */
 export type Notation = (DateNotation | NumberNotation) & { collectsEvidence?: boolean };
 
 /** Gives null for a cell with no value. */

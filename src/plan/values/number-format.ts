@@ -24,7 +24,7 @@ export function numberWriter(format: string, separators: Required<Separators>): 
   };
 }
 
-/** Halves go away from zero, as in a spreadsheet. */
+/** Rounds half away from zero, as a spreadsheet does. */
 function round({ sign, whole, fraction }: Digits, places: number): Digits {
   const kept = fraction.slice(0, places);
   if ((fraction[places] ?? '0') < '5') return { sign, whole, fraction: kept };

@@ -2,7 +2,7 @@
 
 import { createRequire } from 'node:module';
 
-/** Throws for a pattern that RE2 refuses. It is loaded only now, so that other commands start sooner. */
+/** Throws for a pattern that RE2 refuses. RE2 is loaded lazily, to keep startup fast. */
 export function compilePattern(pattern: string): { matches(text: string): boolean; programSize(): number } {
   const { RE2JS }: typeof import('re2js') = createRequire(import.meta.url)('re2js');
   return RE2JS.compile(pattern);
@@ -17,7 +17,7 @@ const PART = new RegExp(
   'gs',
 );
 
-/** About how many steps a pattern has with its repeats written out. Compiling a huge one to find out takes seconds. */
+/** Estimates a pattern's steps with its repeats expanded. Compiling a huge one to find out takes seconds. */
 export function estimateSteps(pattern: string): number {
   const groupStarts: number[] = [];
   let [steps, repeatable] = [0, 0];
@@ -31,13 +31,13 @@ export function estimateSteps(pattern: string): number {
   return steps;
 }
 
-/** A Unicode class such as `\p{L}`, or so many characters of a range whose case is folded, compile as slowly as steps. */
+/** The compile cost, in steps, of a Unicode class such as `\p{L}` and of a case-insensitive range. */
 const STEPS_PER_CLASS = 100;
 const FOLDED_CHARACTERS_PER_STEP = 16;
 /** No character past this has a case. */
 const LAST_FOLDED = 0x1e943;
 
-/** What a pattern's classes cost to compile, in steps. It errs upwards: every range is counted from zero. */
+/** The compile cost of a pattern's classes, in steps. It overestimates: every range is counted from zero. */
 export function estimateClassSteps(pattern: string): number {
   const ignoresCase = /\(\?[msU]*i/.test(pattern);
   const rangeEnds = ignoresCase ? pattern.matchAll(/-(?:\\x\{([\da-fA-F]+)\}|(\P{ASCII}))/gu) : [];

@@ -1,5 +1,5 @@
-// A cell once it is typed. This folder is the exact and complete reading of every type. The kernel converts the common
-// forms by itself, and hands over every cell that it cannot vouch for.
+// A typed cell. This folder is the exact and complete reader for every type. The kernel has fast paths for the
+// common forms, and passes every other cell to this code.
 
 /** `text` has every digit, in JSON's syntax, or is `NaN`, `INF` or `-INF`. */
 export interface Numeric {
@@ -7,7 +7,7 @@ export interface Numeric {
   text: string;
 }
 
-/** `nanos` counts from 1970, or for a time from midnight. Without `isUtc` it is on a clock of no known zone. */
+/** `nanos` counts from 1970, or for a time from midnight. Without `isUtc` it is a local time in an unknown zone. */
 export interface TemporalValue {
   type: 'date' | 'time' | 'datetime';
   nanos: bigint;
@@ -18,7 +18,7 @@ export type Value = { type: 'string'; text: string } | { type: 'boolean'; isTrue
 
 export type FieldType = Value['type'];
 
-/** Why a text is no value of its column. It is returned, not thrown, as a file may have millions. */
+/** Why a cell does not fit its column. It is returned, not thrown, because a file may have millions. */
 export class BadValue {
   /** Follows the quoted text: `is not a number. If …`. */
   readonly reason: string;
@@ -32,5 +32,5 @@ export function isTemporal(value: Value): value is TemporalValue {
   return 'nanos' in value;
 }
 
-/** A cell that cannot be read until its column's notation has been worked out from the rest of the file. */
+/** A cell that cannot be read until its column's notation is inferred from the rest of the file. */
 export const NEEDS_NOTATION = new BadValue('needs a locale or a dateOrder.');
