@@ -1,4 +1,4 @@
-// Takes one of a job's loads as far as it can go now. The target knows where a load stands, so this can be killed at
+// Runs one of a job's loads. The target holds the load's progress, so this is idempotent: it can be killed at
 // any moment, or run twice at once.
 
 import type { ByteSource } from '../engine/input/source.js';
@@ -14,7 +14,7 @@ import { getJob, type JobContext, type Log } from './context.js';
 import { fileOf, notReady } from './job.js';
 import { planRows } from './reading.js';
 
-/** After this the task makes room for others, and the sweep brings it back. */
+/** After retrying this long, the task gives up its queue slot. The periodic sweep queues it again. */
 const RETRY_SECONDS = 10;
 
 export interface LoadRequest {
@@ -41,7 +41,7 @@ export async function advanceLoad(context: LoadContext, id: string, stopping: Ab
   if (!load || (load.outcome && load.jobId)) return;
   const url = targets.get(load.target);
   if (!url) {
-    // Another replica may have it, or this one after its next start.
+    // Another replica may have the target configured, or this one after a restart.
     const message = `The target ${quoted(load.target)} is no longer configured. Set its variable again.`;
     return loads.update(id, { failure: { code: 'target_unavailable', message } });
   }
@@ -65,14 +65,14 @@ export async function advanceLoad(context: LoadContext, id: string, stopping: Ab
     changes.announce(id);
     if (change.failure)
       report(change.outcome ? 'a load failed' : 'a load cannot go on, and will be tried again', change.failure);
-    // A stage takes room. A load in another mode keeps its place in the target, so that it can be resumed.
+    // Drop the staging table to free its space. Other modes keep their progress, so that they can be resumed.
     if (change.outcome === 'failed' && load.request.order.mode === 'replace') await cleanUp('keep');
   }
   // The job may also have been deleted just now. Its rejected records are its data, so they go with it.
   if ((await loads.find(id))?.jobId === null && (await cleanUp('remove'))) await loads.delete(id);
 }
 
-/** Gives what has become of the load. A fault of the service's own is thrown, and leaves it running. */
+/** Returns the change to store. An internal error is thrown, and the load stays `running`. */
 async function run(
   context: LoadContext,
   { id, request }: JobLoad,
@@ -85,7 +85,7 @@ async function run(
   stopping.addEventListener('abort', end);
   if (stopping.aborted) end();
   let latest: LoadChange = {};
-  const watching = watch(context, id, jobId, () => latest, ending.signal).then(end, end);
+  const saving = saveProgress(context, id, jobId, () => latest, ending.signal).then(end, end);
   try {
     const job = await getJob(context, jobId);
     if (job.outcome !== 'ready') throw notReady(job, '');
@@ -119,12 +119,12 @@ async function run(
   } finally {
     stopping.removeEventListener('abort', end);
     end();
-    await watching;
+    await saving;
   }
 }
 
-/** Copies a load's progress to the store, beside the load so as not to slow it. Returns when it should stop. */
-async function watch(
+/** Saves progress to the store in the background. Returns when the load has ended or its job is deleted. */
+async function saveProgress(
   { loads, changes }: LoadContext,
   id: string,
   jobId: string,

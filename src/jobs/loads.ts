@@ -17,7 +17,7 @@ export interface LoadDescription extends LoadReport, Pick<LoadSpec, 'table' | 'm
   state: 'running' | 'done' | 'failed';
   target: string;
   createdAt: string;
-  /** Why a running load cannot go on just now. */
+  /** Why a running load is waiting to retry. */
   waiting?: JobFailure;
   failure?: JobFailure;
 }
@@ -32,7 +32,7 @@ export class Loads {
     this.#queue = queue;
   }
 
-  /** Refuses what can be known without the target. Once it resolves, the load goes on by itself. */
+  /** Validates all that needs no connection to the target, and queues the load to run in the background. */
   async create(jobId: string, target: string, request: LoadRequest, idempotencyKey?: string): Promise<JobLoad> {
     const { loads, targets } = this.#context;
     const job = await getJob(this.#context, jobId);
@@ -54,13 +54,14 @@ export class Loads {
     return load;
   }
 
-  /** Lets a failed load go on from its last commit. One that is running or done stays as it is. */
+  /** Resumes a failed load from its last commit. Does nothing to one that is running or done. */
   async resume(jobId: string, id: string, maxErrors?: number): Promise<JobLoad> {
     const load = await this.get(jobId, id);
     if (load.outcome !== 'failed') return load;
     const { order, options } = load.request;
     if (order.mode === 'replace') {
-      const message = 'A replace that has failed has left its table as it was, and keeps no rows. Begin a new load.';
+      const message =
+        'A failed replace cannot be resumed: its staged rows are gone, and its table is unchanged. Begin a new load.';
       throw new RowmarkError('target_refused', message);
     }
     await this.#context.loads.reopen(id, { order, options: { ...options, maxErrors: maxErrors ?? options.maxErrors } });
@@ -68,7 +69,7 @@ export class Loads {
     return this.get(jobId, id);
   }
 
-  /** The load is stored, so a failure now would only make its client send it twice. */
+  /** Never fails: the load is already stored, and an error would make the client create it twice. */
   #start(jobId: string, id: string): Promise<void> {
     const { log } = this.#context;
     return this.wake(jobId).catch(() => log.error({ id }, 'a load could not be queued, and waits for the sweep'));
@@ -86,7 +87,7 @@ export class Loads {
     return this.#context.loads.ofJob((await getJob(this.#context, jobId)).id);
   }
 
-  /** The load once it is done or has failed, or as it stands when `signal` aborts. */
+  /** The load once it is done or has failed, or in its current state when `signal` aborts. */
   async waitFor(jobId: string, id: string, signal: AbortSignal): Promise<JobLoad> {
     for await (const _ of this.#context.changes.follow(id, signal)) {
       const load = await this.get(jobId, id);
@@ -107,7 +108,7 @@ export class Loads {
     yield* readRejects(url, id, from, limit);
   }
 
-  /** Queues the loads that can go on: one job's, or all. */
+  /** Queues the loads that are ready to run: one job's, or all. */
   async wake(jobId?: string): Promise<void> {
     for (const id of await this.#context.loads.dueIds(jobId)) await this.#queue.add('load', id);
   }
@@ -121,7 +122,7 @@ export function describeLoad({ id, outcome, target, request, failure, createdAt,
   const { rows, rejected, bytes } = load;
   const { table, mode } = request.order;
   const state = outcome ?? 'running';
-  const trouble = outcome ? { failure } : { waiting: failure };
+  const failureFields = outcome ? { failure } : { waiting: failure };
   return {
     id,
     state,
@@ -133,7 +134,7 @@ export function describeLoad({ id, outcome, target, request, failure, createdAt,
     table,
     mode,
     createdAt: new Date(createdAt).toISOString(),
-    ...trouble,
+    ...failureFields,
   };
 }
 

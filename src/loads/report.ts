@@ -1,11 +1,12 @@
-// What a load tells its user beside its counts. All of it is about the whole load, however often that was resumed.
+// A load's report. It covers the whole load, however often that was resumed.
 
 import { type RowCounts, recordWarnings } from '../engine/pipeline/row-counts.js';
 import { passHead } from '../engine/pipeline/window.js';
 import type { Warning } from '../plan/layout.js';
 import { resolveOutput } from '../plan/output.js';
-import type { Standing } from './bookkeeping/bookkeeping.js';
-import type { Load, LoadInput } from './load.js';
+import { type LoadInput, parseFrom } from './input.js';
+import type { Load } from './load.js';
+import type { LoadProgress, ParseSummary } from './progress.js';
 import type { LoadCounts } from './spec.js';
 
 export interface LoadReport extends LoadCounts {
@@ -16,14 +17,10 @@ export interface LoadReport extends LoadCounts {
   warnings: Warning[];
 }
 
-/** What the parse of a whole file found beside rows and bad records. */
-export interface Parsed {
-  skipped: number;
-  warnings: Warning[];
-  footerStart?: number;
-}
-
-export function reportOf({ input, spec, warnings }: Load, { rows, rejected, bytes, details }: Standing): LoadReport {
+export function reportOf(
+  { input, spec, warnings }: Load,
+  { rows, rejected, bytes, details }: LoadProgress,
+): LoadReport {
   const { parsed, skippedByTriggers: count } = details;
   const message =
     'A BEFORE trigger skipped some rows, so PostgreSQL stored fewer than it was sent. If the trigger does not put them elsewhere, they are not in the database.';
@@ -45,8 +42,8 @@ function forUpsert(warning: Warning): Warning {
   return { ...warning, message: `${warning.message} Rows that the table has already keep their values.` };
 }
 
-/** `tally` is that of one parse of all the data. A load that read its file in several has none, and counts again. */
-export async function parsedOf(input: LoadInput, rowCounts?: RowCounts): Promise<Parsed> {
+/** Pass `rowCounts` if one parse covered the whole file. Without them, the file is parsed again to count. */
+export async function summarizeParse(input: LoadInput, rowCounts?: RowCounts): Promise<ParseSummary> {
   const { layout } = input.plan;
   const whole = rowCounts ?? (await parseUpTo(input, Infinity));
   const head = passHead(layout, { from: 0, to: Infinity, limit: Infinity }, 0);
@@ -60,15 +57,13 @@ export async function parsedOf(input: LoadInput, rowCounts?: RowCounts): Promise
 
 /** Parses the first `limit` rows and bad records. `take` gets the rows as CSV with positions. */
 export async function parseUpTo(input: LoadInput, limit: number, take?: (piece: Buffer) => void): Promise<RowCounts> {
-  const { engine, plan, limits, size } = input;
+  const { plan } = input;
   const start = plan.layout.dataStart;
   const output = take
     ? resolveOutput({ format: 'csv', bare: false, onError: 'skip', outFormulas: 'keep' })
     : resolveOutput({ format: 'report', bare: false, onError: 'skip' });
-  const parse = await engine.resume(
-    { source: input.read(start.offset, size), start, endsFile: true, limits },
-    { ...plan, keepsSurplus: true, window: { from: start.offset, to: Infinity, limit }, output },
-  );
+  const window = { from: start.offset, to: Infinity, limit };
+  const parse = await parseFrom(input, start, { ...plan, keepsSurplus: true, window, output });
   try {
     for await (const piece of parse.pieces()) take?.(piece);
     return parse.rowCounts;

@@ -12,7 +12,7 @@ export interface LoadSpec {
   mode: Mode;
   /** Empty unless the mode is `upsert`. */
   key: string[];
-  /** For `replace`. These are absent unless true, so that an order equals one that was stored without them. */
+  /** For `replace`. These are absent unless true, so that a spec equals one that was stored without them. */
   allowEmpty?: boolean;
   allowMostlyRejected?: boolean;
 }

@@ -23,10 +23,10 @@ export function urlOf(targets: Targets, name: string): string {
   const url = targets.get(name);
   if (url) return url;
   const names = [...targets.keys()];
-  const wayOut =
+  const advice =
     names.length === 0
       ? ` Set ${PREFIX}<NAME> to a PostgreSQL URL where Rowmark runs, and pass that name in lower case.`
       : didYouMean(name, names) || ` The targets are ${listed(names)}.`;
   const given = /^[\w-]*$/.test(name) ? quoted(name) : 'of that name';
-  throw invalidSpec('target', `There is no target ${given}.${wayOut}`);
+  throw invalidSpec('target', `There is no target ${given}.${advice}`);
 }

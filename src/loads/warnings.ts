@@ -1,6 +1,6 @@
 import type { Warning } from '../plan/layout.js';
 
-/** A load's own warnings, beside those of its parse. A step may run again after a fault, so each is kept once. */
+/** A load's own warnings, beside those of its parse. A step may run again on a retry, so they are deduplicated. */
 export class LoadWarnings {
   readonly #byText = new Map<string, Warning>();
 

@@ -47,7 +47,7 @@ const MIGRATION = `
 
 const LOCK_NOT_AVAILABLE = '55P03';
 
-/** Gives nothing if the tables are not there. */
+/** Returns `undefined` if the tables do not exist. */
 export async function readFormat(connection: Connection): Promise<Format | undefined> {
   const listing = `select from pg_tables where schemaname = '${SCHEMA}' and tablename = 'format'`;
   if ((await connection.query(listing)).length === 0) return undefined;
@@ -57,7 +57,7 @@ export async function readFormat(connection: Connection): Promise<Format | undef
   throw new RowmarkError('target_refused', message);
 }
 
-/** Makes or migrates the tables, within a transaction that one worker is in at a time. */
+/** Creates or migrates the tables. The caller must hold the advisory lock. */
 export async function prepareFormat(connection: Connection): Promise<Format> {
   const format = await readFormat(connection);
   if (format) return format === 1 ? migrate(connection) : format;
@@ -66,7 +66,7 @@ export async function prepareFormat(connection: Connection): Promise<Format> {
 }
 
 async function create(connection: Connection): Promise<void> {
-  // `if not exists` would ask for the right to create schemas, which the owner of this one need not have.
+  // `if not exists` needs the privilege to create schemas, which this schema's owner may lack.
   if ((await connection.query(`select from pg_namespace where nspname = '${SCHEMA}'`)).length === 0) {
     await connection.query(`create schema ${SCHEMA}`).catch((error: RowmarkError) => {
       if (error.details.sqlState !== '42501') throw error;
@@ -77,7 +77,7 @@ async function create(connection: Connection): Promise<void> {
   await connection.query(TABLES);
 }
 
-/** Only their owner may alter the tables, and not while `pg_dump` or a load has them. Format 1 serves until then. */
+/** Needs the tables' owner, and no lock on them by `pg_dump` or a load. Until then, format 1 stays in use. */
 async function migrate(connection: Connection): Promise<Format> {
   if ((await connection.query(MAY_MIGRATE)).length === 0) return 1;
   try {

@@ -1,4 +1,4 @@
-// How a command knows a file again, or the start of one. Stored fingerprints rest on this hash, so it never changes.
+// The hash by which the command recognises a file or its prefix. Stored fingerprints use it, so it must not change.
 //
 // It is the SHA-256 of the first block and then of each further block's length and CRC. That catches any change but a
 // crafted one, ten times as fast as hashing every byte.
@@ -12,14 +12,14 @@ export const BLOCK_BYTES = MiB;
 export class ContentHash {
   readonly #read: (start: number, end: number) => Promise<Buffer>;
   readonly #blockCrcs: number[] = [];
-  /** A load asks for ever longer prefixes, so each goes on from the last. `crc` is that of an unfinished block. */
+  /** Prefixes only grow during a load, so hashing resumes from here. `crc` is that of a partial block. */
   #cursor = { offset: 0, hash: createHash('sha256'), crc: 0 };
 
   constructor(read: (start: number, end: number) => Promise<Buffer>) {
     this.#read = read;
   }
 
-  /** Takes each of the file's blocks in turn, so that whole ones need not be read again. */
+  /** Call with each block in order. Its CRC is cached, so that whole blocks are not read again. */
   add(block: Buffer): void {
     this.#blockCrcs.push(crc32(block));
   }

@@ -1,33 +1,11 @@
-// The command has no store of its own. It finds the loads of its earlier runs in the target, by these hashes.
+// The command keeps no state. It finds the loads of its earlier runs in the target, by these hashes.
 
 import { hash } from 'node:crypto';
 import { resolve } from 'node:path';
-import type { Dialect, Position } from '../../plan/layout.js';
 import type { Plan } from '../../plan/plan.js';
-import type { FileIdentity } from '../bookkeeping/bookkeeping.js';
+import type { CommandFile, DetectedLayout, FileIdentity, Prefix } from '../file-identity.js';
 import type { LoadSpec } from '../spec.js';
 import type { LocalFile } from './local-file.js';
-
-/** What detection made of a file. */
-export interface Detected extends Pick<Plan, 'columns'> {
-  dialect: Dialect;
-  dataStart: Position;
-}
-
-/** A load has taken nothing from `offset` on. `fingerprint` is that of the bytes before it. */
-export interface Prefix {
-  offset: number;
-  fingerprint: string;
-  /** The hash of those bytes alone, without the options. Format 1 did not store it. */
-  content?: string;
-}
-
-export interface CommandFile extends FileIdentity {
-  restarts: boolean;
-  prefixAt(offset: number): Promise<Prefix>;
-  /** What detection would make of the file if it ended at `size`. */
-  detectedUpTo(size: number): Promise<Detected>;
-}
 
 const hashOf = (value: unknown): string => hash('sha256', JSON.stringify(value));
 
@@ -36,7 +14,7 @@ export async function identify(
   { key }: LoadSpec,
   restarts: boolean,
 ): Promise<CommandFile> {
-  // Not `maxErrors`, so that a load that it has stopped goes on under a higher one.
+  // Without `maxErrors`, so that a load that hit the limit can resume with a higher one.
   const stated = { ...options, maxErrors: undefined };
   const prefixAt = async (offset: number): Promise<Prefix> => {
     const bytes = await content.upTo(offset);
@@ -47,7 +25,7 @@ export async function identify(
   return {
     file: path === '-' ? fingerprint : hashOf(resolve(path)),
     fingerprint,
-    reading: readingOf(detected),
+    layoutHash: layoutHashOf(detected),
     detected,
     restarts,
     prefixAt,
@@ -55,7 +33,7 @@ export async function identify(
   };
 }
 
-export function readingOf({ dialect, dataStart, columns }: Detected): string {
+export function layoutHashOf({ dialect, dataStart, columns }: DetectedLayout): string {
   return hashOf([dialect, dataStart, columns]);
 }
 
@@ -64,6 +42,6 @@ export function isPiped({ file, fingerprint }: Partial<FileIdentity>): boolean {
   return file === fingerprint;
 }
 
-function detectedIn({ layout: { dialect, dataStart }, columns }: Plan): Detected {
+function detectedIn({ layout: { dialect, dataStart }, columns }: Plan): DetectedLayout {
   return { dialect, dataStart, columns };
 }

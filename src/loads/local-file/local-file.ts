@@ -1,4 +1,4 @@
-// A file on this machine, as the loader needs it: readable from any offset, and known again by its content.
+// A file on this machine, as the loader needs it: readable from any offset, and identified by a hash of its content.
 
 import { type FileHandle, open, stat } from 'node:fs/promises';
 import { openTemporaryFile } from '../../base/temporary-file.js';
@@ -10,7 +10,7 @@ import { type ByteSource, readFully } from '../../engine/input/source.js';
 import { RowmarkError } from '../../failures/failure.js';
 import type { Options } from '../../plan/options/options.js';
 import { type Plan, resolvePlan } from '../../plan/plan.js';
-import type { LoadInput } from '../load.js';
+import type { LoadInput } from '../input.js';
 import { BLOCK_BYTES, ContentHash } from './content-hash.js';
 
 export interface LocalFile {
@@ -24,7 +24,7 @@ export interface LocalFile {
 
 /**
  * Reads `source`, the file at `path`, once for its hash. A pipe or gzip cannot be read from an offset, so its bytes
- * are kept in a temporary file meanwhile.
+ * are spooled to a temporary file.
  */
 export async function withLocalFile<Result>(
   engine: Engine,
@@ -41,7 +41,7 @@ export async function withLocalFile<Result>(
       await readFully(read(start, end), bytes);
       return bytes;
     });
-    const size = await readThrough(unpacked, content, inPlace ? undefined : file);
+    const size = await hashAndSpool(unpacked, content, inPlace ? undefined : file);
 
     const check = async (): Promise<void> => {
       if (!before) return;
@@ -60,17 +60,17 @@ export async function withLocalFile<Result>(
   }
 }
 
-/** Gives the file's size. */
-async function readThrough(source: ByteSource, content: ContentHash, copy?: FileHandle): Promise<number> {
-  // One is hashed while the other is filled.
+/** Hashes the whole source, writes it to `copy` if there is one, and returns its size. */
+async function hashAndSpool(source: ByteSource, content: ContentHash, copy?: FileHandle): Promise<number> {
+  // Double buffering: one block is hashed while the next is read.
   let [block, next] = [Buffer.allocUnsafe(BLOCK_BYTES), Buffer.allocUnsafe(BLOCK_BYTES)];
   let size = 0;
   for (let count = await readFully(source, block); count > 0; [block, next] = [next, block]) {
     const bytes = block.subarray(0, count);
-    const reading = Promise.all([readFully(source, next), copy && writeFully(copy, bytes, size)]);
+    const nextRead = Promise.all([readFully(source, next), copy && writeFully(copy, bytes, size)]);
     content.add(bytes);
     size += count;
-    [count] = await reading;
+    [count] = await nextRead;
   }
   return size;
 }
@@ -84,7 +84,7 @@ async function openInPlace(path: string): Promise<FileHandle | undefined> {
   return undefined;
 }
 
-/** `check` follows each read, so that no byte is passed on but those that were hashed. */
+/** `check` runs after each read, so that bytes that changed after hashing are never loaded. */
 function rangeOf(file: FileHandle, start: number, end: number, check: () => Promise<void>): ByteSource {
   let position = start;
   return {

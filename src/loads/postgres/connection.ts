@@ -5,24 +5,24 @@ import pg from 'pg';
 import { from as copyFrom } from 'pg-copy-streams';
 import { RowmarkError } from '../../failures/failure.js';
 import { driverConfigOf, newSocketFor } from '../../storage/sql/postgres/tls.js';
-import { explainFault } from './errors.js';
-import { STALL_SECONDS, StallGuard } from './frozen-loader-guard.js';
-import { type Aside, LOOK_EVERY_MS, OWN_SESSION, watchForSilence } from './statement-watchdog.js';
+import { toRowmarkError } from './errors.js';
+import { FrozenLoaderGuard, STALL_SECONDS } from './frozen-loader-guard.js';
+import { OWN_SESSION, watchStatement } from './statement-watchdog.js';
 
-const CONNECT_MS = 10_000;
+const CONNECT_TIMEOUT_MS = 10_000;
 const KEEP_ALIVE_SECONDS = 20;
 
 const SESSION = [
   // A conditional update that loses a race must find no row. At a stricter level it would fail.
   `default_transaction_isolation = 'read committed'`,
-  // A worker that has frozen, or whose machine is gone, must not keep its load locked.
+  // A loader that has frozen, or whose machine is gone, must not keep its load locked.
   `idle_in_transaction_session_timeout = '${STALL_SECONDS}s'`,
   `tcp_keepalives_idle = ${KEEP_ALIVE_SECONDS}`,
   'tcp_keepalives_interval = 5',
   'tcp_keepalives_count = 4',
 ];
 
-/** Where a database does not wait for the disk, the end of a load still must. A stricter setting is left alone. */
+/** A load's last commit must fsync, even where `synchronous_commit` is off. A stricter setting is kept. */
 const DURABLE = `select set_config('synchronous_commit', 'on', false) where current_setting('synchronous_commit') = 'off'`;
 
 /**
@@ -41,9 +41,9 @@ const SET_UP = [NO_TIMEOUTS, ...SESSION.map((setting) => `set ${setting}`), DURA
 /** One session in a target. Whatever it throws is a `RowmarkError` that holds no password. */
 export class Connection {
   readonly #client: pg.Client;
-  /** Begins to watch a statement, and gives a way to stop. */
+  /** Starts the watchdog for a statement, and returns a function that stops it. */
   #watch: (() => () => void) | undefined;
-  #guard: StallGuard | undefined;
+  #guard: FrozenLoaderGuard | undefined;
 
   /** Connects for as long as `work` takes. If `signal` aborts, even a statement that hangs fails at once. */
   static use<Result>(
@@ -53,21 +53,20 @@ export class Connection {
     stallSeconds = STALL_SECONDS,
   ): Promise<Result> {
     return Connection.#open(url, signal, async (connection, socket) => {
-      const giveUp = (): void => void socket.destroy(new Error('the connection has gone silent'));
-      const timer = setTimeout(giveUp, CONNECT_MS);
+      const giveUp = (): void => void socket.destroy(new Error('the connection has stopped responding'));
+      const timer = setTimeout(giveUp, CONNECT_TIMEOUT_MS);
       const session = await connection
         .query(SET_UP)
         .then(() => connection.#sessionName())
         .finally(() => clearTimeout(timer));
       if (!session) return work(connection);
 
-      const beside = (until: AbortSignal, task: (other: Connection) => Promise<void>): Promise<void> =>
+      const onSecondConnection = (until: AbortSignal, task: (other: Connection) => Promise<void>): Promise<void> =>
         Connection.#open(url, until, (other) =>
           other.query(`${NO_TIMEOUTS}; ${AS_LOGIN_ROLE}`).then(() => task(other)),
         );
-      const aside: Aside = (look) => beside(AbortSignal.timeout(LOOK_EVERY_MS), look);
-      connection.#watch = () => watchForSilence(session, aside, giveUp);
-      const guard = new StallGuard(session, stallSeconds, beside);
+      connection.#watch = () => watchStatement(session, onSecondConnection, giveUp);
+      const guard = new FrozenLoaderGuard(session, stallSeconds, onSecondConnection);
       connection.#guard = guard;
       return work(connection).finally(() => guard.close());
     });
@@ -92,11 +91,11 @@ export class Connection {
     const drop = (): void => void socket.destroy();
     signal?.addEventListener('abort', drop);
     try {
-      await connection.#answer(connection.#client.connect());
+      await connection.#awaitResult(connection.#client.connect());
       return await work(connection, socket);
     } finally {
       signal?.removeEventListener('abort', drop);
-      // The goodbye keeps the server's log clean. Its answer is not worth a wait.
+      // A clean disconnect keeps errors out of the server's log. There is no need to wait for it.
       connection.#client.end().catch(() => {});
       setImmediate(drop);
     }
@@ -110,7 +109,7 @@ export class Connection {
       this.#client = new pg.Client({
         ...driverConfigOf(url),
         fallback_application_name: 'rowmark load',
-        connectionTimeoutMillis: CONNECT_MS,
+        connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
         keepAlive: true,
         keepAliveInitialDelayMillis: 1000 * KEEP_ALIVE_SECONDS,
         stream: () => socket,
@@ -120,7 +119,7 @@ export class Connection {
       const message = "The target's URL cannot be used. Check its percent-encoding, and any files that it names.";
       throw new RowmarkError('target_refused', message);
     }
-    // Unheard, a dropped connection would end the process. The next statement reports it.
+    // Without a listener, a dropped connection would crash the process. The next statement reports it.
     this.#client.on('error', () => {});
   }
 
@@ -131,19 +130,19 @@ export class Connection {
 
   /** Without `values`, the text may be several statements, and no rows come back. */
   async query<Row extends object = object>(text: string, values?: unknown[]): Promise<Row[]> {
-    return (await this.#answer(this.#client.query<Row>(text, values))).rows ?? [];
+    return (await this.#awaitResult(this.#client.query<Row>(text, values))).rows ?? [];
   }
 
-  /** Runs one statement or several, and gives the server's count of the rows that they wrote. */
+  /** Runs one statement or several, and returns the server's count of the rows that they wrote. */
   async execute(text: string): Promise<number> {
-    const results = [await this.#answer(this.#client.query(text))].flat();
+    const results = [await this.#awaitResult(this.#client.query(text))].flat();
     return results.reduce((rows, { rowCount }) => rows + (rowCount ?? 0), 0);
   }
 
-  /** `opening` is what follows `begin` in the same round trip. A failure of `commit` leaves the outcome unknown. */
-  async transaction<Result>(opening: string, work: () => Promise<Result>): Promise<Result> {
+  /** `setupSql` is sent in the same round trip as `begin`. If `commit` fails, the outcome is unknown. */
+  async transaction<Result>(setupSql: string, work: () => Promise<Result>): Promise<Result> {
     void this.#guard?.start();
-    await this.query(`begin; ${opening}`);
+    await this.query(`begin; ${setupSql}`);
     let result: Result;
     try {
       result = await work();
@@ -155,7 +154,7 @@ export class Connection {
     return result;
   }
 
-  /** Runs a `COPY … FROM STDIN`, and gives the server's count of its rows. */
+  /** Runs a `COPY … FROM STDIN`, and returns the server's count of its rows. */
   async copy(statement: string, pieces: Buffer[]): Promise<number> {
     await this.#guard?.start();
     const copying = new Promise<number>((resolve, reject) => {
@@ -175,12 +174,12 @@ export class Connection {
       };
       send(0);
     });
-    return this.#answer(copying);
+    return this.#awaitResult(copying);
   }
 
-  #answer<Result>(running: Promise<Result>): Promise<Result> {
+  #awaitResult<Result>(running: Promise<Result>): Promise<Result> {
     return running
-      .catch((error: Error) => Promise.reject(explainFault(error, error instanceof pg.DatabaseError)))
+      .catch((error: Error) => Promise.reject(toRowmarkError(error, error instanceof pg.DatabaseError)))
       .finally(this.#watch?.());
   }
 }

@@ -1,41 +1,35 @@
-// A loader that freezes inside a transaction would hold its locks for ever, as its kernel still answers keep-alives.
-// No timeout of PostgreSQL's interrupts a COPY that waits for data. So a second session runs a loop on the server, which
-// needs nothing more from the loader, and ends the first when that has waited for its client too long at one point.
+// A loader that freezes inside a transaction would hold its locks for ever, as its OS still answers TCP keep-alives.
+// No PostgreSQL timeout interrupts a COPY that waits for data. So a second session runs a loop on the server,
+// independent of the loader, which terminates the first session once it has waited too long without progress.
 
 import type { Warning } from '../../plan/layout.js';
-import { SESSION_NAME, SESSION_PROGRESS } from './statement-watchdog.js';
+import { type OnSecondConnection, SESSION_NAME, SESSION_PROGRESS } from './statement-watchdog.js';
 
 /** How long the server waits for a loader in the middle of a transaction. */
 export const STALL_SECONDS = 60;
 
-/** A load goes on without its guard rather than wait longer, as for a pool that has no connection to spare. */
-const START_MS = 1000;
+/** After this the load proceeds unguarded, for example when a connection pooler has no connection to spare. */
+const START_TIMEOUT_MS = 1000;
 
 export const UNGUARDED: Warning = {
   code: 'load_unguarded',
   message:
-    "The load could not keep a second session to watch its first, so had it frozen, it would have held its locks until someone ended it. Its rows are not affected. Allow the target's user two connections for each load, and the use of PL/pgSQL.",
+    "The load ran without its watchdog session, which releases the load's locks if the loader freezes. Its rows are not affected. Allow the target's user two connections for each load, and the use of PL/pgSQL.",
 };
 
-/** Runs `task` on another connection to the same database, which is dropped when `until` aborts. */
-type Beside = (
-  until: AbortSignal,
-  task: (other: { query(text: string): Promise<unknown> }) => Promise<void>,
-) => Promise<void>;
-
-export class StallGuard {
-  /** Whether the latest try was refused, or its loop has stopped. */
+export class FrozenLoaderGuard {
+  /** Whether the last attempt to start failed, or its loop has stopped. */
   hasFailed = false;
   readonly #loop: string;
-  readonly #beside: Beside;
+  readonly #onSecondConnection: OnSecondConnection;
   readonly #closing = new AbortController();
   #starting: Promise<void> | undefined;
-  /** When one that was refused or ended may be tried again. */
+  /** The earliest time to retry after a failure. */
   #nextTry = Infinity;
 
-  constructor(session: string, stallSeconds: number, beside: Beside) {
+  constructor(session: string, stallSeconds: number, onSecondConnection: OnSecondConnection) {
     this.#loop = guardLoop(session, stallSeconds);
-    this.#beside = beside;
+    this.#onSecondConnection = onSecondConnection;
   }
 
   /** Resolves once the loop is sent, or cannot be. It never fails. */
@@ -43,13 +37,13 @@ export class StallGuard {
     if (this.#starting && Date.now() < this.#nextTry) return this.#starting;
     this.#nextTry = Infinity;
     this.#starting = new Promise((resolve) => {
-      setTimeout(resolve, START_MS).unref();
+      setTimeout(resolve, START_TIMEOUT_MS).unref();
       const ended = (): void => {
         this.hasFailed = true;
         this.#nextTry = Date.now() + 1000 * STALL_SECONDS;
         resolve();
       };
-      this.#beside(this.#closing.signal, async (other) => {
+      this.#onSecondConnection(this.#closing.signal, async (other) => {
         this.hasFailed = false;
         const looping = other.query(this.#loop);
         resolve();
@@ -66,7 +60,7 @@ export class StallGuard {
 }
 
 /**
- * A statement that runs until `session` is gone. It looks often at first, so as not to outlive a short load. Each
+ * A statement that runs until `session` is gone. It polls often at first, so as not to outlive a short load. Each
  * `commit` gives it fresh statistics, and keeps it from holding back a vacuum.
  */
 function guardLoop(session: string, stallSeconds: number): string {

@@ -1,15 +1,15 @@
-// What a table's columns make of text, and the server's settings that bear on it.
+// The types of a table's columns, and the server settings that affect how it parses text for them.
 
 import type { DateOrder } from '../../plan/values/common-dates.js';
 import type { Connection } from '../postgres/connection.js';
-import type { Destination } from './table.js';
+import type { MappedTable } from './table.js';
 
 /** `dates` is an array or a range of dates or timestamps, `text` any type of characters, and `other` all the rest. */
 export type ColumnType =
   'number' | 'money' | 'date' | 'timestamp' | 'timestamptz' | 'time' | 'dates' | 'json' | 'text' | 'other';
 
 export interface ColumnTypes {
-  /** For each of the destination's columns. */
+  /** For each of the mapped table's columns. */
   types: ColumnType[];
   /** That of `DateStyle`. */
   dateOrder: DateOrder;
@@ -32,7 +32,7 @@ const BASE_TYPES = `
       else 'other' end as type
   from chain join pg_type on pg_type.oid = type where typtype <> 'd'`;
 
-export async function readColumnTypes(connection: Connection, table: Destination): Promise<ColumnTypes> {
+export async function readColumnTypes(connection: Connection, table: MappedTable): Promise<ColumnTypes> {
   const columns = await connection.query<{ name: string; type: ColumnType }>(BASE_TYPES, [table.oid]);
   const typeOf = new Map(columns.map(({ name, type }) => [name, type]));
   const [{ style = '', money = '' } = {}] = await connection.query<{ style: string; money: string }>(

@@ -3,7 +3,7 @@
 
 import { createHash } from 'node:crypto';
 
-/** PostgreSQL cuts a longer name without a word. */
+/** PostgreSQL silently truncates a longer name. */
 const MAX_NAME_BYTES = 63;
 const HASH_DIGITS = 8;
 
@@ -18,27 +18,28 @@ export function identifiers(names: string[]): string {
   return names.map((name) => identifier(name)).join(', ');
 }
 
-/** Between characters, as PostgreSQL cuts. */
-export function cut(name: string, maxBytes = MAX_NAME_BYTES): string {
+/** Truncates at a character boundary, as PostgreSQL does. */
+export function truncateName(name: string, maxBytes = MAX_NAME_BYTES): string {
   const text = name.replaceAll('\0', '_');
   return text.slice(0, new TextEncoder().encodeInto(text, new Uint8Array(maxBytes)).read);
 }
 
 /** The name if it fits, or else its start and a hash of the whole, which does not depend on any other name. */
-export function distinct(name: string): string {
-  if (cut(name) === name) return name;
+export function uniqueName(name: string): string {
+  if (truncateName(name) === name) return name;
   const hash = createHash('sha256').update(name).digest('hex').slice(0, HASH_DIGITS);
-  return `${cut(name, MAX_NAME_BYTES - HASH_DIGITS - 1)}_${hash}`;
+  return `${truncateName(name, MAX_NAME_BYTES - HASH_DIGITS - 1)}_${hash}`;
 }
 
 /** The name that each of a file's columns has in a table that is made for it. */
 export function columnNamesFor(names: string[]): string[] {
-  const bearers = new Map<string, number>();
-  for (const name of names) bearers.set(cut(name), (bearers.get(cut(name)) ?? 0) + 1);
+  const nameCounts = new Map<string, number>();
+  for (const name of names) nameCounts.set(truncateName(name), (nameCounts.get(truncateName(name)) ?? 0) + 1);
   return names.map((name) => {
-    if (!SYSTEM_COLUMNS.includes(name)) return bearers.get(cut(name)) === 1 ? cut(name) : distinct(name);
+    if (!SYSTEM_COLUMNS.includes(name))
+      return nameCounts.get(truncateName(name)) === 1 ? truncateName(name) : uniqueName(name);
     let free = `${name}_`;
-    while (bearers.has(free)) free += '_';
+    while (nameCounts.has(free)) free += '_';
     return free;
   });
 }
@@ -49,7 +50,7 @@ export function matchColumns(fileNames: string[], tableNames: string[]): (string
   const claim = (name: string | undefined): string | undefined => (name && unclaimed.delete(name) ? name : undefined);
   const wanted = columnNamesFor(fileNames);
   return fileNames
-    .map((name, index) => claim(distinct(name)) ?? claim(wanted[index]))
+    .map((name, index) => claim(uniqueName(name)) ?? claim(wanted[index]))
     .map((exact, index) => {
       if (exact) return exact;
       const alike = [...unclaimed].filter((name) => name.toLowerCase() === wanted[index]?.toLowerCase());

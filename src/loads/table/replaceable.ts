@@ -3,16 +3,15 @@
 import { quoted, RowmarkError } from '../../failures/failure.js';
 import type { Connection } from '../postgres/connection.js';
 import type { LoadSpec } from '../spec.js';
-import { ownRows } from '../write/statements.js';
-import type { Table } from './table.js';
+import { hasRows, ownRows, type Table } from './table.js';
 
-const FAMILY = 'with family as (select $1::oid as oid union select relid from pg_partition_tree($1::oid))';
+const WITH_PARTITIONS = 'with family as (select $1::oid as oid union select relid from pg_partition_tree($1::oid))';
 
-/** Each finds, by its name, what stands in the way. */
-const OBSTACLES: [finding: string, reason: (name: string) => string][] = [
+/** Each query returns the name of something that prevents a replace. */
+const OBSTACLES: [query: string, reason: (name: string) => string][] = [
   // Deleting would fail, or delete or change the rows of the other table.
   [
-    `${FAMILY} select conrelid::regclass::text as name from pg_constraint
+    `${WITH_PARTITIONS} select conrelid::regclass::text as name from pg_constraint
      where contype = 'f' and confrelid in (table family) and conrelid not in (table family)`,
     (name) => `a foreign key of ${name} refers to them. Choose upsert`,
   ],
@@ -37,29 +36,29 @@ const OBSTACLES: [finding: string, reason: (name: string) => string][] = [
   ],
 ];
 
-function refusal({ table }: LoadSpec, reason: string): RowmarkError {
+function cannotReplace({ table }: LoadSpec, reason: string): RowmarkError {
   return new RowmarkError('target_refused', `The rows of ${quoted(table)} cannot be replaced, as ${reason}.`);
 }
 
 export async function refuseUnlessReplaceable(connection: Connection, table: Table, spec: LoadSpec): Promise<void> {
-  for (const [finding, reason] of OBSTACLES) {
-    const [found] = await connection.query<{ name: string }>(`${finding} limit 1`, [table.oid]);
-    if (found) throw refusal(spec, reason(quoted(found.name)));
+  for (const [query, reason] of OBSTACLES) {
+    const [found] = await connection.query<{ name: string }>(`${query} limit 1`, [table.oid]);
+    if (found) throw cannotReplace(spec, reason(quoted(found.name)));
   }
 }
 
 /** Throws if a trigger has kept a row, or put one back. */
 export async function deleteOldRows(connection: Connection, table: Table, spec: LoadSpec): Promise<void> {
   await connection.query(`delete from ${ownRows(table)}`);
-  // The bit 8 is DELETE. Only one that runs before each row (1 and 2) is worth failing for want of the right to look.
+  // In `tgtype`, 8 is DELETE. Without the SELECT privilege, only a BEFORE ROW trigger (1 and 2) fails the load.
   const [trigger] = await connection.query<{ name: string }>(
-    `${FAMILY} select tgname as name from pg_trigger
+    `${WITH_PARTITIONS} select tgname as name from pg_trigger
      where tgrelid in (table family) and not tgisinternal and tgenabled <> 'D' and tgtype & 8 = 8
        and (tgtype & 3 = 3 or has_any_column_privilege($1::oid, 'select'))
      order by tgtype & 3 desc limit 1`,
     [table.oid],
   );
-  if (!trigger || (await connection.query(`select from ${ownRows(table)} limit 1`)).length === 0) return;
+  if (!trigger || !(await hasRows(connection, ownRows(table)))) return;
   const reason = `a trigger such as ${quoted(trigger.name)} keeps some from being deleted. Disable it, or choose upsert`;
-  throw refusal(spec, reason);
+  throw cannotReplace(spec, reason);
 }

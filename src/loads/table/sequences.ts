@@ -1,10 +1,10 @@
-// A file that brings its own ids uses none of the column's sequence, so the next INSERT would collide with them.
+// Loading explicit ids does not advance the column's sequence, so a later INSERT would collide with them.
 
 import { quoted } from '../../failures/failure.js';
 import type { Warning } from '../../plan/layout.js';
 import type { Connection } from '../postgres/connection.js';
 import { identifier } from './names.js';
-import type { Destination } from './table.js';
+import type { MappedTable } from './table.js';
 
 /** Its numbers are text, as they can be past 2^53. */
 interface Sequence {
@@ -14,7 +14,7 @@ interface Sequence {
   increment: string;
   min: string;
   max: string;
-  /** The last value that it gave, if it has given one and the user may know. */
+  /** The last value that it returned. Null if it is unused, or the user lacks the privilege. */
   last: string | null;
   maySelect: boolean;
   mayUpdate: boolean;
@@ -22,7 +22,7 @@ interface Sequence {
   mayHideRows: boolean;
 }
 
-/** Those of identity columns, which a partition has from its parent, and those that are a column's whole default. */
+/** Finds the sequences of identity columns (a partition uses its parent's), and of plain `nextval` defaults. */
 const SEQUENCES = `
   with feeds as (
     select objid as oid, attname from pg_depend join pg_attribute on (attrelid, attnum) = (refobjid, refobjsubid)
@@ -44,20 +44,20 @@ const SEQUENCES = `
     join pg_attribute using (attname) join pg_type on pg_type.oid = atttypid
   where attrelid = $1 and attname = any($2) and typcategory = 'N' order by attnum`;
 
-/** Moves each sequence past the table's ids, and never back. Gives a warning for each that may still collide. */
-export async function advanceSequences(connection: Connection, table: Destination): Promise<Warning[]> {
+/** Moves each sequence past the table's ids, and never back. Returns a warning for each that may still collide. */
+export async function advanceSequences(connection: Connection, table: MappedTable): Promise<Warning[]> {
   const warnings: Warning[] = [];
   for (const sequence of await connection.query<Sequence>(SEQUENCES, [table.oid, table.written])) {
-    const trouble = await advance(connection, table, sequence);
-    if (!trouble) continue;
-    const message = `The file has its own values for ${quoted(sequence.column)}, and the sequence ${quoted(sequence.name)} may not be past them, so a later INSERT can collide. ${trouble}`;
+    const problem = await advance(connection, table, sequence);
+    if (!problem) continue;
+    const message = `The file has its own values for ${quoted(sequence.column)}, and the sequence ${quoted(sequence.name)} may not be past them, so a later INSERT can collide. ${problem}`;
     warnings.push({ code: 'sequence_behind', message });
   }
   return warnings;
 }
 
-/** Gives the reason and the way out, if it could not. */
-async function advance(connection: Connection, table: Destination, sequence: Sequence): Promise<string | undefined> {
+/** If the sequence could not be advanced, returns why and what to do. */
+async function advance(connection: Connection, table: MappedTable, sequence: Sequence): Promise<string | undefined> {
   const { oid, increment, min, max } = sequence;
   const step = BigInt(increment);
   const column = identifier(sequence.column);
@@ -66,9 +66,9 @@ async function advance(connection: Connection, table: Destination, sequence: Seq
   if (!sequence.mayReadIds) return `The target's user may not read that column. ${byHand}, or grant SELECT on it.`;
 
   // The sequence never gives a value outside its range, so only those inside can collide.
-  const [found] = await connection.query<{ id: string | null; isOutgrown: boolean | null }>(
+  const [found] = await connection.query<{ id: string | null; isOutOfRange: boolean | null }>(
     `select (select ${furthest}(${column})::numeric::bigint::text from ${table.name} where ${column} between ${min} and ${max}) as id,
-       (select ${furthest}(${column}) ${pastEnd} from ${table.name}) as "isOutgrown"`,
+       (select ${furthest}(${column}) ${pastEnd} from ${table.name}) as "isOutOfRange"`,
     [],
   );
   if (found?.id) {
@@ -79,7 +79,7 @@ async function advance(connection: Connection, table: Destination, sequence: Seq
       }
       // By whole steps, as sequences that share a column may each have their own remainder.
       const last = next + ((BigInt(found.id) - next) / step) * step;
-      // It is read once more in the same statement, since other sessions go on drawing from it.
+      // It is read once more in the same statement, since other sessions may be calling `nextval`.
       const now = sequence.maySelect ? 'pg_sequence_last_value($1::oid)' : 'nextval($1::oid)';
       await connection.query(
         `select setval($1::oid, $2::bigint) where ($2::bigint ${step > 0n ? '>' : '<'} ${now}) is not false`,
@@ -87,7 +87,7 @@ async function advance(connection: Connection, table: Destination, sequence: Seq
       );
     }
   }
-  if (found?.isOutgrown) {
+  if (found?.isOutOfRange) {
     return `Some are beyond its range of ${min} to ${max}. If you widen that, move it with setval.`;
   }
   return sequence.mayHideRows ? `Row-level security may hide some from the target's user. ${byHand}.` : undefined;

@@ -1,4 +1,4 @@
-// Finds or makes a load's table, and says which of its columns each of the file's goes to.
+// Finds or creates a load's table, and maps the file's columns to the table's.
 
 import { listed, quoted, RowmarkError } from '../../failures/failure.js';
 import { didYouMean } from '../../failures/suggestion.js';
@@ -7,7 +7,7 @@ import { EPOCH_FORMATS } from '../../plan/values/calendar.js';
 import type { FieldType } from '../../plan/values/value.js';
 import type { Connection } from '../postgres/connection.js';
 import type { LoadSpec } from '../spec.js';
-import { columnNamesFor, cut, distinct, identifier, identifiers, matchColumns } from './names.js';
+import { columnNamesFor, identifier, identifiers, matchColumns, truncateName, uniqueName } from './names.js';
 
 const SQL_TYPES: Record<FieldType, string> = {
   string: 'text',
@@ -30,15 +30,15 @@ export interface Table {
 }
 
 /** A table, with its column for each of the file's, and those of the key. */
-export interface Destination extends Table {
+export interface MappedTable extends Table {
   columns: string[];
   key: string[];
-  /** Those that a new row is given. A schema's field that the file lacks, and that has no default, is left to the table. */
+  /** The columns that an INSERT sets. A schema field with no column in the file and no default is omitted. */
   written: string[];
-  /** Those that an `upsert` changes in a stored row. */
+  /** The columns that an `upsert` updates in an existing row. */
   updated: string[];
-  /** Whether COPY can write to it. If not, an `append` goes through a stage. */
-  takesCopy: boolean;
+  /** Whether COPY can write to it. If not, an `append` goes through a staging table. */
+  allowsCopy: boolean;
 }
 
 interface TableColumn {
@@ -51,8 +51,8 @@ interface TableColumn {
 
 function sqlNameOf({ table }: LoadSpec): string {
   const dot = table.indexOf('.');
-  if (dot === -1) return identifier(distinct(table));
-  return identifier(cut(table.slice(0, dot)), distinct(table.slice(dot + 1)));
+  if (dot === -1) return identifier(uniqueName(table));
+  return identifier(truncateName(table.slice(0, dot)), uniqueName(table.slice(dot + 1)));
 }
 
 export async function findTable(connection: Connection, spec: LoadSpec): Promise<Table | undefined> {
@@ -72,8 +72,18 @@ export async function findTable(connection: Connection, spec: LoadSpec): Promise
   // What is written to a foreign table, perhaps through a view, is not part of this database's transaction.
   if (kind === 'r' || kind === 'p')
     return { oid, name: identifier(schema, name), isPartitioned: kind === 'p', hasRowSecurity };
-  const message = `${quoted(spec.table)} is a view, a foreign table or the like. Load into an ordinary table.`;
+  const message = `${quoted(spec.table)} is a view, a foreign table or another kind of relation. Load into an ordinary table.`;
   throw new RowmarkError('target_refused', message);
+}
+
+/** The table for a FROM clause: with its partitions, but without tables that inherit from it. */
+export function ownRows({ name, isPartitioned }: Table): string {
+  return isPartitioned ? name : `only ${name}`;
+}
+
+/** `from` is a quoted table name, or what `ownRows` gives. */
+export async function hasRows(connection: Connection, from: string): Promise<boolean> {
+  return (await connection.query(`select from ${from} limit 1`)).length > 0;
 }
 
 export async function createTable(connection: Connection, spec: LoadSpec, columns: Column[]): Promise<void> {
@@ -95,19 +105,19 @@ function keyAmong(names: string[], { key }: LoadSpec, columns: Column[]): string
     const found = names[columns.findIndex(({ name }) => name === wanted)] ?? names.find((name) => name === wanted);
     if (found) return found;
     const known = columns.map(({ name }) => name);
-    const wayOut = didYouMean(wanted, known) || ` They are ${listed(known)}.`;
-    const message = `The key ${quoted(wanted)} is none of the file's columns.${wayOut}`;
+    const advice = didYouMean(wanted, known) || ` They are ${listed(known)}.`;
+    const message = `The key ${quoted(wanted)} is not one of the file's columns.${advice}`;
     throw new RowmarkError('unknown_column', message, { column: wanted });
   });
 }
 
-/** Throws if the file has a column with no place, or lacks one that the table needs. */
-export async function fitColumns(
+/** Throws if the table lacks one of the file's columns, or the file lacks one that the table requires. */
+export async function mapColumns(
   connection: Connection,
   table: Table,
   spec: LoadSpec,
   columns: Column[],
-): Promise<Destination> {
+): Promise<MappedTable> {
   // A trigger that runs before each insert (the bits 1, 2 and 4) may fill any column.
   const all = await connection.query<TableColumn>(
     `select attname as name, attgenerated <> '' as "isGenerated", attidentity = 'a' as "isAlwaysIdentity",
@@ -141,15 +151,15 @@ export async function fitColumns(
   const needsDefault = all.some(
     ({ name, hasDefault }) => hasDefault && matched.includes(name) && !written.includes(name),
   );
-  return { ...table, columns: matched, key, written, updated, takesCopy: !table.hasRowSecurity && !needsDefault };
+  return { ...table, columns: matched, key, written, updated, allowsCopy: !table.hasRowSecurity && !needsDefault };
 }
 
 function mismatch({ table }: LoadSpec, unknown: string[], missing: string[], writable: string[]): RowmarkError {
-  const faults = [
+  const problems = [
     ...(unknown.length > 0 ? [`has no column for the file's ${listed(unknown)}`] : []),
     ...(missing.length > 0 ? [`needs ${listed(missing)}, which the file lacks`] : []),
   ];
-  const wayOut = 'Leave columns out with select, or rename and add them with a schema.';
-  const message = `The table ${quoted(table)} ${faults.join(', and ')}. It takes ${listed(writable)}. ${wayOut}`;
+  const advice = 'Leave columns out with select, or rename and add them with a schema.';
+  const message = `The table ${quoted(table)} ${problems.join(', and ')}. Its columns are ${listed(writable)}. ${advice}`;
   return new RowmarkError(unknown.length > 0 ? 'unknown_column' : 'missing_column', message, { unknown, missing });
 }

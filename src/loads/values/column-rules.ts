@@ -8,7 +8,7 @@ import type { FieldRule } from '../../plan/values/field.js';
 import type { Notation } from '../../plan/values/notation.js';
 import type { ColumnType, ColumnTypes } from '../table/column-types.js';
 
-/** The plan's columns for this table. A notation that the options do not give is left open. */
+/** The plan's columns for this table. A notation that the options do not give is left undecided. */
 export function columnsFor({ columns, stated = {} }: Plan, { types, moneyPoint }: ColumnTypes): Column[] {
   const { locale, schema, dateOrder = locale ? dateOrderOf(locale) : undefined } = stated;
   const separators = locale ? separatorsOf(locale) : undefined;
@@ -45,7 +45,10 @@ export function columnsFor({ columns, stated = {} }: Plan, { types, moneyPoint }
   });
 }
 
-/** As written, `TRUE` and `1,5` are no JSON, and a column with no zone would drop a time's own, not bring it to UTC. */
+/**
+ * Whether to convert by the inferred type. As written, `TRUE` and `1,5` are not JSON, and a column without a time zone
+ * would drop a value's offset instead of converting it to UTC.
+ */
 function needsInferred({ type, format = '' }: FieldRule, target: ColumnType): boolean {
   if (target === 'json') return type === 'boolean' || type === 'integer' || type === 'number';
   return type === 'time' ? target === 'time' : type === 'datetime' && target === 'timestamp' && format.includes('%z');

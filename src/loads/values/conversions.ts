@@ -1,8 +1,9 @@
-// Settles how a load converts its values, and holds it to that across crashes and changes to its file.
+// Decides how a load converts dates and numbers, and keeps that the same across crashes and changes to the file.
 //
-// A column stays open until a value turns up that depends on a date order or on separators. Only then is the file
-// surveyed past its first chunk, so ISO dates and plain numbers are read once.
+// A column stays undecided until a value depends on a date order or on separators. Only then is the file
+// scanned past its first chunk, so ISO dates and plain numbers are read once.
 
+import type { BadRecord } from '../../../workers/host/bad-records.js';
 import { listed, quoted, RowmarkError } from '../../failures/failure.js';
 import type { Column } from '../../plan/columns.js';
 import { dateOrderOf } from '../../plan/values/common-dates.js';
@@ -10,39 +11,46 @@ import type { Notation } from '../../plan/values/notation.js';
 import { DATE_ORDERS, OTHER_ORDER } from '../../plan/values/notation-dates.js';
 import { OTHER_SEPARATOR } from '../../plan/values/notation-numbers.js';
 import { NEEDS_NOTATION } from '../../plan/values/value.js';
-import type { Entry } from '../bookkeeping/bookkeeping.js';
-import type { Load, LoadInput } from '../load.js';
+import type { LoadRow } from '../bookkeeping/bookkeeping.js';
+import type { LoadInput } from '../input.js';
+import type { Load } from '../load.js';
 import type { Connection } from '../postgres/connection.js';
 import { type ColumnTypes, readColumnTypes } from '../table/column-types.js';
-import type { Destination } from '../table/table.js';
-import type { Batch } from '../write/batches.js';
-import { conflictIn, describeReading, doubtAbout, judge, readingOf, type Verdict } from './choose-notation.js';
+import type { MappedTable } from '../table/table.js';
+import {
+  ambiguityWarning,
+  chooseNotations,
+  conventionOf,
+  describeConvention,
+  mixedNotationWarning,
+  type NotationChoice,
+} from './choose-notation.js';
 import { columnsFor } from './column-rules.js';
-import { survey } from './evidence.js';
+import { collectEvidence } from './evidence.js';
 
-/** As it is stored: for each column, the date order or the decimal separator that it is read by, if it has one yet. */
-type Readings = (string | null)[];
+/** The stored form: each column's date order or decimal separator, or null while it is undecided. */
+type Conventions = (string | null)[];
 
 export class Conversions {
   readonly #load: Load;
   readonly #target: ColumnTypes;
-  /** As the options leave them. */
+  /** The columns with only the notations that the options state. */
   readonly #stated: Column[];
-  /** The same array as in the load's details, so each commit stores the readings of its rows. */
-  readonly #readings: Readings;
+  /** The same array as in the load's details, so each commit stores the conventions of its rows. */
+  readonly #conventions: Conventions;
   #columns: Column[];
 
-  /** Gives `entry` its conversions, or checks those that it has against the file as it is. */
-  static async settle(connection: Connection, load: Load, table: Destination, entry: Entry): Promise<Conversions> {
+  /** Sets the load's conversions, or on a resume checks the stored ones against the current file. */
+  static async settle(connection: Connection, load: Load, table: MappedTable, loadRow: LoadRow): Promise<Conversions> {
     const conversions = new Conversions(load, await readColumnTypes(connection, table));
-    const earlier = entry.rows > 0 ? (entry.details.conversions as Readings | undefined) : [];
-    const unconverted = earlier ? [] : await conversions.#findUnconverted(entry);
-    if (unconverted.length > 0) return conversions.#goOnUnconverted(unconverted);
+    const earlier = loadRow.rows > 0 ? (loadRow.details.conversions as Conventions | undefined) : [];
+    const unconverted = earlier ? [] : await conversions.#findUnconverted(loadRow);
+    if (unconverted.length > 0) return conversions.#resumeUnconverted(unconverted);
 
     if (conversions.#target.types.includes('dates')) await applyStatedOrder(connection, load);
-    if (!load.spec.create) dropInferenceDoubts(load);
-    await conversions.#takeUp(earlier ?? [], entry);
-    entry.details.conversions = conversions.#readings;
+    if (!load.spec.create) dropInferenceWarnings(load);
+    await conversions.#restore(earlier ?? [], loadRow);
+    loadRow.details.conversions = conversions.#conventions;
     return conversions;
   }
 
@@ -51,7 +59,7 @@ export class Conversions {
     this.#target = target;
     this.#stated = columnsFor(load.input.plan, target);
     this.#columns = [...this.#stated];
-    this.#readings = this.#stated.map(({ rule }) => readingOf(rule?.notation) ?? null);
+    this.#conventions = this.#stated.map(({ rule }) => conventionOf(rule?.notation) ?? null);
   }
 
   /** The file, with a plan that converts its values. */
@@ -60,12 +68,16 @@ export class Conversions {
     return { ...input, plan: { ...input.plan, columns: this.#columns } };
   }
 
-  /** Says whether a batch can be written. If not, it had a value of an open column, and is to be read again. */
-  async accept({ badRecords }: Batch): Promise<boolean> {
+  /**
+   * Whether a batch with these bad records can be written. If not, an undecided column has just been decided, and the
+   * batch must be parsed again.
+   */
+  async accept(badRecords: BadRecord[]): Promise<boolean> {
     if (badRecords.some(({ error }) => error.message.endsWith(NEEDS_NOTATION.reason))) {
-      // The whole file, so that it is surveyed at most twice however many columns are open.
-      const verdicts = await this.#judge(Infinity);
-      if (this.#adopt(verdicts) === 0) throw new Error('The survey has missed a value that needs it.');
+      // The whole file, so that it is scanned at most twice however many columns are undecided.
+      const choices = await this.#chooseNotations(Infinity);
+      if (this.#apply(choices) === 0)
+        throw new Error('The scan for evidence missed a value that depends on its notation.');
       return false;
     }
     const contrary = badRecords.filter(({ error }) =>
@@ -73,101 +85,102 @@ export class Conversions {
     );
     const names = new Set(contrary.map(({ error }) => error.column));
     for (const [index, { name, rule }] of this.#stated.entries()) {
-      const reading = this.#readings[index];
-      if (reading && names.has(name) && !readingOf(rule?.notation)) this.#load.warnings.add(conflictIn(name, reading));
+      const convention = this.#conventions[index];
+      if (convention && names.has(name) && !conventionOf(rule?.notation))
+        this.#load.warnings.add(mixedNotationWarning(name, convention));
     }
     return true;
   }
 
-  async #judge(atLeast: number): Promise<Map<number, Verdict>> {
+  async #chooseNotations(atLeast: number): Promise<Map<number, NotationChoice>> {
     const open = this.#stated.map((column) =>
-      readingOf(column.rule?.notation) ? { ...column, rule: undefined } : column,
+      conventionOf(column.rule?.notation) ? { ...column, rule: undefined } : column,
     );
-    const found = await survey(this.#load, open, { atLeast });
-    return judge(this.#load.input.plan, open, found, this.#target.dateOrder);
+    const found = await collectEvidence(this.#load, open, { atLeast });
+    return chooseNotations(this.#load.input.plan, open, found, this.#target.dateOrder);
   }
 
-  /** Applies the verdicts on columns that are still open, and says how many those were. */
-  #adopt(verdicts: Map<number, Verdict>): number {
-    const doubts = new Map<string, string[]>();
-    let adopted = 0;
+  /** Applies the choices to the columns that are still undecided, and returns how many those were. */
+  #apply(choices: Map<number, NotationChoice>): number {
+    const ambiguous = new Map<string, string[]>();
+    let applied = 0;
     this.#columns = this.#columns.map((column, index) => {
       const { name, rule } = column;
-      const verdict = verdicts.get(index);
-      if (!verdict || !rule?.notation || this.#readings[index]) return column;
-      adopted++;
-      this.#readings[index] = verdict.reading;
-      if (verdict.isDoubtful) doubts.set(verdict.reading, [...(doubts.get(verdict.reading) ?? []), name]);
-      return { ...column, rule: { ...rule, notation: settled(rule.notation, verdict) } };
+      const choice = choices.get(index);
+      if (!choice || !rule?.notation || this.#conventions[index]) return column;
+      applied++;
+      this.#conventions[index] = choice.convention;
+      if (choice.isAmbiguous) ambiguous.set(choice.convention, [...(ambiguous.get(choice.convention) ?? []), name]);
+      return { ...column, rule: { ...rule, notation: resolveNotation(rule.notation, choice) } };
     });
-    for (const [reading, names] of doubts) this.#load.warnings.add(doubtAbout(names, reading));
-    return adopted;
+    for (const [convention, names] of ambiguous) this.#load.warnings.add(ambiguityWarning(names, convention));
+    return applied;
   }
 
   /** The file may have grown or been corrected, and the options or the server's settings may have changed. */
-  async #takeUp(earlier: Readings, entry: Entry): Promise<void> {
-    const verdicts = await this.#judge(earlier.some(Boolean) ? entry.bytes : 0);
+  async #restore(earlier: Conventions, loadRow: LoadRow): Promise<void> {
+    const choices = await this.#chooseNotations(earlier.some(Boolean) ? loadRow.bytes : 0);
     const changed = new Map<number, [before: string, now: string]>();
     for (const [index, before] of earlier.entries()) {
-      const verdict = verdicts.get(index);
-      const now = this.#readings[index] ?? (verdict?.isShown ? verdict.reading : undefined);
-      if (!before || before === (now ?? verdict?.reading)) continue;
+      const choice = choices.get(index);
+      const now = this.#conventions[index] ?? (choice?.hasEvidence ? choice.convention : undefined);
+      if (!before || before === (now ?? choice?.convention)) continue;
       if (now) changed.set(index, [before, now]);
-      else if (verdict) verdicts.set(index, { reading: before, isShown: false, isDoubtful: false });
+      else if (choice) choices.set(index, { convention: before, hasEvidence: false, isAmbiguous: false });
     }
-    if (changed.size > 0) await this.#refuseToMix(changed, entry);
-    this.#adopt(verdicts);
+    if (changed.size > 0) await this.#failIfRowsAffected(changed, loadRow);
+    this.#apply(choices);
   }
 
-  /** Another reading does no harm if none of the committed values depends on it. */
-  async #refuseToMix(changed: Map<number, [string, string]>, { bytes, rows }: Entry): Promise<void> {
-    const committed = await survey(this.#load, this.#stated, { atLeast: bytes, atMost: bytes });
+  /** A changed convention is harmless if no committed value depends on it. */
+  async #failIfRowsAffected(changed: Map<number, [string, string]>, { bytes, rows }: LoadRow): Promise<void> {
+    const committed = await collectEvidence(this.#load, this.#stated, { atLeast: bytes, atMost: bytes });
     for (const [index, [before, now]] of changed) {
-      if (!committed.get(index)?.hasRead(before)) continue;
+      if (!committed.get(index)?.hasValueFitting(before)) continue;
       const column = this.#stated[index]?.name ?? '';
-      const message = `Column ${quoted(column)} was read ${describeReading(before)} in the ${rows} rows loaded so far, but the file or the options now say to read it ${describeReading(now)}. If those rows are wrong, remove them and begin a new load, or pass --restart to the command. If they are right, correct the rest of the file.`;
+      const message = `Column ${quoted(column)} was read ${describeConvention(before)} in the ${rows} rows loaded so far, but the file or the options now say to read it ${describeConvention(now)}. If those rows are wrong, remove them and begin a new load, or pass --restart to the command. If they are right, correct the rest of the file.`;
       throw new RowmarkError('target_refused', message, { column });
     }
   }
 
-  /** For a load that has rows and no conversions: the columns in which those rows would come out otherwise today. */
-  async #findUnconverted({ bytes }: Entry): Promise<string[]> {
+  /** For a load with committed rows but no stored conversions: the columns that conversion would change. */
+  async #findUnconverted({ bytes }: LoadRow): Promise<string[]> {
     const { columns } = this.#load.input.plan;
-    const verdicts = await this.#judge(bytes);
-    const committed = await survey(this.#load, this.#stated, { atLeast: bytes, atMost: bytes });
+    const choices = await this.#chooseNotations(bytes);
+    const committed = await collectEvidence(this.#load, this.#stated, { atLeast: bytes, atMost: bytes });
     const differing = this.#stated.filter(({ rule }, index) => {
       if (columns[index]?.type !== 'string') return !rule;
       const before = rule?.notation?.of === 'date' ? this.#target.dateOrder : (rule?.notation?.moneyPoint ?? '.');
-      const now = this.#readings[index] ?? verdicts.get(index)?.reading;
-      return committed.get(index)?.hasRead(before) && now !== before;
+      const now = this.#conventions[index] ?? choices.get(index)?.convention;
+      return committed.get(index)?.hasValueFitting(before) && now !== before;
     });
     return differing.map(({ name }) => name);
   }
 
-  /** The rest is read as the first rows were, so that the table has one reading. */
-  #goOnUnconverted(names: string[]): this {
+  /** Reads the rest like the committed rows, so that the table is consistent. */
+  #resumeUnconverted(names: string[]): this {
     this.#columns = this.#load.input.plan.columns;
-    const message = `This load was begun by an earlier version, which did not convert values for the table's types, and it goes on the same way. The values of ${listed(names)} are probably wrong. If so, remove the rows and load again, with --restart for the command.`;
+    const message = `This load was begun by an earlier version, which did not convert values for the table's types, and it resumes without converting them. The values of ${listed(names)} are probably wrong. If so, remove the rows and load again, with --restart for the command.`;
     this.#load.warnings.add({ code: 'values_not_converted', message });
     return this;
   }
 }
 
-function settled(notation: Notation, { reading, isShown }: Verdict): Notation {
-  if (notation.of === 'date') return { of: 'date', order: DATE_ORDERS.find((order) => order === reading) };
+function resolveNotation(notation: Notation, { convention, hasEvidence }: NotationChoice): Notation {
+  if (notation.of === 'date') return { of: 'date', order: DATE_ORDERS.find((order) => order === convention) };
   // With nothing to go by, `1,234` is refused, as PostgreSQL would do for any type but money.
-  const hasGroups = isShown || reading === ',' || notation.moneyPoint !== undefined;
-  return { ...notation, decimalChar: reading, groupChar: hasGroups ? (reading === ',' ? '.' : ',') : undefined };
+  const hasGroups = hasEvidence || convention === ',' || notation.moneyPoint !== undefined;
+  return { ...notation, decimalChar: convention, groupChar: hasGroups ? (convention === ',' ? '.' : ',') : undefined };
 }
 
-/** PostgreSQL alone takes arrays and ranges apart, so it is told the order of their dates. */
+/** Only PostgreSQL parses arrays and ranges, so it is told the order of their dates. */
 async function applyStatedOrder(connection: Connection, { input }: Load): Promise<void> {
   const { locale, dateOrder = locale && dateOrderOf(locale) } = input.plan.stated ?? {};
   if (dateOrder) await connection.query(`select set_config('DateStyle', $1, false)`, [dateOrder]);
 }
 
-/** Inference says that such columns stay text. That holds only for a table which it makes. */
-function dropInferenceDoubts(load: Load): void {
+/** Inference warns that ambiguous columns stay text, which is true only of a table that the load creates. */
+function dropInferenceWarnings(load: Load): void {
   const { plan } = load.input;
   const warnings = plan.warnings.filter((warning) => !plan.layout.inferred?.warnings.includes(warning));
   load.input = { ...load.input, plan: { ...plan, warnings } };

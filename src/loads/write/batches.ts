@@ -8,34 +8,33 @@ import { runAhead } from '../../engine/runtime/run-ahead.js';
 import type { Position } from '../../plan/layout.js';
 import { resolveOutput } from '../../plan/output.js';
 import type { Plan } from '../../plan/plan.js';
-import type { LoadInput } from '../load.js';
+import { type LoadInput, parseFrom } from '../input.js';
 
 /** 8 MiB at the usual chunk size: enough that the round trips of a commit do not count. */
 const CHUNKS_PER_BATCH = 8;
 
-/** Each is an object, and so costs far more than its bytes. */
+/** The most in one batch. Each is an object, which takes far more memory than its bytes. */
 const MAX_BAD_RECORDS = 10_000;
 
 /** Its pieces are valid until the next batch is asked for. */
 export interface Batch {
   pieces: Buffer[];
   rows: number;
-  /** Those that the parser has turned down. */
+  /** The records that the parser could not read. */
   badRecords: BadRecord[];
   end: Position;
-  /** That of its parse, which runs ahead of it. */
+  /** The parse's live counts, which run ahead of this batch. */
   rowCounts: RowCounts;
 }
 
 /** From a boundary to the file's end. With positions, each row begins with its start, its end and its line. */
 export async function* readBatches(input: LoadInput, from: Position, hasPositions: boolean): AsyncGenerator<Batch> {
-  const { engine, plan, limits, size } = input;
+  const { engine, plan } = input;
   const start = from.offset > plan.layout.dataStart.offset ? from : plan.layout.dataStart;
-  const source = input.read(start.offset, size);
-  const parse = await engine.resume({ source, start, endsFile: true, limits }, planCopy(plan, start, hasPositions));
+  const parse = await parseFrom(input, start, planCopy(plan, start, hasPositions));
   try {
     // The next batch is made while PostgreSQL takes this one.
-    const batches = gather(parse, CHUNKS_PER_BATCH * engine.settings.chunkBytes);
+    const batches = toBatches(parse, CHUNKS_PER_BATCH * engine.settings.chunkBytes);
     yield* runAhead(
       batches,
       async (batch) => batch,
@@ -65,17 +64,19 @@ function planCopy(plan: Plan, start: Position, hasPositions: boolean): Plan {
   };
 }
 
-async function* gather(parse: Parse, batchBytes: number): AsyncGenerator<Batch> {
+async function* toBatches(parse: Parse, batchBytes: number): AsyncGenerator<Batch> {
   const { rowCounts } = parse;
   const pieces: Buffer[] = [];
   let [bytes, rowsBefore] = [0, 0];
-  // One is sent while the other is filled. Fresh memory for each batch would cost as much as the parse.
-  let [room, sent] = [Buffer.allocUnsafe(2 * batchBytes), Buffer.allocUnsafe(2 * batchBytes)];
+  // Double buffering: one is sent while the other is filled. Allocating for each batch would cost as much as the parse.
+  let [filling, sent] = [Buffer.allocUnsafe(2 * batchBytes), Buffer.allocUnsafe(2 * batchBytes)];
   const keep = (piece: Buffer): Buffer =>
-    bytes + piece.length > room.length ? copyOf(piece) : room.subarray(bytes, bytes + copyBytes(piece, room, bytes));
+    bytes + piece.length > filling.length
+      ? copyOf(piece)
+      : filling.subarray(bytes, bytes + copyBytes(piece, filling, bytes));
   const take = (): Batch => {
     const rows = rowCounts.rows - rowsBefore;
-    [bytes, rowsBefore, room, sent] = [0, rowCounts.rows, sent, room];
+    [bytes, rowsBefore, filling, sent] = [0, rowCounts.rows, sent, filling];
     return {
       pieces: pieces.splice(0),
       rows,

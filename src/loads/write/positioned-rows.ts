@@ -2,19 +2,19 @@ import type { Batch } from './batches.js';
 
 const [LF, QUOTE, COMMA, ZERO] = [0x0a, 0x22, 0x2c, 0x30];
 
-/** A record's place in the file. */
-export interface Place {
+/** A record's position in the file. */
+export interface RowPosition {
   start: number;
   end: number;
   line: number;
 }
 
-/** A batch that has positions, cut into its rows, so that any run of them can be sent. */
+/** A batch that has positions, cut into its rows, so that any range of them can be sent. */
 export class PositionedRows {
   readonly count: number;
   readonly #bytes: Buffer;
   /** Three numbers a row. */
-  readonly #places: Float64Array;
+  readonly #positions: Float64Array;
   /** Where each row begins in `#bytes`, and after how many line ends. One more entry closes the last row. */
   readonly #offsets: Float64Array;
   readonly #lines: Float64Array;
@@ -24,7 +24,7 @@ export class PositionedRows {
     const bytes = Buffer.concat(pieces);
     this.count = rows;
     this.#bytes = bytes;
-    this.#places = new Float64Array(3 * rows);
+    this.#positions = new Float64Array(3 * rows);
     this.#offsets = new Float64Array(rows + 1);
     this.#lines = new Float64Array(rows + 1);
 
@@ -34,7 +34,7 @@ export class PositionedRows {
       for (let field = 0; field < 3; field++, at++) {
         let value = 0;
         for (; bytes[at] !== COMMA; at++) if (bytes[at] !== QUOTE) value = 10 * value + (bytes[at] ?? 0) - ZERO;
-        this.#places[3 * row + field] = value;
+        this.#positions[3 * row + field] = value;
       }
       if (keepsPositions) at = rowStart;
       for (let isQuoted = false; at < bytes.length; ) {
@@ -50,8 +50,8 @@ export class PositionedRows {
     }
   }
 
-  placeOf(row: number): Place {
-    const [start = 0, end = 0, line = 0] = this.#places.subarray(3 * row, 3 * row + 3);
+  positionOf(row: number): RowPosition {
+    const [start = 0, end = 0, line = 0] = this.#positions.subarray(3 * row, 3 * row + 3);
     return { start, end, line };
   }
 

@@ -1,18 +1,18 @@
-// Makes a load's stage, and finds what would fail it before any row is read.
+// Creates a load's staging table, and runs the checks that can fail the load before any row is read.
 
 import { listed, quoted, RowmarkError } from '../../failures/failure.js';
-import { stageOf } from '../bookkeeping/bookkeeping.js';
+import { stagingTableOf } from '../bookkeeping/bookkeeping.js';
 import type { Load } from '../load.js';
 import type { Connection } from '../postgres/connection.js';
 import { refuseUnlessReplaceable } from '../table/replaceable.js';
-import type { Destination } from '../table/table.js';
-import { BATCH_STAGE, createStage, insertBatch, insertFrom, ownRows, upsertBatch } from './statements.js';
+import { type MappedTable, ownRows } from '../table/table.js';
+import { BATCH_STAGING_TABLE, createStagingTable, insertBatch, insertFrom, upsertBatch } from './statements.js';
 
-/** `explain` runs nothing, but fails without the right, or without a unique index on the key. */
+/** `explain` runs nothing, but fails without the privilege, or without a unique index on the key. */
 export async function prepareTable(
   connection: Connection,
   { spec, input }: Load,
-  table: Destination,
+  table: MappedTable,
   { id, isNew }: { id: string; isNew: boolean },
 ): Promise<void> {
   const { columns, layout } = input.plan;
@@ -28,10 +28,10 @@ export async function prepareTable(
 
   if (spec.mode === 'replace') {
     await refuseUnlessReplaceable(connection, table, spec);
-    if (isNew) await connection.query(createStage(stageOf(id), table));
-    await connection.query(`explain delete from ${ownRows(table)}; explain ${insertFrom(stageOf(id), table)}`);
-  } else if (spec.mode === 'upsert' || !table.takesCopy) {
+    if (isNew) await connection.query(createStagingTable(stagingTableOf(id), table));
+    await connection.query(`explain delete from ${ownRows(table)}; explain ${insertFrom(stagingTableOf(id), table)}`);
+  } else if (spec.mode === 'upsert' || !table.allowsCopy) {
     const writing = spec.mode === 'upsert' ? upsertBatch(table) : insertBatch(table);
-    await connection.query(`${createStage(BATCH_STAGE, table)}; explain ${writing}`);
+    await connection.query(`${createStagingTable(BATCH_STAGING_TABLE, table)}; explain ${writing}`);
   }
 }

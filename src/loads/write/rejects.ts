@@ -1,30 +1,28 @@
 import { isUtf8 } from 'node:buffer';
 import { rawText } from '../../../workers/host/bad-records.js';
 import { KiB } from '../../base/units.js';
-import { readFully } from '../../engine/input/source.js';
 import { RowmarkError } from '../../failures/failure.js';
 import { encodingLibrary } from '../../plan/options/encodings.js';
 import type { Reject } from '../bookkeeping/bookkeeping.js';
-import type { LoadInput } from '../load.js';
-import type { Refusal } from '../postgres/errors.js';
-import type { Place } from './positioned-rows.js';
+import { type LoadInput, readBytes } from '../input.js';
+import type { RowError } from '../postgres/errors.js';
+import type { RowPosition } from './positioned-rows.js';
 
-/** Fills the 4 KiB of `raw` in any encoding. */
+/** Enough source bytes to fill the 4 KiB of `raw` in any encoding. */
 const RAW_SOURCE_BYTES = 9 * KiB;
 
 /** A refused row in the form of a bad record, with its text as the file has it. */
-export async function rejectOf(input: LoadInput, place: Place, { error }: Refusal): Promise<Reject> {
+export async function rejectOf(input: LoadInput, position: RowPosition, { error }: RowError): Promise<Reject> {
   const { encoding, invalidBytes } = input.plan.layout.dialect;
-  // Only the whole record tells which of the two it was read as.
-  const isEither = invalidBytes === 'windows-1252';
-  const bytes = Buffer.alloc(Math.min(place.end - place.start, isEither ? Infinity : RAW_SOURCE_BYTES));
-  const source = input.read(place.start, place.start + bytes.length);
-  await readFully(source, bytes).finally(() => source.close());
-  const readAs = isEither && !isUtf8(bytes) ? invalidBytes : encoding;
+  // Only the whole record shows whether it was read as UTF-8 or as windows-1252.
+  const hasFallbackEncoding = invalidBytes === 'windows-1252';
+  const length = Math.min(position.end - position.start, hasFallbackEncoding ? Infinity : RAW_SOURCE_BYTES);
+  const bytes = await readBytes(input, position.start, length);
+  const readAs = hasFallbackEncoding && !isUtf8(bytes) ? invalidBytes : encoding;
   const start = bytes.subarray(0, RAW_SOURCE_BYTES);
   const text = readAs === 'utf-8' ? start.toString() : new (encodingLibrary().TextDecoder)(readAs).decode(start);
   const record = Buffer.from(text.replace(/(\r\n|\r|\n)$/, ''));
-  return { ...place, error: { ...error, raw: rawText(record) } };
+  return { ...position, error: { ...error, raw: rawText(record) } };
 }
 
 export function tooManyRejects({ start, end, line, error }: Reject, maxErrors: number): RowmarkError {

@@ -2,7 +2,7 @@ import { appendFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { explainFault } from '../../../src/loads/postgres/errors.js';
+import { toRowmarkError } from '../../../src/loads/postgres/errors.js';
 import { startLink } from '../../support/link.js';
 import {
   closeGate,
@@ -151,7 +151,7 @@ test('a login that cannot work fails at once, with one line of advice', async ()
     (await runCommand(['load', '-', '--url', given, '--table', 't'], 'a\n1\n', { PGPASSWORD: '' })).stderr;
   expect(await complaintAbout(url.replace(`:${password}`, ''))).toMatch(/^rowmark: .* URL has none.*\n$/);
   expect(await complaintAbout(`${url}?sslmode=require`)).toMatch(/^rowmark: .* does not support SSL.*\n$/);
-  expect(explainFault(new Error('self-signed certificate in certificate chain'), false).code).toBe('target_refused');
+  expect(toRowmarkError(new Error('self-signed certificate in certificate chain'), false).code).toBe('target_refused');
 });
 
 test('gives up on a database that stays away', async () => {

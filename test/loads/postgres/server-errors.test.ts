@@ -1,7 +1,7 @@
 import { setTimeout } from 'node:timers/promises';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { startPostgresServer } from '../../../bench/harness/postgres-server.js';
-import { LOOK_EVERY_MS } from '../../../src/loads/postgres/statement-watchdog.js';
+import { POLL_INTERVAL_MS } from '../../../src/loads/postgres/statement-watchdog.js';
 import { createJob, getJson } from '../../support/jobs.js';
 import { startLink } from '../../support/link.js';
 import {
@@ -85,7 +85,7 @@ describe('a statement that gets no answer', () => {
     const sessions = `select pid from pg_stat_activity where datname = current_database() and wait_event_type = 'Lock'`;
     const held = await query(sessions);
     for (let looks = 1; looks <= 3; looks++) {
-      vi.advanceTimersByTime(LOOK_EVERY_MS);
+      vi.advanceTimersByTime(POLL_INTERVAL_MS);
       await eventually(() => expect(link.closedConnections()).toBe(looks));
     }
     expect(await query(sessions)).toEqual(held);
@@ -98,7 +98,7 @@ describe('a statement that gets no answer', () => {
     link.silenceConnections();
     await gate.open();
     await eventually(async () => {
-      vi.advanceTimersByTime(LOOK_EVERY_MS);
+      vi.advanceTimersByTime(POLL_INTERVAL_MS);
       await setTimeout(200);
       expect(await getJson(load)).toMatchObject({ state: 'done', rows: NOTE_COUNT, rejected: 2 });
     });
