@@ -1,4 +1,4 @@
-// Every server is held to the rows that the generator made, so they agree with each other and are also right.
+// Checks each server's output against the generated rows, so that a wrong result is never timed.
 import { StringDecoder } from 'node:string_decoder';
 import { inspect } from 'node:util';
 import type { CsvFile } from '../workloads/csv-file.js';
@@ -46,7 +46,7 @@ export class RowCheck {
     });
   }
 
-  /** Rowmark wraps each row with its position, between a first and a last line that are no rows. */
+  /** Rowmark wraps each row with its position, between a first and a last line that are not rows. */
   rowmarkLine(line: Row): void {
     if ('meta' in line || 'summary' in line) return;
     if (line.data) {

@@ -3,8 +3,8 @@ import { once } from 'node:events';
 import { isMainThread, type MessagePort, parentPort, Worker, workerData } from 'node:worker_threads';
 import { send, type Upload } from './upload.js';
 
-/** Runs `work` while the upload is sent again and again, and then breaks it off. */
-export async function besideUpload<Result>(
+/** Runs `work` while the upload is sent again and again, and then aborts it. */
+export async function duringUpload<Result>(
   { server: { name, port }, body }: Upload,
   work: () => Promise<Result>,
 ): Promise<Result> {

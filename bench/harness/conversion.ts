@@ -11,7 +11,7 @@ export interface Conversion {
   fields?: { name: string; type: ColumnType }[];
 }
 
-/** Answers each conversion with the seconds that it took. The process ends when its parent lets go. */
+/** Answers each conversion with the seconds that it took. The process ends when its parent disconnects. */
 export function serveConversions(convert: (conversion: Conversion) => unknown): void {
   process.on('message', async (conversion: Conversion) => {
     const began = performance.now();

@@ -28,7 +28,7 @@ function ask(name: ConverterName, child: ChildProcess, conversion: Conversion): 
   });
 }
 
-/** Keeps one process for each converter while `use` runs, so that start-up is in no timing. */
+/** Keeps one process for each converter while `use` runs, so that start-up is not timed. */
 export async function withConverters<Name extends ConverterName, Result>(
   names: Name[],
   use: (converters: Record<Name, Convert>) => Promise<Result>,

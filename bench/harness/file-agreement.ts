@@ -1,4 +1,4 @@
-// Holds a converter's output file to the rows that the generator made.
+// Checks a converter's output file against the generated rows.
 import { createReadStream } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { RecordBatchReader } from 'apache-arrow';

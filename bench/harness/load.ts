@@ -2,14 +2,14 @@ import autocannon from 'autocannon';
 import { quantile } from './statistics.js';
 import { parsePath, type Upload } from './upload.js';
 
-export interface Load {
+export interface RequestStats {
   requestsPerSecond: number;
   p50Milliseconds: number;
   p99Milliseconds: number;
 }
 
 /** Repeats one small upload with autocannon, and throws if any of the requests fails. */
-export async function applyLoad(upload: Upload, connections: number, seconds: number): Promise<Load> {
+export async function measureRequests(upload: Upload, connections: number, seconds: number): Promise<RequestStats> {
   const options: autocannon.Options = {
     url: `http://127.0.0.1:${upload.server.port}${parsePath(upload)}`,
     method: 'POST',

@@ -3,7 +3,7 @@ import type { Conversion } from './conversion.js';
 
 /** Takes a parser's row objects. As `ndjson` it writes them, to be checked; otherwise it writes only their number. */
 export class ObjectSink {
-  /** Each row is stored, so that the compiler cannot leave it unmade. */
+  /** Each row is stored, so that the compiler cannot optimise it away. */
   last: object | undefined;
   #count = 0;
   #lines: string | undefined;

@@ -1,5 +1,5 @@
 // Polars' binaries run on Node 20 but claim to need 22, so npm leaves them out there as it would any optional package.
-// It does install one that is named outright. package.json cannot do that, or it would fit only one platform.
+// It does install one that is named explicitly. package.json cannot do that, or it would fit only one platform.
 import { exec } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';

@@ -5,9 +5,9 @@ import { isMainThread, parentPort, Worker, workerData } from 'node:worker_thread
 import autocannon from 'autocannon';
 
 /** A request with no whole answer by then counts as lost. */
-export const PATIENCE_SECONDS = 30;
+export const TIMEOUT_SECONDS = 30;
 
-export interface Pressure {
+export interface ClientGroup {
   port: number;
   connections: number;
   seconds: number;
@@ -16,17 +16,17 @@ export interface Pressure {
   answer: string;
 }
 
-export interface Outcome {
-  /** Milliseconds for each right answer. */
+export interface GroupResult {
+  /** Milliseconds for each correct response. */
   latencies: number[];
   refusals: number;
   /** Connections on which no response ever began. */
-  unheard: number;
+  unanswered: number;
   faults: string[];
 }
 
-export async function press(pressure: Pressure): Promise<Outcome> {
-  const worker = new Worker(new URL(import.meta.url), { workerData: pressure });
+export async function runClients(group: ClientGroup): Promise<GroupResult> {
+  const worker = new Worker(new URL(import.meta.url), { workerData: group });
   try {
     return (await once(worker, 'message'))[0];
   } finally {
@@ -34,16 +34,16 @@ export async function press(pressure: Pressure): Promise<Outcome> {
   }
 }
 
-function pressHere({ port, connections, seconds, body, answer }: Pressure): Promise<Outcome> {
-  const outcome: Outcome = { latencies: [], refusals: 0, unheard: connections, faults: [] };
+function runClientsOnThisThread({ port, connections, seconds, body, answer }: ClientGroup): Promise<GroupResult> {
+  const outcome: GroupResult = { latencies: [], refusals: 0, unanswered: connections, faults: [] };
   const onResponse = (status: number, text: string, _: object, headers?: Record<string, unknown>): void => {
     if (status === 503 && headers?.['retry-after'] && JSON.parse(text).code === 'busy') outcome.refusals++;
     else if (status !== 200 || text !== answer) outcome.faults.push(`a ${status} that ends in ${text.slice(-200)}`);
   };
-  // When a connection ends or times out, autocannon sends the request again without a word.
+  // When a connection ends or times out, autocannon sends the request again silently.
   const setupClient = (client: NodeJS.EventEmitter): void => {
     let sentAt: number | undefined;
-    client.once('headers', () => outcome.unheard--);
+    client.once('headers', () => outcome.unanswered--);
     client.on('request', () => {
       const now = performance.now();
       if (sentAt !== undefined) outcome.faults.push(`no whole answer after ${Math.round(now - sentAt)} ms`);
@@ -59,10 +59,10 @@ function pressHere({ port, connections, seconds, body, answer }: Pressure): Prom
     requests: [{ method: 'POST', path: '/v1/parse', body: Buffer.from(body), onResponse }],
     connections,
     duration: seconds,
-    timeout: PATIENCE_SECONDS,
+    timeout: TIMEOUT_SECONDS,
     setupClient,
   };
   return new Promise((resolve, reject) => autocannon(options, (error) => (error ? reject(error) : resolve(outcome))));
 }
 
-if (!isMainThread && parentPort) parentPort.postMessage(await pressHere(workerData));
+if (!isMainThread && parentPort) parentPort.postMessage(await runClientsOnThisThread(workerData));

@@ -2,7 +2,7 @@ const LF = 0x0a;
 
 type State = 'status' | 'headers' | 'chunkSize' | 'body' | 'chunkEnd' | 'trailers' | 'done';
 
-/** Takes the framing off one HTTP/1.1 response, without copying its body. */
+/** Removes the framing from one HTTP/1.1 response, without copying its body. */
 export class ResponseReader {
   status = 0;
   bodyBytes = 0;

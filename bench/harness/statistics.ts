@@ -16,7 +16,7 @@ export function geometricMean(ratios: number[]): number {
   return Math.exp(ratios.reduce((sum, ratio) => sum + Math.log(ratio), 0) / ratios.length);
 }
 
-/** Contenders take turns, so that a noisy spell on the machine falls on all of them alike. */
+/** Interleaves the contenders' runs, so that machine noise affects all of them alike. */
 export async function interleave<Name extends string, Sample>(
   runs: number,
   contenders: Record<Name, () => Promise<Sample>>,

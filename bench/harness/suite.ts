@@ -5,7 +5,7 @@ export interface Settings {
   commandBytes: number;
   /** The size of a stored job. */
   jobBytes: number;
-  /** How many timed runs stand behind a median. */
+  /** The number of timed runs for each median. */
   runs: number;
   /** The length of one autocannon run. */
   seconds: number;

@@ -1,4 +1,4 @@
-// The floor for any loader: a clean file piped into one COPY, with nothing parsed, checked or remembered.
+// The baseline for any loader: a clean file piped into one COPY, with nothing parsed, checked or remembered.
 
 import { createReadStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';

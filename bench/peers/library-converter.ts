@@ -1,4 +1,4 @@
-// Rowmark's library, told nothing.
+// Rowmark's library, with no options.
 import type * as Library from '../../dist/src/index.js';
 import { serveConversions } from '../harness/conversion.js';
 import { ObjectSink } from '../harness/object-sink.js';

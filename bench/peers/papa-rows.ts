@@ -33,7 +33,7 @@ export function textToNdjson(text: string, delimiter: string | undefined): strin
 export async function* streamToNdjson(input: Readable): AsyncGenerator<string> {
   const toNdjson = ndjsonWriter();
   let lines = '';
-  // Papa Parse's duplex stream pushes a row at a time, and its `chunk` mode reads with no back-pressure.
+  // Papa Parse's duplex stream pushes a row at a time, and its `chunk` mode reads with no backpressure.
   // Feeding that mode by hand keeps the batches, and reads only as fast as the lines are taken.
   const feed = Object.assign(new EventEmitter(), { readable: true, read: () => null });
   Papa.parse<string[]>(feed as unknown as Readable, {

@@ -1,4 +1,4 @@
-// Parses nothing: it streams the upload to one file, syncs that, and answers with its size.
+// Parses nothing: it streams the upload to one file, fsyncs that, and answers with its size.
 import { createWriteStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import type { IncomingMessage } from 'node:http';

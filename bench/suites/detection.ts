@@ -31,7 +31,7 @@ function checkedMedian(workload: Workload, detect: () => Layout | undefined): st
   return figure(median(timeCalls(detect)), 3);
 }
 
-/** What it costs to state nothing. */
+/** The cost of detection, when no option is stated. */
 export async function detection(): Promise<string> {
   const { detect }: typeof Detection = await import(productFile('src/detect/detect.js').href);
   const settings: typeof EngineSettings = await import(productFile('src/plan/settings.js').href);

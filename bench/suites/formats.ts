@@ -17,7 +17,7 @@ import { fieldsOf, type Workload } from '../workloads/workload.js';
 
 type Paths = Pick<Conversion, 'input' | 'output'>;
 
-/** Seconds: Rowmark's, and then those of what it stands beside. */
+/** Seconds: Rowmark's, and then those of its peers. */
 type Race = (paths: Paths, file: CsvFile, runs: number) => Promise<number[]>;
 
 const typedNdjson: Race = (paths, file, runs) =>

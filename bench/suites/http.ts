@@ -41,7 +41,7 @@ async function race(servers: Record<Contender, Server>, file: CsvFile, runs: num
   return { name: file.workload.name, growth: rowmarkBytes / file.bytes.length, mib: file.bytes.length / MiB, seconds };
 }
 
-/** One large upload at a time, beside the peers and the floor. */
+/** One large upload at a time, against the peers and a server that parses nothing. */
 export async function http({ fileBytes, runs }: Settings): Promise<string> {
   const results: Result[] = [];
   for (const workload of WORKLOADS) {

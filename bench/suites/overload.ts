@@ -3,7 +3,7 @@ import { get } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { checkRows } from '../harness/agreement.js';
 import { peakMemory } from '../harness/peak-memory.js';
-import { PATIENCE_SECONDS, press } from '../harness/pressure.js';
+import { runClients, TIMEOUT_SECONDS } from '../harness/pressure.js';
 import { figure, progress, section, table } from '../harness/report.js';
 import { type Server, withServers } from '../harness/servers.js';
 import { quantile } from '../harness/statistics.js';
@@ -72,7 +72,7 @@ export function overload({ overloadSeconds: seconds }: Settings): Promise<string
     progress(`overload: ${connections} connections for ${seconds} s`);
 
     const pressing = Promise.all(
-      groups.map(async (group) => ({ ...group, ...(await press({ ...group, port: server.port, seconds })) })),
+      groups.map(async (group) => ({ ...group, ...(await runClients({ ...group, port: server.port, seconds })) })),
     );
     const halfway = sleep((1000 * seconds) / 2);
     const [probe, ...peaks] = await Promise.all([
@@ -81,10 +81,10 @@ export function overload({ overloadSeconds: seconds }: Settings): Promise<string
       peakMemory(server.pid, pressing),
     ]);
     const results = await pressing;
-    for (const { name, faults, unheard, latencies } of results) {
+    for (const { name, faults, unanswered, latencies } of results) {
       if (faults.length > 0)
         throw new Error(`${faults.length} uploads of ${name} failed, the first with ${faults[0]}.`);
-      if (unheard > 0) throw new Error(`${unheard} connections that sent ${name} got neither rows nor a 503.`);
+      if (unanswered > 0) throw new Error(`${unanswered} connections that sent ${name} got neither rows nor a 503.`);
       if (latencies.length === 0) throw new Error(`No upload of ${name} got its rows.`);
     }
     await expectRecovery(server);
@@ -108,9 +108,9 @@ export function overload({ overloadSeconds: seconds }: Settings): Promise<string
   });
 }
 
-/** The clients have left in the middle of their requests. Each must give back its place and its memory. */
+/** The clients have disconnected mid-request. Each request must release its parse slot and its memory. */
 async function expectRecovery(server: Server): Promise<void> {
-  for (const deadline = Date.now() + 1000 * PATIENCE_SECONDS; Date.now() < deadline; ) {
+  for (const deadline = Date.now() + 1000 * TIMEOUT_SECONDS; Date.now() < deadline; ) {
     const metrics = await (await fetch(`http://127.0.0.1:${server.port}/metrics`)).text();
     if (/^rowmark_parses 0$/m.test(metrics) && /^rowmark_parse_memory_bytes 0$/m.test(metrics)) return;
     await sleep(100);

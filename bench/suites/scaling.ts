@@ -77,7 +77,7 @@ function compareSizes(name: string, usual: Sample, tenfold: Sample, runs: number
   );
 }
 
-/** Whether flaws or size cost more than their share. */
+/** Whether time and memory grow faster than the input, or with its flaws. */
 export async function scaling(settings: Settings): Promise<string> {
   const { fileBytes, runs } = settings;
   const flaws: string[][] = [];

@@ -1,6 +1,6 @@
 import { checkRows } from '../harness/agreement.js';
-import { besideUpload } from '../harness/background-upload.js';
-import { applyLoad, type Load } from '../harness/load.js';
+import { duringUpload } from '../harness/background-upload.js';
+import { measureRequests, type RequestStats } from '../harness/load.js';
 import { figure, progress, section, table, times } from '../harness/report.js';
 import { type Server, withServers } from '../harness/servers.js';
 import { interleave, median } from '../harness/statistics.js';
@@ -20,7 +20,8 @@ const WARM_UP_SECONDS = 4;
 type Servers = Record<'rowmark' | 'fastifyPapa', Server>;
 type Query = Upload['query'];
 
-const middle = (loads: Load[], measure: keyof Load): number => median(loads.map((load) => load[measure]));
+const medianOf = (samples: RequestStats[], measure: keyof RequestStats): number =>
+  median(samples.map((stats) => stats[measure]));
 
 /** The dialect that Rowmark reports for a file, as the options that state it. */
 async function statedDialect(server: Server, file: CsvFile): Promise<Query> {
@@ -40,34 +41,35 @@ async function throughput(servers: Servers, file: CsvFile, query: Query, setting
   };
   for (const server of Object.values(servers)) {
     await checkRows(uploadTo(server), file);
-    await applyLoad(uploadTo(server), BUSY_CONNECTIONS, WARM_UP_SECONDS);
+    await measureRequests(uploadTo(server), BUSY_CONNECTIONS, WARM_UP_SECONDS);
   }
-  const loads = await interleave(settings.runs, {
-    rowmark: () => applyLoad(uploadTo(servers.rowmark), BUSY_CONNECTIONS, settings.seconds),
-    peer: () => applyLoad(uploadTo(servers.fastifyPapa), BUSY_CONNECTIONS, settings.seconds),
+  const samples = await interleave(settings.runs, {
+    rowmark: () => measureRequests(uploadTo(servers.rowmark), BUSY_CONNECTIONS, settings.seconds),
+    peer: () => measureRequests(uploadTo(servers.fastifyPapa), BUSY_CONNECTIONS, settings.seconds),
   });
-  const rowmark = middle(loads.rowmark, 'requestsPerSecond');
-  const peer = middle(loads.peer, 'requestsPerSecond');
-  const tails = [loads.rowmark, loads.peer].map((runs) => figure(middle(runs, 'p99Milliseconds'), 2));
+  const rowmark = medianOf(samples.rowmark, 'requestsPerSecond');
+  const peer = medianOf(samples.peer, 'requestsPerSecond');
+  const tails = [samples.rowmark, samples.peer].map((runs) => figure(medianOf(runs, 'p99Milliseconds'), 2));
   return [figure(rowmark), figure(peer), times(rowmark / peer), ...tails];
 }
 
 async function latency(servers: Servers, file: CsvFile, large: CsvFile, settings: Settings): Promise<string[][]> {
   for (const server of Object.values(servers)) await checkRows({ server, body: [large.bytes] }, large);
-  const alone = (server: Server): Promise<Load> => applyLoad({ server, body: [file.bytes] }, 1, settings.seconds);
-  const beside = (server: Server): Promise<Load> =>
-    besideUpload({ server, body: repeatRows(large, GiB).body }, () => alone(server));
-  const loads = await interleave(settings.runs, {
+  const alone = (server: Server): Promise<RequestStats> =>
+    measureRequests({ server, body: [file.bytes] }, 1, settings.seconds);
+  const beside = (server: Server): Promise<RequestStats> =>
+    duringUpload({ server, body: repeatRows(large, GiB).body }, () => alone(server));
+  const samples = await interleave(settings.runs, {
     'Rowmark, alone': () => alone(servers.rowmark),
     'Fastify + Papa Parse, alone': () => alone(servers.fastifyPapa),
     'Rowmark, beside a large upload': () => beside(servers.rowmark),
     'Fastify + Papa Parse, beside a large upload': () => beside(servers.fastifyPapa),
   });
-  return Object.entries(loads).map(([name, runs]) => [
+  return Object.entries(samples).map(([name, runs]) => [
     name,
-    figure(middle(runs, 'requestsPerSecond')),
-    figure(middle(runs, 'p50Milliseconds'), 2),
-    figure(middle(runs, 'p99Milliseconds'), 2),
+    figure(medianOf(runs, 'requestsPerSecond')),
+    figure(medianOf(runs, 'p50Milliseconds'), 2),
+    figure(medianOf(runs, 'p99Milliseconds'), 2),
   ]);
 }
 

@@ -32,7 +32,7 @@ async function measure(server: Server, { name, path, status, body }: HostileRequ
   return [name, figure(await longestStall(server)), figure(took)];
 }
 
-/** How long one request can keep the service from all others. */
+/** How long one request can block the event loop. */
 export async function stalls(): Promise<string> {
   const rows: string[][] = [];
   await withServers(

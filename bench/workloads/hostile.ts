@@ -7,7 +7,7 @@ export interface HostileRequest {
   name: string;
   /** With its query. */
   path: string;
-  /** That of the right answer. */
+  /** The expected status. */
   status: number;
   body(): Buffer<ArrayBuffer> | string | FormData;
 }

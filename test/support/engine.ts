@@ -1,4 +1,4 @@
-// Runs the real engine on bytes in memory, and holds it to the reference parser.
+// Runs the real engine on bytes in memory, and compares it with the reference parser.
 
 import { afterAll, expect } from 'vitest';
 import { Engine } from '../../src/engine/engine.js';

@@ -6,7 +6,7 @@ import { onTestFinished } from 'vitest';
 export interface Fault {
   /** Passes on only this many bytes of the request's body, then drops the connection. */
   cutRequestAt?: number;
-  /** Drops the connection after this many bytes of the answer's body. With 0 the service acts, and no one hears. */
+  /** Drops the connection after this many bytes of the answer's body. With 0 the service acts, but the client gets no reply. */
   cutAnswerAt?: number;
   /** Gives another body, which is whole as far as HTTP can tell. */
   rewrite?(body: string): string;
@@ -14,7 +14,7 @@ export interface Fault {
   refuse?: number;
   /** With `refuse`: the page is a problem of Rowmark's, with this code. */
   code?: string;
-  /** Says nothing, as when a cable is pulled. */
+  /** Never responds, as in a network partition. */
   hang?: boolean;
   /** Holds the request back until this is settled. */
   until?: Promise<unknown>;

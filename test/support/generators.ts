@@ -3,7 +3,7 @@
 import fc from 'fast-check';
 import { STATED } from './engine.js';
 
-/** For a long hunt: `PROPERTY_SCALE=50 PROPERTY_SEED=7 npx vitest run test/engine --testTimeout 0`. */
+/** Checks a property. For a long run: `PROPERTY_SCALE=50 PROPERTY_SEED=7 npx vitest run test/engine --testTimeout 0`. */
 export function holds(runs, arbitraries, check) {
   const { PROPERTY_SCALE = 1, PROPERTY_SEED = 1 } = process.env;
   const parameters = {

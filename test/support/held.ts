@@ -1,4 +1,4 @@
-// What the service in this process holds on to.
+// The heap bytes and temporary files that the service in this process is using, for leak checks.
 
 import { fstatSync, readdirSync } from 'node:fs';
 import { heapBytesInUse } from '../../workers/memory/heap.js';

@@ -84,7 +84,7 @@ export class Importer {
     }
   }
 
-  /** Only looks: nothing here asks the service to go on. */
+  /** Read-only: nothing here asks the service to resume. */
   async awaitIndex(url: string) {
     for (const deadline = Date.now() + 60_000; !this.#isReady; await sleep(15)) {
       const job = await this.#look(url);

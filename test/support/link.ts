@@ -49,7 +49,7 @@ export async function startLink(serverUrl: string) {
       state = 'cut';
       dropConnections();
     },
-    /** Loses every byte and says nothing, as when a cable is pulled. */
+    /** Silently drops every byte, as in a network partition. */
     freeze() {
       state = 'frozen';
     },

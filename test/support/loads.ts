@@ -57,7 +57,7 @@ export const NOTE_COUNT = 600;
 /** The notes, with a row that PostgreSQL refuses before the hundredth and before the five hundredth. */
 export const FLAWED_NOTES = notesFile(NOTE_COUNT).replace(/^[15]00,/gm, 'x,refused\n$&');
 
-/** It has no key, so nothing but the loader keeps a row from coming twice. */
+/** It has no key, so nothing but the loader prevents duplicate rows. */
 export const NOTES_TABLE = 'create table t (id integer, note text)';
 
 export async function expectEachNoteOnce(query: Query, rows: number) {

@@ -5,7 +5,7 @@ import { type AddressInfo, createServer } from 'node:net';
 import type { TestProject } from 'vitest/node';
 import { type PostgresServer, startPostgresServer } from '../../bench/harness/postgres-server.js';
 
-/** No test cuts this machine's power. */
+/** No test simulates a power failure, so durability can be turned off. */
 const SETTINGS = { fsync: 'off', wal_level: 'minimal', max_wal_senders: '0', max_connections: '500', jit: 'off' };
 
 export default async function offerPostgres(project: TestProject) {

@@ -19,7 +19,7 @@ export async function queryOnce(url: string, statement: string, values?: unknown
   return (await client.query(statement, values).finally(() => client.end())).rows;
 }
 
-/** An empty database. `query` gives rows, on a connection of its own. To take it away, see `startLink`. */
+/** An empty database. `query` gives rows, on a connection of its own. To make it unreachable, see `startLink`. */
 export async function createDatabase() {
   const serverUrl = await sharedServerUrl();
   const name = `test_${randomBytes(8).toString('hex')}`;

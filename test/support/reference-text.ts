@@ -1,5 +1,5 @@
 // The reference parser's first step: a file in any encoding as UTF-8, with the way back to its offsets.
-// Text is held as a "byte string", one character a byte, so that invalid bytes survive until a record is judged.
+// Text is held as a "byte string", one character a byte, so that invalid bytes survive until a record is validated.
 
 import { TextDecoder } from '@exodus/bytes/encoding.js';
 
