@@ -1,11 +1,11 @@
 import { strictEqual } from 'node:assert';
 import { stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { checkNdjsonFile } from '../harness/check-file.js';
 import { cpuTimesOf, timeCommand, timeNullCommand } from '../harness/command-line.js';
 import type { Conversion } from '../harness/conversion.js';
 import { type Convert, checkedConversion, coldConverter } from '../harness/converters.js';
 import type { CpuTimes } from '../harness/cpu-probe.js';
-import { checkNdjsonFile } from '../harness/file-agreement.js';
 import { withFolder } from '../harness/processes.js';
 import { figure, percent, progress, section, table, times } from '../harness/report.js';
 import { geometricMean, interleavedMedians } from '../harness/statistics.js';

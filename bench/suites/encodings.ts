@@ -1,5 +1,5 @@
 import { createSinglebyteEncoder } from '@exodus/bytes/single-byte.js';
-import { checkRows } from '../harness/agreement.js';
+import { checkRows } from '../harness/check-response.js';
 import { figure, progress, section, table, times } from '../harness/report.js';
 import { type Server, withServers } from '../harness/servers.js';
 import { interleavedMedians } from '../harness/statistics.js';

@@ -1,8 +1,8 @@
 import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { checkArrowFile, checkCsvFile, checkNdjsonFile } from '../harness/check-file.js';
 import type { Conversion } from '../harness/conversion.js';
 import { checkedConversion, withConverters } from '../harness/converters.js';
-import { checkArrowFile, checkCsvFile, checkNdjsonFile } from '../harness/file-agreement.js';
 import { withFolder } from '../harness/processes.js';
 import { figure, progress, section, table, times } from '../harness/report.js';
 import { interleavedMedians } from '../harness/statistics.js';

@@ -1,4 +1,4 @@
-import { checkRows } from '../harness/agreement.js';
+import { checkRows } from '../harness/check-response.js';
 import { figure, progress, section, table, times } from '../harness/report.js';
 import { type Server, withServers } from '../harness/servers.js';
 import { geometricMean, interleavedMedians } from '../harness/statistics.js';

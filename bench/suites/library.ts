@@ -1,8 +1,8 @@
 import { strictEqual } from 'node:assert';
 import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { checkNdjsonFile } from '../harness/check-file.js';
 import { type Convert, checkedConversion, withConverters } from '../harness/converters.js';
-import { checkNdjsonFile } from '../harness/file-agreement.js';
 import { withFolder } from '../harness/processes.js';
 import { figure, progress, section, table, times } from '../harness/report.js';
 import { geometricMean, interleavedMedians } from '../harness/statistics.js';

@@ -1,4 +1,4 @@
-import { countRows } from '../harness/agreement.js';
+import { countRows } from '../harness/check-response.js';
 import { peakMemory } from '../harness/peak-memory.js';
 import { figure, progress, section, table } from '../harness/report.js';
 import { type Server, withServers } from '../harness/servers.js';

@@ -1,9 +1,9 @@
 import { once } from 'node:events';
 import { get } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { checkRows } from '../harness/agreement.js';
+import { checkRows } from '../harness/check-response.js';
+import { runClients, TIMEOUT_SECONDS } from '../harness/client-group.js';
 import { peakMemory } from '../harness/peak-memory.js';
-import { runClients, TIMEOUT_SECONDS } from '../harness/pressure.js';
 import { figure, progress, section, table } from '../harness/report.js';
 import { type Server, withServers } from '../harness/servers.js';
 import { quantile } from '../harness/statistics.js';

@@ -1,4 +1,4 @@
-import { checkRows, countRows } from '../harness/agreement.js';
+import { checkRows, countRows } from '../harness/check-response.js';
 import { peakMemory } from '../harness/peak-memory.js';
 import { figure, percent, progress, section, table, times } from '../harness/report.js';
 import { type Server, withServers } from '../harness/servers.js';

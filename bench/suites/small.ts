@@ -1,7 +1,7 @@
-import { checkRows } from '../harness/agreement.js';
 import { duringUpload } from '../harness/background-upload.js';
-import { measureRequests, type RequestStats } from '../harness/load.js';
+import { checkRows } from '../harness/check-response.js';
 import { figure, progress, section, table, times } from '../harness/report.js';
+import { measureRequests, type RequestStats } from '../harness/request-rate.js';
 import { type Server, withServers } from '../harness/servers.js';
 import { interleave, median } from '../harness/statistics.js';
 import type { Settings } from '../harness/suite.js';

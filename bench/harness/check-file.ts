@@ -4,7 +4,7 @@ import { readFile } from 'node:fs/promises';
 import { RecordBatchReader } from 'apache-arrow';
 import Papa from 'papaparse';
 import type { CsvFile } from '../workloads/csv-file.js';
-import { RowCheck } from './agreement.js';
+import { RowCheck } from './check-response.js';
 import { MiB } from './units.js';
 
 interface Expectation {
