@@ -20,7 +20,7 @@ afterEach(() => vi.restoreAllMocks());
 
 const SETTINGS = { workers: 2 };
 const engine = engineWith(SETTINGS);
-const spyOnPreparations = () => vi.spyOn(engine.pool, 'prepare');
+const spyOnPreparations = () => vi.spyOn(engine.pool, 'runBundle');
 const listOf = (length, item) => Array.from({ length }, (_, index) => item(index));
 
 /** Makes every look at the clock end the time slice, so that work pauses wherever it can. */
@@ -54,7 +54,7 @@ test.each([
   const data = { bytes: bytes.subarray(layout.dataStart.offset), endsFile: true };
   const inferred = await engine.preparer.inferTypes(data, layout, {}, engine.settings);
   expect(inferred).toStrictEqual(inferTypes(data, layout, {}, engine.settings));
-  expect(new Set(prepare.mock.calls.map(([{ name }]) => name))).toEqual(new Set(['detect', 'inferTypes']));
+  expect(new Set(prepare.mock.calls.map(([, { name }]) => name))).toEqual(new Set(['detect', 'inferTypes']));
   expect(heapBytesInUse()).toBe(0);
 });
 

@@ -10,7 +10,7 @@ const schemaWith = (pattern: string) => JSON.stringify({ fields: [{ name: 'a', c
 
 test("a worker compiles the patterns in an upload's query and in tus metadata", async () => {
   const service = await startService();
-  const prepare = vi.spyOn(Pool.prototype, 'prepare');
+  const prepare = vi.spyOn(Pool.prototype, 'runBundle');
   const answer = await postParse(service.url, 'a\nx\n', `schema=${encodeURIComponent(schemaWith('x+'))}`);
   expect(await answer.text()).toContain('"data":{"a":"x"}');
   const create = (pattern: string) =>
@@ -24,7 +24,7 @@ test("a worker compiles the patterns in an upload's query and in tus metadata", 
     });
   expect((await create('x+')).status).toBe(201);
   expect((await create('(')).status).toBe(400);
-  expect(prepare.mock.calls.map(([{ name }]) => name)).toEqual(['readOptions', 'readOptions', 'readOptions']);
+  expect(prepare.mock.calls.map(([, { name }]) => name)).toEqual(['readOptions', 'readOptions', 'readOptions']);
 });
 
 test("the nested values in a row stream's summary, error and later meta are never built", async () => {

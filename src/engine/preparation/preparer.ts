@@ -17,7 +17,8 @@ import { hasManyNulls } from '../pipeline/context.js';
 import { countAsProgress, type MemoryBudget } from '../runtime/memory-budget.js';
 import type { Pool } from '../runtime/pool.js';
 import { WeightedSemaphore } from '../runtime/weighted-semaphore.js';
-import type { Outcome, Preparations } from './worker.js';
+import type { SerializedParts } from './serialization.js';
+import type { Outcome, PreparationMessage, Preparations } from './worker.js';
 
 /** The worst samples of these sizes take about 20 ms, and ordinary ones less than a round trip to a worker. */
 const SMALL_DETECTION_BYTES = 64 * KiB;
@@ -124,7 +125,9 @@ export class Preparer {
           copy = await this.#budget.allocate(sample.bytes.length);
           await copyInSlices(sample.bytes, kernel.bytes.subarray(copy.start, copy.end));
           const message = { name, sample: { ...copy, endsFile: sample.endsFile }, args: serializedArgs, scratch };
-          return await countAsProgress(() => this.#pool.prepare(message));
+          return await countAsProgress(() =>
+            this.#pool.runBundle<PreparationMessage, SerializedParts>('#preparation', message),
+          );
         } finally {
           free(scratch);
           if (copy) free(copy);

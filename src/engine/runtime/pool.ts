@@ -6,8 +6,6 @@ import { kernel, kernelParts } from '../../../workers/memory/heap.js';
 import { type ResultOf, runTask, type TaskMessage, type TaskName, type TaskOf } from '../../../workers/tasks/tasks.js';
 import { MiB } from '../../base/units.js';
 import { RowmarkError } from '../../failures/failure.js';
-import type { SerializedParts } from '../preparation/serialization.js';
-import type { PreparationMessage } from '../preparation/worker.js';
 
 /** A task whose worker dies this many times is taken to be the cause. */
 const MAX_ATTEMPTS = 3;
@@ -58,9 +56,9 @@ export class Pool {
     return this.#onWorker(() => this.start().run(message));
   }
 
-  /** Runs a task of `preparation/worker.ts` on a worker, and again if that dies. */
-  prepare(message: PreparationMessage): Promise<SerializedParts> {
-    const filename = createRequire(import.meta.url).resolve('#preparation');
+  /** Calls the default export of another bundle on a worker, and again if that dies. `bundle` is a subpath import. */
+  runBundle<Message, Result>(bundle: `#${string}`, message: Message): Promise<Result> {
+    const filename = createRequire(import.meta.url).resolve(bundle);
     return this.#onWorker(() => this.start().run(message, { filename }));
   }
 
