@@ -8,14 +8,14 @@ import { addParseCommand } from './commands/parse.js';
 import { addServeCommand } from './commands/serve.js';
 import { relaunchIfAddressSpaceIsLimited } from './relaunch.js';
 import { EXIT_HELP, reportFailure, withoutPasswords } from './terminal/exit.js';
-import { bindLoneFlags } from './terminal/flags.js';
+import { bindBooleanFlags } from './terminal/flags.js';
 import { addExamples } from './terminal/help.js';
 
 const program = new Command('rowmark')
   .description('Parses large, messy delimited files, and gives each row its exact byte position.')
   .version(createRequire(import.meta.url)('#package').version)
   .showHelpAfterError('Add --help to see the flags and examples.')
-  .configureOutput({ outputError: (complaint, write) => write(withoutPasswords(complaint)) })
+  .configureOutput({ outputError: (message, write) => write(withoutPasswords(message)) })
   .hook('preAction', relaunchIfAddressSpaceIsLimited)
   .exitOverride();
 addServeCommand(program);
@@ -34,6 +34,6 @@ program.addHelpText('afterAll', EXIT_HELP);
 // A failed write also reaches its callback, which is where it is handled.
 process.stdout.on('error', () => {});
 
-program.parseAsync(bindLoneFlags(process.argv.slice(2)), { from: 'user' }).catch((error: unknown) => {
+program.parseAsync(bindBooleanFlags(process.argv.slice(2)), { from: 'user' }).catch((error: unknown) => {
   process.exitCode = reportFailure(error);
 });

@@ -30,7 +30,7 @@ export async function writeOutput(
 ): Promise<void> {
   try {
     const rendering = render(parse);
-    printWarnings(rendering.unsaidWarnings);
+    printWarnings(rendering.earlyWarnings);
     // For JSON input the offsets are those of the translated text, so a percentage of the file's size would be wrong.
     const totalBytes = parse.plan.hasJsonValues ? undefined : inputBytes;
     // Rows on the terminal would mix with the progress bar.

@@ -34,8 +34,8 @@ export class Engine {
   }
 
   /**
-   * Opens a file of which nothing is known. Whatever would fail within its sample fails here, before any output.
-   * The source is the engine's to close, even if this throws.
+   * Opens a delimited file, and detects its layout. A failure within the sample is thrown here, before any output.
+   * The engine closes the source, even if this throws.
    */
   open(upload: ByteSource, options: Options, overrides: PlanOverrides = {}): Promise<Parse> {
     return this.#withSample(upload, options, overrides, async ({ plan, data, rest }) => {
@@ -55,7 +55,7 @@ export class Engine {
     });
   }
 
-  /** The row stream of a file that is all there, if `small-file.ts` can make it. Otherwise it is for `open`. */
+  /** The fast path for a small file in memory: its row stream, or `undefined` if the caller must use `open`. */
   parseSmall(file: Buffer, options: Options): string | undefined {
     return parseSmallFile(file, options, this.settings, this.totals);
   }
@@ -76,7 +76,7 @@ export class Engine {
     return this.#start(input, plan, base, this.totals);
   }
 
-  /** The user's file within an upload. Its reads fail once they pass the size limit. */
+  /** Decompresses an upload if needed. Reads fail once the result passes the size limit. */
   async unpack(upload: ByteSource): Promise<ByteSource> {
     return limitSize(await decompressed(upload), this.settings.maxUploadBytes);
   }
@@ -116,7 +116,7 @@ export class Engine {
     return output.onError === 'fail' || output.maxErrors < Infinity || mayGrowPastLimit;
   }
 
-  /** Parses the sample for its failures alone. Holding its output back instead could take any amount of memory. */
+  /** Parses the sample and discards the output, to fail early. Buffering the output instead could take unbounded memory. */
   async dryRun(input: ParseInput, plan: Plan, base?: number): Promise<void> {
     const parse = await this.#start(input, plan, base);
     try {

@@ -14,21 +14,21 @@ const [LF, COMMA] = [0x0a, 0x2c];
 
 const PREVIEW_RECORDS = 20;
 
-/** With 100,000 columns even a few rows are more than anyone previews. */
+/** With 100,000 columns, even a few rows are too large for a preview. */
 const MAX_PREVIEW_BYTES = 8 * MiB;
 
 export interface Findings extends Meta {
-  /** The one that was given, or else the one that the sample suggests. */
+  /** The given schema, or else the one inferred from the sample. */
   schema: TableSchema;
 }
 
-/** What the sample says about a file. `take` gets each piece of the preview. */
+/** What the sample says about a file. `onPiece` gets each piece of the preview. */
 export async function inspectSample(
   engine: Engine,
   source: ByteSource,
   options: Options,
   overrides: PlanOverrides,
-  take: (piece: Buffer, parse: Parse) => void,
+  onPiece: (piece: Buffer, parse: Parse) => void,
 ): Promise<Findings> {
   const parse = await engine.openSample(
     source,
@@ -38,7 +38,7 @@ export async function inspectSample(
   try {
     let bytes = 0;
     for await (const piece of parse.pieces()) {
-      take(piece, parse);
+      onPiece(piece, parse);
       bytes += piece.length;
       if (bytes > MAX_PREVIEW_BYTES) break;
     }

@@ -1,5 +1,5 @@
-// Small uploads come in runs, from one program with one header. What follows from the header is kept for a moment, as
-// making it again is a fifth of the work. Each file is still detected by itself.
+// Caches the last small file's plan briefly. Small uploads often come in bursts with the same header, and building the
+// plan is a fifth of the work. Detection still runs on every file.
 
 import { free } from '../../workers/memory/heap.js';
 import { type GrammarStruct, storeGrammar } from '../../workers/structs/grammar.js';
@@ -10,10 +10,10 @@ import { type Plan, resolvePlan } from '../plan/plan.js';
 import type { Limits } from '../plan/settings.js';
 import { metaOf } from './output/meta.js';
 
-const KEEP_MS = 50;
+const TTL_MS = 50;
 
 export interface CachedPlan {
-  /** Its layout may be an earlier file's, whose head lies elsewhere. */
+  /** Its layout may be an earlier file's, so do not use its offsets. */
   plan: Plan;
   stored: PlanStruct;
   metaLine: string;
@@ -21,12 +21,12 @@ export interface CachedPlan {
 
 let last: (CachedPlan & { options: Options; limits: Limits; grammar: GrammarStruct }) | undefined;
 
-const expiry = setTimeout(forget, KEEP_MS).unref();
+const expiry = setTimeout(evict, TTL_MS).unref();
 
 /** Valid until the next call, or the end of this turn of the event loop. */
 export function cachedPlanFor(layout: Layout, options: Options, limits: Limits): CachedPlan {
   if (last?.options === options && last.limits === limits && isSameTable(last.plan.layout, layout)) return last;
-  forget();
+  evict();
   const plan = resolvePlan(layout, options);
   const grammar = storeGrammar(layout.dialect, limits.maxRecordBytes);
   try {
@@ -35,7 +35,7 @@ export function cachedPlanFor(layout: Layout, options: Options, limits: Limits):
       limits,
       plan,
       grammar,
-      metaLine: bytesOfLine({ meta: metaOf(plan) }),
+      metaLine: latin1JsonLine({ meta: metaOf(plan) }),
       stored: storePlan(plan, grammar, limits),
     };
   } catch (error) {
@@ -46,13 +46,13 @@ export function cachedPlanFor(layout: Layout, options: Options, limits: Limits):
   return last;
 }
 
-/** A line of JSON, with a character for each byte. */
-export function bytesOfLine(value: object): string {
+/** A line of JSON as UTF-8 bytes in a latin1 string. */
+export function latin1JsonLine(value: object): string {
   const line = `${JSON.stringify(value)}\n`;
   return Buffer.byteLength(line) === line.length ? line : Buffer.from(line).toString('latin1');
 }
 
-function forget(): void {
+function evict(): void {
   for (const block of last ? [last.stored, last.grammar] : []) free(block);
   last = undefined;
 }

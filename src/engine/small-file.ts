@@ -1,5 +1,5 @@
-// A small file's row stream in one step. It takes the same detection, plan and kernel as any file, and leaves out only
-// the stages that move chunks about, which cost several times what parsing a kilobyte does.
+// The fast path for small files: the row stream in one synchronous step. It uses the same detection, plan and kernel as
+// any file, and skips only the chunk pipeline, which costs several times as much as parsing a kilobyte.
 
 import { isUtf8 } from 'node:buffer';
 import { OVERRUN_BYTES, Stop } from '../../workers/kernel/codes.js';
@@ -15,10 +15,10 @@ import { MAX_SMALL_OUTPUT_BYTES, smallTaskBytes, type Totals } from './pipeline/
 import { RowCounts } from './pipeline/row-counts.js';
 import { taskOf } from './pipeline/task.js';
 import { passHead } from './pipeline/window.js';
-import { bytesOfLine, cachedPlanFor } from './plan-cache.js';
+import { cachedPlanFor, latin1JsonLine } from './plan-cache.js';
 import { hasCostlyOptions } from './preparation/preparer.js';
 
-/** Each needs one of the stages that are left out. */
+/** These options need the chunk pipeline. */
 const STREAMING_OPTIONS = [
   'from',
   'to',
@@ -35,7 +35,7 @@ const STREAMING_OPTIONS = [
 
 const NO_LIMITS = { limit: Infinity, maxErrors: Infinity };
 
-/** Whether it is worth waiting for the whole of a file of this size. */
+/** Whether a file of this size should be buffered whole for the fast path. */
 export function isSmallFile(bytes: number, options: Options, settings: EngineSettings): boolean {
   const maxBytes = Math.min(smallTaskBytes(settings), settings.maxRecordBytes, settings.maxUploadBytes);
   return (
@@ -44,8 +44,8 @@ export function isSmallFile(bytes: number, options: Options, settings: EngineSet
 }
 
 /**
- * The stream of a file that `isSmallFile`, with a character for each byte: a socket takes that in one write with its
- * headers. Gives nothing if the file needs the other stages after all.
+ * The row stream of a file that `isSmallFile`, as bytes in a latin1 string, which Node sends in one write with the
+ * headers. Gives `undefined` if the file turns out to need the pipeline.
  */
 export function parseSmallFile(
   file: Buffer,
@@ -83,6 +83,6 @@ export function parseSmallFile(
     totals.rows += result.rows;
     totals.errors += result.errors;
     const rows = kernel.bytes.toString('latin1', result.outStart, result.outEnd);
-    return metaLine + rows + bytesOfLine({ summary: rowCounts.summarize(layout.dialect) });
+    return metaLine + rows + latin1JsonLine({ summary: rowCounts.summarize(layout.dialect) });
   });
 }

@@ -7,7 +7,7 @@ import { openInput } from '../input.js';
 import { addOptionFlags, addSettingFlags, optionsOf, settingsOf } from '../terminal/flags.js';
 
 /** Gives a command its file argument, every option and the engine's settings. */
-export function readsFile(
+export function defineFileCommand(
   command: Command,
   work: (engine: Engine, source: ByteSource, options: Options, path: string) => Promise<void>,
 ): void {

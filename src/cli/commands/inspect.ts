@@ -2,7 +2,7 @@ import { type Command, Option } from 'commander';
 import { SAMPLE_BYTES } from '../../detect/detect.js';
 import { addExamples } from '../terminal/help.js';
 import { print } from '../terminal/print.js';
-import { readsFile } from './file-command.js';
+import { defineFileCommand } from './file-command.js';
 
 export function addInspectCommand(program: Command): void {
   const command = program
@@ -15,7 +15,7 @@ export function addInspectCommand(program: Command): void {
     'rowmark inspect orders.csv --skip-lines 2': 'try a correction',
     'rowmark inspect orders.csv | jq .schema > schema.json': 'a schema to edit',
   });
-  readsFile(command, async (engine, source, options) => {
+  defineFileCommand(command, async (engine, source, options) => {
     engine.pool.expectOneInput(SAMPLE_BYTES);
     const { json, table = process.stdout.isTTY } = command.opts<{ json?: true; table?: true }>();
     if (json || !table) {

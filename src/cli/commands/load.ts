@@ -17,9 +17,9 @@ import { print, printWarnings } from '../terminal/print.js';
 import { showProgress } from '../terminal/progress.js';
 
 const SETTINGS = {
-  retrySeconds: { type: wholeNumber(0), default: 300, summary: 'How long a database that is away is tried again.' },
+  retrySeconds: { type: wholeNumber(0), default: 300, summary: 'How long to retry while the database is unreachable.' },
   ...ENGINE_SETTINGS,
-  // One COPY takes rows more slowly than a worker or two make them, so more would only cost their start.
+  // One COPY consumes rows more slowly than two workers produce them, so more workers only add start-up time.
   workers: {
     ...ENGINE_SETTINGS.workers,
     default: Math.min(Math.ceil(availableParallelism() / 2), 4),
@@ -45,9 +45,9 @@ export function addLoadCommand(program: Command): void {
   const help = (name: keyof LoadSpec): string => SPEC_PARAMETERS[name].summary.replaceAll('`', '');
   const command = program
     .command('load')
-    .description("Load a file's rows into PostgreSQL, each exactly once. Run it again to go on.")
+    .description("Load a file's rows into PostgreSQL, each exactly once. Run it again to resume.")
     .argument('<file>', 'a path, or - for standard input')
-    .option('--url <url>', 'The database, as postgres://user:password@host/database. Others can see a flag.')
+    .option('--url <url>', 'The database, as postgres://user:password@host/database. Other users can see it in ps.')
     .option('--target <name>', 'Takes the URL from the variable ROWMARK_TARGET_<NAME> instead.')
     .requiredOption('--table <name>', help('table'))
     .option('--create', help('create'))
@@ -113,11 +113,11 @@ async function loadAndReport(load: Omit<Load, 'warnings' | 'onProgress' | 'onRet
   const { readRejects, runLoad } = await import('../../loads/loader.js');
   const progress = showProgress(load.input.size);
   let { id } = load;
-  let lastSaid = '';
+  let lastMessage = '';
   const say = (message: string): void => {
     progress.end();
-    if (message !== lastSaid) process.stderr.write(`rowmark: ${message}\n`);
-    lastSaid = message;
+    if (message !== lastMessage) process.stderr.write(`rowmark: ${message}\n`);
+    lastMessage = message;
   };
   const printRejects = async (): Promise<void> => {
     for await (const page of readRejects(load.url, id)) await print(page);
@@ -135,12 +135,12 @@ async function loadAndReport(load: Omit<Load, 'warnings' | 'onProgress' | 'onRet
     ...load,
     onBegin(begunId, { rows, bytes }, isDone) {
       if (isDone && begunId !== id) say('The table has this file already. To load it once more, pass --restart.');
-      else if (bytes > 0 && !isDone) say(`Going on at offset ${bytes}, after ${rows} rows.`);
+      else if (bytes > 0 && !isDone) say(`Resuming at offset ${bytes}, after ${rows} rows.`);
       id = begunId;
     },
     onProgress(report) {
       latest = report.warnings;
-      // One with a count waits for the end, when that is complete.
+      // A warning with a count is printed at the end, when the count is final.
       if (report.bytes > 0) warn(latest.filter(({ count }) => count === undefined));
       progress.update(report.bytes, report.rows);
     },

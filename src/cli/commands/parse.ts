@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { sizeOfInput } from '../input.js';
 import { refuseBinaryOnTerminal, STANDARD_OUTPUT, writeOutput } from '../output.js';
 import { addExamples } from '../terminal/help.js';
-import { readsFile } from './file-command.js';
+import { defineFileCommand } from './file-command.js';
 
 export function addParseCommand(program: Command): void {
   const command = program.command('parse').description("Print a file's rows, each with its byte position.");
@@ -10,9 +10,9 @@ export function addParseCommand(program: Command): void {
     'rowmark parse orders.csv': 'rows as NDJSON, with their positions',
     'rowmark parse orders.csv --bare --types infer': 'typed values alone',
     'rowmark parse orders.csv --format report': 'only the bad records and the counts',
-    'rowmark parse orders.csv --from 1048571': "go on from a row's end",
+    'rowmark parse orders.csv --from 1048571': "resume from a row's end",
   });
-  readsFile(command, async (engine, source, options, path) => {
+  defineFileCommand(command, async (engine, source, options, path) => {
     try {
       refuseBinaryOnTerminal(options, 'Redirect it to a file.');
     } catch (error) {

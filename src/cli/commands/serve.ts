@@ -31,7 +31,7 @@ export function addServeCommand(program: Command): void {
       throw error;
     });
 
-    // npm passes on a signal that the terminal has already sent, so a repeat must not count as impatience.
+    // npm passes on a signal that the terminal has already sent, so a second signal must not force an exit.
     for (const signal of ['SIGTERM', 'SIGINT']) {
       process.on(signal, () => {
         app.log.info({ signal }, 'stopping once running requests have finished');

@@ -19,14 +19,14 @@ const SYSTEM_ADVICE: Record<string, string> = {
   ENOSPC: 'Free some space on the disk.',
 };
 
-/** A mistyped flag or a misplaced word is repeated in the complaint, and may be a database's URL. */
-export function withoutPasswords(complaint: string): string {
-  return complaint.replace(/(:\/\/[^\s:/@]*:)\S*@/g, '$1…@').replace(/([?&]password=)[^\s&']*/g, '$1…');
+/** A usage error repeats the offending argument, which may be a database URL. */
+export function withoutPasswords(message: string): string {
+  return message.replace(/(:\/\/[^\s:/@]*:)\S*@/g, '$1…@').replace(/([?&]password=)[^\s&']*/g, '$1…');
 }
 
 /** Says on standard error why the command failed, and gives its exit code. */
 export function reportFailure(error: unknown): number {
-  // Commander has printed the help or its complaint.
+  // Commander has already printed the help or a usage error.
   if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT_CODES.ok : EXIT_CODES.usage;
   if (error instanceof RowmarkError) {
     process.stderr.write(`rowmark: ${error.message} (${error.code})\n`);

@@ -81,9 +81,9 @@ export function settingsOf<Definitions extends object>(
  * A flag such as `--bare` takes the next word only if that is `true` or `false`. Commander would take any, and so
  * swallow the file's name.
  */
-export function bindLoneFlags(words: string[]): string[] {
-  const lone = new Set(OPTION_NAMES.filter((name) => !OPTIONS[name].type.placeholder).map(flagOf));
+export function bindBooleanFlags(words: string[]): string[] {
+  const booleanFlags = new Set(OPTION_NAMES.filter((name) => !OPTIONS[name].type.placeholder).map(flagOf));
   return words.map((word, index) =>
-    lone.has(word) && !/^(true|false)$/i.test(words[index + 1] ?? '') ? `${word}=true` : word,
+    booleanFlags.has(word) && !/^(true|false)$/i.test(words[index + 1] ?? '') ? `${word}=true` : word,
   );
 }

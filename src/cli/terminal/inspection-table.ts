@@ -13,8 +13,8 @@ const { default: widthOf }: typeof import('string-width') = createRequire(import
 const EXAMPLE_ROWS = 3;
 const MAX_CELL_WIDTH = 28;
 
-/** What a dialect says when there is nothing to say. */
-const ORDINARY: Record<string, unknown> = {
+/** Default values, which the table leaves out. */
+const HIDDEN_DEFAULTS: Record<string, unknown> = {
   padded: false,
   trailingDelimiter: false,
   skipLines: 0,
@@ -27,7 +27,7 @@ const ORDINARY: Record<string, unknown> = {
 /** The file's columns run down the page, as there are often more than would fit across. `data` must be arrays. */
 export function describeInspection({ dialect, columns, schema, warnings, preview }: Inspection<unknown>): string {
   const settings = Object.entries(dialect)
-    .filter(([name, value]) => value !== undefined && value !== ORDINARY[name])
+    .filter(([name, value]) => value !== undefined && value !== HIDDEN_DEFAULTS[name])
     .map(([name, value]) => [flagOf(name), value === '\t' ? 'tab' : show(String(value))]);
 
   const rows = preview.filter(({ data }) => data).slice(0, EXAMPLE_ROWS);
@@ -42,7 +42,7 @@ export function describeInspection({ dialect, columns, schema, warnings, preview
     ];
   });
 
-  const faults = preview.flatMap(({ line, error }) =>
+  const badRecords = preview.flatMap(({ line, error }) =>
     error ? [`Line ${line}: ${error.message} (${error.code})`] : [],
   );
   const sections = [
@@ -50,7 +50,7 @@ export function describeInspection({ dialect, columns, schema, warnings, preview
     columns.length === 0
       ? ['The file has no columns.']
       : align([['COLUMN', 'TYPE', ...rows.map(({ line }) => `LINE ${line}`)], ...table]),
-    faults,
+    badRecords,
     warnings.map(({ code, message }) => `Warning: ${message} (${code})`),
   ];
   return `${sections
@@ -59,7 +59,7 @@ export function describeInspection({ dialect, columns, schema, warnings, preview
     .join('\n\n')}\n`;
 }
 
-/** Text is quoted where it could pass for null or hide its spaces, and never reaches the terminal as a control. */
+/** Text is quoted where it could pass for null or hide its spaces, and control characters are escaped. */
 function show(value: Value): string {
   if (typeof value !== 'string') return String(value);
   const text = escapeControls(/^$|^null$|^\s|\s$/.test(value) ? `"${value}"` : value);

@@ -21,8 +21,8 @@ export async function printRendering(rendering: Rendering): Promise<void> {
   try {
     for await (const part of rendering.parts) await printPart(part);
   } catch (error) {
-    const lastWords = error instanceof RowmarkError ? rendering.fatal(error) : undefined;
-    if (lastWords) await print(lastWords);
+    const ending = error instanceof RowmarkError ? rendering.fatal(error) : undefined;
+    if (ending) await print(ending);
     throw error;
   }
 }

@@ -10,7 +10,7 @@ const CLEAR_LINE = '\r\x1b[K';
 export interface Progress {
   /** `bytes` is the offset reached, so a resumed run starts partway along. */
   update(bytes: number, rows: number): void;
-  /** Wipes the bar. Call it before anything else goes to the terminal. */
+  /** Erases the bar. Call it before anything else goes to the terminal. */
   end(): void;
 }
 
@@ -28,7 +28,7 @@ export function showProgress(totalBytes: number | undefined): Progress {
       if (time - drawnAt < REDRAW_MS) return;
       const bytesPerSecond = (1000 * (bytes - first.bytes)) / (time - first.time);
       const line = describeProgress(bytes, totalBytes, rows, bytesPerSecond);
-      // A line that wrapped could not be wiped.
+      // A line that wrapped could not be erased.
       stderr.write(CLEAR_LINE + line.slice(0, (stderr.columns || 80) - 1));
       [drawnAt, isDrawn] = [time, true];
     },

@@ -10,7 +10,7 @@ export async function openPath(path: string | URL): Promise<ByteSource> {
   return (await file.stat()).isFile() ? new FileSource(file) : new OwnedStreamSource(file.createReadStream());
 }
 
-/** Lets go of its stream when it is closed, so that a pipe that never ends does not keep the program running. */
+/** Destroys its stream on close, so that a pipe that never ends does not keep the program running. */
 export class OwnedStreamSource extends StreamSource {
   readonly #stream: Readable;
 

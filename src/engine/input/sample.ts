@@ -24,10 +24,10 @@ export interface SampledFile {
   bytes: Buffer;
 }
 
-/** Most small uploads fit, and it comes out of Node's pool of buffers, which costs nothing. */
+/** Fits most small uploads, and is small enough to come from Node's Buffer pool. */
 const FIRST_READ_BYTES = 4 * KiB - 1;
 
-/** Reads the start of a file, as much as detection needs. What it sees never depends on how the bytes arrived. */
+/** Reads the start of a file, as much as detection needs. The sample never depends on how reads were split. */
 export async function readSample(
   source: ByteSource,
   options: Options,

@@ -9,9 +9,9 @@ export interface ByteSource {
   read(into: Buffer): Promise<number>;
   /** Whether every byte has been read. It may turn true only with a read that gives 0. */
   readonly ended: boolean;
-  /** Passes bytes without reading them, where that can be done. Gives how many there were. */
+  /** Seeks forward, if the source can. Gives the number of bytes skipped. */
   skip?(bytes: number): Promise<number>;
-  /** Frees what it holds, and makes a read that is waiting settle. */
+  /** Frees its resources, and settles a pending read. */
   close(): Promise<void>;
 }
 
@@ -22,7 +22,7 @@ export async function readFully(source: ByteSource, into: Buffer): Promise<numbe
   return filled;
 }
 
-/** Memory that is touched for the first time makes a copy take about a millisecond a megabyte. */
+/** Page faults on fresh memory make a copy take about a millisecond per megabyte. */
 const COPY_STEP_BYTES = 4 * MiB;
 
 export async function copyInSlices(from: Uint8Array, into: Buffer): Promise<void> {
@@ -45,7 +45,7 @@ export async function concatInSlices(parts: Uint8Array[]): Promise<Buffer> {
 
 const STEP_BYTES = 256 * KiB;
 
-/** Passes `bytes`, or as many as are left, and gives the count. */
+/** Skips `bytes`, or as many as are left, and gives the count. */
 export async function skip(source: ByteSource, bytes: number): Promise<number> {
   if (source.skip) return source.skip(bytes);
   const step = Buffer.allocUnsafe(Math.min(bytes, STEP_BYTES));
@@ -54,7 +54,7 @@ export async function skip(source: ByteSource, bytes: number): Promise<number> {
   return passed;
 }
 
-/** `first`, and then the rest of `source`: how bytes that were looked at are put back. */
+/** `first`, and then the rest of `source`: it puts back bytes that were peeked at. */
 export function prepend(first: Uint8Array, source?: ByteSource): ByteSource {
   let unread = first;
   return {
@@ -82,7 +82,7 @@ export async function* partsOf(source: ByteSource): AsyncGenerator<Uint8Array, v
   while (!source.ended) yield step.subarray(0, await source.read(step));
 }
 
-/** The source in buffers of their own, for code that keeps them. */
+/** The source in newly allocated buffers, which the caller may keep. */
 export async function* buffersOf(source: ByteSource, maxBytes: number): AsyncGenerator<Buffer, void> {
   while (!source.ended) {
     const buffer = Buffer.allocUnsafe(maxBytes);

@@ -4,13 +4,13 @@ import { KiB } from '../../base/units.js';
 import { cancelled } from '../../failures/cancelled.js';
 import type { ByteSource } from './source.js';
 
-/** How long a read waits for more once it has some bytes. Rows of a slow upload are this much late at most. */
-const PATIENCE_MS = 20;
+/** How long a read waits for more once it has some bytes. It bounds the latency of a slow upload's rows. */
+const LINGER_MS = 20;
 
-/** Taken from the stream between reads, so that it need not be paused and resumed for each. */
+/** The read-ahead, so that the stream is not paused and resumed for each read. Past it, backpressure applies. */
 const MAX_QUEUED_BYTES = 256 * KiB;
 
-/** Made once, as every parse ends in a close and a stack trace costs as much as a small one. */
+/** Created once: every parse ends in a close, and capturing a stack trace costs as much as a small parse. */
 const CLOSED = cancelled();
 
 interface Read {
@@ -39,11 +39,11 @@ export class StreamSource implements ByteSource {
   ) {
     this.#stream = stream;
     this.#onRead = onRead;
-    stream.on('data', this.#take);
+    stream.on('data', this.#onData);
     finished(stream, { writable: false }, (error) => {
       if (error) return this.fail(explain(error));
       this.#streamEnded = true;
-      this.#serve();
+      this.#fillRead();
     });
   }
 
@@ -54,7 +54,7 @@ export class StreamSource implements ByteSource {
   read(into: Buffer): Promise<number> {
     return new Promise((resolve, reject) => {
       this.#read = { into, filled: 0, resolve, reject };
-      this.#serve();
+      this.#fillRead();
       if (this.#queuedBytes < MAX_QUEUED_BYTES && !this.#failure) this.#stream.resume();
     });
   }
@@ -62,8 +62,8 @@ export class StreamSource implements ByteSource {
   /** Ends the input in `failure`, once the bytes that came before it are read. */
   fail(failure: unknown): void {
     this.#failure ??= failure;
-    this.#stream.off('data', this.#take);
-    this.#serve();
+    this.#stream.off('data', this.#onData);
+    this.#fillRead();
   }
 
   async close(): Promise<void> {
@@ -71,14 +71,14 @@ export class StreamSource implements ByteSource {
     this.fail(CLOSED);
   }
 
-  readonly #take = (bytes: Uint8Array): void => {
+  readonly #onData = (bytes: Uint8Array): void => {
     this.#queue.push(bytes);
     this.#queuedBytes += bytes.length;
-    this.#serve();
+    this.#fillRead();
     if (this.#queuedBytes >= MAX_QUEUED_BYTES) this.#stream.pause();
   };
 
-  #serve(): void {
+  #fillRead(): void {
     const read = this.#read;
     if (!read) return;
     let taken = 0;
@@ -96,7 +96,7 @@ export class StreamSource implements ByteSource {
     this.#queue.splice(0, taken);
 
     if (read.filled === read.into.length || this.#streamEnded || this.#failure) this.#settle(read);
-    else if (read.filled > 0) read.timer ??= setTimeout(() => this.#settle(read), PATIENCE_MS);
+    else if (read.filled > 0) read.timer ??= setTimeout(() => this.#settle(read), LINGER_MS);
   }
 
   #settle(read: Read): void {

@@ -1,4 +1,4 @@
-// Deflates each part by itself, several at once, and joins them into one gzip member. Browsers read only the first.
+// Deflates parts in parallel, and joins them into a single gzip member, as browsers read only a stream's first member.
 
 import { promisify } from 'node:util';
 import { constants, crc32, deflateRaw, deflateRawSync } from 'node:zlib';
@@ -12,7 +12,7 @@ const HEADER = Buffer.from([0x1f, 0x8b, 0x08, 0, 0, 0, 0, 0, 0, 0xff]);
 /** An empty block that is marked as the last. */
 const LAST_BLOCK = [0x03, 0x00];
 
-/** The fastest level, as even that costs far more than the parse. A sync flush ends on a byte, so that parts join. */
+/** The fastest level, as even that costs far more than the parse. A sync flush is byte-aligned, so parts join. */
 const SETTINGS = { level: 1, finishFlush: constants.Z_SYNC_FLUSH, chunkSize: 256 * KiB };
 
 /** Node has four threads for zlib and for files. */
@@ -43,7 +43,7 @@ export async function* gzipParts(parts: AsyncGenerator<Uint8Array, void>): Async
   yield Buffer.concat([...unsent, Buffer.from(LAST_BLOCK), trailer]);
 }
 
-/** More text for a stream that then ends without its trailer, which every reader takes for a failure. */
+/** Deflates the last bytes after a failure. No gzip trailer follows, so every reader reports an error. */
 export function deflateFatal(text: Uint8Array): Buffer {
   return deflateRawSync(text, SETTINGS);
 }

@@ -6,7 +6,7 @@ import { concatInSlices } from '../input/source.js';
 
 const PART_CHARACTERS = MAX_PART_COST * CHARACTERS_PER_COST_UNIT;
 
-/** The JSON of plain data between two texts, in UTF-8. */
+/** `before`, the JSON of plain data, and `after`, in UTF-8. It yields to the event loop between slices. */
 export async function stringifyInSlices(before: string, value: unknown, after: string): Promise<Buffer> {
   if (costOf(value) <= MAX_PART_COST) return Buffer.from(before + JSON.stringify(value) + after);
   const parts = [Buffer.from(before)];

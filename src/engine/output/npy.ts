@@ -1,4 +1,4 @@
-// NumPy's format begins with the number of rows, so the rows wait until the last has come.
+// The npy header holds the row count, so the rows are spooled until the parse ends.
 
 import type { FileHandle } from 'node:fs/promises';
 import { elementBytesOf } from '../../../workers/host/conversions.js';
@@ -14,12 +14,12 @@ import { partsOf } from '../input/source.js';
 import type { Parse } from '../pipeline/parse.js';
 import type { FormatWriter, Parts } from './format-writer.js';
 
-/** So much waits in memory, and the rest in a temporary file. */
+/** The spool keeps this much in memory, and the rest in a temporary file. */
 const MEMORY_BYTES = 8 * MiB;
 
 /**
- * No reader slows the spool, so a small file of short rows under many columns could fill the disk. A file that has its
- * cells grows 8 times at most, or 16 with positions.
+ * The spool has no backpressure, so a small file with many columns and short rows could fill the disk. A file whose
+ * rows are complete grows 8 times at most, or 16 with positions.
  */
 const MAX_BYTES_PER_INPUT_BYTE = 100;
 const UNCHECKED_BYTES = 64 * MiB;
@@ -44,7 +44,7 @@ async function* npyParts(parse: Parse): Parts {
         continue;
       }
       if (heldBytes > UNCHECKED_BYTES + MAX_BYTES_PER_INPUT_BYTE * (rowCounts.next.offset - startOffset)) {
-        throw mostlyAbsent(plan.columns.length);
+        throw tooSparse(plan.columns.length);
       }
       spool ??= await openTemporaryFile();
       await writeFully(spool, piece, spooledBytes);
@@ -58,7 +58,7 @@ async function* npyParts(parse: Parse): Parts {
   }
 }
 
-function mostlyAbsent(columns: number): RowmarkError {
+function tooSparse(columns: number): RowmarkError {
   return new RowmarkError(
     'output_too_large',
     `The array is over ${MAX_BYTES_PER_INPUT_BYTE} times the size of the file, whose rows lack most of its ${columns} columns. Name the wanted ones with select, or pass format=arrow.`,

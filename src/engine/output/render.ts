@@ -13,14 +13,11 @@ import { deflateFatal, gzipParts } from './gzip.js';
 import { JSON_WRITER, NDJSON_WRITER } from './json.js';
 import { NPY_WRITER } from './npy.js';
 
-export { ROW_STREAM_TYPE } from '../../plan/options/output-formats.js';
-export type { Parts };
-
 export interface Rendering {
   contentType: string;
   contentEncoding?: 'gzip';
   /** Warnings that the format has no place for, known before the first row. */
-  unsaidWarnings: Warning[];
+  earlyWarnings: Warning[];
   parts: Parts;
   /** Warnings that the format has no place for, about the records rendered so far. */
   lateWarnings(): Warning[];
@@ -47,7 +44,7 @@ export function render(parse: Parse): Rendering {
   return {
     contentType: writing ? `${contentType}; charset=${writing.encoding}` : contentType,
     contentEncoding: compress,
-    unsaidWarnings: carriesWarnings ? [] : [...plan.warnings, ...unusedOptionWarnings(plan)],
+    earlyWarnings: carriesWarnings ? [] : [...plan.warnings, ...unusedOptionWarnings(plan)],
     parts: compress ? gzipParts(parts(parse)) : parts(parse),
     lateWarnings: () => (carriesWarnings ? [] : recordWarnings(parse)),
     fatal({ code, message }) {

@@ -3,6 +3,7 @@
 import { FAILURE_STATUS, type FailureCode } from '../../failures/failure.js';
 import type { JsonSchema } from '../../plan/options/option-types.js';
 import { OPTION_NAMES, OPTIONS, type OptionName } from '../../plan/options/options.js';
+import { OUTPUT_FORMATS } from '../../plan/options/output-formats.js';
 import {
   BOOLEAN,
   BYTES,
@@ -84,10 +85,11 @@ export const ROWS: ResponseDescription = {
   content: {
     'application/x-ndjson': STREAM_LINE,
     'application/json': { anyOf: [object({ meta: META, records: RECORDS, summary: SUMMARY }), listOf({})] },
-    'text/csv': STRING,
-    'text/tab-separated-values': STRING,
-    'application/vnd.apache.arrow.stream': BYTES,
-    'application/octet-stream': BYTES,
+    ...Object.fromEntries(
+      Object.values(OUTPUT_FORMATS)
+        .filter(({ isTable }) => isTable)
+        .map(({ contentType, isBinary }) => [contentType, isBinary ? BYTES : STRING]),
+    ),
   },
 };
 

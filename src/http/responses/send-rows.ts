@@ -32,10 +32,10 @@ export async function sendParse(reply: FastifyReply, parse: Parse, upload?: Uplo
 }
 
 async function sendRendering(reply: FastifyReply, rendering: Rendering, upload?: Upload): Promise<void> {
-  const { contentType, contentEncoding, unsaidWarnings, lateWarnings, parts, fatal } = rendering;
+  const { contentType, contentEncoding, earlyWarnings, lateWarnings, parts, fatal } = rendering;
   const headers: Record<string, string> = { 'content-type': contentType };
   if (contentEncoding) headers['content-encoding'] = contentEncoding;
-  const warningCodes = (): string[] => [...new Set([...unsaidWarnings, ...lateWarnings()].map(({ code }) => code))];
+  const warningCodes = (): string[] => [...new Set([...earlyWarnings, ...lateWarnings()].map(({ code }) => code))];
   try {
     await sendParts(reply, { status: 200, headers, warningCodes, parts, fatal }, upload);
   } finally {

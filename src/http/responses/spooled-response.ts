@@ -9,7 +9,7 @@ import { MiB } from '../../base/units.js';
 import { writeFully } from '../../base/write-fully.js';
 import { FileSource } from '../../engine/input/file-source.js';
 import { partsOf } from '../../engine/input/source.js';
-import type { Parts } from '../../engine/output/render.js';
+import type { Parts } from '../../engine/output/format-writer.js';
 import { cancelled } from '../../failures/cancelled.js';
 import { type RowmarkError, toFailure } from '../../failures/failure.js';
 import { keepReserve } from '../../storage/disk-reserve.js';

@@ -1,8 +1,8 @@
 import type { FastifyInstance } from 'fastify';
 import { inspect } from '../../engine/inspection.js';
-import { ROW_STREAM_TYPE } from '../../engine/output/render.js';
 import { isSmallFile } from '../../engine/small-file.js';
 import type { Options } from '../../plan/options/options.js';
+import { ROW_STREAM_TYPE } from '../../plan/options/output-formats.js';
 import { described, json } from '../openapi/description.js';
 import { FILE, INSPECTION, READING_FAILURES, ROWS, UPLOAD_FAILURES } from '../openapi/shapes.js';
 import { FILE_PARAMETERS, receive, type Submission } from '../requests/submission.js';

@@ -44,7 +44,7 @@ test.each([
   await killMidway();
   const loaded = await countRows(query);
   const { code, stdout, stderr } = await run();
-  expect([code, stderr]).toEqual([0, expect.stringMatching(`Going on at offset \\d+, after ${loaded} rows`)]);
+  expect([code, stderr]).toEqual([0, expect.stringMatching(`Resuming at offset \\d+, after ${loaded} rows`)]);
   expect(readJsonLines(stdout)).toMatchObject([
     { line: 200, error: { raw: 'x,refused' } },
     { line: 1001, error: { raw: 'x,refused' } },

@@ -30,7 +30,9 @@ export async function convert(request: ConvertRequest, settings: EngineSettings)
 async function run(engine: Engine, request: ConvertRequest, destination: Destination): Promise<void> {
   const size = sizeOfInput(request.input);
   engine.pool.expectOneInput(size);
-  await writeOutput(await openFormat(engine, await openInput(request.input), request), destination, size);
+  const source = await openInput(request.input);
+  const parse = await openFormat(engine, source, request);
+  await writeOutput(parse, destination, size);
 }
 
 function refuseRedirectToInput(input: string): void {

@@ -1,4 +1,4 @@
-// Where a conversion's bytes go. A file appears whole or not at all.
+// Where a conversion's bytes go. A file is written atomically, by renaming a temporary file.
 
 import { randomUUID } from 'node:crypto';
 import { closeSync, constants, openSync, rmSync, type Stats } from 'node:fs';
@@ -11,7 +11,7 @@ import { type Destination, STANDARD_OUTPUT } from '../../output.js';
 
 const STANDARD_OUTPUT_PATH = /^(-|\/dev\/stdout|\/(dev|proc\/self)\/fd\/1)$/;
 
-/** These may lead to a file that the shell has open, which must not be swapped for another. */
+/** These may point to a file that the shell has open, which a rename must not replace. */
 const DESCRIPTOR = /^\/(dev\/stderr|(dev|proc\/\w+)\/fd\/\d+)$/;
 
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
@@ -23,7 +23,7 @@ export async function destinationOf(path: string): Promise<Destination> {
     return { isAtomic: false, isStandardOutput: false, write: ({ parts }) => writeInPlace(path, parts) };
   }
   const target = await followLinks(path);
-  // Renaming needs no right to the file itself, and would pass over its being read-only.
+  // A rename needs no permission on the file itself, so it would overwrite a read-only one.
   if (existing) await access(target, constants.W_OK);
   await access(dirname(target), constants.W_OK);
   return { isAtomic: true, isStandardOutput: false, write: ({ parts }) => replace(target, existing, parts) };
@@ -49,8 +49,8 @@ async function writeInPlace(path: string, parts: Parts): Promise<void> {
 }
 
 async function replace(target: string, existing: Stats | undefined, parts: Parts): Promise<void> {
-  const draft = join(dirname(target), `.rowmark-${randomUUID()}.part`);
-  const discard = (): void => rmSync(draft, { force: true });
+  const temporary = join(dirname(target), `.rowmark-${randomUUID()}.part`);
+  const discard = (): void => rmSync(temporary, { force: true });
   const stop = (signal: NodeJS.Signals): void => {
     discard();
     // With no listener left, the signal now ends the process as the shell expects.
@@ -58,25 +58,25 @@ async function replace(target: string, existing: Stats | undefined, parts: Parts
   };
   for (const signal of STOP_SIGNALS) process.once(signal, stop);
   try {
-    // Made in one step with the listeners, so that no signal comes while it is being made.
-    closeSync(openSync(draft, 'wx', existing ? 0o600 : 0o666));
-    const file = await open(draft, 'r+');
+    // Created synchronously, so that no signal handler runs between the cleanup and the creation.
+    closeSync(openSync(temporary, 'wx', existing ? 0o600 : 0o666));
+    const file = await open(temporary, 'r+');
     try {
       await writeParts(file, parts);
-      if (existing) await takeOver(file, existing);
+      if (existing) await inheritAndSync(file, existing);
     } finally {
       await file.close();
     }
-    await rename(draft, target);
+    await rename(temporary, target);
   } finally {
     discard();
     for (const signal of STOP_SIGNALS) process.off(signal, stop);
   }
 }
 
-/** The old file may be the only copy of the input, so the new one is on the disk before it goes. */
-async function takeOver(file: FileHandle, { uid, gid, mode }: Stats): Promise<void> {
-  // Only root may give a file away.
+/** Copies the owner and mode. The old file may be the only copy of the input, so the new one is fsynced first. */
+async function inheritAndSync(file: FileHandle, { uid, gid, mode }: Stats): Promise<void> {
+  // Only root may change a file's owner.
   await file.chown(uid, gid).catch(() => {});
   await file.chmod(mode);
   await file.sync();

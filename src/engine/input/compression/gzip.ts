@@ -17,7 +17,7 @@ export const GZIP = {
 /** Large enough that the hand-off to zlib's thread costs nothing in comparison. */
 const STEP_BYTES = 256 * KiB;
 
-/** Inflates no further than it is read, so a small upload that holds terabytes costs nothing but its time. */
+/** Inflates only as far as it is read, so a gzip bomb costs time but no memory. */
 class GzipSource implements ByteSource {
   ended = false;
   readonly #source: ByteSource;
@@ -49,8 +49,8 @@ class GzipSource implements ByteSource {
         break;
       } else if (this.#gunzip.readableEnded) {
         if (filled > 0) break;
-        await this.#passPadding();
-      } else if (this.#isInflating || this.#gunzip.writableEnded || this.#metPadding) {
+        await this.#skipPadding();
+      } else if (this.#isInflating || this.#gunzip.writableEnded || this.#reachedPadding) {
         await new Promise<void>((resolve) => {
           this.#wake = resolve;
         });
@@ -82,13 +82,13 @@ class GzipSource implements ByteSource {
     });
   }
 
-  /** zlib stops without a word at a zero byte after a member, as tapes and block devices pad files so. */
-  get #metPadding(): boolean {
+  /** zlib stops silently at a zero byte after a member, because tapes and block devices pad files with zeros. */
+  get #reachedPadding(): boolean {
     return this.#gunzip.bytesWritten < this.#fedBytes;
   }
 
   /** Anything but zeros in the padding would be data that is silently left out. */
-  async #passPadding(): Promise<void> {
+  async #skipPadding(): Promise<void> {
     const zeros = Buffer.alloc(STEP_BYTES);
     let rest = this.#step.subarray(this.#stepBytes - (this.#fedBytes - this.#gunzip.bytesWritten), this.#stepBytes);
     while (true) {

@@ -1,4 +1,4 @@
-// JSON's syntax, on bytes. It finds where values are and makes none, so no digit is lost to a float.
+// A JSON scanner on bytes. It locates values without building them, so no digit is lost to a float.
 
 import { quoted } from '../../../failures/failure.js';
 
@@ -25,8 +25,8 @@ export const Byte = {
 /** Thrown where the bytes end inside a value. One instance will do, as it never leaves the reader. */
 export const UNFINISHED = new Error('The bytes end inside a value.');
 
-/** Thrown with the cursor left at the fault. It is no `Error`, whose stack trace costs more than many records do. */
-export class SyntaxFault {
+/** Thrown with the cursor at the bad byte. It is not an `Error`, as a stack trace costs more than scanning many records. */
+export class JsonSyntaxError {
   readonly message: string;
 
   constructor(message: string) {
@@ -37,7 +37,7 @@ export class SyntaxFault {
 const WORDS = new Map(['true', 'false', 'null'].map((word) => [word.charCodeAt(0), Buffer.from(word)]));
 const IS_SHORT_ESCAPE = new Uint8Array(256).map((_, byte) => Number('"\\/bfnrt'.includes(String.fromCharCode(byte))));
 
-/** The brackets that are still to come. One stack serves every value of ordinary depth. */
+/** The stack of expected closing brackets, shared by all values of ordinary depth. */
 const SHALLOW_CLOSERS: Buffer = Buffer.alloc(1024);
 
 export function isSpace(byte: number): boolean {
@@ -65,7 +65,7 @@ export class Cursor {
     this.line = line;
   }
 
-  /** Passes white space, and says whether anything follows it. */
+  /** Skips white space, and says whether anything follows it. */
   skipSpace(): boolean {
     for (; this.at < this.end; this.at++) {
       const byte = this.bytes[this.at] ?? 0;
@@ -83,33 +83,33 @@ export class Cursor {
     return this.#byte();
   }
 
-  /** Passes `byte` if it comes next. */
-  takes(byte: number): boolean {
+  /** Consumes `byte` if it comes next. */
+  accept(byte: number): boolean {
     if (this.peek() !== byte) return false;
     this.at++;
     return true;
   }
 
   expect(byte: number, expected = `"${String.fromCharCode(byte)}"`): void {
-    if (!this.takes(byte)) throw this.fault(expected);
+    if (!this.accept(byte)) throw this.syntaxError(expected);
   }
 
-  fault(expected: string): SyntaxFault {
+  syntaxError(expected: string): JsonSyntaxError {
     const byte = this.#byte();
     const found = byte < 0x80 ? quoted(String.fromCharCode(byte)) : `the byte 0x${byte.toString(16)}`;
-    return new SyntaxFault(`expected ${expected}, found ${found}`);
+    return new JsonSyntaxError(`expected ${expected}, found ${found}`);
   }
 
-  /** After a member: passes the comma and gives true, or passes `close`. */
+  /** After a member: consumes the comma and gives true, or consumes `close`. */
   hasMore(close: number): boolean {
-    if (this.takes(Byte.Comma)) return true;
-    if (this.takes(close)) return false;
-    throw this.fault(`"," or "${String.fromCharCode(close)}"`);
+    if (this.accept(Byte.Comma)) return true;
+    if (this.accept(close)) return false;
+    throw this.syntaxError(`"," or "${String.fromCharCode(close)}"`);
   }
 
-  /** Passes a key and its colon, and gives the key's end. */
+  /** Skips a key and its colon, and gives the key's end. */
   skipKey(): number {
-    if (this.peek() !== Byte.Quote) throw this.fault('a key in double quotes');
+    if (this.peek() !== Byte.Quote) throw this.syntaxError('a key in double quotes');
     this.#skipString();
     const end = this.at;
     this.expect(Byte.Colon, '":"');
@@ -132,7 +132,7 @@ export class Cursor {
       if (isNested(first)) {
         const close = first === Byte.OpenObject ? Byte.CloseObject : Byte.CloseArray;
         this.at++;
-        if (!this.takes(close)) {
+        if (!this.accept(close)) {
           if (depth === closers.length) closers = Buffer.concat([closers], 4 * depth);
           closers[depth++] = close;
           continue;
@@ -151,9 +151,9 @@ export class Cursor {
   }
 
   #skipWord(word: Buffer | undefined): void {
-    if (!word) throw this.fault('a value');
+    if (!word) throw this.syntaxError('a value');
     for (let index = 0; index < word.length; index++, this.at++) {
-      if (this.#byte() !== word[index]) throw this.fault(`the rest of ${word}`);
+      if (this.#byte() !== word[index]) throw this.syntaxError(`the rest of ${word}`);
     }
   }
 
@@ -163,7 +163,7 @@ export class Cursor {
       const byte = bytes[at] ?? 0;
       if (byte !== Byte.Quote && byte !== Byte.Backslash && byte >= Byte.Space) continue;
       this.at = at;
-      if (byte < Byte.Space) throw this.fault('a closing quote, or an escape for this control character');
+      if (byte < Byte.Space) throw this.syntaxError('a closing quote, or an escape for this control character');
       this.at++;
       if (byte === Byte.Quote) return;
       this.#checkEscape();
@@ -175,11 +175,11 @@ export class Cursor {
   /** Stops at the escape's last byte. */
   #checkEscape(): void {
     if (IS_SHORT_ESCAPE[this.#byte()]) return;
-    if (this.#byte() !== Byte.LetterU) throw this.fault('an escape after the backslash');
+    if (this.#byte() !== Byte.LetterU) throw this.syntaxError('an escape after the backslash');
     for (let digits = 0; digits < 4; digits++) {
       this.at++;
       const letter = this.#byte() | 0x20;
-      if (!isDigit(this.#byte()) && (letter < 0x61 || letter > 0x66)) throw this.fault('a hexadecimal digit');
+      if (!isDigit(this.#byte()) && (letter < 0x61 || letter > 0x66)) throw this.syntaxError('a hexadecimal digit');
     }
   }
 
@@ -198,7 +198,7 @@ export class Cursor {
   }
 
   #skipDigits(): void {
-    if (!isDigit(this.#byte())) throw this.fault('a digit');
+    if (!isDigit(this.#byte())) throw this.syntaxError('a digit');
     while (isDigit(this.#byte())) this.at++;
   }
 

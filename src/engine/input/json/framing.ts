@@ -2,7 +2,7 @@
 
 import { refuseKnownFormats } from '../../../detect/encoding/signatures.js';
 import { RowmarkError } from '../../../failures/failure.js';
-import { Byte, Cursor, isNested, SyntaxFault, UNFINISHED } from './cursor.js';
+import { Byte, Cursor, isNested, JsonSyntaxError, UNFINISHED } from './cursor.js';
 
 export interface Framing {
   /** Values one after another, the elements of an array, or Rowmark's `format=json`. */
@@ -10,7 +10,7 @@ export interface Framing {
   /** Where the records begin, and on which line. */
   offset: number;
   line: number;
-  /** That of Rowmark's own output. */
+  /** Set if the input is Rowmark's own output. */
   meta?: StreamMeta;
 }
 
@@ -24,7 +24,7 @@ export const WRITTEN_DIALECT = ['delimiter', 'quote', 'escape', 'header', 'encod
 
 const BOM = Buffer.from('\ufeff');
 
-/** `wantsMore` says that `head` ends too soon to be sure, as inside what may be Rowmark's `meta`. */
+/** `wantsMore` means that `head` is too short to decide, as when it ends inside what may be Rowmark's `meta`. */
 export type FoundFraming = Framing & { wantsMore?: true };
 
 export function findFraming(head: Buffer): FoundFraming {
@@ -33,11 +33,11 @@ export function findFraming(head: Buffer): FoundFraming {
   const sequence: Framing = { kind: 'sequence', offset: start, line: 1 };
   const cursor = new Cursor(head, start);
   try {
-    if (cursor.takes(Byte.OpenObject)) return ownFraming(cursor) ?? sequence;
+    if (cursor.accept(Byte.OpenObject)) return rowmarkFraming(cursor) ?? sequence;
     const { at, line } = cursor;
-    return cursor.takes(Byte.OpenArray) && holdsRecords(cursor) ? { kind: 'array', offset: at + 1, line } : sequence;
+    return cursor.accept(Byte.OpenArray) && holdsRecords(cursor) ? { kind: 'array', offset: at + 1, line } : sequence;
   } catch (error) {
-    if (error instanceof SyntaxFault) return sequence;
+    if (error instanceof JsonSyntaxError) return sequence;
     if (error === UNFINISHED) return { ...sequence, wantsMore: true };
     throw error;
   }
@@ -68,34 +68,37 @@ function holdsRecords(cursor: Cursor): boolean {
     } while (cursor.hasMore(Byte.CloseArray));
     return hasOnlyObjects || !cursor.skipSpace() || cursor.peek() !== Byte.OpenArray;
   } catch (error) {
-    if (error === UNFINISHED || error instanceof SyntaxFault) return true;
+    if (error === UNFINISHED || error instanceof JsonSyntaxError) return true;
     throw error;
   }
 }
 
-function ownFraming(cursor: Cursor): Framing | undefined {
-  if (!takesKey(cursor, 'meta')) return undefined;
+function rowmarkFraming(cursor: Cursor): Framing | undefined {
+  if (!acceptKey(cursor, 'meta')) return undefined;
   const start = cursor.at;
   cursor.skipValue();
   const written: unknown = JSON.parse(cursor.bytes.toString('utf8', start, cursor.at));
   if (!isMeta(written)) return undefined;
   const meta = usedPartOf(written);
   if (!cursor.hasMore(Byte.CloseObject)) return { kind: 'sequence', offset: cursor.at, line: cursor.line, meta };
-  const isDocument = takesKey(cursor, 'records') && cursor.takes(Byte.OpenArray);
+  const isDocument = acceptKey(cursor, 'records') && cursor.accept(Byte.OpenArray);
   return isDocument ? { kind: 'document', offset: cursor.at, line: cursor.line, meta } : undefined;
 }
 
-/** The rest may be of any size and depth, and must not be sent between threads. */
+/** Drops the rest of `meta`, which may be too large or too deep to send between threads. */
 function usedPartOf({ dialect, columns }: StreamMeta): StreamMeta {
   const flat = (value: unknown): unknown => (isObject(value) ? 'a nested value' : value);
-  const told = [...WRITTEN_DIALECT, 'ragged'].map((name) => {
+  const entries = [...WRITTEN_DIALECT, 'ragged'].map((name) => {
     const value = dialect[name];
     return [name, Array.isArray(value) ? value.map(flat) : flat(value)];
   });
-  return { dialect: Object.fromEntries(told), columns: columns.map(({ name, type }) => ({ name, type: flat(type) })) };
+  return {
+    dialect: Object.fromEntries(entries),
+    columns: columns.map(({ name, type }) => ({ name, type: flat(type) })),
+  };
 }
 
-function takesKey(cursor: Cursor, key: string): boolean {
+function acceptKey(cursor: Cursor, key: string): boolean {
   cursor.skipSpace();
   const start = cursor.at;
   return cursor.bytes.toString('utf8', start, cursor.skipKey()) === `"${key}"`;

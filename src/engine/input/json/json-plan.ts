@@ -1,4 +1,4 @@
-// The plan by which the engine reads what was JSON.
+// The plan by which the engine reads the text translated from JSON.
 
 import type { Column } from '../../../plan/columns.js';
 import type { Layout } from '../../../plan/layout.js';
@@ -24,7 +24,7 @@ export const JSON_OPTION_NAMES: OptionName[] = OPTION_NAMES.filter(
     ['header', 'column', 'ragged', 'limit'].includes(name) || !['input', 'window'].includes(OPTIONS[name].group),
 );
 
-/** Gives them without those that are `undefined`. */
+/** Refuses options that do not apply to JSON, and drops those that are `undefined`. */
 export function checkJsonOptions(options: Options): Options {
   refuseOptions(options, (name) => !JSON_OPTION_NAMES.includes(name), 'It is for delimited input, and this is JSON.');
   if (options.bare === false || options.format === 'report') {
@@ -48,8 +48,8 @@ export function layoutOf({ names, isNamed }: Table, meta: StreamMeta | undefined
 
 export function planOf(layout: Layout, table: Table, meta: StreamMeta | undefined, options: Options): Plan {
   const plan = resolvePlan(layout, { ...options, outDialect: undefined });
-  const output = options.outDialect ? resolveOutput(options, parsedLayout(layout, meta)) : plan.output;
-  // Arrays that nothing names are written as they are, as their first may well be a header.
+  const output = options.outDialect ? resolveOutput(options, sourceLayout(layout, meta)) : plan.output;
+  // Arrays without column names get no header line, as the first array may itself be a header.
   const lacksNames = !table.isNamed && !options.schema && options.outHeader === undefined;
   const writing = output.writing && lacksNames ? { ...output.writing, header: false } : output.writing;
   const chosen = options.schema || isTable(output.format) ? plan.columns : plan.columns.map(keepingJsonValues);
@@ -62,8 +62,8 @@ function keepingJsonValues(column: Column): Column {
   return column.type === 'string' ? { ...column, rule: undefined } : column;
 }
 
-/** That of the file which a row stream was parsed from, as far as its `meta` tells. */
-function parsedLayout(layout: Layout, meta: StreamMeta | undefined): Layout {
+/** The layout of the file that a row stream was parsed from, as far as its `meta` describes it. */
+function sourceLayout(layout: Layout, meta: StreamMeta | undefined): Layout {
   if (!meta)
     throw invalidOption('outDialect', 'Only a row stream says what its source was. State the dialect instead.');
   const stated = readEachOption(WRITTEN_DIALECT.map((name) => [name, meta.dialect[name]]));

@@ -1,20 +1,20 @@
 import { Byte, type Cursor, isNested } from './cursor.js';
 
-/** Where the keys and values of one object or array are. It is used again for each record. */
+/** Where the keys and values of one object or array are. It is reused for each record. */
 export class Members {
   kind: 'object' | 'array' | 'scalar' = 'scalar';
   bytes: Buffer = Buffer.alloc(0);
-  /** It counts on past `maxCount`, where no more places are kept. */
+  /** It keeps counting past `maxCount`, though no more offsets are stored. */
   count = 0;
   /** The start and end of each key and of its value, quotes included. */
-  readonly #places: number[] = [];
+  readonly #offsets: number[] = [];
   readonly #maxCount: number;
 
   constructor(maxCount: number) {
     this.#maxCount = maxCount;
   }
 
-  /** Passes the cursor's next value. */
+  /** Scans the cursor's next value. */
   scan(cursor: Cursor): void {
     const first = cursor.peek();
     const isObject = first === Byte.OpenObject;
@@ -28,8 +28,8 @@ export class Members {
     }
 
     cursor.at++;
-    if (cursor.takes(close)) return;
-    const places = this.#places;
+    if (cursor.accept(close)) return;
+    const places = this.#offsets;
     do {
       const place = 4 * Math.min(this.count++, this.#maxCount);
       cursor.skipSpace();
@@ -43,13 +43,13 @@ export class Members {
   }
 
   key(index: number): string {
-    return JSON.parse(this.bytes.toString('utf8', this.#places[4 * index], this.#places[4 * index + 1]));
+    return JSON.parse(this.bytes.toString('utf8', this.#offsets[4 * index], this.#offsets[4 * index + 1]));
   }
 
   /** Whether a key is spelled as `written`, quotes included. It makes no string. */
   hasKeyAt(index: number, written: Uint8Array): boolean {
-    const start = this.#places[4 * index] ?? 0;
-    if (this.#places[4 * index + 1] !== start + written.length) return false;
+    const start = this.#offsets[4 * index] ?? 0;
+    if (this.#offsets[4 * index + 1] !== start + written.length) return false;
     for (let at = 1; at < written.length; at++) if (this.bytes[start + at] !== written[at]) return false;
     return true;
   }
@@ -61,11 +61,11 @@ export class Members {
   }
 
   valueStart(index: number): number {
-    return this.#places[4 * index + 2] ?? 0;
+    return this.#offsets[4 * index + 2] ?? 0;
   }
 
   valueEnd(index: number): number {
-    return this.#places[4 * index + 3] ?? 0;
+    return this.#offsets[4 * index + 3] ?? 0;
   }
 
   valueText(index: number): string {

@@ -1,4 +1,4 @@
-// Cuts JSON into records as it arrives. A record that is not all there is scanned again once more has come.
+// Splits streaming JSON into records. An incomplete record is scanned again when more input has arrived.
 
 import { isUtf8 } from 'node:buffer';
 import { yieldToEventLoop } from '../../../base/time-slices.js';
@@ -6,12 +6,12 @@ import { describeBytes, KiB } from '../../../base/units.js';
 import { type FailureCode, RowmarkError } from '../../../failures/failure.js';
 import type { Limits } from '../../../plan/settings.js';
 import type { ByteSource } from '../source.js';
-import { Byte, Cursor, SyntaxFault, UNFINISHED } from './cursor.js';
+import { Byte, Cursor, JsonSyntaxError, UNFINISHED } from './cursor.js';
 import type { Framing } from './framing.js';
 import { Members } from './members.js';
 
-/** Why a record is no row. `message` follows "the record at offset 12". */
-export interface Fault {
+/** Why a record is bad. `message` follows "the record at offset 12". */
+export interface RecordProblem {
   code: FailureCode;
   message: string;
   column?: string;
@@ -23,19 +23,22 @@ export interface JsonRecord {
   end: number;
   line: number;
   members: Members;
-  fault?: Fault;
+  problem?: RecordProblem;
 }
 
-export function failureAt({ start, line }: Pick<JsonRecord, 'start' | 'line'>, { code, message }: Fault): RowmarkError {
+export function failureAt(
+  { start, line }: Pick<JsonRecord, 'start' | 'line'>,
+  { code, message }: RecordProblem,
+): RowmarkError {
   return new RowmarkError(code, `Line ${line}: the record at offset ${start} ${message}`, { start, line });
 }
 
-export function tooLarge({ maxRecordBytes }: Limits): Fault {
+export function tooLarge({ maxRecordBytes }: Limits): RecordProblem {
   const message = `is larger than the limit of ${describeBytes(maxRecordBytes)}. If it holds all the rows, send their array alone; else raise --max-record-bytes.`;
   return { code: 'record_too_large', message };
 }
 
-const NOT_UTF8: Fault = {
+const NOT_UTF8: RecordProblem = {
   code: 'bad_encoding',
   message: 'has bytes that are not valid UTF-8. Save the JSON as UTF-8.',
 };
@@ -62,7 +65,7 @@ export class RecordReader {
   #base: number;
   /** The buffer is valid UTF-8 up to here. */
   #validEnd = 0;
-  /** Whether the last record had one line, as in NDJSON. A line that is not JSON then costs only itself. */
+  /** Whether the last record had one line, as in NDJSON. An invalid line is then one bad record, not a failure. */
   #isByLine = false;
 
   /** `source` begins at the framing's offset. */
@@ -76,7 +79,7 @@ export class RecordReader {
     this.#base = framing.offset;
   }
 
-  /** How far the input has been taken. */
+  /** How far the input has been consumed. */
   get place(): Pick<JsonRecord, 'start' | 'line'> {
     return { start: this.#base + this.#cursor.at, line: this.#cursor.line };
   }
@@ -90,10 +93,10 @@ export class RecordReader {
       const { at, line } = cursor;
       cursor.end = Math.min(cursor.end, at + this.#limits.maxRecordBytes);
       try {
-        if (this.#passPunctuation()) continue;
+        if (this.#skipPunctuation()) continue;
         return this.#takeRecord();
       } catch (error) {
-        if (error instanceof SyntaxFault) return this.#takeBadLine(error, at, line);
+        if (error instanceof JsonSyntaxError) return this.#takeBadLine(error, at, line);
         if (error === UNFINISHED) return this.#waitAt(at, line);
         throw error;
       }
@@ -119,12 +122,12 @@ export class RecordReader {
     this.#validEnd = isUtf8(this.#buffer.subarray(0, whole)) ? whole : 0;
   }
 
-  #passPunctuation(): boolean {
+  #skipPunctuation(): boolean {
     const cursor = this.#cursor;
     const afterArray = this.#framing.kind === 'document' ? 'summary' : 'nextArray';
     switch (this.#expecting) {
       case 'firstElement':
-        this.#expecting = cursor.takes(Byte.CloseArray) ? afterArray : 'element';
+        this.#expecting = cursor.accept(Byte.CloseArray) ? afterArray : 'element';
         return true;
       case 'comma':
         this.#expecting = cursor.hasMore(Byte.CloseArray) ? 'element' : afterArray;
@@ -138,7 +141,8 @@ export class RecordReader {
         return true;
       case 'nextArray':
         // Pages of an API often come as one array after another.
-        if (this.#framing.kind !== 'array' || !cursor.takes(Byte.OpenArray)) throw cursor.fault('the end of the input');
+        if (this.#framing.kind !== 'array' || !cursor.accept(Byte.OpenArray))
+          throw cursor.syntaxError('the end of the input');
         this.#expecting = 'firstElement';
         return true;
       default:
@@ -156,22 +160,23 @@ export class RecordReader {
     return this.#recordFrom(at, line, isValid ? undefined : NOT_UTF8);
   }
 
-  #takeBadLine({ message: cause }: SyntaxFault, at: number, line: number): JsonRecord | undefined {
+  #takeBadLine({ message: cause }: JsonSyntaxError, at: number, line: number): JsonRecord | undefined {
     const cursor = this.#cursor;
     const message = `is not JSON: at offset ${this.#base + cursor.at}, ${cause}. The input must be NDJSON or a JSON array; correct it there.`;
-    const fault: Fault = { code: 'bad_json', message };
-    // A line cut after a colon takes the next for its value, and shows only then. Going back any distance is not linear.
-    if (!this.#isByLine || cursor.line > line + 2) throw failureAt({ start: this.#base + at, line }, fault);
+    const problem: RecordProblem = { code: 'bad_json', message };
+    // A line truncated after a colon takes the next line as its value, so the error can show two lines later.
+    // Backtracking further would take quadratic time.
+    if (!this.#isByLine || cursor.line > line + 2) throw failureAt({ start: this.#base + at, line }, problem);
     const length = cursor.bytes.subarray(at, cursor.end).indexOf(Byte.LineFeed);
     const isLast = this.#source.ended && cursor.end === cursor.bytes.length;
     if (length === -1 && !isLast) return this.#waitAt(at, line);
     cursor.at = length === -1 ? cursor.end : at + length;
     cursor.line = line;
-    return this.#recordFrom(at, line, fault);
+    return this.#recordFrom(at, line, problem);
   }
 
-  #recordFrom(at: number, line: number, fault: Fault | undefined): JsonRecord {
-    return { start: this.#base + at, end: this.#base + this.#cursor.at, line, members: this.#members, fault };
+  #recordFrom(at: number, line: number, problem: RecordProblem | undefined): JsonRecord {
+    return { start: this.#base + at, end: this.#base + this.#cursor.at, line, members: this.#members, problem };
   }
 
   #waitAt(at: number, line: number): undefined {

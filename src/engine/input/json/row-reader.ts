@@ -1,4 +1,4 @@
-// From records to rows. In Rowmark's own output a row is a record's `data`, and the other records must not pass unseen.
+// Turns JSON records into rows. In Rowmark's own output a row is a record's `data`, and the other records are checked.
 
 import { quoted, RowmarkError } from '../../../failures/failure.js';
 import type { Limits } from '../../../plan/settings.js';
@@ -6,7 +6,7 @@ import type { ByteSource } from '../source.js';
 import { Cursor } from './cursor.js';
 import type { Framing, StreamMeta } from './framing.js';
 import { Members, writtenKey } from './members.js';
-import { type Fault, failureAt, type JsonRecord, RecordReader } from './record-reader.js';
+import { failureAt, type JsonRecord, type RecordProblem, RecordReader } from './record-reader.js';
 import { columnNamesAt, findKeys, isNestedAt, scalarAt } from './stream-metadata.js';
 
 export interface JsonRow extends JsonRecord {
@@ -17,13 +17,16 @@ export interface JsonRow extends JsonRecord {
 const DATA = writtenKey('data');
 const EXTRA = writtenKey('extra');
 
-const NO_ROW: Fault = { code: 'bad_json', message: 'is neither an object nor an array. Make each row one of the two.' };
-const NOT_OF_STREAM: Fault = {
+const NOT_A_ROW: RecordProblem = {
+  code: 'bad_json',
+  message: 'is neither an object nor an array. Make each row one of the two.',
+};
+const NOT_A_STREAM_RECORD: RecordProblem = {
   code: 'bad_json',
   message: 'has no data, though the input began as a row stream. Leave the stream as Rowmark wrote it.',
 };
 
-const MAX_RELAYED_CHARACTERS = 500;
+const MAX_QUOTED_CHARACTERS = 500;
 
 export class RowReader {
   readonly #records: RecordReader;
@@ -57,9 +60,9 @@ export class RowReader {
   /** The next row or bad record, or nothing if that needs `readMore` or the input is done. */
   next(): JsonRow | undefined {
     for (let record = this.#records.next(); record; record = this.#records.next()) {
-      const row = this.#meta && !record.fault ? this.#unwrap(this.#checkWidth(record)) : record;
-      if (row?.fault) return row;
-      if (row) return row.members.kind === 'scalar' ? { ...row, fault: NO_ROW } : this.#checkWidth(row);
+      const row = this.#meta && !record.problem ? this.#unwrap(this.#checkWidth(record)) : record;
+      if (row?.problem) return row;
+      if (row) return row.members.kind === 'scalar' ? { ...row, problem: NOT_A_ROW } : this.#checkWidth(row);
     }
     if (this.isDone && this.#awaitsSummary) throw noSummary(this.#records.place);
     return undefined;
@@ -76,31 +79,31 @@ export class RowReader {
   #unwrap(record: JsonRecord): JsonRow | undefined {
     const { start, end, line, members } = record;
     const data = members.find(DATA);
-    if (data === -1) return this.#takeOther(record);
+    if (data === -1) return this.#readNonRow(record);
     const extra = members.find(EXTRA);
     this.#data.scan(new Cursor(members.bytes, members.valueStart(data)));
     if (extra !== -1) this.#extra.scan(new Cursor(members.bytes, members.valueStart(extra)));
     return { start, end, line, members: this.#data, extra: extra === -1 ? undefined : this.#extra };
   }
 
-  #takeOther(record: JsonRecord): JsonRow | undefined {
+  #readNonRow(record: JsonRecord): JsonRow | undefined {
     const { members } = record;
     const [error, fatal, summary, meta, line] = ['error', 'fatal', 'summary', 'meta', 'line'].map((key) => {
       const index = members.find(writtenKey(key));
       return index === -1 ? undefined : new Cursor(members.bytes, members.valueStart(index));
     });
     if (isNestedAt(fatal)) {
-      const message = `says that the parse behind this row stream failed: ${relayed(fatal)} Mend that, and parse again.`;
+      const message = `says that the parse behind this row stream failed: ${quoteFailure(fatal)} Fix that, and parse again.`;
       throw failureAt(record, { code: 'incomplete_stream', message });
     }
     if (isNestedAt(error)) {
-      const message = `is a bad record, from line ${Number(scalarAt(line))} of the parsed file: ${relayed(error)}`;
-      return { ...record, fault: { code: 'bad_record', message } };
+      const message = `is a bad record, from line ${Number(scalarAt(line))} of the parsed file: ${quoteFailure(error)}`;
+      return { ...record, problem: { code: 'bad_record', message } };
     }
     const names = meta && columnNamesAt(meta, (this.#meta?.columns.length ?? 0) + 1);
     if (names) this.#beginPage(record, names);
     else if (isNestedAt(summary)) this.#awaitsSummary = false;
-    else return { ...record, fault: NOT_OF_STREAM };
+    else return { ...record, problem: NOT_A_STREAM_RECORD };
     return undefined;
   }
 
@@ -120,8 +123,8 @@ function noSummary({ start, line }: Pick<JsonRecord, 'start' | 'line'>): Rowmark
   return new RowmarkError('incomplete_stream', message, { start, line });
 }
 
-function relayed(failure: Cursor): string {
+function quoteFailure(failure: Cursor): string {
   const [code, message] = findKeys(failure, ['code', 'message']).map(scalarAt);
-  const said = typeof message === 'string' ? message.slice(0, MAX_RELAYED_CHARACTERS) : '';
+  const said = typeof message === 'string' ? message.slice(0, MAX_QUOTED_CHARACTERS) : '';
   return `${JSON.stringify(said)} (${quoted(typeof code === 'string' ? code : '').slice(1, -1)}).`;
 }

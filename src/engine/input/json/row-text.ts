@@ -23,7 +23,7 @@ export const ROW_DIALECT: Dialect = {
   ragged: 'error',
 };
 
-/** A line that the engine takes for a bad record, so that `onError` and `maxErrors` count faults of JSON like any other. */
+/** A line that the engine takes for a bad record, so that `onError` and `maxErrors` apply to bad JSON records too. */
 const BAD_RECORD = '""?\n';
 
 const UNESCAPED = new Uint8Array(128).map((_, byte) => byte);
@@ -41,7 +41,7 @@ export class RowText {
     return taken;
   }
 
-  /** No other method checks for room. No value grows, but by `writeString`. */
+  /** Call it before writing: apart from `writeString` and `writeBadRecord`, no method checks the capacity. */
   reserve(count: number): void {
     if (this.length + count <= this.#bytes.length) return;
     const larger = Buffer.allocUnsafe(2 * this.length + count);
@@ -63,7 +63,7 @@ export class RowText {
     this.length += this.#bytes.write(BAD_RECORD, this.length);
   }
 
-  /** Adds to the room what it takes. */
+  /** Reserves its own space, and `roomAfter` more. */
   writeString(text: string, roomAfter: number): void {
     const field = `"${text.replaceAll('"', '""')}"`;
     this.reserve(Buffer.byteLength(field) + roomAfter);

@@ -6,7 +6,7 @@ import type { Plan } from '../../../plan/plan.js';
 import { foldName } from '../../../plan/table-schema/schema.js';
 import type { FieldRule } from '../../../plan/values/field.js';
 import { type Members, writtenKey } from './members.js';
-import type { Fault } from './record-reader.js';
+import type { RecordProblem } from './record-reader.js';
 import type { JsonRow } from './row-reader.js';
 import type { RowText } from './row-text.js';
 import type { Table } from './table.js';
@@ -14,7 +14,7 @@ import type { Table } from './table.js';
 const ABSENT = -1;
 
 /** Gives the text for a JSON value, or nothing if it can stay as it is. */
-type Respeller = (json: string) => string | undefined;
+type Rewriter = (json: string) => string | undefined;
 
 export class RowWriter {
   readonly #table: Table;
@@ -23,7 +23,7 @@ export class RowWriter {
   readonly #isChosen: boolean;
   readonly #isRagged: boolean;
   readonly #quotesNested: boolean;
-  readonly #respellers: (Respeller | undefined)[] = [];
+  readonly #rewriters: (Rewriter | undefined)[] = [];
   /** For each column, which of the current row's members it shows. */
   readonly #memberOf: Int32Array;
 
@@ -34,19 +34,19 @@ export class RowWriter {
     this.#isRagged = layout.dialect.ragged === 'allow';
     this.#quotesNested = isTable(output.format);
     this.#memberOf = new Int32Array(table.names.length);
-    for (const { field, rule } of columns) if (field !== undefined && rule) this.#respellers[field] = respellerOf(rule);
+    for (const { field, rule } of columns) if (field !== undefined && rule) this.#rewriters[field] = rewriterOf(rule);
   }
 
-  /** For inference. A JSON number never reads two ways, so `1.234` is shown to it as `1.2340`. */
+  /** For inference. `1.234` is written as `1.2340`, so that its point cannot pass for a thousands separator. */
   static forInference(table: Table, plan: Plan): RowWriter {
     const writer = new RowWriter(table, plan, true);
-    const respell: Respeller = (json) => (/^-?\d+\.\d{3}$/.test(json) ? `${json}0` : undefined);
-    for (const field of table.names.keys()) writer.#respellers[field] = respell;
+    const rewrite: Rewriter = (json) => (/^-?\d+\.\d{3}$/.test(json) ? `${json}0` : undefined);
+    for (const field of table.names.keys()) writer.#rewriters[field] = rewrite;
     return writer;
   }
 
-  /** Adds the row to `text`, or part of it and gives the fault. */
-  write(row: JsonRow, text: RowText): Fault | undefined {
+  /** Appends the row to `text`. For a bad record it gives the reason, and may leave part of the row there. */
+  write(row: JsonRow, text: RowText): RecordProblem | undefined {
     const { members, extra } = row;
     const { rowKind = members.kind, names } = this.#table;
     if (members.kind !== rowKind) {
@@ -56,8 +56,8 @@ export class RowWriter {
       };
     }
     const isObject = members.kind === 'object';
-    const fault = isObject ? this.#findMembers(members) : this.#checkWidth(members.count + (extra?.count ?? 0));
-    if (fault || names.length === 0) return fault;
+    const problem = isObject ? this.#findMembers(members) : this.#checkWidth(members.count + (extra?.count ?? 0));
+    if (problem || names.length === 0) return problem;
 
     const width = isObject ? names.length : Math.max(names.length, members.count);
     const room = 2 * (row.end - row.start) + width;
@@ -65,14 +65,14 @@ export class RowWriter {
     for (let field = 0; field < width; field++) {
       const index = isObject ? (this.#memberOf[field] ?? ABSENT) : field < members.count ? field : ABSENT;
       if (index !== ABSENT) {
-        const respelled = this.#respellers[field]?.(members.valueText(index));
-        if (respelled !== undefined) text.writeString(respelled, room);
-        else if (!this.#writeValue(members, index, text)) return halfCharacter(names[field]);
+        const rewritten = this.#rewriters[field]?.(members.valueText(index));
+        if (rewritten !== undefined) text.writeString(rewritten, room);
+        else if (!this.#writeValue(members, index, text)) return loneSurrogate(names[field]);
       }
       text.endField();
     }
     for (let index = 0; extra && index < extra.count; index++) {
-      if (!this.#writeValue(extra, index, text)) return halfCharacter();
+      if (!this.#writeValue(extra, index, text)) return loneSurrogate();
       text.endField();
     }
     text.endRow();
@@ -83,7 +83,7 @@ export class RowWriter {
     return text.writeValue(members.bytes, members.valueStart(index), members.valueEnd(index), this.#quotesNested);
   }
 
-  #findMembers(members: Members): Fault | undefined {
+  #findMembers(members: Members): RecordProblem | undefined {
     const memberOf = this.#memberOf.fill(ABSENT);
     // Keys mostly come in the columns' order, and then need no look-up.
     let expected = 0;
@@ -107,7 +107,7 @@ export class RowWriter {
     return fields.get(key) ?? (awaitedFields.size > 0 ? awaitedFields.get(foldName(key)) : undefined);
   }
 
-  #checkWidth(count: number): Fault | undefined {
+  #checkWidth(count: number): RecordProblem | undefined {
     const width = this.#table.names.length;
     if (count === width || (this.#isRagged && width > 0)) return undefined;
     const message = `has ${count} ${count === 1 ? 'value' : 'values'}, not ${width}. If rows may differ, pass ragged=allow.`;
@@ -115,8 +115,8 @@ export class RowWriter {
   }
 }
 
-/** A field's separators and words are for its strings. A JSON number or boolean is put into them, to stay what it is. */
-function respellerOf({ type, decimalChar, groupChar, trueValues, falseValues }: FieldRule): Respeller | undefined {
+/** A schema's separators and boolean words describe strings. JSON numbers and booleans are rewritten to match them. */
+function rewriterOf({ type, decimalChar, groupChar, trueValues, falseValues }: FieldRule): Rewriter | undefined {
   if (type === 'boolean' && (trueValues ?? falseValues)) {
     return (json) => (json === 'true' ? trueValues?.[0] : json === 'false' ? falseValues?.[0] : undefined);
   }
@@ -124,12 +124,12 @@ function respellerOf({ type, decimalChar, groupChar, trueValues, falseValues }: 
   return point === '.' ? undefined : (json) => (/^-?\d+\./.test(json) ? json.split('.').join(point) : undefined);
 }
 
-function lateKey(column: string): Fault {
+function lateKey(column: string): RecordProblem {
   const message = `has the key ${quoted(column)}, which no row of the first 1 MiB has, so it has no column. Pass it as column, or choose the columns with select or a schema.`;
   return { code: 'late_key', message, column };
 }
 
-function halfCharacter(column = 'extra'): Fault {
+function loneSurrogate(column = 'extra'): RecordProblem {
   const message = `has half a surrogate pair in ${quoted(column)}, which no encoding can write. Complete or remove that \\u escape.`;
   return { code: 'bad_encoding', message, column };
 }

@@ -1,15 +1,15 @@
-// Reads the parts of a row stream that are no rows. They may hold megabytes of nested values, which `JSON.parse` takes
-// seconds to build, so only the few texts that are used are made.
+// Reads a row stream's `meta`, `summary`, `error` and `fatal` lines. They may hold megabytes of nested values, which
+// `JSON.parse` takes seconds to build, so only the few strings that are needed are extracted.
 
 import { Byte, Cursor, isNested } from './cursor.js';
 
-/** Cursors at the values of those `keys` that the object at `cursor` has. The value is passed, whatever it is. */
+/** Cursors at the values of those `keys` that the object at `cursor` has. It skips the value, even if that is not an object. */
 export function findKeys(cursor: Cursor, keys: string[]): (Cursor | undefined)[] {
-  if (!cursor.takes(Byte.OpenObject)) {
+  if (!cursor.accept(Byte.OpenObject)) {
     cursor.skipValue();
     return [];
   }
-  if (cursor.takes(Byte.CloseObject)) return [];
+  if (cursor.accept(Byte.CloseObject)) return [];
   const starts = keys.map(() => -1);
   do {
     cursor.skipSpace();
@@ -43,9 +43,9 @@ export function scalarAt(cursor: Cursor | undefined): unknown {
 /** Up to `most` of the column names in the `meta` at `cursor`, or nothing if it is not Rowmark's. */
 export function columnNamesAt(cursor: Cursor, most: number): string[] | undefined {
   const [dialect, columns] = findKeys(cursor, ['dialect', 'columns']);
-  if (!isNestedAt(dialect) || !columns?.takes(Byte.OpenArray)) return undefined;
+  if (!isNestedAt(dialect) || !columns?.accept(Byte.OpenArray)) return undefined;
   const names: string[] = [];
-  if (columns.takes(Byte.CloseArray)) return names;
+  if (columns.accept(Byte.CloseArray)) return names;
   do {
     const name = scalarAt(findKeys(columns, ['name'])[0]);
     if (typeof name !== 'string') return undefined;

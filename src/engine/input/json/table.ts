@@ -17,13 +17,13 @@ export interface Table {
   /** What every row must be. Unset if the sample has none. */
   rowKind?: Members['kind'];
   names: string[];
-  /** False for arrays that nothing names. */
+  /** False for arrays without column names. */
   isNamed: boolean;
   /** Which column each key fills. */
   fields: Map<string, number>;
   /** The same by folded name, for a schema's fields that the sample lacks. */
   awaitedFields: Map<string, number>;
-  /** The rows that start before this offset are no data. */
+  /** Rows that start before this offset are the header. */
   dataStart: number;
   /** The rows that start before this offset are the sample. */
   sampleEnd: number;
@@ -46,7 +46,7 @@ export async function findTable(
     if (isSliceOverAt(count)) await yieldToEventLoop();
     const row = rows.next();
     if (!row && !rows.isDone) await rows.readMore();
-    if (!row || row.fault || (row.start >= sampleEnd && !readsAll)) continue;
+    if (!row || row.problem || (row.start >= sampleEnd && !readsAll)) continue;
     const { members } = row;
     first ??= { kind: members.kind, cells: members.kind === 'array' ? cellsOf(members) : [], end: row.end };
     for (let index = 0; members.kind === 'object' && index < members.count; index++) {
@@ -76,7 +76,7 @@ export async function findTable(
     );
   }
 
-  // A key that `select` or a schema names may yet come, unless the input has ended.
+  // A key that `select` or a schema names may still appear, unless the input has ended.
   const awaits = !rows.isDone || keys.size === 0;
   const selected = awaits && !options.schema ? (options.select ?? []) : [];
   const names = [...new Set([...(column ?? []), ...(metaNames ?? []), ...neededKeys([...keys], options), ...selected])];
@@ -92,7 +92,7 @@ export async function findTable(
   return limited({ ...table, names, isNamed: true, fields }, limits);
 }
 
-/** Each column costs time in every row, so of very many only the chosen are kept, and enough others for a message. */
+/** Each column costs time in every row, so it keeps the selected keys, and only enough others for an error message. */
 function neededKeys(keys: string[], { select, schema }: Options): string[] {
   const chosen = schema?.fields.flatMap(({ name, aliases = [] }) => [name, ...aliases]) ?? select;
   const folded = chosen && new Set(chosen.map(foldName));

@@ -1,4 +1,4 @@
-// JSON as a source of delimited text, with the way back from that text to the JSON's own positions.
+// JSON as a source of delimited text, with a map from that text back to positions in the JSON.
 
 import type { BadRecord } from '../../../../workers/host/bad-records.js';
 import { copyBytes } from '../../../../workers/memory/kernel-instance.js';
@@ -7,7 +7,7 @@ import { KiB } from '../../../base/units.js';
 import type { Limits } from '../../../plan/settings.js';
 import type { RefusedRecord } from '../input.js';
 import type { ByteSource } from '../source.js';
-import { type Fault, failureAt, tooLarge } from './record-reader.js';
+import { failureAt, type RecordProblem, tooLarge } from './record-reader.js';
 import type { JsonRow, RowReader } from './row-reader.js';
 import { RowText } from './row-text.js';
 import type { RowWriter } from './row-writer.js';
@@ -15,13 +15,13 @@ import type { RowWriter } from './row-writer.js';
 /** Translated at a time, unless the main thread's time slice ends first. */
 const BATCH_BYTES = 256 * KiB;
 
-/** Where some rows came from. */
+/** The JSON positions of a run of translated rows. */
 interface Batch {
   textEnd: number;
   /** For each row: its start in the text, and its start, end and line in the JSON. */
   places: number[];
   /** By start in the text. */
-  faults: Map<number, Fault>;
+  problems: Map<number, RecordProblem>;
 }
 
 export interface TranslationParts {
@@ -33,7 +33,7 @@ export interface TranslationParts {
   /** It takes the rows that start in `[from, to)` of the JSON. */
   from: number;
   to: number;
-  /** It ends soon after so much text. */
+  /** The translation ends soon after this much text. */
   maxTextBytes: number;
   /** How far the engine has consumed the text. No record before that can still turn out bad. */
   consumed?: () => number;
@@ -45,7 +45,7 @@ export class Translation implements ByteSource {
   #batches: Batch[] = [];
   #textEnd = 0;
   #unread: Buffer = Buffer.alloc(0);
-  /** It has been scanned, and is written in the next time slice. */
+  /** A large row that has been scanned, and is written in the next time slice. */
   #longRow: JsonRow | undefined;
   #isDone = false;
   #failure: unknown;
@@ -76,18 +76,18 @@ export class Translation implements ByteSource {
   }
 
   locate({ start: textStart, error }: BadRecord): RefusedRecord {
-    const { places = [], faults } = this.#batches.find(({ textEnd }) => textEnd > textStart) ?? {};
+    const { places = [], problems } = this.#batches.find(({ textEnd }) => textEnd > textStart) ?? {};
     const place = places.findIndex((offset, index) => index % 4 === 0 && offset === textStart);
     const [start = 0, end = 0, line = 0] = places.slice(place + 1, place + 4);
-    const fault = faults?.get(textStart);
-    const cause = fault ?? { ...error, raw: undefined, message: `is bad. ${error.message}` };
+    const problem = problems?.get(textStart);
+    const cause = problem ?? { ...error, raw: undefined, message: `is bad. ${error.message}` };
     return { start, end, line, error: { ...cause, message: `the record at offset ${start} ${cause.message}` } };
   }
 
-  /** Says whether it ran out of JSON. */
+  /** Gives true if it needs more input. */
   #translateBatch(): boolean {
     const { rows, from, to, maxTextBytes } = this.#parts;
-    const batch: Batch = { textEnd: 0, places: [], faults: new Map() };
+    const batch: Batch = { textEnd: 0, places: [], problems: new Map() };
     let needsMore = false;
     try {
       for (
@@ -100,7 +100,7 @@ export class Translation implements ByteSource {
         if (!row) break;
         this.#longRow = !this.#longRow && row.end - row.start > BATCH_BYTES ? row : undefined;
         if (this.#longRow) break;
-        if (row.start < to && (row.start >= from || row.fault)) this.#translate(row, batch);
+        if (row.start < to && (row.start >= from || row.problem)) this.#translate(row, batch);
       }
       this.#isDone = !this.#longRow && (rows.isDone || rows.offset >= to || this.#textEnd >= maxTextBytes);
     } catch (error) {
@@ -113,15 +113,15 @@ export class Translation implements ByteSource {
     return needsMore;
   }
 
-  #translate(row: JsonRow, { places, faults }: Batch): void {
+  #translate(row: JsonRow, { places, problems }: Batch): void {
     const { writer, limits } = this.#parts;
     const text = this.#text;
     const before = text.length;
-    const fault = row.fault ?? writer.write(row, text);
-    if (fault) {
+    const problem = row.problem ?? writer.write(row, text);
+    if (problem) {
       text.length = before;
       text.writeBadRecord();
-      faults.set(this.#textEnd + before, fault);
+      problems.set(this.#textEnd + before, problem);
     } else if (text.length - before > limits.maxRecordBytes) {
       text.length = before;
       throw failureAt(row, tooLarge(limits));
