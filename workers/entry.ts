@@ -10,7 +10,7 @@ const NICENESS = 5;
 const LOWEST_PRIORITY = 19;
 
 try {
-  // Elsewhere a priority is the whole process's.
+  // On other systems, priority applies to the whole process, not one thread.
   if (process.platform === 'linux') setPriority(Math.min(getPriority() + NICENESS, LOWEST_PRIORITY));
 } catch {
   // A sandbox may forbid it, which costs only speed.

@@ -13,26 +13,26 @@ import { afterLines, MAX_LEADING_RECORDS } from './sample/lines.js';
 import { type Sample, type SampleText, withText } from './sample/sample-text.js';
 import { countWidths } from './sample/width-counts.js';
 import { columnCount } from './table/column-limit.js';
-import { readHead, refuseEndlessLead, tableStartsTooLate } from './table/head.js';
+import { limitLeadingBlanks, readHead, tableStartsTooLate } from './table/head.js';
 import { headerRowCountOf } from './table/header.js';
 import { mayRefuse } from './table/mostly-bad.js';
 
 export const SAMPLE_BYTES = MiB;
 
-/** Works out all that `options` leaves unstated. Gives nothing if it needs a longer sample. */
+/** Detects whatever the options leave unstated. Returns undefined if it needs a longer sample. */
 export function detect(sample: Sample, stated: Options, limits: Limits): Layout | undefined {
   refuseWideSchema(stated, limits);
-  const { encoding, invalidBytes, markBytes, warnings } = chooseEncoding(sample, stated);
+  const { encoding, invalidBytes, bomBytes, warnings } = chooseEncoding(sample, stated);
   const options = Object.assign({}, stated, { encoding, invalidBytes });
   const { base = 0, baseLine = 1 } = options;
-  // Without `base` the sample is the file's start, and `baseLine` speaks of `from`.
-  const start = { offset: base + markBytes, line: base ? baseLine : 1 };
-  const layout = withText({ bytes: sample.bytes.subarray(markBytes), endsFile: sample.endsFile }, encoding, (text) =>
+  // Without `base`, the sample is the start of the file, and `baseLine` is the line number at `from`.
+  const start = { offset: base + bomBytes, line: base ? baseLine : 1 };
+  const layout = withText({ bytes: sample.bytes.subarray(bomBytes), endsFile: sample.endsFile }, encoding, (text) =>
     detectLayout(text, start, statedDialect(options), options, limits),
   );
   if (layout) {
     layout.sampleBytes = Math.max(SAMPLE_BYTES, sample.bytes.length);
-    layout.hasBom = markBytes > 0;
+    layout.hasBom = bomBytes > 0;
     layout.warnings.unshift(...warnings);
     return layout;
   }
@@ -74,7 +74,7 @@ function detectLayout(
   limits: Limits,
 ): Layout | undefined {
   const warnings: Warning[] = [];
-  if (!options.base) refuseEndlessLead(text, stated, limits);
+  if (!options.base) limitLeadingBlanks(text, stated, limits);
   const chosen = detectDialect(text, stated, options, limits, warnings);
   const found = options.base
     ? readHead(text, start, { ...chosen, skipLines: 0 }, 0, limits)
@@ -84,7 +84,7 @@ function detectLayout(
   const needsWidths = mayRefuse(options) || (options.fieldCount ?? chosen.widths) === undefined;
   const widthCounts = countWidths(textFrom(text, dataAt), chosen, limits, needsWidths ? Infinity : 1);
   if (headerRows.length === 0) {
-    // A client that resumes says how wide the table is, so it may do so in any run of blank records.
+    // A resuming client states the table's width, so it may resume inside any run of blank records.
     const knowsTable = options.base && (options.fieldCount ?? chosen.widths ?? options.column) !== undefined;
     if (!knowsTable && widthCounts.leading > MAX_LEADING_RECORDS) throw tableStartsTooLate();
     const hasSeenEnough = widthCounts.records > 0 || widthCounts.metTooLarge || (knowsTable && widthCounts.leading > 0);

@@ -19,7 +19,7 @@ export interface BadRecord {
   error: RecordError;
 }
 
-/** What a message says about the dialect. */
+/** The parts of the dialect that error messages mention. */
 export interface Expectations {
   fieldCount: number;
   encoding: string;
@@ -27,7 +27,7 @@ export interface Expectations {
 
 const MAX_RAW_BYTES = 4 * KiB;
 
-/** A fault of the record as a whole. `field` is the number of the field at fault, or for a wrong count, the count. */
+/** An error in the record as a whole. `field` is the bad field's number, or for a wrong count, the count. */
 export function describeBadRecord(
   cause: Exclude<BadRecordCause, BadRecordCause.BadValue | BadRecordCause.NeedsQuotes>,
   field: number,

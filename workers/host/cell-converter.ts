@@ -1,4 +1,4 @@
-// The host's half of converting: every cell that the kernel cannot vouch for, from its text to what the emitter writes.
+// The slow path of conversion, for every cell that the kernel's fast path does not accept.
 
 import { quoted } from '../../src/failures/failure.js';
 import { encoderOf } from '../../src/plan/options/encodings.js';
@@ -34,7 +34,7 @@ export type CellConverter = (text: string | null, isToken: boolean) => Converted
 type Output = Conversions['output'];
 type Writer = (value: Value) => Converted | BadValue;
 
-/** A text whose replacements were given up, as they made it more than `maxGrowth` longer. */
+/** A text whose replacements were aborted, because they made it more than `maxGrowth` longer. */
 export const OVERGROWN = new BadValue('grows too long with outReplace.');
 
 export function cellConverter(conversion: Conversion, output: Output, maxGrowth = Infinity): CellConverter {
@@ -78,7 +78,7 @@ function nullOf({ constraints }: Conversion, { format, dtype }: Output): Convert
 
 function textWriter(output: Output, maxGrowth: number): Writer {
   const { writing } = output;
-  const writeMoment = momentWriter(output);
+  const writeTemporal = temporalWriter(output);
   const replace = replacer(writing?.replace ?? {}, maxGrowth);
   const { decimalChar, groupChar } = writing?.locale
     ? separatorsOf(writing.locale)
@@ -88,13 +88,13 @@ function textWriter(output: Output, maxGrowth: number): Writer {
     writing && numberWriter(writing.numbers, { decimalChar, groupChar: groupChar.replace('\u202f', '\u00a0') });
 
   const write: Writer = (value) => {
-    if (isTemporal(value)) return writeMoment(value);
+    if (isTemporal(value)) return writeTemporal(value);
     if (value.type === 'string') {
       const text = replace(value.text);
       return text === undefined ? OVERGROWN : { kind: ValueKind.Text, text };
     }
     if (value.type === 'boolean') return { kind: ValueKind.Token, text: String(value.isTrue) };
-    // JSON has no word for these, so they go as strings.
+    // JSON has no NaN or infinity, so they are written as strings.
     if (!isFiniteText(value.text)) return { kind: ValueKind.Generated, text: value.text };
     return {
       kind: ValueKind.Token,
@@ -119,18 +119,18 @@ function firstLacking(text: string, encode: (text: string) => unknown): string {
   return `${quoted(character)} (U+${character.codePointAt(0)?.toString(16).toUpperCase().padStart(4, '0')})`;
 }
 
-function momentWriter({ dates }: Output): (moment: TemporalValue) => Converted {
+function temporalWriter({ dates }: Output): (value: TemporalValue) => Converted {
   const count = EPOCH_FORMATS.get(dates);
   const write = count || dates === 'iso' ? writeIso : patternWriter(dates);
-  return (moment) => {
-    if (moment.type === 'time') return { kind: ValueKind.Generated, text: writeIso(moment) };
+  return (value) => {
+    if (value.type === 'time') return { kind: ValueKind.Generated, text: writeIso(value) };
     return count
-      ? { kind: ValueKind.Token, text: writeEpoch(moment, count) }
-      : { kind: ValueKind.Generated, text: write(moment) };
+      ? { kind: ValueKind.Token, text: writeEpoch(value, count) }
+      : { kind: ValueKind.Generated, text: write(value) };
   };
 }
 
-/** One pass, the longest match first, so that no replacement is replaced again. Gives nothing past `maxGrowth`. */
+/** One pass, the longest match first, so that no replacement is replaced again. Returns undefined past `maxGrowth`. */
 function replacer(replacements: Record<string, string>, maxGrowth: number): (text: string) => string | undefined {
   const table = new Map(Object.entries(replacements));
   if (table.size === 0) return (text) => text;
@@ -152,11 +152,11 @@ function bitsWriter(conversion: Conversion, output: Output): Writer {
   const bits = bitsOf(conversion, output);
   const storage = storageOf(bits, output);
   const wayOut = output.format === 'npy' ? 'Pass a dtype that holds it.' : 'Give the field another type.';
-  const misfit = new BadValue(`does not fit ${storage}. ${wayOut}`);
+  const badValue = new BadValue(`does not fit ${storage}. ${wayOut}`);
   return (value) => {
-    if (isTemporal(value)) return momentBits(value, conversion);
+    if (isTemporal(value)) return temporalBits(value, conversion);
     const text = value.type === 'boolean' ? String(Number(value.isTrue)) : value.text;
-    return (bits === Bits.Float ? floatBits(text, storage) : integerBits(text, storage)) ?? misfit;
+    return (bits === Bits.Float ? floatBits(text, storage) : integerBits(text, storage)) ?? badValue;
   };
 }
 
@@ -175,7 +175,7 @@ function integerBits(text: string, storage: Dtype): Converted | undefined {
   return integer >= least && integer <= most ? { kind: ValueKind.Integer, integer } : undefined;
 }
 
-function momentBits({ type, nanos }: TemporalValue, conversion: Conversion): Converted | BadValue {
+function temporalBits({ type, nanos }: TemporalValue, conversion: Conversion): Converted | BadValue {
   const unit = type === 'date' ? DAY : BigInt(nanosPerUnit(conversion));
   const rest = modulo(nanos, unit);
   if (rest !== 0n && !conversion.unit) {

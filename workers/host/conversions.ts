@@ -1,4 +1,4 @@
-// What becomes of each output column's cells. The kernel's rules, the host's converters and Arrow's schema all follow
+// How each output column's cells are converted. The kernel's rules, the host's converters and Arrow's schema all follow
 // from this, which is plain data so that it can cross to the workers.
 
 import { mapInSteps, type Steps } from '../../src/base/time-slices.js';

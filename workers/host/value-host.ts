@@ -17,7 +17,7 @@ export interface StoredConversions extends Range {
 
 const MAX_REPORTED_CHARACTERS = 1024;
 
-/** More than one thread works on in a short time, as a rule. */
+/** The cache size: more plans than a thread usually works on at a time. */
 const MAX_CACHED_PLANS = 16;
 
 /** The kernel asks for seven times a text's size, which must not overflow. No heap would hold it anyway. */
@@ -58,7 +58,7 @@ export class ValueHost {
     return this;
   }
 
-  /** The name of the column, if the misfit there was that its record grew past the limit. */
+  /** The name of the column, if its error was that the record grew past the limit. */
   overgrownColumn(index: number): string | undefined {
     return this.#growth > this.#maxGrowth ? this.#nameOf(index) : undefined;
   }

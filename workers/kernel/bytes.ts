@@ -72,7 +72,7 @@ export class Literal {
     return copy(out, this.start, this.length);
   }
 
-  /** An empty literal stands nowhere. */
+  /** An empty literal never matches. */
   @inline
   standsAt(at: usize, end: usize): bool {
     const length = <usize>this.length;

@@ -4,13 +4,13 @@ import { BadRecordCause, OUTPUT_PER_BYTE, OVERRUN_BYTES, REWRITE_PER_BYTE, Stop 
 import { badRecord } from './host';
 import { Plan } from './plan';
 
-// Where the parse stands: before the first record that it has not consumed.
+// The parse's position: before the first record that it has not consumed.
 export let position: usize = 0;
 export let offset: u64 = 0;
 export let line: u64 = 0;
 export let out: usize = 0;
 
-// What it has met. A `first…` is the offset of the first such record.
+// Counters. A `first…` is the offset of the first such record.
 export let rows: u32 = 0;
 export let errors: u32 = 0;
 export let skipped: u32 = 0;
@@ -109,7 +109,7 @@ export function takeSlots(bytes: usize): void {
 }
 
 /**
- * Passes rows whose output ends at `written`.
+ * Commits rows whose output ends at `written`.
  * @inline
  */
 export function accept(count: u32, written: usize, end: usize, lineEnds: u32): void {

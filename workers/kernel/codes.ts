@@ -1,6 +1,6 @@
-// The numbers that cross between the kernel and its host. Both compilers read this file.
+// Constants shared by the kernel and its host. Both AssemblyScript and TypeScript compile this file.
 
-/** What stands at a record's start. */
+/** The result of reading one record. */
 export enum RecordStatus {
   Fields,
   /** Only spaces, or nothing. */
@@ -10,7 +10,7 @@ export enum RecordStatus {
   Comment,
   BadQuote,
   TooLarge,
-  /** Bytes that have not arrived yet decide it. */
+  /** More input is needed to tell. */
   Incomplete,
 }
 
@@ -33,7 +33,7 @@ export enum Stop {
   BadRecord,
 }
 
-/** What becomes of a record that is not valid UTF-8. */
+/** How invalid UTF-8 in a record is repaired. */
 export enum Repair {
   None,
   Replace,
@@ -63,7 +63,7 @@ export enum Quoting {
   None,
 }
 
-/** What a value is. Those from `Integer` on have bits, and the others but `Null` text. */
+/** `Integer` and `Float` values are held as bits, and the others, except `Null`, as text. */
 export enum ValueKind {
   Null,
   Text,
@@ -84,7 +84,7 @@ export enum FastPathKind {
   Integer,
   Number,
   Boolean,
-  Moment,
+  Temporal,
   Count,
   /** Text if it is quoted, and otherwise a number or a boolean. */
   JsonValue,
@@ -93,7 +93,7 @@ export enum FastPathKind {
   NumberNotation,
 }
 
-/** The order of a date's parts. Each is also its bit in a survey. */
+/** The order of a date's parts. Each is also its bit in the evidence that `collectsEvidence` writes. */
 export enum DatePartOrder {
   Unknown = 0,
   DayFirst = 1,
@@ -109,20 +109,20 @@ export enum Shortcut {
   Number,
 }
 
-/** What an emitter wants of a column in place of text. */
+/** The binary form in which an emitter wants a column, instead of text. */
 export enum Bits {
   None,
   Integer,
   Float,
 }
 
-export enum MomentType {
+export enum TemporalType {
   Date,
   Time,
   DateTime,
 }
 
-/** A part of a date pattern. All are below the bytes that stand for themselves. */
+/** A part of a date pattern. All are less than any literal byte of a pattern. */
 export enum DateToken {
   Year = 1,
   Month,
@@ -147,7 +147,7 @@ export enum Field {
   Line,
 }
 
-/** What the host answers for a cell that is no value of its column. */
+/** What the host returns for a cell that does not fit its column's type. */
 export const BAD_VALUE = -1;
 
 /** Stands for an unset byte, such as the quote under `quote=none`. No real byte equals it. */

@@ -16,7 +16,7 @@ export declare function badRecord(
 ): usize;
 
 /**
- * Converts a cell into `value`, with any text ending at `textEnd`. Returns 0 if it did, MISFIT, or the text's length
+ * Converts a cell into `value`, with any text ending at `textEnd`. Returns 0 if done, BAD_VALUE, or the text's length
  * if that is more than `maxBytes`.
  */
 export declare function convertCell(

@@ -20,7 +20,7 @@ export {
   rows,
   skipped,
 } from './chunk';
-export { defineMoments, defineNotation, defineRule } from './convert/rule';
+export { defineNotation, defineRule, defineTemporal } from './convert/rule';
 export { defineWriter, formulasIn, writeCsvText } from './emit/csv';
 export { gatherBits, gatherNumbers, gatherTexts, stagedRowBytes } from './emit/staging';
 export { openValues } from './emit/values';

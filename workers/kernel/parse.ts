@@ -1,6 +1,6 @@
 // A worker's job: turns one chunk of whole records into output.
 //
-// The chunk's end is taken for the file's. That gives the splitter's verdicts without being told them: a quote that
+// The chunk's end is treated as the end of the file. That always agrees with the splitter: a quote that
 // proves bad only past the chunk is still open at the chunk's end, and both make the same bad record.
 
 import { byteAt, CR, DOUBLE_QUOTE, LF, SPACE } from './bytes';
@@ -118,7 +118,7 @@ function takeBatch(): bool {
     setFirstCellStart(cells, start);
     if (grammar.trailingDelimiter && cellStart(cells, count - 1) === textEnd) count--;
 
-    // Its quote closes past the limit, which for the splitter was never.
+    // Its quote closes past the record size limit, so the splitter treated it as unclosed.
     if (end - start > grammar.maxRecordBytes) return false;
     if (!hasRoomFor(end - start)) break;
 
@@ -133,7 +133,7 @@ function takeBatch(): bool {
   return marksEnd !== marks;
 }
 
-/** Whether a batch can meet no limit, however its records turn out. */
+/** Whether a batch stays within every limit, even in the worst case. */
 function fitsUnchecked(marksEnd: RecordMark): bool {
   if (!plan.writesPlainRows || mayBeInvalid || lineOffsets !== 0) return false;
   const records = marksEnd.countFrom(marks);
@@ -207,7 +207,7 @@ function takeRow(cells: usize, count: u32, cellQuote: u32, textEnd: usize, end: 
   accept(1, written, end, lineEnds);
 }
 
-/** Returns the output's end, or 0 for a row that was given up halfway. That is taken back by leaving `out` as it was. */
+/** Returns the output's end, or 0 for an aborted row. Leaving `out` unchanged discards its partial output. */
 function writeTypedRow(cells: usize, count: u32, cellQuote: u32, textEnd: usize, end: usize, lineEnds: u32): usize {
   const needed = worstCaseBytes(end - position);
   row.cells = cells;
@@ -225,7 +225,7 @@ function writeTypedRow(cells: usize, count: u32, cellQuote: u32, textEnd: usize,
   } else if (row.stop === Stop.BadRecord) {
     reject(row.cause, row.column, textEnd, end, lineEnds);
   } else {
-    // More than the row has come to, so that one with many long texts is not begun again for each.
+    // Ask for more than is needed so far, so that a row with many long texts is not retried for each.
     const wanted = row.wantedEnd - out;
     stopForRoom(wanted + min(wanted, MAX_ROOM_AHEAD) + needed);
   }

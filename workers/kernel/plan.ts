@@ -41,7 +41,7 @@ export class Plan {
   writer: usize;
   /** For `Npy`. */
   elementBytes: usize;
-  /** One more follows them, with the rule for surplus values. */
+  /** One more column follows them, with the rule for surplus values. */
   columns: usize;
   columnCount: u32;
   /** What stands before and after a row's surplus values. */

@@ -24,7 +24,7 @@ export interface Range {
   end: Address;
 }
 
-/** In order of address. Taking the first that fits keeps the touched part of the memory small. */
+/** In order of address. First-fit allocation keeps the touched part of the memory small. */
 const freeRanges: Range[] = [];
 let bytesInUse = 0;
 let reserved: { parts: KernelParts; pages: number } | undefined;

@@ -3,13 +3,13 @@ import type {
   Bits,
   DatePartOrder,
   FastPathKind,
-  MomentType,
   Nulls,
   Quoting,
   RecordStatus,
   Repair,
   RowFormat,
   Stop,
+  TemporalType,
   ValueKind,
 } from '../kernel/codes.js';
 
@@ -81,9 +81,9 @@ export interface KernelExports {
     groupByte: number,
     collectsEvidence: boolean,
   ): void;
-  defineMoments(
+  defineTemporal(
     rule: Address,
-    momentType: MomentType,
+    temporalType: TemporalType,
     steps: Address,
     minDigits: number,
     countsPerSecond: number,

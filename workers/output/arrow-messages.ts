@@ -40,7 +40,7 @@ function message(builder: Builder, header: keyof typeof HEADERS, bodyBytes: numb
   return frame(builder.asUint8Array());
 }
 
-/** A message that is shorter than it says. Readers fail on it before they look at `text`. */
+/** A deliberately truncated message. Readers fail on it before they look at `text`. */
 export function cutMessage(text: string): Buffer {
   return frame(Buffer.from(`${text} `)).subarray(0, 8 + Buffer.byteLength(text));
 }
@@ -111,7 +111,7 @@ function buildType(builder: Builder, conversion: Conversion): [type: number, tab
   }
 }
 
-/** Table Schema's default datetime is in UTC. A pattern without a zone is on a clock of its own. */
+/** Table Schema's default datetime is in UTC. A pattern without a zone gives a local time. */
 function isInUtc({ format = 'default' }: Pick<Conversion, 'format'>): boolean {
   return (
     format === 'default' || format === 'any' || EPOCH_FORMATS.has(format) || /z/i.test(lettersOf(tokensOf(format)))

@@ -3,7 +3,7 @@ import { allocate, kernel, type Range } from '../memory/heap.js';
 import type { Address } from '../memory/kernel-instance.js';
 import { indexBytes, writeIndex } from './literal-index.js';
 
-/** Where something will lie, counted from its block's start. */
+/** An offset from the start of a block. */
 export type Place = number;
 
 interface StoredLayout {

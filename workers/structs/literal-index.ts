@@ -24,7 +24,7 @@ export function* writeIndex(list: Address): Steps<void> {
   const count = bytes.readUInt32LE(list);
   const slotCount = slotCountFor(count);
   const slots = list - indexBytes(count);
-  // Random, so that no list can be made to collide.
+  // A random seed prevents hash flooding.
   const seed = Math.floor(Math.random() * 2 ** 32);
   bytes.fill(0, slots, list);
   bytes.writeUInt32LE(slotCount, list - 8);

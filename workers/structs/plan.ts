@@ -43,7 +43,7 @@ const MADE_VALUE_BYTES = 64;
 export interface PlanStruct extends Range {
   maxFields: number;
   columnCount: number;
-  /** What a row's output takes beside its values, as a rule. */
+  /** The typical size of a row's output, without its values. */
   rowBytes: number;
   /** Unset if no cell can need the host. */
   conversions?: StoredConversions;
@@ -62,7 +62,7 @@ export function* storePlanInSteps(plan: Plan, grammar: GrammarStruct, limits: Li
   const allowsRagged = dialect.ragged === 'allow';
   const namedFields = Math.max(sourceColumns.length, fieldCount);
   const isBinary = format === 'arrow' || format === 'npy';
-  // Where a surplus has no place, its record is bad rather than cut short.
+  // If the output has no place for surplus fields, the record is bad rather than truncated.
   const refusesSurplus = plan.keepsSurplus && isBinary;
   const maxFields = !allowsRagged ? fieldCount : refusesSurplus ? namedFields : Math.max(limits.maxColumns, fieldCount);
 

@@ -15,7 +15,7 @@ import {
   nanosPerUnit,
   storageOf,
 } from '../host/conversions.js';
-import { Bits, DatePartOrder, DateToken, FastPathKind, MomentType, NO_BYTE, RULE_BYTES } from '../kernel/codes.js';
+import { Bits, DatePartOrder, DateToken, FastPathKind, NO_BYTE, RULE_BYTES, TemporalType } from '../kernel/codes.js';
 import { kernel } from '../memory/heap.js';
 import type { Address } from '../memory/kernel-instance.js';
 import type { BlockLayout, Define } from './block-layout.js';
@@ -40,7 +40,7 @@ const STEPS: Partial<Record<string, DateToken>> = {
   ...{ z: DateToken.Zone, '?': DateToken.OptionalZone, '~': DateToken.DateTimeGap },
 };
 
-const MOMENT_TYPES = { date: MomentType.Date, time: MomentType.Time, datetime: MomentType.DateTime };
+const TEMPORAL_TYPES = { date: TemporalType.Date, time: TemporalType.Time, datetime: TemporalType.DateTime };
 
 const ORDERS = { dmy: DatePartOrder.DayFirst, mdy: DatePartOrder.MonthFirst, ymd: DatePartOrder.YearFirst };
 
@@ -94,9 +94,9 @@ export function layOutRule(layout: BlockLayout, id: number, conversion: Conversi
     if (type === 'date' || type === 'time' || type === 'datetime') {
       const [perSecond, before1970] = [Number(SECOND / step), Number(-zero / SECOND)];
       const unit = nanosPerUnit(conversion);
-      kernel.exports.defineMoments(
+      kernel.exports.defineTemporal(
         at(rule),
-        MOMENT_TYPES[type],
+        TEMPORAL_TYPES[type],
         at(steps),
         path.minDigits ?? 1,
         perSecond,
@@ -140,7 +140,7 @@ function fastPathOf(conversion: Conversion, bits: Bits, output: Output): FastPat
   if (constraints.pattern !== undefined) return NONE;
   if (conversion.notation) return notationPath(conversion, conversion.notation);
   if (conversion.isJson) {
-    // No number lies above infinity, so then each is the host's.
+    // A lower bound of infinity sends every number to the host.
     return {
       fastPath: FastPathKind.JsonValue,
       least: reshapesNumbers ? Infinity : undefined,
@@ -160,7 +160,7 @@ function fastPathOf(conversion: Conversion, bits: Bits, output: Output): FastPat
     case 'date':
     case 'time':
     case 'datetime':
-      return momentPath(type, conversion, output);
+      return temporalPath(type, conversion, output);
     default:
       return type === 'number' && reshapesNumbers ? NONE : numberPath(conversion, bits, output);
   }
@@ -193,13 +193,13 @@ function numberPath(conversion: Conversion, bits: Bits, output: Output): FastPat
   if (bits === Bits.Float && storage === 'float32') narrow(-MAX_FLOAT32, MAX_FLOAT32);
   if (bits === Bits.Integer) narrow(Number(integerRange(storage).least), Number(integerRange(storage).most));
   if (Number.isNaN(least) || Number.isNaN(most)) return NONE;
-  // The kernel's bounds are exclusive. Zero is the one bound that many fractions meet.
+  // The kernel's bounds are exclusive. Zero is the only bound that many values equal exactly.
   if (type === 'number' && bits !== Bits.Integer)
     return { fastPath: FastPathKind.Number, least: least || -Number.MIN_VALUE, most };
   return { fastPath: FastPathKind.Integer, least: Math.ceil(least) - 0.5, most: Math.floor(most) + 0.5 };
 }
 
-function momentPath(
+function temporalPath(
   type: TemporalValue['type'],
   { format = 'default', constraints }: Conversion,
   { dates }: Output,
@@ -217,7 +217,7 @@ function momentPath(
     else if ('literal' in token && !/\p{Cc}/u.test(token.literal)) steps += token.literal;
     else return NONE;
   }
-  return { fastPath: FastPathKind.Moment, steps, minDigits: hasTouchingNumbers(tokens) ? 2 : 1 };
+  return { fastPath: FastPathKind.Temporal, steps, minDigits: hasTouchingNumbers(tokens) ? 2 : 1 };
 }
 
 /** The bytes that may begin a replacement, or belong to a character that the output's encoding lacks. */

@@ -11,7 +11,7 @@ import { writeBatch } from '../output/arrow-batch.js';
 import type { TaskMemory } from './task-memory.js';
 import { TABLE_BYTES, writeSingleByteTable } from './transcode.js';
 
-/** Whole records in the heap, and where they stand in the user's file. */
+/** Whole records in the heap, and their position in the user's file. */
 export interface Records {
   start: Address;
   end: Address;
@@ -28,9 +28,9 @@ export interface ParseTask extends Records, Expectations, TaskMemory {
   plan: Address;
   conversions?: StoredConversions;
   repair: Repair;
-  /** The most rows and bad records to take. */
+  /** The maximum number of rows and bad records to parse. */
   limit: number;
-  /** The most bad records to pass. */
+  /** How many bad records are allowed before the parse stops. */
   maxErrors: number;
   /** What follows a bad record in the output, if they are written there. */
   errorEnd?: string;
@@ -68,7 +68,7 @@ export interface ParseResult {
 
 const NO_LIMIT = 0x7fffffff;
 
-/** Writes nothing but its own workspace and output, so it can be run again after a worker died in it. */
+/** Idempotent: it writes only its own workspace and output, so it can be retried if a worker dies. */
 export function parse(kernel: Kernel, task: ParseTask): ParseResult {
   const { exports, bytes } = kernel;
   let errors = 0;

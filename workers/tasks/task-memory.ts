@@ -16,7 +16,7 @@ export interface TaskMemory {
   slots: Address;
   outStart: Address;
   outEnd: Address;
-  /** What follows the emitter, if anything does, writes from here. */
+  /** Where the second step (Arrow or re-encoding) writes, if there is one. */
   finished: Address;
 }
 
@@ -35,7 +35,7 @@ const ENCODED_PER_BYTE = 2;
 export interface Demand {
   inputBytes: number;
   maxRows: number;
-  /** What the next record has asked for. */
+  /** The output room that the next record needs. */
   roomNeeded: number;
   /** The first step's part stays below this unless that record needs more. */
   ordinaryBytes: number;

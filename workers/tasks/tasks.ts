@@ -8,7 +8,7 @@ export type TaskName = keyof typeof TASKS;
 export type TaskOf<Name extends TaskName> = Parameters<(typeof TASKS)[Name]>[1];
 export type ResultOf<Name extends TaskName> = ReturnType<(typeof TASKS)[Name]>;
 
-/** What crosses to a worker: a few numbers, and never the data itself. */
+/** The message sent to a worker: a few numbers, and never the data itself. */
 export interface TaskMessage<Name extends TaskName = TaskName> {
   name: Name;
   task: TaskOf<Name>;

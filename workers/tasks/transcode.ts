@@ -49,7 +49,7 @@ export function transcode(kernel: Kernel, { encoding, start, end, out }: Transco
   let sourceLineEnds: Uint32Array;
   if (familyOf(encoding) === 'utf-16') {
     const length = (end - start) & ~1;
-    // The swapped copy takes the second half of the list's room. The list grows too slowly to overtake its reader.
+    // The swapped copy takes the second half of the list's room. The list never grows into the unread part.
     const units = encoding === 'utf-16be' ? scratch + length + OVERRUN_BYTES : start;
     if (units !== start) exports.swapBytePairs(start, start + length, units);
     textEnd = exports.decodeUtf16(units, units + length, out);
@@ -90,7 +90,7 @@ function decodeMultiByte(
   const whole = lenient.decode(bytes.subarray(start, end));
   if (!whole.includes('\ufffd')) return out + bytes.write(whole, out);
 
-  // Only gb18030 can spell U+FFFD itself, so only there does one not prove that its line is invalid.
+  // U+FFFD proves that a line is invalid, except in gb18030, which can encode that character.
   const strict = encoding === 'gb18030' || encoding === 'gbk' ? new TextDecoder(encoding, { fatal: true }) : undefined;
   let lineStart = start;
   for (const lineEnd of [...lineEnds, end - start]) {

@@ -13,7 +13,7 @@ const MARKS = ['#', '//'];
 
 /** What the sample's lines that start with a mark are like. */
 interface MarkedLines {
-  /** Those with a space or nothing after the mark, or the mark again, and not the shape of a row. */
+  /** Lines not shaped like a row, in which the mark is followed by a space, nothing, or the mark again. */
   comments: number;
   /** Those with the shape of a row, below the first unmarked record; and how many have a space after the mark. */
   rows: number;
@@ -57,7 +57,7 @@ function prefixOfComments(mark: string, state: LayoutState): string | undefined 
     return comments === leading && (comments > 1 || isAboveName) ? `${mark} ` : undefined;
   }
 
-  // The last marked line above the data is its header, as in `#CHROM`, or its first row. Titles take those above it.
+  // The last marked line above the data is its header, as in `#CHROM`, or its first row. Those above it are titles.
   const last = excerpt[leading - 1];
   const isPunctuated = last?.cells[1]?.isSpaced && !dialect.padded;
   if (last?.width === width && last.cells[1]?.text && !isPunctuated && roleOf(excerpt, leading) !== 'names') {

@@ -12,7 +12,7 @@ import { isMostlySpaced, LONE_VALUE, scoreColumn, scoreTable } from './plausibil
 
 interface Candidate {
   delimiter: string;
-  /** Scales its score, and so is the most that it can score. */
+  /** Multiplies the candidate's score, so it is also the maximum score. */
   prior: number;
   isCommonInText?: true;
 }
@@ -34,12 +34,12 @@ const CANDIDATES: Candidate[] = [
   { delimiter: ' ', prior: 0.8, isCommonInText: true },
 ];
 
-/** A rarer way to quote must do clearly better: one `'word'` in a file does not make the apostrophe its quote. */
+/** A rarer quote character must score clearly higher: one `'word'` in a file does not make the apostrophe its quote. */
 const SINGLE_QUOTE_PRIOR = 0.96;
 const NO_QUOTE_PRIOR = 0.7;
 
-/** Below this, a table that is split at a character of ordinary text may as well be one column. */
-const SURE_SCORE = 0.6;
+/** Below this score, a delimiter that is common in prose gets a warning: the file may be one column. */
+const CONFIDENT_SCORE = 0.6;
 
 const OPENING_BYTES = 32 * KiB;
 
@@ -74,7 +74,7 @@ function chooseGrammar(state: LayoutState): Parse {
   }
 
   const bytes = bytesOf(text);
-  // One byte is found at once, but a search for several stops at each of the first.
+  // A one-byte search is fast. A multi-byte search stops at every match of its first byte, so its range is limited.
   const opening = bytes.subarray(0, OPENING_BYTES);
   const occurs = (delimiter: string): boolean => (delimiter.length === 1 ? bytes : opening).includes(delimiter);
   let best: ScoredParse | undefined;
@@ -88,7 +88,7 @@ function chooseGrammar(state: LayoutState): Parse {
 
   const column = bestParseWith({ delimiter: '', prior: 1 }, state);
   if (!best || best.score <= column.score) return readAsColumn(column, best, state);
-  if (best.isCommonInText && best.score < SURE_SCORE) {
+  if (best.isCommonInText && best.score < CONFIDENT_SCORE) {
     const message = `The delimiter was guessed to be "${best.grammar.delimiter}". If the file has one column, pass a delimiter that it does not use, such as delimiter=tab.`;
     return { ...best, warning: { code: 'delimiter_guessed', message } };
   }
@@ -101,7 +101,7 @@ function isHalfOfPair({ grammar: { delimiter }, excerpt }: Parse): boolean {
   return withoutComments(excerpt)[0]?.cells.some(({ text, isQuoted }) => !isQuoted && text.includes('|')) ?? false;
 }
 
-/** Starts from the plainest grammar, and tries each change for which the records show some sign. */
+/** Starts from the default grammar, and tries each variation for which the records show evidence. */
 function bestParseWith({ delimiter, prior, isCommonInText }: Candidate, state: LayoutState): ScoredParse {
   const { text, options, limits } = state;
   const read = (grammar: Grammar): ScoredParse => {
@@ -117,7 +117,7 @@ function bestParseWith({ delimiter, prior, isCommonInText }: Candidate, state: L
     const parse = read(grammar);
     if (parse.score > best.score) best = parse;
   };
-  const shows = (sign: string): boolean => best.excerpt.some((record) => record.text.includes(sign));
+  const contains = (part: string): boolean => best.excerpt.some((record) => record.text.includes(part));
   const opensCell = (quote: string): boolean =>
     best.excerpt.some(({ cells }) => cells.some((cell) => !cell.isQuoted && cell.text.startsWith(quote)));
 
@@ -125,15 +125,15 @@ function bestParseWith({ delimiter, prior, isCommonInText }: Candidate, state: L
   const mayPad = options.padded === undefined && delimiter !== '';
   const mayEscape = options.escape === undefined && !delimiter.includes('\\');
 
-  // Padding, quote and escape can each hide the others, so they are tried in every mix that shows.
-  const isSpaced = mayPad && (shows(`${delimiter} `) || (delimiter === ' ' && best.excerpt.some(isIndented)));
+  // Padding, quote and escape can each hide the others, so every combination with evidence is tried.
+  const isSpaced = mayPad && (contains(`${delimiter} `) || (delimiter === ' ' && best.excerpt.some(isIndented)));
   const mayBeSingle = options.quote === undefined && !delimiter.includes("'") && opensCell("'");
   const changes: Partial<Grammar>[] = [];
   for (const quote of mayBeSingle ? [best.grammar.quote, "'"] : [best.grammar.quote]) {
     const paddings = isSpaced && (delimiter === ' ' || opensCell(quote)) ? [{}, { padded: true }] : [{}];
     for (const padding of paddings) {
       changes.push({ quote, ...padding });
-      if (mayEscape && shows(`\\${quote}`)) changes.push({ quote, ...padding, escape: 'backslash' });
+      if (mayEscape && contains(`\\${quote}`)) changes.push({ quote, ...padding, escape: 'backslash' });
     }
   }
   const plainest = best.grammar;
@@ -166,7 +166,7 @@ function readAsColumn(column: Parse, table: ScoredParse | undefined, state: Layo
   const records = withoutComments(column.excerpt);
   const plainCells = records.flatMap(({ cells }) => cells).filter(({ isQuoted }) => !isQuoted);
   if (table && !table.isCommonInText && !table.grammar.padded) {
-    // Names with a delimiter between them head a table, however short its records fall.
+    // A header that contains the delimiter means a table, even if the records have fewer fields.
     const [first] = withoutComments(table.excerpt);
     const [firstCell] = records[0]?.cells ?? [];
     if (first?.width === tableWidth(table.excerpt) && !(firstCell && isValue(firstCell.kind))) return table;

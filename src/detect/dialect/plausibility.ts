@@ -4,8 +4,8 @@
 import { CellKind, isValue } from '../sample/cell-kind.js';
 import { type Cell, countOf, type Excerpt, type ExcerptRecord, tableWidth } from '../sample/excerpt.js';
 
-/** What is left of a cell's worth if it has these. The first that it has counts. */
-const BLEMISHES: [pattern: RegExp, worth: number][] = [
+/** Patterns that suggest a wrong split, each with the score of a cell that matches. The first match counts. */
+const PENALTIES: [pattern: RegExp, score: number][] = [
   [/\t/, 0.2],
   [/^"|""|[,;|#]"|"[,;|#]| ".*" "/, 0.3],
   [/^[^"]*[^"\d]"$/, 0.4],
@@ -19,48 +19,48 @@ const BLEMISHES: [pattern: RegExp, worth: number][] = [
   [/;/, 0.8],
   [/,/, 0.9],
 ];
-const MAY_BE_BLEMISHED = /[\t"',;|]/;
+const MAY_HAVE_PENALTY = /[\t"',;|]/;
 
-/** Any text is one column, so that reading is only what a table has to beat. A column of values is hard to beat. */
+/** The scores of a one-column parse, which a delimiter must beat. A column of typed values is hard to beat. */
 const LONE_TEXT = 0.5;
 export const LONE_VALUE = 0.9;
 
-function cleanness({ text, kind, isQuoted }: Cell): number {
-  if (isQuoted || (kind !== CellKind.Text && kind !== CellKind.Link) || !MAY_BE_BLEMISHED.test(text)) return 1;
+function cellScore({ text, kind, isQuoted }: Cell): number {
+  if (isQuoted || (kind !== CellKind.Text && kind !== CellKind.Link) || !MAY_HAVE_PENALTY.test(text)) return 1;
   if (kind === CellKind.Link) return 0.7;
-  return BLEMISHES.find(([pattern]) => pattern.test(text))?.[1] ?? 1;
+  return PENALTIES.find(([pattern]) => pattern.test(text))?.[1] ?? 1;
 }
 
-/** Splitting at a space or a colon makes words of any text, so words prove less than values do: least beside a space. */
-function cleannessAmongWords(cell: Cell, width: number, isSpaced: boolean): number {
-  if (cell.isQuoted || isValue(cell.kind)) return cleanness(cell);
+/** Any prose splits at spaces or colons, so words are weaker evidence than values, and weakest after a space. */
+function cellScoreInProse(cell: Cell, width: number, isSpaced: boolean): number {
+  if (cell.isQuoted || isValue(cell.kind)) return cellScore(cell);
   if (/^\/\/|^\\/.test(cell.text)) return 0.3;
-  if (!isSpaced) return cell.text === '' ? (width > 3 ? 0.8 : 0.3) : cleanness(cell) * (width > 2 ? 0.95 : 0.74);
+  if (!isSpaced) return cell.text === '' ? (width > 3 ? 0.8 : 0.3) : cellScore(cell) * (width > 2 ? 0.95 : 0.74);
   if (cell.text === '' || /[a-z][.,!?:]$/.test(cell.text)) return 0.3;
-  return cleanness(cell) * (width > 2 ? 0.74 : 0.6);
+  return cellScore(cell) * (width > 2 ? 0.74 : 0.6);
 }
 
-/** The worst cell weighs as much as all the others, or cutting a record into many pieces would hide it. */
-function recordCleanness({ cells, width, endsOpen }: ExcerptRecord, { isCommonInText, isSpaced }: Habits): number {
+/** The worst cell weighs as much as all the others, or a split into many cells would dilute it. */
+function recordScore({ cells, width, endsOpen }: ExcerptRecord, { isCommonInText, isSpaced }: DelimiterTraits): number {
   let [sum, worst] = [0, 1];
   for (const cell of cells) {
-    const worth = cleanness(cell);
-    sum += isCommonInText ? cleannessAmongWords(cell, width, isSpaced || cell.isSpaced) : worth;
-    worst = Math.min(worst, worth);
+    const score = cellScore(cell);
+    sum += isCommonInText ? cellScoreInProse(cell, width, isSpaced || cell.isSpaced) : score;
+    worst = Math.min(worst, score);
   }
-  const partsNothing = width === 2 && endsOpen;
-  return (partsNothing ? 0.85 : 1) * (sum / cells.length) * ((1 + worst) / 2);
+  const separatesNothing = width === 2 && endsOpen;
+  return (separatesNothing ? 0.85 : 1) * (sum / cells.length) * ((1 + worst) / 2);
 }
 
-export interface Habits {
-  /** Whether the delimiter is one that ordinary text is full of. */
+export interface DelimiterTraits {
+  /** Whether the delimiter is common in prose. */
   isCommonInText: boolean;
   /** Whether a space follows each delimiter, as one follows punctuation. */
   isSpaced: boolean;
 }
 
-export function scoreTable(excerpt: Excerpt, habits: Habits): number {
-  const { isCommonInText, isSpaced } = habits;
+export function scoreTable(excerpt: Excerpt, traits: DelimiterTraits): number {
+  const { isCommonInText, isSpaced } = traits;
   const width = tableWidth(excerpt);
   if (width === 1) return 0;
   const records = belowTitles(excerpt, width);
@@ -71,7 +71,7 @@ export function scoreTable(excerpt: Excerpt, habits: Habits): number {
     if (record.width < 2) continue;
     // Prose splits into any number of pieces, but none of them is in quotes.
     const raggedFit = !mayBeProse || record.cells.some(({ isQuoted }) => isQuoted) ? 0.6 : isCommonInText ? 0 : 0.2;
-    sum += (record.width === width ? 1 : raggedFit) * recordCleanness(record, habits);
+    sum += (record.width === width ? 1 : raggedFit) * recordScore(record, traits);
   }
   const support = isCommonInText ? 1 - 0.4 / records.length : 1;
   return (sum / records.length) * support * openingFit(records, width, mayBeProse);
@@ -85,7 +85,7 @@ function startAlike(records: Excerpt): boolean {
   );
 }
 
-/** A few lines that a blank one sets off from the table say nothing about its delimiter. */
+/** Drops a few lines that a blank line separates from the table: they are no evidence of its delimiter. */
 function belowTitles(records: Excerpt, width: number): Excerpt {
   const first = records.findIndex((record) => record.width === width);
   const isBelowTitles = records[first]?.followsBlank && records[first + 1]?.width === width;
@@ -107,7 +107,7 @@ export function scoreColumn(records: Excerpt): number {
   let sum = 0;
   for (const { cells } of records) {
     const [cell] = cells;
-    if (cell) sum += (isValue(cell.kind) ? LONE_VALUE : LONE_TEXT) * cleanness(cell);
+    if (cell) sum += (isValue(cell.kind) ? LONE_VALUE : LONE_TEXT) * cellScore(cell);
   }
   return sum / Math.max(1, records.length);
 }

@@ -1,4 +1,4 @@
-// Escapes and rare quotes can first show anywhere in the sample, so they are settled on all of it: a change of grammar
+// Escapes and rare quotes can first appear anywhere, so this rule reads the whole sample. A change of grammar
 // is taken only if it turns bad records into good ones.
 
 import type { Grammar } from '../../plan/layout.js';
@@ -61,7 +61,7 @@ function candidateChanges({ text, dialect: grammar, excerpt, options, limits }: 
   return changes;
 }
 
-/** Whether fields that start with a quote mostly end without one. One alone is a stray, and costs its record. */
+/** Whether fields that start with a quote mostly end without one. A single one is just a bad record. */
 function quotesAreText(unquoted: Excerpt, delimiter: string): boolean {
   const cells = unquoted.flatMap((record) => record.cells);
   const closing = countOf(cells, ({ text }) => /^".*"$|^[^"]*[^"\d]"$/.test(text));

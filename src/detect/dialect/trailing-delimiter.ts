@@ -27,7 +27,7 @@ function endsInDelimiter({ text, dialect, excerpt, limits }: LayoutState, header
   const rows = excerpt.length > headerRows ? excerpt.slice(headerRows) : excerpt;
   const trailing = { ...dialect, trailingDelimiter: true };
   if (header && !header.endsOpen) {
-    // Some rows may lack it as the header does, but most must gain by it.
+    // Some rows may lack the delimiter, as the header does, but ignoring it must fix most rows.
     if (!rows.some((row) => row.width === header.width + 1 && row.endsOpen)) return false;
     const { records, widths } = countWidths(text, dialect, limits);
     const gain = (countWidths(text, trailing, limits).widths.get(header.width) ?? 0) - (widths.get(header.width) ?? 0);

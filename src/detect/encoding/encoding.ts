@@ -11,19 +11,19 @@ import { detectWideEncoding, withoutCutCharacter } from './wide-encoding.js';
 
 export interface EncodingChoice extends Pick<Dialect, 'encoding' | 'invalidBytes'> {
   /** The size of the byte order mark, which is no part of the first record. */
-  markBytes: number;
+  bomBytes: number;
   warnings: Warning[];
 }
 
-type Finding = Pick<EncodingChoice, 'encoding'> & Partial<EncodingChoice>;
+type PartialChoice = Pick<EncodingChoice, 'encoding'> & Partial<EncodingChoice>;
 
-interface Mark {
+interface Bom {
   encoding: string;
   bytes: Buffer;
 }
 
 /** UTF-32LE's mark starts with that of UTF-16LE, so it comes first. */
-const MARKS: Mark[] = [
+const BOMS: Bom[] = [
   { encoding: 'utf-8', bytes: Buffer.from([0xef, 0xbb, 0xbf]) },
   { encoding: 'utf-32le', bytes: Buffer.from([0xff, 0xfe, 0, 0]) },
   { encoding: 'utf-32be', bytes: Buffer.from([0, 0, 0xfe, 0xff]) },
@@ -35,49 +35,51 @@ const TWO_PAIRS = /^(?:[\xc2-\xdf][\x80-\xbf]){2}$/;
 
 /** How to read the sample's bytes as text. Refuses a file that is not text that Rowmark can read. */
 export function chooseEncoding(sample: Sample, options: Options): EncodingChoice {
-  const found: Finding = options.base ? { encoding: options.encoding ?? 'utf-8' } : examine(sample, options);
-  const { encoding, markBytes = 0, warnings = [] } = found;
+  const found: PartialChoice = options.base
+    ? { encoding: options.encoding ?? 'utf-8' }
+    : detectEncoding(sample, options);
+  const { encoding, bomBytes = 0, warnings = [] } = found;
   if (encoding.startsWith('utf-32')) {
-    const message = `The file is in ${encoding.toUpperCase()}, which Rowmark does not read. Save it as UTF-8, or convert it with iconv -f ${markBytes ? 'UTF-32' : encoding.toUpperCase()} -t UTF-8.`;
+    const message = `The file is in ${encoding.toUpperCase()}, which Rowmark does not read. Save it as UTF-8, or convert it with iconv -f ${bomBytes ? 'UTF-32' : encoding.toUpperCase()} -t UTF-8.`;
     throw new RowmarkError('unsupported_format', message, { format: 'utf-32' });
   }
   const wanted = options.invalidBytes ?? found.invalidBytes ?? 'error';
   // Only UTF-8 can fall back to windows-1252.
   const invalidBytes = wanted === 'windows-1252' && encoding !== 'utf-8' ? 'error' : wanted;
-  return { encoding, invalidBytes, markBytes, warnings };
+  return { encoding, invalidBytes, bomBytes, warnings };
 }
 
-function examine(sample: Sample, options: Options): Finding {
+function detectEncoding(sample: Sample, options: Options): PartialChoice {
   refuseKnownFormats(sample.bytes);
-  const mark = findMark(sample.bytes, options.encoding);
-  if (mark) return followMark(mark, sample, options.encoding ?? mark.encoding);
-  return options.encoding ? checkStated(sample, options.encoding) : detectUnmarked(sample, options);
+  const mark = findBom(sample.bytes, options.encoding);
+  if (mark) return followBom(mark, sample, options.encoding ?? mark.encoding);
+  return options.encoding ? checkStated(sample, options.encoding) : detectWithoutBom(sample, options);
 }
 
-function findMark(bytes: Buffer, stated: string | undefined): Mark | undefined {
-  return MARKS.find(({ encoding, bytes: mark }) => {
+function findBom(bytes: Buffer, stated: string | undefined): Bom | undefined {
+  return BOMS.find(({ encoding, bytes: mark }) => {
     if (!mark.every((byte, at) => bytes[at] === byte)) return false;
     if (!stated || encoding === 'utf-8') return true;
-    // Against a stated encoding these need the text's support: they are also a NUL in UTF-16, and `ÿþ` in windows-1252.
+    // To override a stated encoding the text must agree: they are also a NUL in UTF-16, and `ÿþ` in windows-1252.
     if (encoding.startsWith('utf-32')) return detectWideEncoding(bytes) === encoding;
     return familyOf(stated) === 'utf-16' || bytes.includes(0);
   });
 }
 
-/** A mark was written with the file, so it knows better than an option. */
-function followMark({ encoding, bytes }: Mark, sample: Sample, stated: string): Finding {
-  const markBytes = bytes.length;
-  if (stated === encoding) return { encoding, markBytes };
+/** A BOM was written with the file, so it overrides the `encoding` option. */
+function followBom({ encoding, bytes }: Bom, sample: Sample, stated: string): PartialChoice {
+  const bomBytes = bytes.length;
+  if (stated === encoding) return { encoding, bomBytes };
   // Some scripts put UTF-8's mark before legacy text, in the hope of pleasing Excel.
   if (encoding === 'utf-8' && familyOf(stated) !== 'utf-16' && !isUtf8(wholeCharacters(sample))) {
-    return { encoding: stated, markBytes };
+    return { encoding: stated, bomBytes };
   }
   const message = `The file starts with the byte order mark of ${encoding}, so it was read as that, not as ${stated}. Leave out encoding, or pass encoding=${encoding}.`;
-  return { encoding, markBytes, warnings: [{ code: 'encoding_mismatch', message }] };
+  return { encoding, bomBytes, warnings: [{ code: 'encoding_mismatch', message }] };
 }
 
-/** A stated encoding holds, but most encodings accept any bytes, so a plain mistake would pass in silence. */
-function checkStated(sample: Sample, encoding: string): Finding {
+/** Uses the stated encoding, but warns if it looks wrong: most encodings decode any bytes without an error. */
+function checkStated(sample: Sample, encoding: string): PartialChoice {
   const whole = wholeCharacters(sample);
   const isOtherUtf8 = ['single-byte', 'multi-byte'].includes(familyOf(encoding)) && !isAscii(whole) && isUtf8(whole);
   const seen = detectWideEncoding(sample.bytes) ?? (isOtherUtf8 ? 'utf-8' : encoding);
@@ -87,7 +89,7 @@ function checkStated(sample: Sample, encoding: string): Finding {
   return { encoding, warnings: [{ code: 'encoding_mismatch', message }] };
 }
 
-function detectUnmarked(sample: Sample, options: Options): Finding {
+function detectWithoutBom(sample: Sample, options: Options): PartialChoice {
   const wide = detectWideEncoding(sample.bytes);
   if (wide) return { encoding: wide };
   const whole = wholeCharacters(sample);
@@ -101,7 +103,7 @@ function detectUnmarked(sample: Sample, options: Options): Finding {
   const winsTie = words.some((word) => showsUtf8(word) && !TWO_PAIRS.test(word));
   if (utf8Words > others.length || (utf8Words === others.length && winsTie)) return { encoding: 'utf-8' };
 
-  // Western text is next to never valid UTF-8 by chance, so such words were added to the file by another program.
+  // Western text is almost never valid UTF-8 by chance, so such words were added to the file by another program.
   const isMixed = utf8Words > 0 && (10 * utf8Words >= words.length || options.invalidBytes === 'windows-1252');
   const encoding = guessLegacyEncoding(isMixed ? others : words);
   if (isMixed && encoding === 'windows-1252') return { encoding: 'utf-8', invalidBytes: 'windows-1252' };
@@ -119,7 +121,7 @@ function wholeCharacters({ bytes, endsFile }: Sample): Buffer {
  */
 function showsUtf8(word: string): boolean {
   const text = Buffer.from(word, 'latin1').toString();
-  const faults = text.match(/\ufffd/g)?.length ?? 0;
+  const invalid = text.match(/\ufffd/g)?.length ?? 0;
   const valid = text.match(/[\u0080-\ufffc]/g)?.length ?? 0;
-  return faults > 0 ? valid >= 5 * faults : valid > 1 || /[\u00a0-\u017f\u0800-\ufffc]/.test(text);
+  return invalid > 0 ? valid >= 5 * invalid : valid > 1 || /[\u00a0-\u017f\u0800-\ufffc]/.test(text);
 }

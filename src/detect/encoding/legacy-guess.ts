@@ -2,14 +2,14 @@
 //
 // Surprise is a cost in bits, roughly -log2 of a probability, so one character of two bytes can be weighed against two
 // of one. `Dvořák` in windows-1250 is cheap as Czech. The same bytes in windows-1252 are `Dvoøák`, which no one Western
-// language spells, and in windows-1251 `Dvoшбk`, which changes script twice. The cheapest reading wins.
+// language spells, and in windows-1251 `Dvoшбk`, which changes script twice. The lowest cost wins.
 
 import { encodingLibrary } from '../../plan/options/encodings.js';
 import { CANDIDATES, type Candidate, type Language } from './legacy-languages.js';
 import { countMatches, shapeBits, symbolBits } from './legacy-shapes.js';
 
-/** A hundred words or so, where a dozen nearly always decide. */
-const JUDGED_BYTES = 1024;
+/** About a hundred words. A dozen are nearly always enough. */
+const SCORED_BYTES = 1024;
 
 const UNLIKELY_SPELLING_BITS = 6;
 const CAPITAL_BITS = 0.5;
@@ -18,8 +18,8 @@ const FOREIGN_LETTER_BITS = 13.5;
 
 const CJK_BITS = { kana: 6.5, halfWidthKana: 7, commonest: 8, common: 10, everyday: 12.5, rare: 18 };
 
-/** The words in one encoding, taken for one language. */
-interface Reading {
+/** The words decoded in one encoding, and scored as one language. */
+interface Decoding {
   candidate: Candidate;
   language: Language;
   text: string;
@@ -29,13 +29,13 @@ interface Reading {
 
 /** `words` hold one character for each byte. */
 export function guessLegacyEncoding(words: string[]): string {
-  const bytes = Buffer.from(` ${evenChoice([...new Set(words)]).join(' ')} `, 'latin1');
-  const readings = CANDIDATES.flatMap((candidate) => readingsOf(bytes, candidate));
+  const bytes = Buffer.from(` ${sampleEvenly([...new Set(words)]).join(' ')} `, 'latin1');
+  const decodings = CANDIDATES.flatMap((candidate) => decodingsOf(bytes, candidate));
 
   // Patterns cost far more time than characters and only add bits, so most readings are never matched against them.
   let best: { text: string; bits: number; candidate?: Candidate } = { text: '', bits: Infinity };
   const shapes = new Map<Candidate, number>();
-  for (const { candidate, language, text, characterBits } of readings.toSorted(
+  for (const { candidate, language, text, characterBits } of decodings.toSorted(
     (a, b) => a.characterBits - b.characterBits,
   )) {
     if (characterBits >= best.bits) break;
@@ -48,15 +48,15 @@ export function guessLegacyEncoding(words: string[]): string {
   // GB18030 has kana where EUC-JP has them, but would garble the kanji that come later.
   if (best.candidate?.script === 'cjk') return best.candidate.encoding;
   // Of candidates that give the same text, the first is the commoner.
-  return readings.find(({ text }) => text === best.text)?.candidate.encoding ?? 'windows-1252';
+  return decodings.find(({ text }) => text === best.text)?.candidate.encoding ?? 'windows-1252';
 }
 
-function evenChoice(words: string[]): string[] {
-  const step = Math.ceil(words.join('').length / JUDGED_BYTES);
+function sampleEvenly(words: string[]): string[] {
+  const step = Math.ceil(words.join('').length / SCORED_BYTES);
   return words.filter((_, index) => index % step === 0);
 }
 
-function readingsOf(bytes: Buffer, candidate: Candidate): Reading[] {
+function decodingsOf(bytes: Buffer, candidate: Candidate): Decoding[] {
   const text = decode(bytes, candidate.encoding);
   return candidate.languages.map((language) => {
     const { known, costOf } = costsIn(candidate, language);

@@ -1,4 +1,4 @@
-// Files that people send by mistake. Each test asks for bytes that no table has, as a header may well start with "PK".
+// Files that people send by mistake. Each signature includes bytes that no table has, as a header may start with "PK".
 
 import { KiB } from '../../base/units.js';
 import { RowmarkError } from '../../failures/failure.js';

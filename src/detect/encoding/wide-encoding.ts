@@ -4,14 +4,14 @@ import { isUtf8 } from 'node:buffer';
 import { KiB } from '../../base/units.js';
 
 /** A table shows its delimiters and line ends well within this. */
-const JUDGED_BYTES = 8 * KiB;
+const CHECKED_BYTES = 8 * KiB;
 
 const SEPARATORS = new Set(Buffer.from('\r\n\t,;|'));
 const SPACE = 0x20;
 const LAST_CODE_POINT = 0x10ffff;
 
 export function detectWideEncoding(sample: Buffer): string | undefined {
-  const bytes = sample.subarray(0, JUDGED_BYTES);
+  const bytes = sample.subarray(0, CHECKED_BYTES);
   if (!bytes.includes(0)) return undefined;
   if (isUtf32(bytes, (at) => bytes.readUInt32LE(at))) return 'utf-32le';
   if (isUtf32(bytes, (at) => bytes.readUInt32BE(at))) return 'utf-32be';

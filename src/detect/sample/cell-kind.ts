@@ -3,14 +3,14 @@ export enum CellKind {
   Empty,
   Text,
   Number,
-  Moment,
+  Temporal,
   Link,
-  Flag,
+  Boolean,
   Code,
 }
 
 const NO_VALUE = /^(?:n\/?a|nan|null|none|nil|\\N|#N\/A|[-.?]|--+)$/i;
-const FLAG = /^(?:true|false)$/i;
+const BOOLEAN = /^(?:true|false)$/i;
 const LINK = /^(?:[a-z]{2,8}:\/\/[^\s,;|"]+(?:[,;|](?!\w+:\/\/)[^\s,;|"]+)*|[\w.+-]+@[\w-]+\.[\w.-]+)$/i;
 
 // Cells are UTF-8 read as Latin-1, so the currency signs are spelled in bytes.
@@ -21,7 +21,7 @@ const NUMBER = new RegExp(String.raw`^[-+(]?${CURRENCY}?-?${DIGITS}(?:e[-+]?\d+)
 const MONTH = '(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*';
 const DATE = String.raw`(?:\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|\d{4}[-/]\d\d|(?:\d\d?[- /])?${MONTH}[- /](?:\d\d?,? )?\d{2,4})`;
 const TIME = String.raw`\d{1,3}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]m)?(?: ?(?:Z|UTC|GMT|[-+]\d\d:?(?:\d\d)?))?`;
-const MOMENT = new RegExp(`^(?:${DATE}(?:[T ]${TIME})?|${TIME})$`, 'i');
+const TEMPORAL = new RegExp(`^(?:${DATE}(?:[T ]${TIME})?|${TIME})$`, 'i');
 
 /** Hashes, UUIDs, colours, network addresses and serial numbers such as `MG-8769`. */
 const CODE =
@@ -31,7 +31,7 @@ const MAY_BE_VALUE = /[\d:@]/;
 
 const [POINT, ZERO, NINE] = [0x2e, 0x30, 0x39];
 
-/** Digits, with at most one point between them. Most cells of most files end here, sooner than a pattern is entered. */
+/** Digits, with at most one point between them. A fast path: most cells need no regular expression. */
 function isPlainNumber(text: string): boolean {
   let hasPoint = false;
   for (let index = 0; index < text.length; index++) {
@@ -48,11 +48,11 @@ export function kindOf(text: string): CellKind {
   if (text === '') return CellKind.Empty;
   if (isPlainNumber(text)) return CellKind.Number;
   if (text.length <= 5 && NO_VALUE.test(text)) return CellKind.Empty;
-  if (text.length <= 5 && FLAG.test(text)) return CellKind.Flag;
+  if (text.length <= 5 && BOOLEAN.test(text)) return CellKind.Boolean;
   if (!MAY_BE_VALUE.test(text)) return CellKind.Text;
   if (text.length <= 64 && /\d/.test(text)) {
     if (NUMBER.test(text)) return CellKind.Number;
-    if (MOMENT.test(text)) return CellKind.Moment;
+    if (TEMPORAL.test(text)) return CellKind.Temporal;
     if (CODE.test(text)) return CellKind.Code;
   }
   return (text.includes('://') || text.includes('@')) && LINK.test(text) ? CellKind.Link : CellKind.Text;

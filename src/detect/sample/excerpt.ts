@@ -1,4 +1,4 @@
-// The first records of a sample, as cells that can be judged. Widths are counted over the whole sample, in census.ts.
+// The first records of a sample, split into classified cells. width-counts.ts covers the whole sample.
 
 import { RecordStatus } from '../../../workers/kernel/codes.js';
 import { kernel } from '../../../workers/memory/heap.js';
@@ -15,7 +15,7 @@ const MAX_RECORDS = 200;
 const ENOUGH_BYTES = 32 * KiB;
 const MIN_RECORDS = 12;
 const MAX_BLANKS_WITHIN = 10_000;
-/** What lies further on in a record, or in a cell, adds cost and little evidence. */
+/** More cells, or more bytes of a cell, would add cost and little evidence. */
 export const MAX_CELLS = 100;
 const MAX_CELL_BYTES = 200;
 

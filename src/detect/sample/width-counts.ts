@@ -4,7 +4,7 @@ import { type HeapText, RecordCursor } from '../../../workers/record-cursor.js';
 import type { Dialect, Grammar } from '../../plan/layout.js';
 import type { Limits } from '../../plan/settings.js';
 
-/** What a grammar makes of some text, leaving out blank records and comments. */
+/** Records counted by their number of fields, without blank records and comments. */
 export interface WidthCounts {
   records: number;
   badQuotes: number;
@@ -48,7 +48,7 @@ export function countWidths(
         continue;
       }
       if (mayBeInvalid && !cursor.isValidUtf8) add(widthCounts.invalid, cursor.fieldCount, 1);
-      // The record that ends a run is read twice, so a run is looked for only after two alike.
+      // Skipping a run reads the record after it twice, so only try after two records of equal width.
       const count = 1 + (countsRuns && cursor.fieldCount === lastWidth ? cursor.skipSameWidth() : 0);
       lastWidth = cursor.fieldCount;
       widthCounts.records += count;

@@ -24,8 +24,8 @@ export interface SampleHead {
   dataAt: Address;
 }
 
-/** Refuses a run of blank records that is too long before each candidate dialect has had to pass over it. */
-export function refuseEndlessLead(text: HeapText, dialect: Dialect, limits: Limits): void {
+/** Refuses too many leading blank records early, before every candidate dialect has to scan them. */
+export function limitLeadingBlanks(text: HeapText, dialect: Dialect, limits: Limits): void {
   if (text.end - text.start <= MAX_LEADING_RECORDS) return;
   RecordCursor.over(text, dialect, limits, (cursor) => {
     for (let count = 1; cursor.next() && !cursor.hasContent; count++) {
@@ -34,7 +34,7 @@ export function refuseEndlessLead(text: HeapText, dialect: Dialect, limits: Limi
   });
 }
 
-/** Reads `skipLines` lines and then `headerRows` records. Gives nothing if the sample ends before they do. */
+/** Reads `skipLines` lines and then `headerRows` records. Returns undefined if the sample ends first. */
 export function readHead(
   text: SampleText,
   start: Position,

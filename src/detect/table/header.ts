@@ -52,7 +52,7 @@ function valueShare(column: Cell[]): number {
   return column.length === 0 ? 0 : countOf(column, ({ kind }) => isValue(kind)) / column.length;
 }
 
-/** Each column votes on whether `records[index]` has its name. */
+/** Whether `records[index]` is a header or data. Each column votes. */
 export function roleOf(records: Excerpt, index: number): Role {
   const { cells = [], width = 0 } = records[index] ?? {};
   const columns = columnsBelow(records, index);
@@ -61,13 +61,13 @@ export function roleOf(records: Excerpt, index: number): Role {
       ? 'data'
       : 'unsure';
   }
-  // Cells that do not line up with the columns say nothing by their place.
+  // If the cells do not line up with the columns, they cannot be compared by position.
   if (cells.length !== columns.length && countOf(cells, ({ kind }) => isValue(kind)) > 1) {
     return cells.some(({ text }) => YEAR.test(text)) ? 'unsure' : 'data';
   }
-  if (numbersColumns(cells, columns)) return 'names';
+  if (isNumberedHeader(cells, columns)) return 'names';
 
-  // One year over other numbers of four digits is just such a number.
+  // A single year above other four-digit numbers is a number, not a name.
   const likeYear = countOf(cells, ({ text }) => YEAR.test(text)) > 1 ? YEAR : /^\d{4}$/;
   const votes: Record<Vote, number> = { name: 0, likelyName: 0, year: 0, number: 0, datum: 0, none: 0 };
   for (const [place, cell] of cells.entries()) votes[voteOf(cell, columns[place] ?? [], likeYear)]++;
@@ -93,7 +93,7 @@ function voteOf(cell: Cell, column: Cell[], likeYear: RegExp): Vote {
 }
 
 /** Columns are often named by a count: `2021,2022`, or `,0,1,2`. */
-function numbersColumns(cells: Cell[], columns: Cell[][]): boolean {
+function isNumberedHeader(cells: Cell[], columns: Cell[][]): boolean {
   const first = cells.findIndex(({ kind }) => isValue(kind));
   const run = cells.slice(first);
   const start = Number(run[0]?.text);
@@ -123,7 +123,7 @@ function continuesHeader(top: ExcerptRecord, row: ExcerptRecord, columns: Cell[]
   const isOverValues = (place: number): boolean => valueShare(columns[place] ?? []) >= 0.95;
   const overValues = row.cells.filter(({ kind }, place) => kind === CellKind.Text && isOverValues(place));
   if (overValues.length > 0 && row.cells.every(({ text }, place) => text === top.cells[place]?.text)) return true;
-  // Units stand over values only, where no row would leave its first cell empty.
+  // A units row has text only above value columns, and an empty first cell, which a data row would not.
   const hasOnlyUnits = overValues.length > 0 && overValues.length === filledCells(row);
   if (hasOnlyUnits && row.cells[0]?.text === '' && overValues.every(({ text }) => UNIT.test(text))) return true;
   if (overValues.length < 2) return false;
@@ -134,7 +134,7 @@ function continuesHeader(top: ExcerptRecord, row: ExcerptRecord, columns: Cell[]
     (name, place) => place > 0 && row.cells[place]?.text && [topNames[place - 1], ''].includes(name),
   );
   if (hasGroups) return true;
-  // One word all along, such as `missing`, is data.
+  // The same word in every cell, such as `missing`, is data.
   const words = new Set(overValues.map(({ text }) => text));
   const isBracketed = overValues.every(({ text }) => /^[([].*[)\]]$/.test(text));
   return isBracketed || (hasOnlyUnits && words.size > 1);

@@ -7,7 +7,7 @@ import { countOf, type Excerpt, filledCells, readExcerpt } from '../sample/excer
 import type { WidthCounts } from '../sample/width-counts.js';
 import { isMostlyBad, mayRefuse } from './mostly-bad.js';
 
-/** With two names, a short record has no delimiter at all, and so shows nothing. */
+/** With two columns, a short record has no delimiter at all, so it is no evidence. */
 const MIN_NAMES = 3;
 
 export const shortRecordsRule: Rule<RecordsState> = {
@@ -32,7 +32,7 @@ function omitsLastFields(table: Excerpt, widthCounts: WidthCounts): boolean {
   return widthsRecur(rows) && kindsLineUp(rows, header.width);
 }
 
-/** Tables that follow one another have each width in one stretch. */
+/** Rules out several tables in one file, where each width would occur in one consecutive run. */
 function widthsRecur(rows: Excerpt): boolean {
   const stretches = rows.filter((row, index) => row.width !== rows[index - 1]?.width);
   return stretches.length >= 2 * new Set(stretches.map(({ width }) => width)).size;

@@ -21,7 +21,7 @@ function isSparse(record: ExcerptRecord, width: number): boolean {
   return 2 * filled <= Math.min(width, MAX_CELLS) && record.cells.slice(filled).every(({ text }) => text === '');
 }
 
-/** How many of the first records are not the table's. The less they look like titles, the surer the header must be. */
+/** Counts the records above the table. The less they look like titles, the clearer the header must be. */
 function countTitles(records: Excerpt, mayHaveHeader: boolean): number {
   const width = tableWidth(records);
   if (width === 1) return 0;

@@ -21,23 +21,23 @@ const LOOKALIKES: Record<string, RegExp> = {
   '%H:%M %z': /-\d\d:/,
 };
 
-/** The readings that fit a column. A stated order comes first, and settles what would read two ways. */
-export function guessMoments(column: SampledColumn, order?: DateOrder): FieldRule[] {
+/** The date and time rules that fit a column. A stated order is tried first, and resolves ambiguity. */
+export function guessTemporals(column: SampledColumn, order?: DateOrder): FieldRule[] {
   const shape: Shape | undefined = SHAPE.exec(column.first)?.groups;
   if (!shape || Boolean(shape.gap) !== Boolean(shape.date && shape.clock)) return [];
   const clock = clockPattern(shape);
-  if (!shape.date) return readingOf(column, 'time', clock);
+  if (!shape.date) return fittingRule(column, 'time', clock);
 
   const outline = outlineOf(shape.date);
-  const readingsIn = (each?: DateOrder): FieldRule[] =>
+  const rulesIn = (each?: DateOrder): FieldRule[] =>
     patternsOf(outline, each).flatMap((date) =>
-      readingOf(column, clock ? 'datetime' : 'date', date + (shape.gap ?? '') + clock),
+      fittingRule(column, clock ? 'datetime' : 'date', date + (shape.gap ?? '') + clock),
     );
-  const stated = order ? readingsIn(order) : [];
+  const stated = order ? rulesIn(order) : [];
   if (stated.length > 0) return stated;
-  if (order || outline.includes('Y')) return readingsIn();
+  if (order || outline.includes('Y')) return rulesIn();
   // Any two digits can be a year, so only a stated order says which are.
-  const isDate = (['dmy', 'mdy', 'ymd'] as const).some((each) => readingsIn(each).length > 0);
+  const isDate = (['dmy', 'mdy', 'ymd'] as const).some((each) => rulesIn(each).length > 0);
   return isDate ? [{ type: 'date' }, { type: 'string' }] : [];
 }
 
@@ -57,14 +57,14 @@ function patternsOf(outline: string, order?: DateOrder): string[] {
   return patterns;
 }
 
-/** A zone is demanded or refused as in the first value, so that no column mixes instants with local times. */
+/** A zone is required only if the first value has one, so that no column mixes instants with local times. */
 function clockPattern({ clock, seconds, half = '', zone = '' }: Shape): string {
   if (!clock) return '';
   const zonePattern = zone.replace(/\S+/, /UTC|GMT/i.test(zone) ? '%Z' : '%z');
   return `${half ? '%I' : '%H'}:%M${seconds ? ':%S' : ''}${half.replace(/\S+/, '%p')}${zonePattern}`;
 }
 
-function readingOf(column: SampledColumn, type: 'date' | 'time' | 'datetime', format: string): FieldRule[] {
+function fittingRule(column: SampledColumn, type: 'date' | 'time' | 'datetime', format: string): FieldRule[] {
   const rule: FieldRule = format === '%Y-%m-%d' ? { type } : { type, format };
   const rules: FieldRule[] = format.includes('%S') ? [rule, { ...rule, unit: 'ns' }] : [rule];
   const fitting = rules.find((each) => column.fits(each));

@@ -10,18 +10,18 @@ import { dateOrderOf } from '../../plan/values/common-dates.js';
 import { separatorsOf } from '../../plan/values/decimal.js';
 import type { FieldRule } from '../../plan/values/field.js';
 import { type Sample, withText } from '../sample/sample-text.js';
-import { guessMoments } from './dates.js';
+import { guessTemporals } from './dates.js';
 import { guessNumbers } from './numbers.js';
 import { mapColumns, type SampledColumn } from './sampled-columns.js';
 
 /** Without 1 and 0, which are integers. */
-const FLAGS: FieldRule = {
+const BOOLEANS: FieldRule = {
   type: 'boolean',
   trueValues: ['true', 'True', 'TRUE'],
   falseValues: ['false', 'False', 'FALSE'],
 };
 
-const DOUBTS = [
+const AMBIGUITIES = [
   {
     code: 'ambiguous_numbers',
     types: ['integer', 'number'],
@@ -33,9 +33,9 @@ const DOUBTS = [
 interface Guess {
   rules: FieldRule[];
   example: string;
-  /** It reads two ways, and every value is like `1.234`, as those of a program that prints three decimals are. */
+  /** The column is ambiguous, and every value is like `1.234`, as when a program prints three decimals. */
   hasFixedPoint: boolean;
-  /** It reads one way, in which a point that it has is a decimal point. */
+  /** The column is unambiguous, and has a decimal point. */
   provesPoint: boolean;
 }
 
@@ -48,9 +48,9 @@ export function inferTypes(
 ): Required<Layout>['inferred'] {
   const separators = locale ? separatorsOf(locale) : undefined;
   const rulesOf = (column: SampledColumn): FieldRule[] => {
-    if (/^(?:true|false)$/i.test(column.first)) return column.fits(FLAGS) ? [{ type: 'boolean' }] : [];
+    if (/^(?:true|false)$/i.test(column.first)) return column.fits(BOOLEANS) ? [{ type: 'boolean' }] : [];
     const numbers = guessNumbers(column, separators);
-    return numbers.length > 0 ? numbers : guessMoments(column, dateOrder);
+    return numbers.length > 0 ? numbers : guessTemporals(column, dateOrder);
   };
   const guesses = withText(sample, dialect.encoding, (text) =>
     mapColumns(text, dialect, sourceColumns.length, limits, (column): Guess => {
@@ -64,8 +64,8 @@ export function inferTypes(
   if (dialect.delimiter === ',') trustDecimalPoints(guesses);
 
   const fields = sourceColumns.map((name, index): Field => {
-    const [rule, rival] = guesses[index]?.rules ?? [];
-    return rule && !rival ? { name, ...rule } : { name, type: 'string' };
+    const [rule, alternative] = guesses[index]?.rules ?? [];
+    return rule && !alternative ? { name, ...rule } : { name, type: 'string' };
   });
   return { schema: { fields }, warnings: warningsOf(guesses, sourceColumns) };
 }
@@ -74,19 +74,19 @@ function hasDecimalComma([rule]: FieldRule[]): boolean {
   return rule?.decimalChar === ',' || rule?.groupChar === '.';
 }
 
-/** Only another column can settle `47.123`. No count of such values does: salaries all have one group mark too. */
+/** Only another column can disambiguate `47.123`. Many such values cannot: salaries all have one separator too. */
 function trustDecimalPoints(guesses: Guess[]): void {
   if (!guesses.some(({ provesPoint }) => provesPoint) || guesses.some(({ rules }) => hasDecimalComma(rules))) return;
   for (const guess of guesses) if (guess.hasFixedPoint) guess.rules = guess.rules.slice(0, 1);
 }
 
 function warningsOf(guesses: Guess[], names: string[]): Warning[] {
-  return DOUBTS.flatMap(({ code, types, wayOut }) => {
-    const isInDoubt = ({ rules }: Guess): boolean => rules.length > 1 && types.includes(rules[0]?.type ?? '');
-    const example = guesses.find(isInDoubt)?.example;
+  return AMBIGUITIES.flatMap(({ code, types, wayOut }) => {
+    const isAmbiguous = ({ rules }: Guess): boolean => rules.length > 1 && types.includes(rules[0]?.type ?? '');
+    const example = guesses.find(isAmbiguous)?.example;
     if (example === undefined) return [];
-    const doubts = guesses.map(isInDoubt);
-    const columns = names.filter((_, index) => doubts[index]);
+    const ambiguous = guesses.map(isAmbiguous);
+    const columns = names.filter((_, index) => ambiguous[index]);
     const subject = columns.length === 1 ? `Column ${listed(columns)} stays` : `Columns ${listed(columns)} stay`;
     return [{ code, message: `${subject} text, as values such as ${quoted(example)} read two ways. ${wayOut}` }];
   });

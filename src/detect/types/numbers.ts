@@ -2,7 +2,7 @@ import type { Separators } from '../../plan/values/decimal.js';
 import type { FieldRule } from '../../plan/values/field.js';
 import type { SampledColumn } from './sampled-columns.js';
 
-/** Only a first look, which spares a column of text the trials. */
+/** A quick check of the first value, so that no rule is tried on a text column. */
 const MAY_BE_NUMBER = /^[-+−]?(?:[\d.,][-+\d.,'’\se]*|nan|inf|infinity)$/i;
 
 const SHOWS_FRACTION = /[.,]|e[-+]/i;
@@ -22,7 +22,7 @@ function ruleOf(type: 'integer' | 'number', separators: Partial<Separators>): Fi
   return { type, ...separators, strict: true };
 }
 
-/** The readings that fit a column. A locale's separators come first, and settle what would read two ways. */
+/** The number rules that fit a column. A locale's separators are tried first, and resolve ambiguity. */
 export function guessNumbers(column: SampledColumn, locale?: Separators): FieldRule[] {
   if (!MAY_BE_NUMBER.test(column.first)) return [];
   const fits = (rule: FieldRule): boolean => column.fits(rule) && !holdsCodes(column, rule);
@@ -32,15 +32,15 @@ export function guessNumbers(column: SampledColumn, locale?: Separators): FieldR
   const rule = RULES.find(fits);
   if (!rule) return [];
   const { type, decimalChar = '.', groupChar } = rule;
-  // `612 345 678` is as likely a telephone's number.
+  // `612 345 678` could just as well be a phone number.
   if (type === 'integer' && groupChar === ' ') return locale ? [] : [rule, { type: 'string' }];
-  const rival = type === 'number' && !groupChar && RULES.find((other) => other.groupChar === decimalChar);
+  const alternative = type === 'number' && !groupChar && RULES.find((other) => other.groupChar === decimalChar);
   // A field that names no separator would follow the locale.
-  const reading = locale && !groupChar ? { ...rule, decimalChar } : rule;
-  return rival && column.fits(rival) ? [reading, rival] : [reading];
+  const chosen = locale && !groupChar ? { ...rule, decimalChar } : rule;
+  return alternative && column.fits(alternative) ? [chosen, alternative] : [chosen];
 }
 
-/** What reads as numbers and is none: `192.168.100.200`, `12E34` with no fraction beside it, or only `Nan`. */
+/** Codes that parse as numbers: `192.168.100.200`, `12E34` with no fraction beside it, or only `Nan`. */
 function holdsCodes(column: SampledColumn, { type, groupChar }: FieldRule): boolean {
   if (groupChar === '.' && !column.some((text) => !IP_ADDRESS.test(text))) return true;
   if (type === 'integer' || column.some((text) => SHOWS_FRACTION.test(text))) return false;

@@ -1,4 +1,4 @@
-// The sample, a column at a time, and whether a rule fits all of one. The judges are the two that a parse has, the
+// The sample, a column at a time, and whether a rule fits all of one. It uses the converters of a real parse, the
 // kernel and then the host, so inference and parsing cannot disagree.
 
 import { type CellConverter, cellConverter } from '../../../workers/host/cell-converter.js';
@@ -16,7 +16,7 @@ import type { FieldRule } from '../../plan/values/field.js';
 import { BadValue } from '../../plan/values/value.js';
 import { countWidths } from '../sample/width-counts.js';
 
-/** The sizes of the kernel's `Span`, and of `Cell` and `Column` in survey.ts. */
+/** The sizes of the kernel's `Span`, and of `Cell` and `Column` in list-cells.ts. */
 const [SPAN_BYTES, CELL_BYTES, COLUMN_BYTES] = [12, 12, 8];
 
 /** More than a sample has, unless a huge record made it grow. */
@@ -61,9 +61,9 @@ export function mapColumns<Result>(
       at(cells),
       block.end,
     );
-    const judgeOf = judgeMaker(blocks, at(value));
+    const validatorOf = validatorCache(blocks, at(value));
     return Array.from({ length: width }, (_, index) =>
-      work(new SampledColumn(wordAt(at(columns) + COLUMN_BYTES * index), judgeOf)),
+      work(new SampledColumn(wordAt(at(columns) + COLUMN_BYTES * index), validatorOf)),
     );
   } finally {
     for (const each of blocks) free(each);
@@ -74,22 +74,22 @@ const wordAt = (at: Address): number => kernel.words[at / 4] ?? 0;
 const textOf = (cell: Address): string => kernel.bytes.toString('utf8', wordAt(cell), wordAt(cell + 4));
 const cellAfter = (cell: Address): Address => wordAt(cell + 8);
 
-/** Gives the first misfit among the cells from `cell` up to `stop`, or 0. */
-type Judge = (cell: Address, stop: Address) => Address;
+/** Returns the first bad value among the cells from `cell` up to `stop`, or 0. */
+type Validator = (cell: Address, stop: Address) => Address;
 
 /** The values of one column, trimmed. Escapes are not resolved, as only text has any. */
 export class SampledColumn {
   /** Empty if the column has no value. */
   readonly first: string;
   readonly #firstCell: Address;
-  readonly #judgeOf: (rule: FieldRule) => Judge;
-  /** What was too much for one rule is likely to be for the next, so it is tried first. */
-  #misfit: Address = 0;
+  readonly #validatorOf: (rule: FieldRule) => Validator;
+  /** The cell that failed the last rule will probably fail the next, so it is tried first. */
+  #badValue: Address = 0;
 
-  constructor(firstCell: Address, judgeOf: (rule: FieldRule) => Judge) {
+  constructor(firstCell: Address, validatorOf: (rule: FieldRule) => Validator) {
     this.first = firstCell ? textOf(firstCell) : '';
     this.#firstCell = firstCell;
-    this.#judgeOf = judgeOf;
+    this.#validatorOf = validatorOf;
   }
 
   some(test: (text: string) => boolean): boolean {
@@ -98,30 +98,30 @@ export class SampledColumn {
   }
 
   fits(rule: FieldRule): boolean {
-    const judge = this.#judgeOf(rule);
-    if (this.#misfit && judge(this.#misfit, cellAfter(this.#misfit))) return false;
-    this.#misfit = judge(this.#firstCell, 0);
-    return !this.#misfit;
+    const validator = this.#validatorOf(rule);
+    if (this.#badValue && validator(this.#badValue, cellAfter(this.#badValue))) return false;
+    this.#badValue = validator(this.#firstCell, 0);
+    return !this.#badValue;
   }
 }
 
-/** Each rule is set up once, however many columns try it. What that takes of the heap joins `blocks`. */
-function judgeMaker(blocks: Range[], value: Address): (rule: FieldRule) => Judge {
-  const judges = new Map<FieldRule | string, Judge>();
+/** Each rule is set up once, however many columns try it. Its heap block is added to `blocks`. */
+function validatorCache(blocks: Range[], value: Address): (rule: FieldRule) => Validator {
+  const validators = new Map<FieldRule | string, Validator>();
   return (rule) => {
-    const known = judges.get(rule);
+    const known = validators.get(rule);
     if (known) return known;
     const key = JSON.stringify(rule);
-    const alike = judges.get(key);
+    const alike = validators.get(key);
     if (alike) return alike;
-    const judge = setUpJudge(rule, blocks, value);
-    judges.set(rule, judge).set(key, judge);
-    return judge;
+    const validator = createValidator(rule, blocks, value);
+    validators.set(rule, validator).set(key, validator);
+    return validator;
   };
 }
 
-function setUpJudge(rule: FieldRule, blocks: Range[], value: Address): Judge {
-  // Arrow is the one format in which a time can be too fine or too far.
+function createValidator(rule: FieldRule, blocks: Range[], value: Address): Validator {
+  // Arrow is the only format that limits a time's precision and range.
   const format = rule.type === 'time' || rule.type === 'datetime' ? 'arrow' : 'ndjson';
   const output: Conversions['output'] = { format, dtype: 'float64', dates: 'iso' };
   const layout = new BlockLayout();

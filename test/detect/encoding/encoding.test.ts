@@ -13,14 +13,14 @@ function choose(bytes, options = {}, endsFile = true) {
   return { ...choice, warnings: choice.warnings.map(({ code }) => code) };
 }
 
-const choice = (encoding, rest = {}) => ({ encoding, invalidBytes: 'error', markBytes: 0, warnings: [], ...rest });
+const choice = (encoding, rest = {}) => ({ encoding, invalidBytes: 'error', bomBytes: 0, warnings: [], ...rest });
 const rowsOf = ({ lines }) => lines.filter((line) => 'start' in line);
 
 describe('byte order marks', () => {
   test.each(['utf-8', ...UTF16])('name %s', (encoding) => {
-    const markBytes = encoding === 'utf-8' ? 3 : 2;
-    expect(choose(encode('\ufeffa,b\n', encoding))).toEqual(choice(encoding, { markBytes }));
-    expect(choose(encode('\ufeff', encoding))).toEqual(choice(encoding, { markBytes }));
+    const bomBytes = encoding === 'utf-8' ? 3 : 2;
+    expect(choose(encode('\ufeffa,b\n', encoding))).toEqual(choice(encoding, { bomBytes }));
+    expect(choose(encode('\ufeff', encoding))).toEqual(choice(encoding, { bomBytes }));
   });
 
   test.each([
@@ -37,7 +37,7 @@ describe('byte order marks', () => {
 
   test('give way to a stated encoding where the text is not what they say', () => {
     const encoding = 'windows-1252';
-    expect(choose(raw('\xef\xbb\xbfa,\xe9\n'), { encoding })).toEqual(choice(encoding, { markBytes: 3 }));
+    expect(choose(raw('\xef\xbb\xbfa,\xe9\n'), { encoding })).toEqual(choice(encoding, { bomBytes: 3 }));
     expect(choose(raw('\xff\xfe,b\n'), { encoding })).toEqual(choice(encoding));
   });
 

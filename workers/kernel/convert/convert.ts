@@ -20,13 +20,13 @@ import { convertCell } from '../host';
 import { Plan } from '../plan';
 import { cellEnd, cellStart } from '../scan/cells';
 import { findAny } from '../scan/masks';
-import { convertCount, convertMoment } from './dates';
+import { convertCount, convertTemporal } from './dates';
 import { rewriteDate, rewriteNumber } from './notation';
 import { convertNumber } from './numbers';
 import { Rule, Value } from './rule';
 import { convertShortNumber } from './short-numbers';
 
-/** The record that is being written, and why it was given up, if it was. */
+/** The record that is being written, and why it was aborted, if it was. */
 @unmanaged
 export class Row {
   cells: usize;
@@ -139,7 +139,7 @@ function readAnyValue(plan: Plan, row: Row, index: u32, out: usize): bool {
   } else if (kind === ValueKind.Text && convertOther(rule, start, end, value)) {
     return true;
   }
-  return askHost(row, rule, index, kind, start, end, out);
+  return convertOnHost(row, rule, index, kind, start, end, out);
 }
 
 function isNull(plan: Plan, rule: Rule, start: usize, end: usize, quoted: bool): bool {
@@ -151,7 +151,7 @@ function isNull(plan: Plan, rule: Rule, start: usize, end: usize, quoted: bool):
 
 function readNull(row: Row, rule: Rule, index: u32, out: usize): bool {
   row.value.kind = ValueKind.Null;
-  return !rule.nullNeedsHost || askHost(row, rule, index, ValueKind.Null, 0, 0, out);
+  return !rule.nullNeedsHost || convertOnHost(row, rule, index, ValueKind.Null, 0, 0, out);
 }
 
 /** A column that is not among the record's fields: one of its positions, or else null. */
@@ -164,7 +164,7 @@ function readAbsent(row: Row, rule: Rule, field: u32, index: u32, out: usize): b
     return true;
   }
   value.setText(ValueKind.Token, value.scratch, writeUnsigned(value.scratch, position));
-  return rule.bits === Bits.None || askHost(row, rule, index, ValueKind.Text, value.start, value.end, out);
+  return rule.bits === Bits.None || convertOnHost(row, rule, index, ValueKind.Text, value.start, value.end, out);
 }
 
 function convertJsonToken(rule: Rule, start: usize, end: usize, value: Value): bool {
@@ -179,8 +179,8 @@ export function convertOther(rule: Rule, start: usize, end: usize, value: Value)
       return isAcceptedText(rule, start, end);
     case FastPathKind.Boolean:
       return convertBoolean(rule, start, end, value);
-    case FastPathKind.Moment:
-      return convertMoment(rule, start, end, value);
+    case FastPathKind.Temporal:
+      return convertTemporal(rule, start, end, value);
     case FastPathKind.Count:
       return convertCount(rule, start, end, value);
     case FastPathKind.DateNotation:
@@ -212,7 +212,7 @@ function convertBoolean(rule: Rule, start: usize, end: usize, value: Value): boo
 }
 
 /** The host's text goes at the end of the spare room, and must leave enough of it to be written out. */
-function askHost(row: Row, rule: Rule, index: u32, kind: ValueKind, start: usize, end: usize, out: usize): bool {
+function convertOnHost(row: Row, rule: Rule, index: u32, kind: ValueKind, start: usize, end: usize, out: usize): bool {
   const textEnd = row.spareEnd - <usize>OVERRUN_BYTES;
   const perByte = <usize>OUTPUT_PER_BYTE + 1;
   const maxBytes = textEnd > out ? (textEnd - out) / perByte : 0;

@@ -1,7 +1,7 @@
-// Dates and times that are written in digits, or as counts. Each function says whether it could vouch for the cell.
+// Dates and times that are written in digits, or as counts. Each function returns false to leave the cell to the host.
 
 import { byteAt, COLON, DOT, isDigit, MINUS, PLUS, put, SPACE, ZERO } from '../bytes';
-import { Bits, DateToken, MomentType, ValueKind } from '../codes';
+import { Bits, DateToken, TemporalType, ValueKind } from '../codes';
 import { nonDigitsOf, readDigits } from './numbers';
 import { Rule, Value } from './rule';
 
@@ -22,7 +22,7 @@ const LAST_SECOND: i64 = 253_402_300_799;
 /** An `i64` of nanoseconds reaches a little further than this from 1970. */
 const MAX_NANO_SECONDS: i64 = 9_000_000_000;
 
-export function convertMoment(rule: Rule, at: usize, end: usize, value: Value): bool {
+export function convertTemporal(rule: Rule, at: usize, end: usize, value: Value): bool {
   let year: u32 = 1970;
   let month: u32 = 1;
   let day: u32 = 1;
@@ -74,7 +74,7 @@ export function convertMoment(rule: Rule, at: usize, end: usize, value: Value): 
   if (at !== end || year === 0 || month - 1 >= 12 || day - 1 >= daysInMonth(year, month)) return false;
 
   // A date is the one that was written, whatever its zone.
-  const zoneSeconds = rule.momentType === MomentType.Date ? 0 : 60 * zoneMinutes;
+  const zoneSeconds = rule.temporalType === TemporalType.Date ? 0 : 60 * zoneMinutes;
   return finish(rule, DAY * daysOf(year, month, day) + <i64>clock - <i64>zoneSeconds, nanos, isUtc, value);
 }
 
@@ -89,23 +89,23 @@ export function convertCount(rule: Rule, start: usize, end: usize, value: Value)
 
 function finish(rule: Rule, seconds: i64, nanos: u32, isUtc: bool, value: Value): bool {
   if (seconds < FIRST_SECOND || seconds > LAST_SECOND) return false;
-  const type = rule.momentType;
+  const type = rule.temporalType;
   const days = (seconds + DAY * DAYS_TO_1970) / DAY;
   const clock = <u32>(seconds + DAY * (DAYS_TO_1970 - days));
 
   if (rule.bits !== Bits.None) {
-    const whole = type === MomentType.Time ? <i64>clock : seconds;
+    const whole = type === TemporalType.Time ? <i64>clock : seconds;
     const unit = rule.nanosPerUnit;
-    if (type === MomentType.Date) value.setInteger(days - DAYS_TO_1970);
+    if (type === TemporalType.Date) value.setInteger(days - DAYS_TO_1970);
     else if (nanos % unit !== 0 || (unit === 1 && abs(whole) > MAX_NANO_SECONDS)) return false;
     else value.setInteger(whole * <i64>(NANOS / unit) + <i64>(nanos / unit));
     return true;
   }
 
   let out = value.scratch;
-  if (type !== MomentType.Time) out = writeDate(out, <u32>days);
-  if (type === MomentType.DateTime) out = put(out, LETTER_T);
-  if (type !== MomentType.Date) out = writeClock(out, clock, nanos, isUtc);
+  if (type !== TemporalType.Time) out = writeDate(out, <u32>days);
+  if (type === TemporalType.DateTime) out = put(out, LETTER_T);
+  if (type !== TemporalType.Date) out = writeClock(out, clock, nanos, isUtc);
   value.setText(ValueKind.Generated, value.scratch, out);
   return true;
 }

@@ -1,5 +1,5 @@
 // The common forms of src/plan/values/notation.ts: `3.4.2024 10:30` and `-1.234,50`, as a database reads them. Each
-// function says whether it could vouch for the cell.
+// function returns false to leave the cell to the host.
 
 import { byteAt, COMMA, copy, DOT, isDigit, MINUS, PLUS, put, SPACE, ZERO } from '../bytes';
 import { DatePartOrder, NO_BYTE, ValueKind } from '../codes';
@@ -15,7 +15,7 @@ const LETTER_Z: u32 = 0x5a;
 /** Room for a time with nine decimals and a zone. */
 const MAX_BYTES: usize = 40;
 
-// A survey's bits for a number.
+// The evidence bits for a number, written under `collectsEvidence`.
 const POINT_FITS: u32 = 1;
 const COMMA_FITS: u32 = 2;
 

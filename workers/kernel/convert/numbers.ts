@@ -1,4 +1,4 @@
-// Numbers in their common forms: `-12`, `0.25`, `1.5e-7`. Each function says whether it could vouch for the cell.
+// Numbers in their common forms: `-12`, `0.25`, `1.5e-7`. Each function returns false to leave the cell to the host.
 
 import { byteAt, copy, DOT, isDigit, MINUS, PLUS, ZERO } from '../bytes';
 import { Bits, FastPathKind, ValueKind } from '../codes';
@@ -104,7 +104,7 @@ export function convertNumber(rule: Rule, start: usize, end: usize, value: Value
     if (fractionDigits !== 0) mantissa = readDigits(mantissa, wholeEnd + 1, fractionDigits);
     const size = toFloat(mantissa, power - <i32>fractionDigits);
     const float = reinterpret<f64>(reinterpret<u64>(size) | ((<u64>signBytes) << 63));
-    // Rounding never passes a bound, but may land on it, so only the host can judge that. NaN fails here too.
+    // Rounding never passes a bound, but may land on it, so that case goes to the host. NaN fails here too.
     if (!(float > rule.least && float < rule.most)) return false;
     if (rule.bits === Bits.Float) value.setFloat(float);
     if (rule.bits === Bits.Integer) value.setInteger(signBytes === 0 ? <i64>mantissa : -(<i64>mantissa));
@@ -134,7 +134,7 @@ function readExponent(at: usize, end: usize): i32 {
 
 /**
  * The float nearest to `mantissa` × 10^`power`, or NaN if that cannot be told here. When both are exact floats, one
- * operation rounds once, and so rightly.
+ * operation rounds once, so the result is correctly rounded.
  * @inline
  */
 function toFloat(mantissa: u64, power: i32): f64 {

@@ -1,9 +1,9 @@
 import { Literals } from '../bytes';
-import { Bits, DatePartOrder, FastPathKind, MomentType, ValueKind } from '../codes';
+import { Bits, DatePartOrder, FastPathKind, TemporalType, ValueKind } from '../codes';
 
 /**
- * What the kernel may take for granted about a column. It only ever accepts: a cell that does not fit what stands here
- * goes to the host, which knows the whole of the column's type and has the last word.
+ * A column's fast path. The kernel can accept a cell but never reject one: a cell that does not fit this rule
+ * goes to the host, which knows the column's full type and decides.
  */
 @unmanaged
 export class Rule {
@@ -15,7 +15,7 @@ export class Rule {
   takesAnyText: bool;
   /** A number that is written as text, with no bounds to check. */
   takesAnyToken: bool;
-  /** Null has a default, or is a misfit. */
+  /** Null has a default, or is a bad value. */
   nullNeedsHost: bool;
   missingValues: Literals;
   /** A number, or a text's length in bytes, must lie strictly between these. */
@@ -24,17 +24,17 @@ export class Rule {
 
   decimalByte: u32;
   keepsExponents: bool;
-  /** A number past 2^53 is a misfit. */
+  /** A number past 2^53 is a bad value. */
   refusesUnsafe: bool;
 
   /** The texts for true; or those of an enum, if there are any. */
   accepted: Literals;
   falseValues: Literals;
-  /** A byte for each byte value, set where a text with it is the host's. Or 0. */
+  /** A byte for each byte value, set if text containing it must go to the host. Or 0. */
   hostBytes: usize;
 
-  momentType: MomentType;
-  /** Bytes that stand for themselves, and `DateToken`s, up to a zero. */
+  temporalType: TemporalType;
+  /** Literal bytes and `DateToken`s, up to a zero. */
   steps: usize;
   minDigits: u32;
   /** A count has so many steps a second, and begins so many seconds before 1970. */
@@ -131,16 +131,16 @@ export function defineNotation(
   rule.collectsEvidence = collectsEvidence;
 }
 
-export function defineMoments(
+export function defineTemporal(
   rule: Rule,
-  momentType: MomentType,
+  temporalType: TemporalType,
   steps: usize,
   minDigits: u32,
   countsPerSecond: f64,
   countZero: f64,
   nanosPerUnit: u32,
 ): void {
-  rule.momentType = momentType;
+  rule.temporalType = temporalType;
   rule.steps = steps;
   rule.minDigits = minDigits;
   rule.countsPerSecond = <i64>countsPerSecond;

@@ -29,7 +29,7 @@ export function convertShortNumber(rule: Rule, isWhole: bool, start: usize, end:
   const nonDigits = (nonDigitsIn(start) | (1 << (<u32>length))) ^ <u32>signBytes;
   const point = <usize>ctz(nonDigits);
   const wholeDigits = point - signBytes;
-  // Whether a number starts with a zero is not to be predicted, so one comparison also refuses a zero before a digit.
+  // A branch on a leading zero would be mispredicted, so one comparison also refuses a zero before a digit.
   if (wholeDigits - 1 >= select<usize>(1, MAX_BYTES, byteAt(start + signBytes) === ZERO)) return false;
 
   let fractionDigits: usize = 0;

@@ -71,7 +71,7 @@ export function writeCsvRow(plan: Plan, row: Row, out: usize): usize {
   const value = row.value;
   const width = row.width(plan);
   for (let index: u32 = 0; index < width; index++) {
-    // The plan's room for a row counts no surplus, and one byte of it can become a long delimiter and a long null.
+    // The plan's row size excludes surplus fields, and one byte of it can become a long delimiter and a long null.
     if (index >= plan.columnCount && out > row.spareEnd) return row.askForRoom(out);
     if (index !== 0) out = writer.delimiter.writeTo(out);
     if (!readValue(plan, row, index, out)) return 0;
@@ -80,10 +80,10 @@ export function writeCsvRow(plan: Plan, row: Row, out: usize): usize {
       continue;
     }
 
-    // Most values are copied as they are, so the copy is made while looking for a reason not to.
+    // Most values need no quoting, so they are copied and checked in one pass.
     const start = value.start;
     const length = value.end - start;
-    let isPlain = isPlainAtFirstSight(writer, value);
+    let isPlain = isClearlyPlain(writer, value);
     for (let done: usize = 0; isPlain && done < length; done += 16) {
       const bytes = v128.load(start + done);
       v128.store(out + done, bytes);
@@ -92,14 +92,14 @@ export function writeCsvRow(plan: Plan, row: Row, out: usize): usize {
       const special = i8x16.bitmask(v128.or(marks, controls));
       isPlain = special === 0 || done + <usize>ctz(special) >= length;
     }
-    out = isPlain ? out + length : writeCarefully(writer, row, out);
+    out = isPlain ? out + length : writeWithChecks(writer, row, out);
     if (out === 0) return row.refuse(BadRecordCause.NeedsQuotes, index);
   }
   return writer.lineEnd.writeTo(out);
 }
 
 /** @inline */
-function isPlainAtFirstSight(writer: Writer, value: Value): bool {
+function isClearlyPlain(writer: Writer, value: Value): bool {
   const first = byteAt(value.start);
   const mayNeedCare =
     first <= SPACE ||
@@ -121,12 +121,13 @@ function isShortNegative(start: usize, end: usize): bool {
 }
 
 /** Writes `row.value`, whatever it holds. Returns 0 if it needs quotes and may have none. */
-function writeCarefully(writer: Writer, row: Row, out: usize): usize {
+function writeWithChecks(writer: Writer, row: Row, out: usize): usize {
   const value = row.value;
   const start = value.start;
   const end = value.end;
   const isDoubled = value.kind === ValueKind.DoubledText;
-  const isFormula = writer.escapesFormulas && (isDoubled || value.kind === ValueKind.Text) && wouldRun(start, end);
+  const isFormula =
+    writer.escapesFormulas && (isDoubled || value.kind === ValueKind.Text) && looksLikeFormula(start, end);
   row.formulas += <u32>isFormula;
   if (writer.quoting === Quoting.None) return writeUnquoted(writer, start, end, isDoubled, isFormula, out);
 
@@ -202,12 +203,12 @@ function isFormulaSign(byte: u32): bool {
 }
 
 /** Whether a spreadsheet would take the text for a formula. It passes over a leading tab or CR, and a sign alone is text. */
-function wouldRun(at: usize, end: usize): bool {
+function looksLikeFormula(at: usize, end: usize): bool {
   const first = byteAt(at);
   if (end - at < 2) return false;
   if (first === PLUS || first === MINUS) return !isUnsignedNumber(at + 1, end);
   if (isFormulaSign(first) || first === TAB || first === CR) return true;
-  // Some trim a value as they import it.
+  // Some spreadsheets trim a value on import.
   while (at < end && byteAt(at) <= SPACE) at++;
   return end - at >= 2 && byteAt(at) === EQUALS;
 }
@@ -228,7 +229,7 @@ function isUnsignedNumber(at: usize, end: usize): bool {
 /** For a header's name. `row` is ROW_BYTES of zeros at first. */
 export function writeCsvText(writer: Writer, row: Row, start: usize, end: usize, out: usize): usize {
   row.value.setText(ValueKind.Text, start, end);
-  return writeCarefully(writer, row, out);
+  return writeWithChecks(writer, row, out);
 }
 
 export function formulasIn(row: Row): u32 {

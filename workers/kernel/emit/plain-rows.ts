@@ -1,5 +1,5 @@
 // The loop that most of a file passes through: rows of text, with nothing in them to escape, to JSON. Stage one has
-// vouched for every byte, so values are copied unseen, and the loop keeps its whole state in registers.
+// checked every byte, so values are copied unchecked, and the loop keeps its whole state in registers.
 
 import { byteAt, CR, copy, DOUBLE_QUOTE, SPACE } from '../bytes';
 import { COLUMN_BYTES } from '../codes';

@@ -28,7 +28,7 @@ export function stageRow(plan: Plan, row: Row, slots: usize, out: usize): usize 
     store<usize>(slots, out);
     out =
       kind === ValueKind.DoubledText
-        ? undouble(out, value.start, value.end)
+        ? unescapeQuotes(out, value.start, value.end)
         : copy(out, value.start, value.end - value.start);
     store<usize>(slots, out, 4);
   }
@@ -36,7 +36,7 @@ export function stageRow(plan: Plan, row: Row, slots: usize, out: usize): usize 
 }
 
 /** Copies text in which each double quote stands twice, and keeps one of the two. */
-export function undouble(out: usize, at: usize, end: usize): usize {
+export function unescapeQuotes(out: usize, at: usize, end: usize): usize {
   while (at < end) {
     const runEnd = min(findAny(at, end, DOUBLE_QUOTE, DOUBLE_QUOTE, DOUBLE_QUOTE) + 1, end);
     out = copy(out, at, runEnd - at);

@@ -7,7 +7,7 @@ import { byteAt, copy, DOUBLE_QUOTE } from '../bytes';
 import { RowAt, TAG_BITS, Tag, ValueKind } from '../codes';
 import { Row, readValue } from '../convert/convert';
 import { Plan } from '../plan';
-import { undouble } from './staging';
+import { unescapeQuotes } from './staging';
 
 /** 1 for UTF-16, else 0. */
 let unitShift: usize = 0;
@@ -32,7 +32,7 @@ export function writeValuesRow(plan: Plan, row: Row, rowStart: usize): usize {
     } else if (kind !== ValueKind.Null) {
       tag = kind === ValueKind.Token ? Tag.Token : Tag.Text;
       if (unitShift !== 0) out = widen(out, value.start, value.end, kind === ValueKind.DoubledText);
-      else if (kind === ValueKind.DoubledText) out = undouble(out, value.start, value.end);
+      else if (kind === ValueKind.DoubledText) out = unescapeQuotes(out, value.start, value.end);
       else out = copy(out, value.start, value.end - value.start);
     }
     store<u32>(tags + 4 * <usize>index, ((<u32>((out - rowStart) >> unitShift)) << TAG_BITS) | tag);

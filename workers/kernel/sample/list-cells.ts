@@ -84,7 +84,7 @@ function addCell(column: Column, span: Span, trims: bool, nullValues: Literals, 
   return out + offsetof<Cell>();
 }
 
-/** The first cell from `at` on that the kernel cannot vouch for, or else `stop`. */
+/** The first cell from `at` on that the kernel's fast path does not accept, or else `stop`. */
 export function skipAcceptedCells(rule: Rule, at: usize, stop: usize, value: Value): usize {
   const isNumeric = rule.fastPath === FastPathKind.Integer || rule.fastPath === FastPathKind.Number;
   for (; at !== stop; at = changetype<Cell>(at).next) {

@@ -1,5 +1,5 @@
-// The grammar in full, one record at a time. The vector paths hand over every record that their masks cannot vouch
-// for, and go on after it.
+// The grammar in full, one record at a time. The vector paths hand over every record that their masks cannot parse,
+// and resume after it.
 //
 // A bad quote makes this reader look ahead and then come back, yet time stays linear: the look-ahead ends at the first
 // odd run of quotes, and only such a run can open the next field that outlasts its line.
@@ -145,7 +145,7 @@ export function escapedBytes(grammar: Grammar, at: usize, end: usize): usize {
   return grammar.delimiter.standsAt(at + 1, end) ? <usize>grammar.delimiter.length : 0;
 }
 
-/** Gives `stop` if the field is still open there. */
+/** Returns `stop` if the field is still open there. */
 function findClosingQuote(grammar: Grammar, at: usize, stop: usize, end: usize): usize {
   const quote = grammar.quote;
   const escaper = grammar.backslashEscapes ? BACKSLASH : quote;

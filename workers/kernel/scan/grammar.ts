@@ -31,7 +31,7 @@ export class Grammar {
   }
 
   /**
-   * The quotes for which counting quotes is not the grammar: those that open in mid-field, or close before more text.
+   * The quotes that break parsing by quote parity: those that open in mid-field, or close before more text.
    * A doubled quote passes as a closing quote beside an opening one.
    *
    *     text          "a""b",3/4" pipe
@@ -67,7 +67,7 @@ export class Grammar {
     return this.backslashEscapes || this.comment.length !== 0;
   }
 
-  /** What the masks know nothing about: backslash escapes, and bytes that may begin a comment. */
+  /** What the masks do not handle: backslash escapes, and bytes that may begin a comment. */
   @inline
   rareBytes(block: usize, recordEnds: u64): u64 {
     let rare: u64 = 0;

@@ -12,7 +12,7 @@ export let splitLineEnds: u32 = 0;
 
 /**
  * Passes whole records from `start`, as long as they end at or before `stopAt`; with `passStop`, also the one that
- * crosses it. Gives the status that held it up, `Incomplete` or `TooLarge`, or else `Fields`.
+ * crosses it. Returns the status that stopped it, `Incomplete` or `TooLarge`, or else `Fields`.
  *
  * Unless the file ends at `end`, the byte before it must not be the first half of a CRLF.
  */
