@@ -1,8 +1,8 @@
 import type { BadRecord, Meta } from '../client/index.js';
 import { type Child, element } from './dom.js';
-import { marksOf, mayBeCut } from './fault.js';
-import { linkTo } from './place.js';
-import { digits, visible } from './wording.js';
+import { marksOf, mayBeCut } from './error-marks.js';
+import { digits, visible } from './format.js';
+import { linkTo } from './route.js';
 
 /** The raw text with its fault marked. */
 export function markedText(record: BadRecord, meta: Meta): HTMLElement {

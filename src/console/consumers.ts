@@ -1,7 +1,7 @@
 import type { Checkpoint, Job } from '../client/index.js';
 import { element, fill } from './dom.js';
-import { linkTo } from './place.js';
-import { digits, percent, timeOf, visible } from './wording.js';
+import { digits, percent, timeOf, visible } from './format.js';
+import { linkTo } from './route.js';
 
 /** How the client names the checkpoint of a partition. */
 const PARTITION_SUFFIX = /@(\d+)-(\d+)$/;

@@ -2,7 +2,7 @@
 
 import type { Options } from '../client/index.js';
 import { choices, element, form, labelled } from './dom.js';
-import { DELIMITER_NAMES } from './wording.js';
+import { DELIMITER_NAMES } from './format.js';
 
 interface Control {
   name: keyof Options;

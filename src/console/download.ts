@@ -1,8 +1,8 @@
 import { addressOf } from '../client/address.js';
 import type { Client, DownloadOptions, Job } from '../client/index.js';
 import { actions, button, choices, element, failureNotice, fill, form, labelled, notice, openDialog } from './dom.js';
+import { counted, nameOf } from './format.js';
 import { storedToken, withClient } from './service.js';
-import { counted, nameOf } from './wording.js';
 
 declare global {
   interface Window {

@@ -1,8 +1,8 @@
 import type { Job } from '../client/index.js';
 import { button, element, failureNotice, fill } from './dom.js';
-import { currentPlace, linkTo } from './place.js';
+import { counted, digits, nameOf, percent, sizeOf, visible } from './format.js';
+import { currentPlace, linkTo } from './route.js';
 import { withClient } from './service.js';
-import { counted, digits, nameOf, percent, sizeOf, visible } from './wording.js';
 
 const JOBS_AT_ONCE = 20;
 

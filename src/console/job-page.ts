@@ -3,13 +3,13 @@ import type { Checkpoint, Job } from '../client/index.js';
 import { Consumers } from './consumers.js';
 import { actions, button, element, emptyState, failureNotice, fill, notice, openDialog } from './dom.js';
 import { openDownloadDialog } from './download.js';
-import { goTo, type Place } from './place.js';
+import { counted, nameOf, percent, sizeOf, timeOf, traitsOf, visible } from './format.js';
 import { RecordsPanel } from './records-panel.js';
+import { goTo, type Place } from './route.js';
 import { poll, withClient } from './service.js';
 import { transfers } from './transfers.js';
 import { warningNotices } from './upload-page.js';
 import { UploadPanel } from './upload-panel.js';
-import { counted, nameOf, percent, sizeOf, timeOf, traitsOf, visible } from './wording.js';
 
 /** One job, kept up to date until the page is closed. */
 export class JobPage {

@@ -3,7 +3,7 @@
 import { fill } from './dom.js';
 import { JobList } from './job-list.js';
 import { JobPage } from './job-page.js';
-import { currentPlace, goTo } from './place.js';
+import { currentPlace, goTo } from './route.js';
 import { forgetToken, poll, storedToken } from './service.js';
 import { transfers } from './transfers.js';
 import { UploadPage } from './upload-page.js';

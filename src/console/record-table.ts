@@ -1,7 +1,7 @@
 import type { BadRecord, Meta, Row, Value } from '../client/index.js';
 import { markedText } from './bad-records.js';
 import { actions, button, type Child, element, fill, openDialog } from './dom.js';
-import { counted, digits, visible } from './wording.js';
+import { counted, digits, visible } from './format.js';
 
 /** As arrays, since an object would put a column named "2024" first. */
 export type TableRecord = Row<Value[]> | BadRecord;

@@ -2,10 +2,10 @@ import { hasCode } from '../client/failure.js';
 import type { BadRecord, Job, Page, Value } from '../client/index.js';
 import { badRecordList } from './bad-records.js';
 import { button, type Child, element, emptyState, failureNotice, fill, form } from './dom.js';
-import { goTo, linkTo, type Place } from './place.js';
+import { counted, digits } from './format.js';
 import { RecordTable, rowsAtOnce, type TableRecord } from './record-table.js';
+import { goTo, linkTo, type Place } from './route.js';
 import { withClient } from './service.js';
-import { counted, digits } from './wording.js';
 
 const BAD_RECORDS_AT_ONCE = 25;
 

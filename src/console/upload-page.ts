@@ -2,11 +2,11 @@ import { hasCode } from '../client/failure.js';
 import type { Inspection, Value, Warning } from '../client/index.js';
 import { DialectForm } from './dialect-form.js';
 import { actions, button, element, emptyState, failureNotice, fileButton, fill, notice } from './dom.js';
-import { goTo } from './place.js';
+import { counted, digits, sizeOf, visible } from './format.js';
 import { RecordTable } from './record-table.js';
+import { goTo } from './route.js';
 import { withClient } from './service.js';
 import { Transfer } from './transfers.js';
-import { counted, digits, sizeOf, visible } from './wording.js';
 
 export function warningNotices(warnings: Warning[]): HTMLElement[] {
   return warnings.map(({ message, count }) =>

@@ -1,7 +1,7 @@
 import type { Job } from '../client/index.js';
 import { button, element, failureNotice, fileButton, fill } from './dom.js';
+import { percent, sizeOf } from './format.js';
 import { Transfer, transfers } from './transfers.js';
-import { percent, sizeOf } from './wording.js';
 
 const HEADLINES: Record<Transfer['state'], string> = {
   sending: 'Uploading',

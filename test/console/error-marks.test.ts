@@ -2,7 +2,7 @@
 
 import { expect, test } from 'vitest';
 import { Client } from '../../src/client/index.js';
-import { marksOf } from '../../src/console/fault.js';
+import { marksOf } from '../../src/console/error-marks.js';
 import { filesIn, holds } from '../support/generators.js';
 import { startService } from '../support/service.js';
 
