@@ -2,11 +2,11 @@ import type { Connection } from './connection.js';
 import { type ClientErrorCode, hasCode } from './failure.js';
 import type { RetryOptions } from './options.js';
 
-/** They come with `Retry-After`. */
+/** These responses carry `Retry-After`. */
 const UNAVAILABLE: ClientErrorCode[] = ['busy', 'storage_unavailable'];
 
-/** Failures that say nothing about the request, so the same one may succeed later. */
-const PASSING: ClientErrorCode[] = [
+/** Transient failures: the same request may succeed later. */
+const TRANSIENT: ClientErrorCode[] = [
   ...UNAVAILABLE,
   'connection_failed',
   'timeout',
@@ -26,7 +26,7 @@ export function randomKey(): string {
   return crypto.getRandomValues(new Uint32Array(4)).join('-');
 }
 
-/** Pauses that grow until there is progress again. */
+/** Exponential backoff, reset by progress. */
 export class BackOff {
   readonly #connection: Connection;
   readonly #options: RetryOptions;
@@ -43,9 +43,9 @@ export class BackOff {
     this.#failingSince = undefined;
   }
 
-  /** Pauses if the failure may pass and has not lasted too long, and otherwise throws it. */
-  async after(error: unknown, ...alsoPassing: ClientErrorCode[]): Promise<void> {
-    if (!hasCode(error, ...PASSING, ...alsoPassing)) throw error;
+  /** Waits before a retry. Throws the error if it is not transient, or has lasted longer than `retrySeconds`. */
+  async after(error: unknown, ...alsoTransient: ClientErrorCode[]): Promise<void> {
+    if (!hasCode(error, ...TRANSIENT, ...alsoTransient)) throw error;
     this.#failingSince ??= performance.now();
     const leftMs = this.#failingSince + this.#connection.retrySeconds * 1000 - performance.now();
     if (leftMs <= 0) throw error;
@@ -53,7 +53,7 @@ export class BackOff {
     await this.#pause(UNAVAILABLE.includes(error.code) ? BUSY_PAUSE_MS : 0, leftMs);
   }
 
-  /** Pauses for a service that is well, but has nothing new. That may go on for ever. */
+  /** Waits before polling a healthy service that has nothing new. This has no time limit. */
   idle(): Promise<void> {
     this.#failingSince = undefined;
     return this.#pause(0, BUSY_PAUSE_MS);
@@ -61,18 +61,18 @@ export class BackOff {
 
   async retry<Result>(
     attempt: (isRepeat: boolean) => Promise<Result>,
-    ...alsoPassing: ClientErrorCode[]
+    ...alsoTransient: ClientErrorCode[]
   ): Promise<Result> {
     for (let isRepeat = false; ; isRepeat = true) {
       try {
         return await attempt(isRepeat);
       } catch (error) {
-        await this.after(error, ...alsoPassing);
+        await this.after(error, ...alsoTransient);
       }
     }
   }
 
-  /** Chance spreads the clients that lost the service at one moment. */
+  /** Jitter spreads out the retries of clients that were disconnected together. */
   #pause(leastMs: number, mostMs: number): Promise<void> {
     const { signal } = this.#options;
     const ms = Math.min(leastMs + this.#pauseMs * (0.5 + Math.random() / 2), mostMs);

@@ -33,7 +33,7 @@ import type {
 import { upload } from './upload.js';
 import { follow, waitFor } from './waiting.js';
 
-/** A Rowmark service. `Data` is the caller's word for what a row's `data` holds; nothing checks it. */
+/** A client for a Rowmark service. `Data` is the caller's type for a row's `data`, and is not checked. */
 export class Client {
   readonly #connection: Connection;
 
@@ -41,7 +41,7 @@ export class Client {
     this.#connection = new Connection(url, options);
   }
 
-  /** How a file would be read. Only its start is sent. */
+  /** Shows how a file would be parsed. Only its start is sent. */
   async inspect<Data = Values>(file: Input, options: ParseOptions = {}): Promise<Inspection<Data>> {
     return inspect(this.#connection, await openInput(file), options);
   }
@@ -61,12 +61,12 @@ export class Client {
     return (await this.#connection.open(call)).body;
   }
 
-  /** Stores a file as a job, going on by itself after a lost connection. Gives the job once it is ready. */
+  /** Stores a file as a job, resuming after a lost connection. Resolves with the job once it is ready. */
   async upload(file: Input, options: UploadOptions = {}): Promise<Job> {
     return upload(this.#connection, await openInput(file), options);
   }
 
-  /** Hands a job's rows to `handler` a page at a time, from the checkpoint `name` to the end, each at least once. */
+  /** Passes a job's rows to `handler` a page at a time, from the checkpoint `name` to the end, each at least once. */
   consume<Data = Values>(
     job: string,
     name: string,
@@ -88,7 +88,7 @@ export class Client {
     return waitFor(this.#connection, ['jobs', job], options);
   }
 
-  /** The job now, and whenever it changes, until it is ready or has failed. */
+  /** Yields the job's current state and each change, until it is ready or has failed. */
   followJob(job: string, options: RetryOptions = {}): AsyncIterable<Job> {
     return follow(this.#connection, job, options);
   }
@@ -121,7 +121,7 @@ export class Client {
     return (await this.#connection.open({ path: ['jobs', job, 'source'], signal })).body;
   }
 
-  /** Even ranges of a ready job that hold every record once. */
+  /** Splits a ready job into ranges of similar size. Each record is in exactly one. */
   async partitionJob(job: string, count: number, { signal }: CallOptions = {}): Promise<Partition[]> {
     const call = { path: ['jobs', job, 'partitions'], query: { count }, signal };
     return (await this.#connection.json<{ partitions: Partition[] }>(call)).partitions;
@@ -136,7 +136,7 @@ export class Client {
     return this.#connection.json({ path: ['jobs', job, 'checkpoints', name], signal });
   }
 
-  /** With `expected` it moves only from there; without, never backwards. */
+  /** With `expected` it is a compare-and-set. Without, the checkpoint never moves backwards. */
   setCheckpoint(
     job: string,
     name: string,
@@ -164,7 +164,7 @@ export class Client {
     return waitFor(this.#connection, ['jobs', job, 'loads', load], options);
   }
 
-  /** Lets a failed append or upsert go on from its last commit. A new `maxErrors` counts the earlier rejects too. */
+  /** Resumes a failed append or upsert from its last commit. A new `maxErrors` counts the earlier rejects too. */
   resumeLoad(
     job: string,
     load: string,

@@ -1,8 +1,8 @@
-// One request and its answer. Every way in which that can go wrong leaves here as a ClientError.
+// Sends one HTTP request. Every failure is thrown as a ClientError.
 
 import { addressOf } from './address.js';
 import { parseExactly } from './exact-json.js';
-import { ClientError, fromRefusal } from './failure.js';
+import { ClientError, fromErrorResponse } from './failure.js';
 import type { ClientOptions } from './options.js';
 
 export interface Call {
@@ -13,11 +13,11 @@ export interface Call {
   headers?: Record<string, string>;
   body?: BodyInit;
   signal?: AbortSignal;
-  /** How long the answer may rightly take to begin. */
+  /** Extra time allowed before the response starts, as for a long poll. */
   holdSeconds?: number;
 }
 
-export interface Answer {
+export interface StreamedResponse {
   headers: Headers;
   body: ReadableStream<Uint8Array>;
 }
@@ -52,42 +52,42 @@ export class Connection {
   }
 
   async json<Shape>(call: Call): Promise<Shape> {
-    return parseExactly(await textOf((await this.open(call)).body));
+    return parseExactly(await readText((await this.open(call)).body));
   }
 
-  /** For an answer that says everything in its headers. */
+  /** For a response whose body does not matter. */
   async headers(call: Call): Promise<Headers> {
     const { headers, body } = await this.open(call);
-    await textOf(body);
+    await readText(body);
     return headers;
   }
 
   /** The caller reads the body to its end, or cancels it. */
-  async open({ method, path, query, headers, body, signal, holdSeconds = 0 }: Call): Promise<Answer> {
+  async open({ method, path, query, headers, body, signal, holdSeconds = 0 }: Call): Promise<StreamedResponse> {
     signal?.throwIfAborted();
     const { token, idleSeconds = 120 } = this.#options;
     const url = new URL(addressOf(path, query), this.#base);
-    const exchange = new Exchange(this.#base, signal);
+    const watchdog = new RequestWatchdog(this.#base, signal);
     const request: RequestInit & { duplex: 'half' } = {
       method,
       headers: token ? { ...headers, authorization: `Bearer ${token}` } : headers,
       body,
       duplex: 'half',
       cache: 'no-store',
-      // To be able to follow one, Node would keep the whole body in memory.
+      // To be able to follow a redirect, Node would buffer the whole request body.
       redirect: 'error',
-      signal: exchange.signal,
+      signal: watchdog.signal,
     };
-    const response = await exchange.within(holdSeconds + idleSeconds, fetch(url, request));
+    const response = await watchdog.within(holdSeconds + idleSeconds, fetch(url, request));
     this.#hasAnswered = true;
-    const answer = { headers: response.headers, body: exchange.watch(response.body, idleSeconds) };
-    if (!response.ok) throw fromRefusal(response.status, await textOf(answer.body));
+    const answer = { headers: response.headers, body: watchdog.watch(response.body, idleSeconds) };
+    if (!response.ok) throw fromErrorResponse(response.status, await readText(answer.body));
     return answer;
   }
 }
 
-/** Ends a request when its caller says so, or when it falls silent: a pulled cable gives no error of its own. */
-class Exchange {
+/** Aborts a request on the caller's signal or an idle timeout: a dropped connection may raise no error of its own. */
+class RequestWatchdog {
   readonly #controller = new AbortController();
   readonly #abort = (): void => this.#controller.abort(this.#callerSignal?.reason);
   readonly #service: URL;
@@ -101,7 +101,7 @@ class Exchange {
   }
 
   async within<Result>(seconds: number, step: Promise<Result>): Promise<Result> {
-    const giveUp = (): void => this.#controller.abort(new Error(`nothing came for ${seconds} s`));
+    const giveUp = (): void => this.#controller.abort(new Error(`no data for ${seconds} s`));
     const timer = setTimeout(giveUp, Math.min(seconds * 1000, MAX_TIMER_MS));
     try {
       return await step;
@@ -119,7 +119,7 @@ class Exchange {
     }
   }
 
-  /** The clock runs only while bytes are asked for, so a slow reader is never cut off. */
+  /** The idle timer runs only during a read, so a slow reader never times out. */
   watch(body: ReadableStream<Uint8Array> | null, idleSeconds: number): ReadableStream<Uint8Array> {
     const reader = (body ?? new Blob().stream()).getReader();
     const pull = async (output: ReadableStreamDefaultController<Uint8Array>): Promise<void> => {
@@ -150,7 +150,7 @@ export async function* chunksOf(body: ReadableStream<Uint8Array>): AsyncGenerato
   }
 }
 
-async function textOf(body: ReadableStream<Uint8Array>): Promise<string> {
+async function readText(body: ReadableStream<Uint8Array>): Promise<string> {
   const decoder = new TextDecoder();
   let text = '';
   for await (const chunk of chunksOf(body)) text += decoder.decode(chunk, { stream: true });

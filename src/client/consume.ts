@@ -1,4 +1,4 @@
-// Read a page, hand it over, move the checkpoint. In that order, a crash can repeat a page but never lose one.
+// At-least-once delivery: read a page, handle it, then save the checkpoint. A crash can repeat a page but not lose one.
 
 import { BackOff } from './back-off.js';
 import type { Call, Connection } from './connection.js';
@@ -19,7 +19,7 @@ export async function consume<Data>(
   const { partition, onBadRecord, onRetry: _, signal, limit = PAGE_RECORDS, shape = 'object', ...output } = options;
   if (limit === 0) throw new ClientError('invalid_option', 'limit is the size of a page. Pass 1 or more.');
   const backOff = new BackOff(connection, options);
-  // Ranges that shared a checkpoint would take each other's progress for their own.
+  // Each partition needs its own checkpoint, or it would resume from another's offset.
   const path = ['jobs', job, 'checkpoints', partition ? `${name}@${partition.from}-${partition.to}` : name];
   let { offset: saved } = await backOff.retry(() => connection.json<Checkpoint>({ path, signal }));
 
@@ -35,15 +35,15 @@ export async function consume<Data>(
       continue;
     }
 
-    const obstacle = await deliver(page.records, handler, onBadRecord);
-    const next = obstacle?.start ?? page.summary.next;
+    const unhandledRecord = await deliver(page.records, handler, onBadRecord);
+    const next = unhandledRecord?.start ?? page.summary.next;
     backOff.reset();
     if (next > from) {
-      await backOff.retry((isRepeat) => move(connection, path, saved, next, isRepeat));
+      await backOff.retry((isRepeat) => saveCheckpoint(connection, path, saved, next, isRepeat));
       saved = next;
       backOff.reset();
     }
-    if (obstacle) throw unhandled(obstacle);
+    if (unhandledRecord) throw badRecordError(unhandledRecord);
     isDone = page.summary.done;
   }
 }
@@ -57,28 +57,28 @@ async function readIfReady<Data>(connection: Connection, call: Call): Promise<Pa
   }
 }
 
-/** Gives the first bad record that no one takes. Only the rows before it are delivered. */
+/** Without `onBadRecord`, stops at the first bad record and returns it. The rows before it are delivered. */
 async function deliver<Data>(
   records: (Row<Data> | BadRecord)[],
   handler: Handler<Data>,
   onBadRecord: ConsumeOptions['onBadRecord'],
 ): Promise<BadRecord | undefined> {
   const rows: Row<Data>[] = [];
-  let obstacle: BadRecord | undefined;
+  let unhandledRecord: BadRecord | undefined;
   for (const record of records) {
     if (!record.error) rows.push(record);
     else if (onBadRecord) await onBadRecord(record);
     else {
-      obstacle = record;
+      unhandledRecord = record;
       break;
     }
   }
   if (rows.length > 0) await handler(rows);
-  return obstacle;
+  return unhandledRecord;
 }
 
 /** It takes no signal, so that a consumer that is stopped in its handler still saves that page. */
-async function move(
+async function saveCheckpoint(
   connection: Connection,
   path: string[],
   expected: number,
@@ -88,12 +88,12 @@ async function move(
   try {
     await connection.json({ method: 'PUT', path, body: JSON.stringify({ offset, expected }) });
   } catch (error) {
-    const wasOnlyAnswerLost = isRepeat && hasCode(error, 'checkpoint_conflict') && error.details.offset === offset;
-    if (!wasOnlyAnswerLost) throw error;
+    const wasAlreadySaved = isRepeat && hasCode(error, 'checkpoint_conflict') && error.details.offset === offset;
+    if (!wasAlreadySaved) throw error;
   }
 }
 
-function unhandled({ error, ...place }: BadRecord): ClientError {
-  const message = `Line ${place.line}: ${error.message} To go on past bad records, pass onBadRecord.`;
+function badRecordError({ error, ...place }: BadRecord): ClientError {
+  const message = `Line ${place.line}: ${error.message} To continue past bad records, pass onBadRecord.`;
   return fromReported({ ...error, message }, place);
 }

@@ -1,6 +1,6 @@
-import { notRowmark } from './failure.js';
+import { notFromRowmark } from './failure.js';
 
-/** 2^53 has sixteen digits. A text can match too, and then only costs the slower way. */
+/** 2^53 has sixteen digits. A match inside a string only costs the slow path. */
 const MAY_HAVE_LARGE_INTEGER = /[:,[]-?\d{16}/;
 
 const ESCAPE_QUOTE_OR_NUMBER = /\\.|"|-?\d[\d.eE+-]*/g;
@@ -15,7 +15,7 @@ export function parseExactly<Shape>(text: string): Shape {
     if (!MAY_HAVE_LARGE_INTEGER.test(text)) return rounded as Shape;
     return restore(rounded, JSON.parse(quoteLargeIntegers(text))) as Shape;
   } catch (error) {
-    throw notRowmark(error);
+    throw notFromRowmark(error);
   }
 }
 

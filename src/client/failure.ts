@@ -3,20 +3,20 @@ import type { FailureCode } from '../failures/failure.js';
 /** The service's codes, and those that only a client can meet. */
 export type ClientErrorCode = FailureCode | 'connection_failed' | 'bad_response' | 'unreadable_file' | 'wrong_file';
 
-interface Circumstances extends ErrorOptions {
+interface ClientErrorOptions extends ErrorOptions {
   status?: number;
   details?: Record<string, unknown>;
 }
 
-/** Whatever goes wrong in a call. The message names the cause and the way out; `code` and `details` are for programs. */
+/** Any failure of a call. The message gives the cause and the fix; `code` and `details` are for programs. */
 export class ClientError extends Error {
   override readonly name = 'ClientError';
   readonly code: ClientErrorCode;
-  /** The HTTP status, where the failure came as one. */
+  /** The HTTP status, if the failure was an error response. */
   readonly status: number | undefined;
   readonly details: Record<string, unknown>;
 
-  constructor(code: ClientErrorCode, message: string, { status, details = {}, ...cause }: Circumstances = {}) {
+  constructor(code: ClientErrorCode, message: string, { status, details = {}, ...cause }: ClientErrorOptions = {}) {
     super(message, cause);
     this.code = code;
     this.status = status;
@@ -24,25 +24,25 @@ export class ClientError extends Error {
   }
 }
 
-/** A failure as it stands in a `fatal` line, a bad record or a job. */
-export interface Reported {
+/** A failure as reported in a `fatal` line, a bad record or a job. */
+export interface ReportedFailure {
   code: FailureCode;
   message: string;
 }
 
-export function fromReported({ code, message, ...details }: Reported, more: object = {}): ClientError {
+export function fromReported({ code, message, ...details }: ReportedFailure, more: object = {}): ClientError {
   return new ClientError(code, message, { details: { ...details, ...more } });
 }
 
-/** What a proxy answers while the service behind it is away. */
+/** The statuses that a proxy returns while the service behind it is unreachable. */
 const GATEWAY_STATUSES = [408, 429, 502, 503, 504];
 
-export function fromRefusal(status: number, body: string): ClientError {
+export function fromErrorResponse(status: number, body: string): ClientError {
   const { type: _type, title: _title, status: _status, code, detail, ...details } = problemIn(body);
   if (typeof code === 'string' && typeof detail === 'string') {
     return new ClientError(code as FailureCode, detail, { status, details });
   }
-  const message = `The answer has status ${status} and is not Rowmark's. Check the URL, and any proxy on the way.`;
+  const message = `The response (status ${status}) is not from Rowmark. Check the URL, and any proxy on the way.`;
   return new ClientError(GATEWAY_STATUSES.includes(status) ? 'connection_failed' : 'bad_response', message, { status });
 }
 
@@ -54,13 +54,13 @@ function problemIn(body: string): Record<string, unknown> {
   }
 }
 
-export function notRowmark(cause?: unknown): ClientError {
-  const message = "The answer is not Rowmark's. Check the URL, and any proxy on the way.";
+export function notFromRowmark(cause?: unknown): ClientError {
+  const message = 'The response is not from Rowmark. Check the URL, and any proxy on the way.';
   return new ClientError('bad_response', message, { cause });
 }
 
-export function cutShort(): ClientError {
-  return new ClientError('connection_failed', 'The answer broke off before its end. Ask again.');
+export function truncatedResponse(): ClientError {
+  return new ClientError('connection_failed', 'The response was truncated. Retry the request.');
 }
 
 export function hasCode(error: unknown, ...codes: ClientErrorCode[]): error is ClientError {

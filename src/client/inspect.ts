@@ -4,22 +4,22 @@ import { KiB, type LocalFile, MiB } from './local-file.js';
 import type { ParseOptions } from './options.js';
 import type { Inspection } from './shapes.js';
 
-/** The sample is 1 MiB, and what follows it shows that the file goes on. */
+/** The sample is 1 MiB. The rest shows the service that the file continues. */
 const FIRST_BYTES = 2 * MiB;
 
-/** Past a header and a record of the largest size that a service takes unless told otherwise. */
-const MOST_BYTES = 128 * MiB;
+/** More than a header and one record at the service's default size limit. */
+const MAX_BYTES = 128 * MiB;
 
 const SLOWEST_BYTES_A_SECOND = 16 * KiB;
 
-/** Sends the file's start alone. If its records are so large that the service reads up to the cut, sends more. */
+/** Sends only the file's start. If the preview reaches the end of what was sent, retries with more. */
 export async function inspect<Data>(
   connection: Connection,
   file: LocalFile,
   { signal, ...query }: ParseOptions,
 ): Promise<Inspection<Data>> {
   for (let size = FIRST_BYTES; ; size *= 4) {
-    const isLastTry = size >= Math.min(file.size, MOST_BYTES);
+    const isLastTry = size >= Math.min(file.size, MAX_BYTES);
     const call = { method: 'POST', path: ['inspect'], query, body: await file.read(0, size), signal };
     try {
       const inspection = await connection.json<Inspection<Data>>({

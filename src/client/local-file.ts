@@ -8,9 +8,9 @@ export const MiB = 1024 * KiB;
 export interface LocalFile {
   name?: string;
   size: number;
-  /** If it is one. A browser sends a slice of it straight from the disk, and far faster than bytes. */
+  /** Set if the input is a Blob. A browser sends a Blob's slice straight from disk, far faster than a byte array. */
   blob?: Blob;
-  /** All of `[start, end)` that lies within `size`, or a failure. */
+  /** Reads all of `[start, end)` that is within `size`, or throws. */
   read(start: number, end: number): Promise<Uint8Array<ArrayBuffer>>;
 }
 
@@ -29,7 +29,7 @@ export async function openInput(input: Input): Promise<LocalFile> {
 /** `[start, end)` as a request's body. */
 export async function pieceOf(file: LocalFile, start: number, end: number): Promise<BodyInit> {
   if (!file.blob) return file.read(start, end);
-  // Within a request, a file that has changed or gone would look like a fault of the network.
+  // Probe the file first: during a request, a changed or deleted file would look like a network error.
   await file.read(end - 1, end);
   return file.blob.slice(start, end);
 }
@@ -82,8 +82,8 @@ async function adapt(input: Input): Promise<LocalFile> {
 }
 
 /**
- * Node's `fs.openAsBlob` gives a file's size modulo 4 GiB, so most of a large one would be left out unseen. It still has
- * all the bytes: what is joined to such a Blob does not stand where its size says.
+ * Node's `fs.openAsBlob` gives a file's size modulo 4 GiB, so most of a large file would silently be dropped. The Blob
+ * still holds every byte, so a marker appended to it is not found at the offset that its size gives.
  */
 async function checkSize(blob: Blob): Promise<void> {
   const mark = 'the end of the Blob';

@@ -1,4 +1,4 @@
-// What the client's calls take. The options for files are cut from the service's own definition.
+// The arguments of the client's calls. The file options are derived from the service's own definition.
 
 import type { OPTIONS, OptionName, Options } from '../plan/options/options.js';
 import type { ClientError } from './failure.js';
@@ -11,7 +11,7 @@ type Of<Group> = Pick<
   { [Name in OptionName]: (typeof OPTIONS)[Name]['group'] extends Group ? Name : never }[OptionName]
 >;
 
-/** The options that leave the answer a row stream. */
+/** The output options that are valid for a row stream. */
 type ForRecords = Of<'types'> & Pick<Options, 'onError' | 'maxErrors' | 'select' | 'shape' | 'outDates'>;
 
 type Window = Pick<Options, 'from' | 'to' | 'limit'>;
@@ -19,9 +19,9 @@ type Window = Pick<Options, 'from' | 'to' | 'limit'>;
 export interface ClientOptions {
   /** The service's `ROWMARK_TOKEN`. */
   token?: string;
-  /** How long to go on trying without progress: 300, or 10 while the service has never answered. */
+  /** How long to retry without progress. The default is 300, or 10 until the service has responded once. */
   retrySeconds?: number;
-  /** How long an answer may be silent before its connection counts as lost: 120. */
+  /** The idle timeout of a response, after which the connection counts as lost. The default is 120. */
   idleSeconds?: number;
 }
 
@@ -40,12 +40,12 @@ export interface CallOptions {
 }
 
 export interface RetryOptions extends CallOptions {
-  /** Told of each failure after which the call will try again. */
+  /** Called with each failure that will be retried. */
   onRetry?(error: ClientError): void;
 }
 
 export interface WaitOptions extends RetryOptions {
-  /** The most seconds to wait for the end. It may be `Infinity`. */
+  /** The maximum seconds to wait for the job or load to end. It may be `Infinity`. */
   wait?: number;
 }
 
@@ -60,20 +60,20 @@ export type WriteOptions = Of<'types' | 'writing'> &
   CallOptions & { format?: 'csv' | 'tsv' };
 
 export interface UploadOptions extends Of<'input' | 'types' | 'output' | 'writing'>, RetryOptions {
-  /** A `File`'s own name, unless stated. */
+  /** Defaults to a `File`'s own name. */
   filename?: string;
-  /** The id of an upload of the same file to go on with. It keeps the options that it began with. */
+  /** The id of an upload of the same file to resume. It keeps its original options. */
   resume?: string;
   /** Called before the first byte is sent, and whenever more are safely stored. */
   onProgress?(progress: { id: string; sent: number; size: number }): unknown;
 }
 
 export interface ConsumeOptions extends ForRecords, RetryOptions {
-  /** The most records on a page: 1,000. */
+  /** The page size, in records. The default is 1,000. */
   limit?: number;
   /** One of `partitionJob`'s ranges. It has a checkpoint of its own, named `NAME@FROM-TO`. */
   partition?: Partition;
-  /** Takes each bad record of a page, before the handler takes its rows. Without it, a bad record is thrown. */
+  /** Called with each bad record of a page, before the handler gets its rows. Without it, a bad record throws. */
   onBadRecord?(record: BadRecord): unknown;
 }
 
@@ -85,8 +85,8 @@ export interface LoadOptions extends Of<'types'>, Pick<Options, 'select' | 'maxE
   key?: string[];
   /** For `replace`: lets a file with no rows empty the table. */
   allowEmpty?: boolean;
-  /** For `replace`: goes ahead when more than half of the rows are rejected, though never when all are. */
+  /** For `replace`: proceeds when more than half of the rows are rejected, though never when all are. */
   allowMostlyRejected?: boolean;
-  /** A later call with the same one gets the same load. */
+  /** A later call with the same key returns the same load. */
   idempotencyKey?: string;
 }

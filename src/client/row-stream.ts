@@ -1,44 +1,44 @@
 import { type Call, type Connection, chunksOf } from './connection.js';
 import { parseExactly } from './exact-json.js';
-import { cutShort, fromReported, notRowmark, type Reported } from './failure.js';
+import { fromReported, notFromRowmark, type ReportedFailure, truncatedResponse } from './failure.js';
 import type { Meta, Page, RowStream, Summary } from './shapes.js';
 
 interface Line {
   meta?: Meta;
   summary?: Summary;
-  fatal?: Reported;
+  fatal?: ReportedFailure;
 }
 
 export const PAGE_RECORDS = 1000;
 
-/** Overrules the output options that a job was uploaded with. */
+/** Overrides the output options that a job was uploaded with. */
 export const AS_ROW_STREAM = { format: 'ndjson', bare: false } as const;
 
-/** Whole lines only: what follows the last line end was cut. */
+/** Yields complete lines only. Text after the last line end is a truncated line, and is dropped. */
 export async function* linesOf(body: ReadableStream<Uint8Array>): AsyncGenerator<string, void> {
   const decoder = new TextDecoder();
-  let begun = '';
+  let partialLine = '';
   for await (const chunk of chunksOf(body)) {
     const lines = decoder.decode(chunk, { stream: true }).split('\n');
-    lines[0] = begun + lines[0];
-    begun = lines.pop() ?? '';
+    lines[0] = partialLine + lines[0];
+    partialLine = lines.pop() ?? '';
     yield* lines;
   }
 }
 
-/** Only the summary ends a stream. A proxy can make a cut one look whole to HTTP. */
+/** A stream is complete only if it has its summary. A proxy can make a truncated one look like a complete response. */
 export async function openRowStream<Item>(connection: Connection, call: Call): Promise<RowStream<Item>> {
   const { headers, body } = await connection.open(call);
   if (!headers.get('content-type')?.includes('ndjson')) {
     await body.cancel();
-    throw notRowmark();
+    throw notFromRowmark();
   }
   const lines = linesOf(body);
   const first = await lines.next();
   const meta = first.done ? undefined : parseExactly<Line>(first.value).meta;
   if (!meta) {
     await lines.return();
-    throw first.done ? cutShort() : notRowmark();
+    throw first.done ? truncatedResponse() : notFromRowmark();
   }
 
   const stream: RowStream<Item> = {
@@ -51,7 +51,7 @@ export async function openRowStream<Item>(connection: Connection, call: Call): P
         if (line.summary) stream.summary = line.summary;
         else yield line as Item;
       }
-      if (!stream.summary) throw cutShort();
+      if (!stream.summary) throw truncatedResponse();
     },
   };
   return stream;

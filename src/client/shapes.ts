@@ -1,4 +1,4 @@
-// What the service answers with.
+// The types of the service's responses.
 
 import type { FailureCode } from '../failures/failure.js';
 import type { Warning } from '../plan/layout.js';
@@ -49,7 +49,7 @@ export interface Summary {
   footer?: { start: number; end: number; line: number; fields: string[] }[];
 }
 
-/** A row stream that has come whole. */
+/** A complete row stream, held in memory. */
 export interface Page<Item = Row | BadRecord> {
   meta: Meta;
   records: Item[];
@@ -108,7 +108,7 @@ export interface Load {
   table: string;
   mode: 'append' | 'upsert' | 'replace';
   createdAt: string;
-  /** Why a running load is held up. It goes on by itself. */
+  /** Why a running load is waiting. It resumes automatically. */
   waiting?: { code: FailureCode; message: string };
   failure?: { code: FailureCode; message: string };
 }

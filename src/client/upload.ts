@@ -1,8 +1,8 @@
-// A tus upload. The service alone knows how much it has, so after any failure the client asks, and goes on from there.
+// A tus upload. Only the service knows how much it has stored, so after a failure the client asks, and resumes there.
 
 import { BackOff, randomKey } from './back-off.js';
 import { type Connection, chunksOf } from './connection.js';
-import { ClientError, fromReported, hasCode, notRowmark } from './failure.js';
+import { ClientError, fromReported, hasCode, notFromRowmark } from './failure.js';
 import { KiB, type LocalFile, MiB, pieceOf } from './local-file.js';
 import type { UploadOptions } from './options.js';
 import type { Job } from './shapes.js';
@@ -10,7 +10,7 @@ import { waitFor } from './waiting.js';
 
 const TUS = { 'tus-resumable': '1.0.0' };
 
-/** fetch tells nothing of a body on its way, so progress comes by the piece. Each is sized to take about this long. */
+/** fetch reports no upload progress, so progress is reported per piece. Each is sized to take about this long. */
 const PIECE_MS = 1000;
 const SMALLEST_PIECE = 64 * KiB;
 const FIRST_PIECE = 256 * KiB;
@@ -23,16 +23,16 @@ const GZIP_SIGNATURE = [0x1f, 0x8b, 0x08];
 export async function upload(connection: Connection, file: LocalFile, options: UploadOptions): Promise<Job> {
   const { resume, onProgress, onRetry, signal, filename = file.name, ...query } = options;
   const backOff = new BackOff(connection, options);
-  const id = resume ?? (await begin(connection, backOff, file, { ...query, filename }, signal));
-  const transfer = new Transfer(connection, file, id, signal);
-  let sent = resume === undefined ? 0 : await backOff.retry(() => transfer.rejoin(), 'not_ready');
+  const id = resume ?? (await createUpload(connection, backOff, file, { ...query, filename }, signal));
+  const tus = new TusUpload(connection, file, id, signal);
+  let sent = resume === undefined ? 0 : await backOff.retry(() => tus.resumeOffset(), 'not_ready');
   backOff.reset();
   await onProgress?.({ id, sent, size: file.size });
 
   while (sent < file.size) {
     sent = await backOff.retry(async (isRepeat) => {
-      const stored = isRepeat ? await transfer.stored() : sent;
-      return stored > sent ? stored : transfer.sendPiece(stored);
+      const stored = isRepeat ? await tus.stored() : sent;
+      return stored > sent ? stored : tus.sendPiece(stored);
     }, 'offset_mismatch');
     backOff.reset();
     await onProgress?.({ id, sent, size: file.size });
@@ -43,8 +43,8 @@ export async function upload(connection: Connection, file: LocalFile, options: U
   return job;
 }
 
-/** Under a key, so that a lost answer leaves no second job behind. */
-async function begin(
+/** The idempotency key keeps a retry after a lost response from creating a second job. */
+async function createUpload(
   connection: Connection,
   backOff: BackOff,
   file: LocalFile,
@@ -56,11 +56,11 @@ async function begin(
     connection.headers({ method: 'POST', path: ['uploads'], query, headers, signal }),
   );
   const id = answer.get('location')?.split('/').at(-1);
-  if (!id) throw notRowmark();
+  if (!id) throw notFromRowmark();
   return id;
 }
 
-class Transfer {
+class TusUpload {
   readonly #connection: Connection;
   readonly #file: LocalFile;
   readonly #id: string;
@@ -88,7 +88,7 @@ class Transfer {
     const began = performance.now();
     try {
       const stored = Number((await this.#connection.headers(call)).get('upload-offset'));
-      if (stored !== end) throw notRowmark();
+      if (stored !== end) throw notFromRowmark();
       this.#scalePiece(Math.min(4, PIECE_MS / (performance.now() - began)));
       return stored;
     } catch (error) {
@@ -100,8 +100,8 @@ class Transfer {
     }
   }
 
-  /** Where an earlier upload stands. Joining two files would spoil the job unseen, so both ends of it are compared. */
-  async rejoin(): Promise<number> {
+  /** The offset to resume from. Mixing two files would silently corrupt the job, so both ends of the stored part are compared. */
+  async resumeOffset(): Promise<number> {
     const { size } = this.#file;
     const job = await this.#job();
     const stored = job.upload?.offset ?? size;
@@ -110,7 +110,7 @@ class Transfer {
     const start = await this.#file.read(0, GZIP_SIGNATURE.length);
     if (start.join() === GZIP_SIGNATURE.join()) return stored;
     if (job.size !== stored) throw this.#wrongFile('size');
-    // It serves nothing of an upload until it can tell which kind that is.
+    // The service serves no bytes of an upload until it can tell whether it is gzip.
     if (stored < GZIP_SIGNATURE.length) return stored;
     await this.#compare(0, Math.min(stored, COMPARED_BYTES));
     await this.#compare(Math.max(0, stored - COMPARED_BYTES), stored);
@@ -136,7 +136,7 @@ class Transfer {
   }
 
   #wrongFile(difference: string): ClientError {
-    const message = `This file differs in its ${difference} from the one that the upload began with. Go on with that file, or begin a new upload.`;
+    const message = `This file differs in its ${difference} from the one that the upload began with. Resume with that file, or start a new upload.`;
     return new ClientError('wrong_file', message, { details: { id: this.#id } });
   }
 }

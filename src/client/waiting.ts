@@ -3,12 +3,12 @@
 import { BackOff } from './back-off.js';
 import type { Connection } from './connection.js';
 import { parseExactly } from './exact-json.js';
-import { cutShort, fromReported, type Reported } from './failure.js';
+import { fromReported, type ReportedFailure, truncatedResponse } from './failure.js';
 import type { RetryOptions, WaitOptions } from './options.js';
 import { linesOf } from './row-stream.js';
 import type { Job, Load } from './shapes.js';
 
-/** Proxies, and Node's own fetch, give up on a request that is held for long. */
+/** The longest long poll. Proxies, and Node's own fetch, time out a request that is held for long. */
 const LONGEST_HOLD_SECONDS = 25;
 
 function hasEnded({ state }: Job | Load): boolean {
@@ -40,13 +40,13 @@ export async function* follow(connection: Connection, id: string, options: Retry
       const { body } = await connection.open({ path: ['jobs', id, 'events'], signal: options.signal });
       for await (const line of linesOf(body)) {
         if (!line.startsWith('data:')) continue;
-        const event = parseExactly<Job | Reported>(line.slice('data:'.length));
+        const event = parseExactly<Job | ReportedFailure>(line.slice('data:'.length));
         if ('code' in event) throw fromReported(event);
         backOff.reset();
         yield event;
         if (hasEnded(event)) return;
       }
-      throw cutShort();
+      throw truncatedResponse();
     } catch (error) {
       await backOff.after(error);
     }

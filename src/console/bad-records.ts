@@ -4,7 +4,7 @@ import { marksOf, mayBeCut } from './error-marks.js';
 import { digits, visible } from './format.js';
 import { linkTo } from './route.js';
 
-/** The raw text with its fault marked. */
+/** The raw text with its error highlighted. */
 export function markedText(record: BadRecord, meta: Meta): HTMLElement {
   const { raw } = record.error;
   const parts: Child[] = [];

@@ -6,7 +6,7 @@ import { linkTo } from './route.js';
 /** How the client names the checkpoint of a partition. */
 const PARTITION_SUFFIX = /@(\d+)-(\d+)$/;
 
-/** Each checkpoint as a stretch along the file. */
+/** Shows each checkpoint as a progress bar over the file. */
 export class Consumers {
   readonly element = element('section', { class: 'card', 'aria-label': 'Consumers' });
   #shown = '';

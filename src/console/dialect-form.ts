@@ -1,4 +1,4 @@
-// The controls that overrule detection. One that is left empty shows what was detected, and sends nothing.
+// The controls that override detection. An empty one shows what was detected, and sends nothing.
 
 import type { Options } from '../client/index.js';
 import { choices, element, form, labelled } from './dom.js';
@@ -7,9 +7,9 @@ import { DELIMITER_NAMES } from './format.js';
 interface Control {
   name: keyof Options;
   label: string;
-  /** What there is to choose from. */
+  /** The choices of a drop-down list. */
   values?: [value: string, text: string][];
-  /** What to offer, where any text may be typed. */
+  /** Suggestions for a free-text input. */
   suggestions?: string[];
 }
 
@@ -40,7 +40,7 @@ export class DialectForm {
     this.element.addEventListener('change', onChange);
   }
 
-  /** Text throughout: the service checks each value, and says what is wrong with it. */
+  /** Every value is sent as text. The service validates it. */
   options(): Options {
     const given = new URLSearchParams(this.#more.value.trim());
     for (const [{ name }, { value }] of this.#inputs) {
@@ -58,7 +58,7 @@ export class DialectForm {
     for (const [{ name, values }, input] of this.#inputs) {
       const value = String({ types: 'string', ...dialect }[name] ?? '');
       const known = name === 'delimiter' ? DELIMITER_NAMES : new Map(values);
-      // What is stated comes back as it was sent, and says nothing of what would be detected.
+      // An option that was set is echoed back, so it does not show what detection would find.
       const text = input.value === '' ? `Auto: ${known.get(value) ?? (value || 'none')}` : 'Auto';
       if (input instanceof HTMLInputElement) input.placeholder = text;
       else input.options[0]?.replaceChildren(text);

@@ -1,4 +1,4 @@
-// All of the page is made here. A string is always a text node, so nothing from a file can become markup.
+// Builds all of the page's DOM. A string is always a text node, so a file's content can never become markup.
 
 export type Child = Node | string | false | null | undefined;
 
@@ -62,7 +62,7 @@ export function emptyState(title: string, text: string): HTMLElement {
   return element('div', { class: 'empty' }, element('strong', {}, title), element('p', {}, text));
 }
 
-/** A modal dialog, which goes when it is closed. The browser keeps the focus inside, and gives it back. */
+/** A modal dialog, removed when it closes. The browser traps the focus, and restores it afterwards. */
 export function openDialog(title: string, kind: string, ...children: Child[]): HTMLDialogElement {
   const dialog = element('dialog', { class: kind, 'aria-label': title }, element('h2', {}, title), children);
   dialog.addEventListener('close', () => dialog.remove());

@@ -13,11 +13,11 @@ declare global {
 interface Format {
   label: string;
   ending?: string;
-  /** Without them, the stored file itself. */
+  /** If unset, the original file is downloaded. */
   options?: DownloadOptions;
 }
 
-/** These have no place for a bad record, and the dialog says so. */
+/** Table formats cannot carry bad records, so they are skipped. The dialog says so. */
 const TABLE = { onError: 'skip' } as const;
 
 const FORMATS: Record<string, Format> = {
@@ -40,7 +40,7 @@ const FORMATS: Record<string, Format> = {
   source: { label: 'The file as it was uploaded' },
 };
 
-/** Long enough for the browser to have begun reading a Blob's address. */
+/** Long enough for the browser to start reading a Blob URL. */
 const BLOB_KEPT_MS = 60_000;
 
 export function openDownloadDialog(job: Job): void {
@@ -76,16 +76,16 @@ export function openDownloadDialog(job: Job): void {
   showNote();
 }
 
-/** A link streams to disk but cannot carry a token. With one, the stream goes to a chosen file, or else by way of a Blob. */
+/** A link streams to disk but cannot send a token. With a token, the stream goes to a chosen file, or else to a Blob. */
 async function save(client: Client, job: Job, { ending, options: stated }: Format, signal: AbortSignal): Promise<void> {
   const stored = nameOf(job).replace(/\.gz$/i, '');
   const name = ending ? `${stored.replace(/\.\w{1,5}$/, '')}.${ending}` : stored;
-  // No more may be left out than the dialog has said, as could be in npy, for which text is a bad value.
+  // Never skip more records than the dialog announced. npy could, because text is a bad value there.
   const isCounted = stated?.onError === 'skip';
   const options: DownloadOptions | undefined = isCounted
     ? { ...stated, ...(job.errors > 0 ? { maxErrors: job.errors } : { onError: 'fail' }) }
     : stated;
-  // A link that fails tells the page nothing, so the first rows are tried here.
+  // The page cannot see a link's failure, so the first rows are requested here as a check.
   if (options) await (await client.download(job.id, { ...options, limit: 20, signal })).pipeTo(new WritableStream());
   if (storedToken() === undefined)
     return followLink(addressOf(['jobs', job.id, options ? 'rows' : 'source'], options), name);
@@ -94,7 +94,7 @@ async function save(client: Client, job: Job, { ending, options: stated }: Forma
   const bytes = await (options
     ? client.download(job.id, { ...options, signal })
     : client.downloadSource(job.id, { signal }));
-  // The file takes its new content only if the stream ends well.
+  // The file is replaced only if the stream completes.
   if (target) return bytes.pipeTo(await target.createWritable());
   const address = URL.createObjectURL(await new Response(bytes).blob());
   followLink(address, name);

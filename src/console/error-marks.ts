@@ -1,11 +1,11 @@
-// Finds a bad record's fault in its raw text. The service has given the verdict; this only says where to point.
+// Finds what to highlight in a bad record's raw text. It only locates the error that the service reported.
 
 import type { BadRecord, Meta, Options } from '../client/index.js';
 
 export interface Mark {
   start: number;
   end: number;
-  /** Stands in for what the text lacks. */
+  /** A label for something that is missing from the text. */
   missing?: string;
 }
 
@@ -13,7 +13,7 @@ interface Field extends Mark {
   isBroken?: boolean;
 }
 
-/** In order. There are none if the fault lies past the part of the record that `raw` holds. */
+/** The marks, in order. There are none if the error is past the part of the record that `raw` holds. */
 export function marksOf({ error }: BadRecord, { dialect, columns, sourceColumns }: Meta): Mark[] {
   const { code, raw, column, value } = error;
   if (code === 'bad_encoding') {
@@ -29,7 +29,7 @@ export function marksOf({ error }: BadRecord, { dialect, columns, sourceColumns 
   return field ? [field.start === field.end ? { ...field, missing: 'no value' } : field] : [];
 }
 
-/** The service keeps 4 KiB, less a character that would be cut. */
+/** The service truncates `raw` to 4 KiB, at a character boundary. */
 export function mayBeCut(raw: string): boolean {
   return new TextEncoder().encode(raw).length > 4096 - 4;
 }
@@ -37,7 +37,7 @@ export function mayBeCut(raw: string): boolean {
 function countMarks(raw: string, fields: Field[], { fieldCount = 0, trailingDelimiter }: Options): Mark[] {
   if (trailingDelimiter && fields.length > 1 && fields.at(-1)?.start === raw.length) fields.pop();
   const lacking = fieldCount - fields.length;
-  // From the delimiter on, so that an empty surplus field shows too.
+  // The mark starts at the delimiter, so that an empty extra field is visible.
   if (lacking < 0) return [{ start: fields[fieldCount - 1]?.end ?? 0, end: raw.length }];
   if (lacking === 0 || mayBeCut(raw)) return [];
   return [{ start: raw.length, end: raw.length, missing: `${lacking} ${lacking === 1 ? 'field' : 'fields'} missing` }];
@@ -77,7 +77,7 @@ function delimitedFields(raw: string, dialect: Options): Field[] {
     }
     while (!endsField(at)) at = step(at);
     fields.push({ start, end: at, isBroken });
-    // Nothing after a broken quote can be told apart.
+    // Fields cannot be split after a broken quote.
     if (isBroken) break;
   }
   return fields;

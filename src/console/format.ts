@@ -1,4 +1,4 @@
-// Numbers and options as people read them.
+// Formats numbers and options for display.
 
 import type { Job, Options } from '../client/index.js';
 
@@ -38,8 +38,8 @@ export const DELIMITER_NAMES = new Map([
   [':', 'colon'],
 ]);
 
-/** The dialect in a few words, without what is usual. */
-export function traitsOf(dialect: Options): string[] {
+/** A short description of the dialect, leaving out the defaults. */
+export function summarizeDialect(dialect: Options): string[] {
   const { encoding, delimiter, widths, quote, header, skipLines, skipFooter, comment } = dialect;
   const traits = [
     encoding,
@@ -54,7 +54,7 @@ export function traitsOf(dialect: Options): string[] {
   return traits.filter((trait) => typeof trait === 'string' && trait !== '') as string[];
 }
 
-/** Control characters as their pictures, and those that would turn the text around as a box. */
+/** Shows control characters as symbols, and bidirectional overrides as a box. */
 export function visible(text: string): string {
   return text.replace(/\r\n|[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, (found) => {
     if (found === '\t') return '⇥';

@@ -1,15 +1,15 @@
 import type { Job } from '../client/index.js';
 import { button, element, failureNotice, fill } from './dom.js';
 import { counted, digits, nameOf, percent, sizeOf, visible } from './format.js';
-import { currentPlace, linkTo } from './route.js';
+import { currentRoute, linkTo } from './route.js';
 import { withClient } from './service.js';
 
-const JOBS_AT_ONCE = 20;
+const JOBS_PER_PAGE = 20;
 
 /** The jobs, newest first, a page at a time. */
 export class JobList {
   readonly #element: HTMLElement;
-  /** Those of the pages that were passed to get to this one. */
+  /** The cursors that led to this page. */
   readonly #cursors: string[] = [];
   #loading = new AbortController();
   #shown = '';
@@ -24,7 +24,7 @@ export class JobList {
     const { signal } = this.#loading;
     try {
       const { jobs, next } = await withClient((client) =>
-        client.listJobs({ limit: JOBS_AT_ONCE, cursor: this.#cursors.at(-1), signal }),
+        client.listJobs({ limit: JOBS_PER_PAGE, cursor: this.#cursors.at(-1), signal }),
       );
       const turn = (move: () => unknown) => (): void => {
         move();
@@ -43,7 +43,7 @@ export class JobList {
     }
   }
 
-  /** Leaves the list alone if it would look the same, so that neither a click nor a screen reader is disturbed. */
+  /** Skips the render if nothing changed, so that clicks and screen readers are not interrupted. */
   #show(...parts: (HTMLElement | false)[]): void {
     const look = [this.#cursors.at(-1), ...parts.map((part) => (part ? part.outerHTML : ''))].join();
     if (look !== this.#shown) fill(this.#element, parts);
@@ -57,7 +57,7 @@ function jobItem(job: Job): HTMLElement {
   const extent = state === 'ready' ? `${counted(job.rows, 'row')} · ${sizeOf(job.size)}` : `${state}${share}`;
   const link = element(
     'a',
-    { href: linkTo({ job: id }), 'data-key': id, 'aria-current': currentPlace().job === id && 'page', class: state },
+    { href: linkTo({ job: id }), 'data-key': id, 'aria-current': currentRoute().job === id && 'page', class: state },
     element('span', { class: 'name' }, visible(nameOf(job))),
     errors > 0 && element('span', { class: 'badge failed' }, `${digits(errors)} bad`),
     element('small', {}, extent),

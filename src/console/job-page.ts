@@ -3,9 +3,9 @@ import type { Checkpoint, Job } from '../client/index.js';
 import { Consumers } from './consumers.js';
 import { actions, button, element, emptyState, failureNotice, fill, notice, openDialog } from './dom.js';
 import { openDownloadDialog } from './download.js';
-import { counted, nameOf, percent, sizeOf, timeOf, traitsOf, visible } from './format.js';
+import { counted, nameOf, percent, sizeOf, summarizeDialect, timeOf, visible } from './format.js';
 import { RecordsPanel } from './records-panel.js';
-import { goTo, type Place } from './route.js';
+import { goTo, type Route } from './route.js';
 import { poll, withClient } from './service.js';
 import { transfers } from './transfers.js';
 import { warningNotices } from './upload-page.js';
@@ -32,20 +32,20 @@ export class JobPage {
   #records: RecordsPanel | undefined;
   #job: Job | undefined;
   #checkpoints: Checkpoint[] = [];
-  #place: Place;
+  #route: Route;
 
-  /** `onChange` is told when the job comes into another state, or goes. */
-  constructor(id: string, place: Place, onChange: () => void) {
+  /** `onChange` is called when the job changes state or is deleted. */
+  constructor(id: string, route: Route, onChange: () => void) {
     this.id = id;
-    this.#place = place;
+    this.#route = route;
     this.#onChange = onChange;
     this.upload = new UploadPanel(id, this.#closing.signal);
     void this.#follow();
   }
 
-  show(place: Place): void {
-    this.#place = place;
-    this.#records?.show(place);
+  show(route: Route): void {
+    this.#route = route;
+    this.#records?.show(route);
   }
 
   close(): void {
@@ -73,7 +73,7 @@ export class JobPage {
       );
       if (this.#job) this.#consumers.show(this.#job, this.#checkpoints);
     } catch (error) {
-      // The list of jobs tells of a service that is away.
+      // The job list already reports an unreachable service.
       if (hasCode(error, 'not_found')) this.#showFailure(error);
     }
   }
@@ -116,7 +116,7 @@ export class JobPage {
     );
     fill(
       this.#traits,
-      (job.dialect ? traitsOf(job.dialect) : []).map((trait) => element('li', {}, visible(trait))),
+      (job.dialect ? summarizeDialect(job.dialect) : []).map((trait) => element('li', {}, visible(trait))),
     );
     fill(
       this.#notices,
@@ -127,14 +127,14 @@ export class JobPage {
     if (failure) transfers.get(job.id)?.pause();
     this.upload.show(job);
     this.#consumers.show(job, this.#checkpoints);
-    // Nothing of such a job can be read, and its failure is shown already.
+    // Such a job has no readable records, and its failure is already shown.
     for (const part of [this.#records, this.#consumers])
       part?.element.toggleAttribute('hidden', Boolean(failure && !job.dialect));
   }
 
   #build(job: Job): void {
     const { signal } = this.#closing;
-    this.#records = new RecordsPanel(job, this.#place, signal);
+    this.#records = new RecordsPanel(job, this.#route, signal);
     fill(this.#heading, visible(nameOf(job)));
     document.title = `${visible(nameOf(job))} · Rowmark`;
     const title = element(

@@ -1,9 +1,9 @@
-// The console's entry: it shows the page that the URL names, and takes files that are dropped anywhere.
+// The console's entry point: shows the page that the URL names, and accepts files dropped anywhere.
 
 import { fill } from './dom.js';
 import { JobList } from './job-list.js';
 import { JobPage } from './job-page.js';
-import { currentPlace, goTo } from './route.js';
+import { currentRoute, goTo } from './route.js';
 import { forgetToken, poll, storedToken } from './service.js';
 import { transfers } from './transfers.js';
 import { UploadPage } from './upload-page.js';
@@ -15,14 +15,14 @@ const jobList = new JobList(part('jobs'));
 const uploadPage = new UploadPage();
 let jobPage: JobPage | undefined;
 
-function showPlace(): void {
-  const place = currentPlace();
-  if (jobPage && jobPage.id === place.job) {
-    jobPage.show(place);
+function showRoute(): void {
+  const route = currentRoute();
+  if (jobPage && jobPage.id === route.job) {
+    jobPage.show(route);
     return;
   }
   jobPage?.close();
-  jobPage = place.job ? new JobPage(place.job, place, () => jobList.refresh()) : undefined;
+  jobPage = route.job ? new JobPage(route.job, route, () => jobList.refresh()) : undefined;
   document.title = 'Rowmark';
   fill(main, (jobPage ?? uploadPage).element);
   main.querySelector('h1')?.focus();
@@ -39,7 +39,7 @@ function takeDrop(event: DragEvent): void {
   goTo({});
 }
 
-addEventListener('hashchange', showPlace);
+addEventListener('hashchange', showRoute);
 addEventListener('drop', takeDrop);
 addEventListener('dragover', (event) => {
   if (!event.dataTransfer?.types.includes('Files')) return;
@@ -54,5 +54,5 @@ part('skip').addEventListener('click', () => main.focus());
 part('forget').addEventListener('click', forgetToken);
 document.body.classList.toggle('has-token', storedToken() !== undefined);
 
-showPlace();
+showRoute();
 void poll(() => jobList.refresh());

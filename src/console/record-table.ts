@@ -6,13 +6,13 @@ import { counted, digits, visible } from './format.js';
 /** As arrays, since an object would put a column named "2024" first. */
 export type TableRecord = Row<Value[]> | BadRecord;
 
-/** A file can have 100,000 columns and a cell 16 MiB, and a page cannot. */
-const COLUMNS_AT_ONCE = 50;
+/** A file can have 100,000 columns and a cell 16 MiB, which is too much to render. */
+const COLUMNS_PER_PAGE = 50;
 const CELL_CHARACTERS = 120;
 const DETAIL_CHARACTERS = 100_000;
 
 /** Fewer rows of a wide file, so that a page stays a few megabytes. */
-export function rowsAtOnce(columns: number): number {
+export function rowsPerPage(columns: number): number {
   return Math.max(5, Math.min(50, Math.floor(200_000 / columns)));
 }
 
@@ -26,7 +26,7 @@ export class RecordTable {
     if (this.#firstColumn >= total) this.#firstColumn = 0;
     const first = this.#firstColumn;
     const columns = meta.columns
-      .slice(first, first + COLUMNS_AT_ONCE)
+      .slice(first, first + COLUMNS_PER_PAGE)
       .map((column, at) => ({ ...column, at: first + at }));
     const hasExtra = first + columns.length === total && records.some((record) => record.data && record.extra);
 
@@ -57,13 +57,13 @@ export class RecordTable {
     const table = element('table', {}, element('thead', {}, head), element('tbody', {}, rows));
     const scrollLeft = this.element.querySelector('.scroller')?.scrollLeft ?? 0;
     const scroller = element('div', { class: 'scroller', tabindex: 0, role: 'region', 'aria-label': 'Records' }, table);
-    fill(this.element, total > COLUMNS_AT_ONCE && this.#columnPager(meta, records), scroller);
+    fill(this.element, total > COLUMNS_PER_PAGE && this.#columnPager(meta, records), scroller);
     scroller.scrollLeft = scrollLeft;
   }
 
   #columnPager(meta: Meta, records: TableRecord[]): HTMLElement {
     const [first, total] = [this.#firstColumn, meta.columns.length];
-    const after = Math.min(first + COLUMNS_AT_ONCE, total);
+    const after = Math.min(first + COLUMNS_PER_PAGE, total);
     const moveTo = (column: number): void => {
       this.#firstColumn = Math.max(0, column);
       this.element.querySelector('.scroller')?.scrollTo(0, 0);
@@ -90,7 +90,7 @@ export class RecordTable {
       { class: 'toolbar' },
       element('span', { class: 'faint grow' }, `Columns ${digits(first + 1)}–${digits(after)} of ${digits(total)}`),
       finder,
-      button('Earlier columns', first > 0 && (() => moveTo(first - COLUMNS_AT_ONCE))),
+      button('Earlier columns', first > 0 && (() => moveTo(first - COLUMNS_PER_PAGE))),
       button('Later columns', after < total && (() => moveTo(after))),
     );
   }

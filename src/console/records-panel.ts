@@ -3,11 +3,11 @@ import type { BadRecord, Job, Page, Value } from '../client/index.js';
 import { badRecordList } from './bad-records.js';
 import { button, type Child, element, emptyState, failureNotice, fill, form } from './dom.js';
 import { counted, digits } from './format.js';
-import { RecordTable, rowsAtOnce, type TableRecord } from './record-table.js';
-import { goTo, linkTo, type Place } from './route.js';
+import { RecordTable, rowsPerPage, type TableRecord } from './record-table.js';
+import { goTo, linkTo, type Route } from './route.js';
 import { withClient } from './service.js';
 
-const BAD_RECORDS_AT_ONCE = 25;
+const BAD_RECORDS_PER_PAGE = 25;
 
 /** A job's rows or bad records, a page at a time from any offset. */
 export class RecordsPanel {
@@ -34,16 +34,16 @@ export class RecordsPanel {
   readonly #pager = element('div', { class: 'actions' });
   readonly #content = element('div');
   readonly #table = new RecordTable();
-  /** Records can only be read forwards, so the way back is remembered: each page's start under that of the next. */
+  /** Records can only be read forwards, so this maps each page's start to the previous page's start. */
   readonly #previous = new Map<string, number>();
   #job: Job;
-  #place: Place;
+  #route: Route;
   #loading = new AbortController();
   #mayGrow = false;
 
-  constructor(job: Job, place: Place, signal: AbortSignal) {
+  constructor(job: Job, route: Route, signal: AbortSignal) {
     this.#job = job;
-    this.#place = place;
+    this.#route = route;
     signal.addEventListener('abort', () => this.#loading.abort());
     this.#tabs.rows.href = linkTo({ job: job.id });
     this.#tabs.errors.href = linkTo({ job: job.id, view: 'errors' });
@@ -68,7 +68,7 @@ export class RecordsPanel {
       this.#content,
     );
     this.update(job);
-    this.show(place);
+    this.show(route);
   }
 
   update(job: Job): void {
@@ -79,16 +79,16 @@ export class RecordsPanel {
     if (hasMore && this.#mayGrow) void this.#load();
   }
 
-  show(place: Place): void {
-    this.#place = place;
-    for (const [view, tab] of Object.entries(this.#tabs)) tab.ariaCurrent = view === place.view ? 'page' : null;
-    this.#offset.value = String(place.from);
-    this.#slider.value = String((100 * place.from) / (this.#job.indexed || 1));
+  show(route: Route): void {
+    this.#route = route;
+    for (const [view, tab] of Object.entries(this.#tabs)) tab.ariaCurrent = view === route.view ? 'page' : null;
+    this.#offset.value = String(route.from);
+    this.#slider.value = String((100 * route.from) / (this.#job.indexed || 1));
     void this.#load();
   }
 
   #go(from: number): void {
-    goTo({ ...this.#place, from });
+    goTo({ ...this.#route, from });
   }
 
   /** Goes to the record in which the slider's offset lies. */
@@ -109,10 +109,10 @@ export class RecordsPanel {
     this.#mayGrow = false;
     const { signal } = this.#loading;
     const job = this.#job;
-    const { view, from } = this.#place;
+    const { view, from } = this.#route;
     this.#content.ariaBusy = 'true';
     try {
-      const limit = view === 'errors' ? BAD_RECORDS_AT_ONCE : rowsAtOnce(job.columns.length);
+      const limit = view === 'errors' ? BAD_RECORDS_PER_PAGE : rowsPerPage(job.columns.length);
       const page = await withClient<Page<TableRecord>>((client) =>
         view === 'errors'
           ? client.readErrors(job.id, { from, limit, signal })
@@ -131,7 +131,7 @@ export class RecordsPanel {
   }
 
   #showPage({ meta, records, summary }: Page<TableRecord>): void {
-    const { view, from } = this.#place;
+    const { view, from } = this.#route;
     const [first, last] = [records[0], records.at(-1)];
     const hasNext = !summary.done && summary.next > from;
     if (hasNext) this.#previous.set(`${view} ${summary.next}`, from);
@@ -148,7 +148,7 @@ export class RecordsPanel {
   }
 
   #showPaging(extent: string, next?: number): void {
-    const { view, from } = this.#place;
+    const { view, from } = this.#route;
     const step = (text: string, to: number | undefined): HTMLElement =>
       button(text, to !== undefined && (() => this.#go(to)));
     fill(this.#extent, extent);
@@ -161,7 +161,7 @@ export class RecordsPanel {
   }
 
   #emptyState(isDone: boolean): HTMLElement {
-    const { view, from } = this.#place;
+    const { view, from } = this.#route;
     const what = view === 'errors' ? 'bad records' : 'rows';
     if (!isDone) return emptyState(`No ${what} so far`, 'The rest of the file has not been read.');
     if (from > 0) return emptyState('The end of the file', `There are no ${what} from offset ${digits(from)} on.`);
@@ -182,7 +182,7 @@ export class RecordsPanel {
       typeof to === 'number' && button(`${text} ${digits(to)}`, () => this.#go(to));
     const place = next === null ? 'past the end of the file' : 'inside a record';
     const state = emptyState(
-      `Offset ${digits(this.#place.from)} is ${place}`,
+      `Offset ${digits(this.#route.from)} is ${place}`,
       'Reading starts where a record starts or ends.',
     );
     state.append(element('div', { class: 'actions' }, offer('Back to', previous), offer('On to', next)));

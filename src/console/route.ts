@@ -1,13 +1,13 @@
-// Where the console is, kept in the URL's fragment so that a link, a reload and the Back button all work.
+// The current page, kept in the URL's fragment so that links, reloads and the Back button work.
 
-export interface Place {
-  /** Without one, the page for a new upload. */
+export interface Route {
+  /** If unset, the upload page is shown. */
   job?: string;
   view: 'rows' | 'errors';
   from: number;
 }
 
-export function currentPlace(): Place {
+export function currentRoute(): Route {
   const given = new URLSearchParams(location.hash.slice(1));
   return {
     job: given.get('job') || undefined,
@@ -16,13 +16,13 @@ export function currentPlace(): Place {
   };
 }
 
-export function linkTo({ job, view, from }: Partial<Place>): string {
+export function linkTo({ job, view, from }: Partial<Route>): string {
   const given = new URLSearchParams(job ? { job } : {});
   if (view === 'errors') given.set('view', view);
   if (from) given.set('from', String(from));
   return `#${given}`;
 }
 
-export function goTo(place: Partial<Place>): void {
-  location.hash = linkTo(place);
+export function goTo(route: Partial<Route>): void {
+  location.hash = linkTo(route);
 }

@@ -56,10 +56,10 @@ function askForToken(wasRefused: boolean): Promise<void> {
   });
 }
 
-/** How often what the service does not announce is asked for again. */
+/** The polling interval for state that the service does not push. */
 const POLL_MS = 2000;
 
-/** Runs `refresh` now, and again while the tab is seen, until `signal` aborts. */
+/** Runs `refresh` at once, and then repeatedly while the tab is visible, until `signal` aborts. */
 export async function poll(refresh: () => Promise<void>, signal?: AbortSignal): Promise<void> {
   for (let isFirst = true; !signal?.aborted; isFirst = false) {
     if (isFirst || !document.hidden) await refresh();

@@ -1,4 +1,4 @@
-// The uploads that this tab is sending. They go on whatever page it shows.
+// The uploads that this tab is sending. They continue when the user moves to another page.
 
 import type { Options } from '../client/index.js';
 import { withClient } from './service.js';
@@ -15,7 +15,7 @@ export class Transfer extends EventTarget {
   state: 'sending' | 'reconnecting' | 'paused' | 'failed' | 'sent' = 'sending';
   error: unknown;
 
-  /** With an id, it goes on with that upload. */
+  /** With an id, it resumes that upload. */
   constructor(file: File, options: Options, id?: string) {
     super();
     this.file = file;

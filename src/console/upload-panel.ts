@@ -11,7 +11,7 @@ const HEADLINES: Record<Transfer['state'], string> = {
   sent: 'Uploaded',
 };
 
-/** An unfinished upload's progress, with the way to pause it or to go on. */
+/** An unfinished upload's progress, with controls to pause and resume it. */
 export class UploadPanel {
   readonly element = element('section', { class: 'card upload', 'aria-label': 'Upload', hidden: true });
   readonly #headline = element('h2', { role: 'status' });
@@ -36,7 +36,7 @@ export class UploadPanel {
     this.#render();
   }
 
-  /** Goes on with `file`, if this upload is waiting for one. */
+  /** Resumes with `file`, if this upload is waiting for one. */
   take(file: File): boolean {
     if (!this.#upload || transfers.get(this.#id)?.isRunning) return false;
     const transfer = new Transfer(file, {}, this.#id);

@@ -1,4 +1,4 @@
-// What the output options come to, with every default filled in.
+// Resolves the output options, with every default filled in.
 
 import { quoted } from '../failures/failure.js';
 import type { Layout } from './layout.js';
@@ -18,7 +18,7 @@ export type Dtype = NonNullable<Options['dtype']>;
 
 export interface CsvWriteOptions {
   delimiter: string;
-  /** Empty where the source's dialect is kept and has none. */
+  /** Empty if `outDialect=source` and the source has no quote. */
   quote: string;
   escape: 'double' | 'backslash';
   quoting: 'needed' | 'all' | 'none';
@@ -39,18 +39,18 @@ export interface Output extends Required<Pick<Options, 'shape' | 'bare' | 'onErr
   dates: string;
   /** For `csv` and `tsv`. */
   writing?: CsvWriteOptions;
-  /** Bad records that `onError=skip` passes are kept in the tally, for a caller that has a place for them. */
+  /** Keeps the bad records that `onError=skip` drops in the row counts, for a caller that reports them itself. */
   collectsErrors?: boolean;
-  /** For the library: rows as text and offsets in place of JSON, and reported bad records in the tally. */
+  /** For the library: rows come as text and offsets instead of JSON, and reported bad records go in the row counts. */
   asValues?: boolean;
 }
 
-/** Whether the format has columns and nothing around them, so no place for errors, warnings or a summary. */
+/** Whether the format holds only columns, and so cannot carry errors, warnings or a summary. */
 export function isTable(format: Format): boolean {
   return OUTPUT_FORMATS[format].isTable === true;
 }
 
-/** Whether the output has a place for errors, warnings and what is left to read. */
+/** Whether the output can carry errors, warnings and a summary. */
 export function hasSummary({ format, bare }: Pick<Output, 'format' | 'bare'>): boolean {
   return !bare && !isTable(format);
 }
@@ -63,7 +63,7 @@ export function appliesTo(name: OptionName, format: Format): boolean {
   return OPTIONS[name].group !== 'writing' || isDelimited;
 }
 
-/** Options that were meant for one format, for another: without those that would have no effect on it. */
+/** Adapts options to another format, dropping those that do not apply to it. */
 export function inFormat(options: Options, format: Format): Options {
   const kept = OPTION_NAMES.filter((name) => options[name] !== undefined && appliesTo(name, format));
   return { ...Object.fromEntries(kept.map((name) => [name, options[name]])), format };

@@ -14,25 +14,25 @@ export interface Window {
   from: number;
   to: number;
   limit: number;
-  /** Ends the window before one more bad record than this. */
+  /** The window ends just before the bad record that would exceed this count. */
   errorLimit?: number;
-  /** `to` is only as far as a job is indexed, so the parse is not done when it gets there. */
+  /** `to` is only how far a job has been indexed, so reaching it does not mean that the parse is done. */
   isProvisional?: boolean;
 }
 
-/** A parse with nothing left to decide. */
+/** The layout plus the options with every default filled in: all that a parse needs. */
 export interface Plan {
   layout: Layout;
   columns: Column[];
-  /** Whether values past the last named column come out. A schema leaves out all that it does not name. */
+  /** Whether values past the last named column are output. A schema drops every column that it does not name. */
   keepsSurplus: boolean;
   /** The input was JSON, so an unquoted field is a JSON value other than a string. */
   hasJsonValues?: boolean;
-  /** What the options say about values. A load needs it for the columns that its table types. */
+  /** The user's options for values. A load needs them for columns whose type comes from the table. */
   stated?: Pick<Options, 'locale' | 'dateOrder' | 'schema'>;
   window: Window;
   output: Output;
-  /** Detection's, and those about the columns. */
+  /** Warnings from detection and from choosing the columns. */
   warnings: Warning[];
 }
 
@@ -57,19 +57,19 @@ export function* resolvePlanInSteps(layout: Layout, options: Options): Steps<Pla
   };
 }
 
-/** With a pattern, even a few kilobytes can take most of a second. */
+/** Whether a column has a `pattern` constraint, with which even a few kilobytes can take most of a second. */
 export function hasPattern({ columns }: Plan): boolean {
   return columns.some(({ rule }) => rule?.constraints?.pattern !== undefined);
 }
 
-/** The columns that hold the positions in a table that is not bare. They come first. */
+/** The names of the position columns, which come first in a table format that is not bare. */
 export function positionNames({ columns, output }: Plan): string[] {
   if (output.bare || !isTable(output.format)) return [];
   const names = new UniqueNames(columns.map(({ name }) => name).filter((name) => name.startsWith('_')));
   return ['_start', '_end', '_line'].map((name) => names.allocate(name));
 }
 
-/** Says so where a format for dates or numbers was asked for, and no column has the type. */
+/** Warns if a date or number format was given but no column has that type. */
 export function unusedOptionWarnings({ columns, output, hasJsonValues }: Plan): Warning[] {
   const { dates, writing } = output;
   const lacks = (type: string): boolean => columns.length > 0 && !columns.some((each) => each.type.startsWith(type));
