@@ -14,7 +14,7 @@ import type { EngineSettings } from '../plan/settings.js';
 import { MAX_SMALL_OUTPUT_BYTES, smallTaskBytes, type Totals } from './pipeline/context.js';
 import { RowCounts } from './pipeline/row-counts.js';
 import { taskOf } from './pipeline/task.js';
-import { passHead } from './pipeline/window.js';
+import { skipLeadingRecords } from './pipeline/window.js';
 import { cachedPlanFor, latin1JsonLine } from './plan-cache.js';
 import { hasCostlyOptions } from './preparation/preparer.js';
 
@@ -75,7 +75,7 @@ export function parseSmallFile(
     if (result.stop !== Stop.ChunkEnd) return undefined;
 
     const rowCounts = new RowCounts(layout.dataStart);
-    rowCounts.skipped = passHead(layout, plan.window, 0).skipped;
+    rowCounts.skipped = skipLeadingRecords(layout, plan.window, 0).skipped;
     rowCounts.add(result);
     rowCounts.next.offset = file.length;
     rowCounts.done = true;

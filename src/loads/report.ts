@@ -1,7 +1,7 @@
 // A load's report. It covers the whole load, however often that was resumed.
 
 import { type RowCounts, recordWarnings } from '../engine/pipeline/row-counts.js';
-import { passHead } from '../engine/pipeline/window.js';
+import { skipLeadingRecords } from '../engine/pipeline/window.js';
 import type { Warning } from '../plan/layout.js';
 import { resolveOutput } from '../plan/output.js';
 import { type LoadInput, parseFrom } from './input.js';
@@ -46,7 +46,7 @@ function forUpsert(warning: Warning): Warning {
 export async function summarizeParse(input: LoadInput, rowCounts?: RowCounts): Promise<ParseSummary> {
   const { layout } = input.plan;
   const whole = rowCounts ?? (await parseUpTo(input, Infinity));
-  const head = passHead(layout, { from: 0, to: Infinity, limit: Infinity }, 0);
+  const head = skipLeadingRecords(layout, { from: 0, to: Infinity, limit: Infinity }, 0);
   const [footer] = whole.footer;
   return {
     skipped: head.skipped + whole.skipped,

@@ -9,7 +9,7 @@ import { RowCounts } from './row-counts.js';
 import { type Chunk, Splitter } from './splitter.js';
 import { utf8Text } from './text.js';
 import { TranscodedText } from './transcoded-text.js';
-import { passHead, seek, upTo } from './window.js';
+import { seek, skipLeadingRecords, upTo } from './window.js';
 
 /**
  * One run of the engine over one input: text → splitter → window → footer → workers → merge.
@@ -48,7 +48,7 @@ export class Parse {
 
   async #seek(base: number): Promise<void> {
     const { layout, window } = this.plan;
-    if (window.from < layout.dataStart.offset) Object.assign(this.rowCounts, passHead(layout, window, base));
+    if (window.from < layout.dataStart.offset) Object.assign(this.rowCounts, skipLeadingRecords(layout, window, base));
     else this.rowCounts.next = await seek(this.#context, this.#splitter, this.#chunks);
   }
 

@@ -18,7 +18,7 @@ export function notABoundary(offset: number, previous: number | null, next: numb
 }
 
 /** For a window that starts before the data: how many leading records it skips, and the position after them. */
-export function passHead(
+export function skipLeadingRecords(
   { head, dataStart }: Layout,
   { from, to, limit }: Window,
   base: number,
