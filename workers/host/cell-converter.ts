@@ -2,6 +2,7 @@
 
 import { quoted } from '../../src/failures/failure.js';
 import { encoderOf } from '../../src/plan/options/encodings.js';
+import { OUTPUT_FORMATS } from '../../src/plan/options/output-formats.js';
 import type { Dtype } from '../../src/plan/output.js';
 import { DAY, EPOCH_FORMATS, modulo, writeEpoch, writeIso } from '../../src/plan/values/calendar.js';
 import { fieldReader } from '../../src/plan/values/constraints.js';
@@ -69,7 +70,7 @@ function readToken(text: string): Value | BadValue {
 function nullOf({ constraints }: Conversion, { format, dtype }: Output): Converted | BadValue {
   if (constraints?.required)
     return new BadValue('is missing, and the field is required. Fill it in, or give the field a default.');
-  if (format !== 'npy') return { kind: ValueKind.Null };
+  if (!OUTPUT_FORMATS[format].isMatrix) return { kind: ValueKind.Null };
   if (dtype.startsWith('float')) return { kind: ValueKind.Float, float: Number.NaN };
   return new BadValue(
     `is missing, and ${dtype} has no null. Give the field a default, or pass a float dtype to get NaN.`,
@@ -151,7 +152,9 @@ function replacer(replacements: Record<string, string>, maxGrowth: number): (tex
 function bitsWriter(conversion: Conversion, output: Output): Writer {
   const bits = bitsOf(conversion, output);
   const storage = storageOf(bits, output);
-  const wayOut = output.format === 'npy' ? 'Pass a dtype that holds it.' : 'Give the field another type.';
+  const wayOut = OUTPUT_FORMATS[output.format].isMatrix
+    ? 'Pass a dtype that holds it.'
+    : 'Give the field another type.';
   const badValue = new BadValue(`does not fit ${storage}. ${wayOut}`);
   return (value) => {
     if (isTemporal(value)) return temporalBits(value, conversion);

@@ -2,6 +2,7 @@
 // from this, which is plain data so that it can cross to the workers.
 
 import { mapInSteps, type Steps } from '../../src/base/time-slices.js';
+import { OUTPUT_FORMATS } from '../../src/plan/options/output-formats.js';
 import type { Dtype, Output } from '../../src/plan/output.js';
 import { type Plan, positionNames } from '../../src/plan/plan.js';
 import type { FieldRule } from '../../src/plan/values/field.js';
@@ -26,7 +27,7 @@ const POSITION: Conversion = { type: 'integer' };
 
 export function* conversionsInSteps(plan: Plan): Steps<Conversions> {
   const { format, dtype, dates, writing, asValues } = plan.output;
-  const untyped = format === 'npy' ? NUMBER : plan.hasJsonValues ? JSON_VALUE : TEXT;
+  const untyped = OUTPUT_FORMATS[format].isMatrix ? NUMBER : plan.hasJsonValues ? JSON_VALUE : TEXT;
   const conversions = [untyped];
   const numbers = new Map([[JSON.stringify(untyped), 0]]);
   let last = { conversion: untyped, number: 0 };
@@ -51,8 +52,8 @@ export function* conversionsInSteps(plan: Plan): Steps<Conversions> {
 
 export function bitsOf({ type }: Conversion, { format, dtype, asValues }: Conversions['output']): Bits {
   if (asValues) return type === 'number' ? Bits.Float : Bits.None;
-  if (format === 'npy') return dtype.startsWith('float') ? Bits.Float : Bits.Integer;
-  if (format !== 'arrow' || type === 'string') return Bits.None;
+  if (OUTPUT_FORMATS[format].isMatrix) return dtype.startsWith('float') ? Bits.Float : Bits.Integer;
+  if (!OUTPUT_FORMATS[format].isBinary || type === 'string') return Bits.None;
   return type === 'number' ? Bits.Float : Bits.Integer;
 }
 
@@ -62,7 +63,7 @@ export function elementBytesOf(dtype: Dtype): number {
 
 /** The type that a column's bits must fit. */
 export function storageOf(bits: Bits, { format, dtype }: Conversions['output']): Dtype {
-  return format === 'npy' ? dtype : bits === Bits.Float ? 'float64' : 'int64';
+  return OUTPUT_FORMATS[format].isMatrix ? dtype : bits === Bits.Float ? 'float64' : 'int64';
 }
 
 export function integerRange(dtype: Dtype): { least: bigint; most: bigint } {

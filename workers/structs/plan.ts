@@ -4,6 +4,7 @@ import { atOnce, eachInSteps, mapInSteps, type Steps } from '../../src/base/time
 import { KiB } from '../../src/base/units.js';
 import type { Dialect } from '../../src/plan/layout.js';
 import { UniqueNames } from '../../src/plan/names.js';
+import { OUTPUT_FORMATS } from '../../src/plan/options/output-formats.js';
 import type { Format } from '../../src/plan/output.js';
 import type { Plan } from '../../src/plan/plan.js';
 import type { Limits } from '../../src/plan/settings.js';
@@ -11,22 +12,13 @@ import { conversionsInSteps, elementBytesOf } from '../host/conversions.js';
 import type { StoredConversions } from '../host/value-host.js';
 import { COLUMN_BYTES, Nulls, PLAN_BYTES, RowFormat } from '../kernel/codes.js';
 import { kernel, type Range } from '../memory/heap.js';
+import { WORKER_FORMATS } from '../output/formats.js';
 import { BlockLayout } from './block-layout.js';
 import { type GrammarStruct, REPAIRS } from './grammar.js';
 import { layOutRule } from './rule.js';
 import { layOutWriter } from './writer.js';
 
 const NULLS: Record<Dialect['nulls'], Nulls> = { unquoted: Nulls.Unquoted, empty: Nulls.Empty, none: Nulls.None };
-
-const ROW_FORMATS: Record<Format, RowFormat> = {
-  ndjson: RowFormat.Json,
-  json: RowFormat.Json,
-  report: RowFormat.None,
-  csv: RowFormat.Csv,
-  tsv: RowFormat.Csv,
-  arrow: RowFormat.Staged,
-  npy: RowFormat.Npy,
-};
 
 /** The keys and punctuation around three offsets of up to 16 digits. */
 const POSITIONS_BYTES = 88;
@@ -61,14 +53,14 @@ export function* storePlanInSteps(plan: Plan, grammar: GrammarStruct, limits: Li
   const { fieldCount = 1, nullValue = [] } = dialect;
   const allowsRagged = dialect.ragged === 'allow';
   const namedFields = Math.max(sourceColumns.length, fieldCount);
-  const isBinary = format === 'arrow' || format === 'npy';
+  const { isBinary, isMatrix } = OUTPUT_FORMATS[format];
   // If the output has no place for surplus fields, the record is bad rather than truncated.
   const refusesSurplus = plan.keepsSurplus && isBinary;
   const maxFields = !allowsRagged ? fieldCount : refusesSurplus ? namedFields : Math.max(limits.maxColumns, fieldCount);
 
   const all = yield* conversionsInSteps(plan);
   const { columns, conversions } = all;
-  const rowFormat = asValues ? RowFormat.Values : ROW_FORMATS[format];
+  const rowFormat = asValues ? RowFormat.Values : WORKER_FORMATS[format].rowFormat;
   const isPlainText = conversions.length === 1 && !plan.hasJsonValues;
   const isTyped = !isPlainText || (rowFormat !== RowFormat.Json && rowFormat !== RowFormat.None);
 
@@ -88,8 +80,9 @@ export function* storePlanInSteps(plan: Plan, grammar: GrammarStruct, limits: Li
   const json = isTyped ? layout.literal(JSON.stringify(all)) : undefined;
   yield;
 
-  const aroundValue =
-    format === 'npy' ? elementBytesOf(dtype) : EMPTY_VALUE_BYTES + bytesOf([writing?.delimiter, writing?.nullText]);
+  const aroundValue = isMatrix
+    ? elementBytesOf(dtype)
+    : EMPTY_VALUE_BYTES + bytesOf([writing?.delimiter, writing?.nullText]);
   const rowBytes =
     bytesOf(endings) + bytesOf(punctuation?.prefixes ?? []) + aroundValue * columns.length + POSITIONS_BYTES;
   const longestName = isTyped ? columns.reduce((most, { name }) => Math.max(most, name.length), 0) : 0;

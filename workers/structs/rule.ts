@@ -1,5 +1,6 @@
 // Works out how much of a conversion the kernel can do by itself.
 
+import { OUTPUT_FORMATS } from '../../src/plan/options/output-formats.js';
 import { EPOCH_FORMATS, SECOND } from '../../src/plan/values/calendar.js';
 import { hasTouchingNumbers, ISO_PATTERNS, lettersOf, tokensOf } from '../../src/plan/values/date-pattern.js';
 import { toFloat } from '../../src/plan/values/decimal.js';
@@ -80,7 +81,9 @@ export function layOutRule(layout: BlockLayout, id: number, conversion: Conversi
       id,
       path.fastPath,
       bits,
-      conversion.default !== undefined || constraints?.required === true || output.format === 'npy',
+      conversion.default !== undefined ||
+        constraints?.required === true ||
+        OUTPUT_FORMATS[output.format].isMatrix === true,
       at(missing),
       path.least ?? -Infinity,
       path.most ?? Infinity,

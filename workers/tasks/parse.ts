@@ -7,7 +7,7 @@ import { type StoredConversions, ValueHost } from '../host/value-host.js';
 import { BadRecordCause, Repair, type Stop } from '../kernel/codes.js';
 import type { Range } from '../memory/heap.js';
 import type { Address, Kernel } from '../memory/kernel-instance.js';
-import { writeBatch } from '../output/arrow-batch.js';
+import { WORKER_FORMATS } from '../output/formats.js';
 import type { TaskMemory } from './task-memory.js';
 import { TABLE_BYTES, writeSingleByteTable } from './transcode.js';
 
@@ -144,8 +144,10 @@ export function parse(kernel: Kernel, task: ParseTask): ParseResult {
 
 /** The second step: from staged rows to Arrow, or from UTF-8 to the encoding that was asked for. */
 function finish(kernel: Kernel, plan: Conversions, task: ParseTask, { start, end }: Range): Range {
-  const { writing } = plan.output;
-  if (!writing) return writeBatch(kernel, plan, task.slots, kernel.exports.rows.value, task.finished);
+  const { format, writing } = plan.output;
+  const { batch } = WORKER_FORMATS[format];
+  if (batch) return batch.write(kernel, plan, task.slots, kernel.exports.rows.value, task.finished);
+  if (!writing) throw new Error(`format=${format} has no second step.`);
   const encoded = encoderOf(writing.encoding)(kernel.bytes.toString('utf8', start, end));
   if (!encoded) throw new Error(`A value that ${writing.encoding} lacks has passed the converters.`);
   return { start: task.finished, end: kernel.write(encoded, task.finished) };

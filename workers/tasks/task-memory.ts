@@ -7,7 +7,7 @@ import type { Output } from '../../src/plan/output.js';
 import { OVERRUN_BYTES } from '../kernel/codes.js';
 import { kernel } from '../memory/heap.js';
 import type { Address } from '../memory/kernel-instance.js';
-import { batchOverhead } from '../output/arrow-batch.js';
+import { WORKER_FORMATS } from '../output/formats.js';
 import type { PlanStruct } from '../structs/plan.js';
 import { TABLE_BYTES } from './transcode.js';
 
@@ -49,16 +49,20 @@ export function divideBlock(
   const { exports } = kernel;
   const aligned = (bytes: number): number => 8 * Math.ceil(bytes / 8);
   const workspace = aligned(TABLE_BYTES + exports.workspaceBytes(plan.maxFields));
-  const isStaged = output.format === 'arrow';
+  const { batch } = WORKER_FORMATS[output.format];
   const stride = exports.stagedRowBytes(plan.columnCount);
-  const slots = isStaged ? stride * Math.min(demand.maxRows, Math.ceil(MAX_SLOTS_BYTES / stride)) : 0;
+  const slots = batch ? stride * Math.min(demand.maxRows, Math.ceil(MAX_SLOTS_BYTES / stride)) : 0;
 
-  const likely = ESCAPE_ALLOWANCE * demand.inputBytes + (isStaged ? 0 : demand.maxRows * plan.rowBytes) + SPARE_BYTES;
+  const likely = ESCAPE_ALLOWANCE * demand.inputBytes + (batch ? 0 : demand.maxRows * plan.rowBytes) + SPARE_BYTES;
   const room = aligned(
     Math.max(Math.min(likely, demand.ordinaryBytes - workspace - slots - 8), demand.roomNeeded + SPARE_BYTES),
   );
   const isEncoded = output.writing !== undefined && output.writing.encoding !== 'utf-8';
-  const finished = isStaged ? slots + room + batchOverhead(plan.columnCount) : isEncoded ? ENCODED_PER_BYTE * room : 0;
+  const finished = batch
+    ? slots + room + batch.overheadBytes(plan.columnCount)
+    : isEncoded
+      ? ENCODED_PER_BYTE * room
+      : 0;
 
   const firstStepBytes = workspace + slots + room;
   return {
