@@ -63,7 +63,7 @@ export class Jobs {
 
   /** Starts the background work, and resumes whatever an earlier process left unfinished. */
   async start(): Promise<void> {
-    await this.#startWorker('load', LOAD_CONCURRENCY, (id, stopping) => this.loads.advance(id, stopping));
+    await this.#startWorker('load', LOAD_CONCURRENCY, (id, stopping) => this.loads.runTask(id, stopping));
     await this.#startWorker('index', INDEX_CONCURRENCY, async (id, stopping) => {
       await indexJob(this.context, id, stopping);
       await this.loads.wake(id);

@@ -113,7 +113,7 @@ export class Loads {
     for (const id of await this.#context.loads.dueIds(jobId)) await this.#queue.add('load', id);
   }
 
-  advance(id: string, stopping: AbortSignal): Promise<void> {
+  runTask(id: string, stopping: AbortSignal): Promise<void> {
     return advanceLoad(this.#context, id, stopping);
   }
 }
