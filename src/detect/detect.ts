@@ -56,6 +56,7 @@ function statedDialect(options: Options): Dialect {
     trailingDelimiter: options.trailingDelimiter ?? false,
     skipLines: options.skipLines ?? 0,
     skipFooter: options.skipFooter,
+    profile: options.profile,
     comment: options.comment,
     widths: options.widths,
     trim: options.trim ?? isFixedWidth,

@@ -11,6 +11,7 @@ import { columnLimitRule } from './table/column-limit.js';
 import { fieldCountRule } from './table/field-count.js';
 import { headerRule } from './table/header.js';
 import { mostlyBadRule } from './table/mostly-bad.js';
+import { profileRule } from './table/profile.js';
 import { shortRecordsRule } from './table/short-records.js';
 import { skipLinesRule } from './table/skip-lines.js';
 import { titlesRule } from './table/titles.js';
@@ -25,6 +26,7 @@ export const LAYOUT_RULES: readonly Rule<LayoutState>[] = [
   headerRule,
   skipLinesRule,
   trailingDelimiterRule,
+  profileRule,
 ];
 
 /** Run after the header is read. */

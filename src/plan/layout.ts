@@ -10,7 +10,7 @@ export type Grammar = RequiredOptions<'delimiter' | 'quote' | 'escape' | 'padded
 /** The input options in force. `fieldCount` is unset only for a file with no columns. */
 export type Dialect = Grammar &
   RequiredOptions<'encoding' | 'invalidBytes' | 'header' | 'skipLines' | 'nulls' | 'blankRows' | 'ragged'> &
-  Pick<Options, 'headerRows' | 'fieldCount' | 'skipFooter' | 'nullValue'>;
+  Pick<Options, 'headerRows' | 'fieldCount' | 'skipFooter' | 'profile' | 'nullValue'>;
 
 export interface Warning {
   code: string;
@@ -68,6 +68,7 @@ export function describeDialect(dialect: Dialect): Options {
     trailingDelimiter: dialect.trailingDelimiter,
     skipLines: dialect.skipLines,
     skipFooter: dialect.skipFooter,
+    profile: dialect.profile,
     comment: dialect.comment,
     widths: dialect.widths,
     trim: dialect.trim,

@@ -91,3 +91,10 @@ export const widths: OptionType<string> = {
     return parts.every((part) => /^[1-9]\d{0,8}$/.test(part)) ? parts.join(',') : undefined;
   },
 };
+
+export const profile: OptionType<string> = {
+  expects:
+    'a letter for each of up to 100 columns: `n` number, `d` date, `t` text or `a` any, as a capital if it is never empty',
+  placeholder: 'letters',
+  read: (given) => (/^[ndta]{0,100}$/i.test(given) ? given : undefined),
+};

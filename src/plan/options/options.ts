@@ -10,6 +10,7 @@ import {
   type OptionDefinition,
   type OptionType,
   oneOf,
+  profile,
   quote,
   text,
   textOf,
@@ -77,9 +78,15 @@ export const OPTIONS = {
   skipFooter: {
     group: 'input',
     type: wholeNumber(0, 10_000),
-    defaultText: '0',
+    defaultText: 'found by `profile`',
     summary:
-      'The number of non-blank records at the end that are a footer. They are returned in `summary.footer`, not as rows.',
+      'The number of non-blank records at the end that are a footer. They are returned in `summary.footer`, not as rows. With 0, no footer is detected.',
+  },
+  profile: {
+    group: 'input',
+    type: profile,
+    defaultText: 'detected',
+    summary: 'What the rows hold in each column. Totals and notes are told from rows by it.',
   },
   comment: {
     group: 'input',

@@ -1,0 +1,84 @@
+// Finds the profile of the table's rows, from those of the first records that surely are rows.
+
+import { type ColumnProfile, writeProfile } from '../../plan/profile.js';
+import type { Rule } from '../rule/rule.js';
+import type { LayoutState } from '../rule/state.js';
+import { CellKind } from '../sample/cell-kind.js';
+import {
+  type Cell,
+  countOf,
+  type Excerpt,
+  type ExcerptRecord,
+  filledCells,
+  MAX_CELLS,
+  tableWidth,
+} from '../sample/excerpt.js';
+import { type ValueKind, valueKindOf } from '../sample/profile-breaks.js';
+import { hasTotalWord } from '../sample/total-words.js';
+import { headerRowCountOf } from './header.js';
+
+/** The share of a column's values that must be of one kind. */
+const MIN_SHARE = 0.9;
+
+export const profileRule: Rule<LayoutState> = {
+  isOpen: ({ profile }) => profile === undefined,
+  detect({ excerpt, dialect }) {
+    if (excerpt.length === 0) return undefined;
+    const records = firstTable(excerpt.slice(headerRowCountOf(dialect)));
+    const headerWidth = excerpt[0]?.width ?? 0;
+    const width = records.length === 0 || records[0]?.width === headerWidth ? headerWidth : tableWidth(records);
+    const rows = withoutLastTotals(records.filter((record) => record.width === width)).map(kindsOf);
+    // A record of words among rows of values is a repeated header, a title or a row of units.
+    const valued = rows.filter((kinds) => kinds.some(isValueKind));
+    const typical = 2 * valued.length >= rows.length ? valued : rows;
+    const hasOpenEnd = dialect.trailingDelimiter && records.some((record) => record.width === width && record.endsOpen);
+    const length = Math.min(MAX_CELLS, Math.max(1, width - (hasOpenEnd ? 1 : 0)));
+    const profile = writeProfile(Array.from({ length }, (_, place) => profileColumn(typical, place)));
+    return { change: { dialect: { ...dialect, profile } } };
+  },
+};
+
+const isValueKind = (kind: ValueKind): boolean => kind === 'number' || kind === 'date';
+
+/** An excerpt's cells have one character for each byte. */
+export function decoded({ text }: Cell): string {
+  return /[\x80-\xff]/.test(text) ? Buffer.from(text, 'latin1').toString().trim() : text.trim();
+}
+
+function kindsOf({ cells }: ExcerptRecord): ValueKind[] {
+  return cells.map((cell) => {
+    if (cell.kind !== CellKind.Text) return valueKindOf(cell.text, cell.kind);
+    return /[\d\t]/.test(cell.text) ? valueKindOf(decoded(cell)) : 'text';
+  });
+}
+
+/** The records before the first that follows a blank line and is unlike the one above it. */
+function firstTable(records: Excerpt): Excerpt {
+  const end = records.findIndex((record, index) => {
+    const above = records[index - 1];
+    if (!above || !record.followsBlank) return false;
+    return record.width !== above.width || (kindsOf(above).some(isValueKind) && !kindsOf(record).some(isValueKind));
+  });
+  return end === -1 ? records : records.slice(0, end);
+}
+
+/** Leaves out the last records while they may be totals or notes, which must not vouch for themselves. */
+function withoutLastTotals(records: Excerpt): Excerpt {
+  let keyless = 0;
+  const last = records.findLastIndex((record, index) => {
+    const label = record.cells.find(({ kind }) => kind !== CellKind.Empty);
+    if (index === 0) return true;
+    if (!label) return false;
+    if (label.kind === CellKind.Text && (filledCells(record) === 1 || hasTotalWord(decoded(label)))) return false;
+    // A second record without a key shows that rows may lack one.
+    return label === record.cells[0] || ++keyless > 1;
+  });
+  return records.slice(0, last + 1);
+}
+
+function profileColumn(rows: ValueKind[][], place: number): ColumnProfile {
+  const count = (kind: ValueKind): number => countOf(rows, (kinds) => kinds[place] === kind);
+  const filled = rows.length - count('none');
+  const kind = (['number', 'text', 'date'] as const).find((each) => filled > 0 && count(each) >= MIN_SHARE * filled);
+  return { kind: kind ?? 'any', isNeverEmpty: filled > 0 && filled === rows.length };
+}

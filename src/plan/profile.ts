@@ -1,0 +1,31 @@
+// The `profile` option: one letter a column, for what the table's rows hold there. A capital means never empty.
+//
+//   2031-01-13,Tea,,4.50   →   DTaN
+
+/** `any` is a column of mixed kinds, or one with no value in the sample. */
+export type ColumnKind = 'number' | 'date' | 'text' | 'any';
+
+export interface ColumnProfile {
+  kind: ColumnKind;
+  isNeverEmpty: boolean;
+}
+
+/** May be shorter than the table is wide. Nothing is known of the other columns. */
+export type Profile = ColumnProfile[];
+
+const KINDS: Record<string, ColumnKind> = { n: 'number', d: 'date', t: 'text', a: 'any' };
+
+export function readProfile(letters: string): Profile {
+  return Array.from(letters, (letter) => ({ kind: KINDS[letter.toLowerCase()] ?? 'any', isNeverEmpty: letter < 'a' }));
+}
+
+export function writeProfile(profile: Profile): string {
+  return profile
+    .map(({ kind, isNeverEmpty }) => (isNeverEmpty ? kind.charAt(0).toUpperCase() : kind.charAt(0)))
+    .join('');
+}
+
+/** Whether the column holds numbers or dates, so that a word in it stands out. */
+export function isTyped(column: ColumnProfile | undefined): boolean {
+  return column?.kind === 'number' || column?.kind === 'date';
+}
