@@ -8,6 +8,7 @@ import type { Plan } from '../plan/plan.js';
 import { EPOCH_FORMATS } from '../plan/values/calendar.js';
 import { datePatternError } from '../plan/values/date-pattern.js';
 import type { FieldRule } from '../plan/values/field.js';
+import { SERIAL_FORMATS } from '../plan/values/serial-dates.js';
 
 export interface PlanOverrides extends Pick<Output, 'asValues' | 'collectsErrors'> {
   /** Columns to read as timestamps, each as `COLUMN` or `COLUMN=FORMAT`. A schema would have to name every column. */
@@ -27,7 +28,7 @@ function withTimestamps(plan: Plan, flags: string[]): Plan {
   const rules = new Map(flags.map((flag) => readFlag(flag, names)));
   const columns = plan.columns.map((column): Column => {
     const rule = rules.get(column.name);
-    return rule ? { ...column, type: rule.type, rule } : column;
+    return rule ? { ...column, type: rule.type, rule: { ...rule, timeZone: plan.stated?.timeZone } } : column;
   });
   return { ...plan, columns };
 }
@@ -47,8 +48,9 @@ function readFlag(flag: string, names: string[]): [string, FieldRule] {
     throw new RowmarkError('unknown_column', `--timestamp: there is no column ${quoted(name)}.${hint}`);
   }
   if (format === 'iso') return [name, { type: 'datetime' }];
-  const problem = EPOCH_FORMATS.has(format) ? undefined : datePatternError(format, 'datetime');
+  const named = [...EPOCH_FORMATS.keys(), ...SERIAL_FORMATS.keys()];
+  const problem = named.includes(format) ? undefined : datePatternError(format, 'datetime');
   if (!problem) return [name, { type: 'datetime', format }];
-  const message = `--timestamp: ${quoted(format)} is none of iso, ${[...EPOCH_FORMATS.keys()].join(', ')}, and as a pattern it ${problem}.`;
+  const message = `--timestamp: ${quoted(format)} is none of iso, ${named.join(', ')}, and as a pattern it ${problem}.`;
   throw new RowmarkError('invalid_option', message);
 }

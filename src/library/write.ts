@@ -12,7 +12,7 @@ import { FileRecords } from './parse.js';
 import { jsonOfRow } from './row-json.js';
 
 /** What `write` takes beside `format` and the writing options. */
-const TABLE_OPTIONS = ['column', 'ragged', 'select', 'schema', 'locale', 'dateOrder', 'compress'] as const;
+const TABLE_OPTIONS = ['column', 'ragged', 'select', 'schema', 'locale', 'dateOrder', 'timeZone', 'compress'] as const;
 
 type WritingOptionName = Exclude<Extract<OptionName, `out${string}`>, 'outDialect'>;
 

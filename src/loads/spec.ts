@@ -65,7 +65,7 @@ export const SPEC_PARAMETERS = {
 };
 
 /** The options that a load takes beside those that say how its file is read. */
-export const LOAD_OPTIONS: OptionName[] = ['schema', 'types', 'locale', 'dateOrder', 'select', 'maxErrors'];
+export const LOAD_OPTIONS: OptionName[] = ['schema', 'types', 'locale', 'dateOrder', 'timeZone', 'select', 'maxErrors'];
 
 export function invalidSpec(option: string, message: string): RowmarkError {
   return new RowmarkError('invalid_option', message, { option });

@@ -81,13 +81,19 @@ function* findFields(fields: Field[], { sourceColumns, labels }: Layout): Steps<
 
 /** Fills in a field's defaults from the schema and the options. */
 function ruleMaker({ missingValues }: TableSchema, options: Options): (field: Field) => FieldRule {
-  const { locale } = options;
+  const { locale, timeZone } = options;
   const separators = locale ? separatorsOf(locale) : undefined;
   const dateOrder = options.dateOrder ?? (locale ? dateOrderOf(locale) : undefined);
   return ({ name: _, aliases: __, ...rule }) => {
     const followsLocale =
       ['number', 'integer'].includes(rule.type) && (rule.decimalChar ?? rule.groupChar) === undefined;
-    return { missingValues, ...(followsLocale && separators), ...(rule.format === 'any' && { dateOrder }), ...rule };
+    return {
+      missingValues,
+      ...(followsLocale && separators),
+      ...(rule.format === 'any' && { dateOrder }),
+      ...(rule.type === 'datetime' && timeZone && { timeZone }),
+      ...rule,
+    };
   };
 }
 

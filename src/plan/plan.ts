@@ -29,7 +29,7 @@ export interface Plan {
   /** The input was JSON, so an unquoted field is a JSON value other than a string. */
   hasJsonValues?: boolean;
   /** The user's options for values. A load needs them for columns whose type comes from the table. */
-  stated?: Pick<Options, 'locale' | 'dateOrder' | 'schema'>;
+  stated?: Pick<Options, 'locale' | 'dateOrder' | 'timeZone' | 'schema'>;
   window: Window;
   output: Output;
   /** Warnings from detection and from choosing the columns. */
@@ -50,7 +50,12 @@ export function* resolvePlanInSteps(layout: Layout, options: Options): Steps<Pla
     layout,
     columns: isMatrix ? asNumbers(columns, options.locale) : columns,
     keepsSurplus: !options.schema,
-    stated: { locale: options.locale, dateOrder: options.dateOrder, schema: options.schema },
+    stated: {
+      locale: options.locale,
+      dateOrder: options.dateOrder,
+      timeZone: options.timeZone,
+      schema: options.schema,
+    },
     window: { from, to, limit },
     output,
     warnings: [...layout.warnings, ...warnings],
@@ -69,13 +74,14 @@ export function positionNames({ columns, output }: Plan): string[] {
   return ['_start', '_end', '_line'].map((name) => names.allocate(name));
 }
 
-/** Warns if a date or number format was given but no column has that type. */
-export function unusedOptionWarnings({ columns, output, hasJsonValues }: Plan): Warning[] {
+/** Warns if a date or number format, or a time zone, was given but no column has that type. */
+export function unusedOptionWarnings({ columns, output, hasJsonValues, stated }: Plan): Warning[] {
   const { dates, writing } = output;
   const lacks = (type: string): boolean => columns.length > 0 && !columns.some((each) => each.type.startsWith(type));
   const shapesNumbers = writing && (writing.numbers !== 'plain' || writing.locale !== undefined) && !hasJsonValues;
   return [
     ...(dates !== 'iso' && lacks('date') ? ['outDates has no effect, as no column is a date or a datetime.'] : []),
+    ...(stated?.timeZone && lacks('datetime') ? ['timeZone has no effect, as no column is a datetime.'] : []),
     ...(shapesNumbers && lacks('number') ? ['outNumbers and outLocale have no effect, as no column is a number.'] : []),
   ].map((cause) => ({ code: 'option_unused', message: `${cause} Pass a schema, or types=infer.` }));
 }

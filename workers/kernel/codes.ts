@@ -128,6 +128,7 @@ export enum DateToken {
   Month,
   Day,
   Hour,
+  Hour12,
   Minute,
   Second,
   Fraction,
@@ -137,6 +138,15 @@ export enum DateToken {
   OptionalZone,
   /** `T` or a space. */
   DateTimeGap,
+  ShortYear,
+  MonthName,
+  /** AM or PM. */
+  HalfDay,
+  /** `UTC` or `GMT`. */
+  UtcName,
+  /** The steps between these two are skipped unless the first, a literal byte, is next in the cell. */
+  OptionalStart,
+  OptionalEnd,
 }
 
 /** In place of a field's number, for a column that shows none. No record has that many. */
@@ -166,7 +176,7 @@ export const BATCH_BYTES = 4096;
 export const GRAMMAR_BYTES = 64;
 export const PLAN_BYTES = 128;
 export const COLUMN_BYTES = 16;
-export const RULE_BYTES = 128;
+export const RULE_BYTES = 192;
 export const WRITER_BYTES = 32;
 /** With its value, that value's scratch, and its opening. */
 export const ROW_BYTES = 448;

@@ -89,6 +89,9 @@ export interface KernelExports {
     countsPerSecond: number,
     countZero: number,
     nanosPerUnit: number,
+    firstYear: number,
+    zonePeriods: Address,
+    zonePeriodCount: number,
   ): void;
   defineWriter(
     writer: Address,

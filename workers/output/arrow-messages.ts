@@ -4,8 +4,7 @@
 import { createRequire } from 'node:module';
 import type { Builder } from 'flatbuffers';
 import { mapInSteps, type Steps } from '../../src/base/time-slices.js';
-import { EPOCH_FORMATS } from '../../src/plan/values/calendar.js';
-import { lettersOf, tokensOf } from '../../src/plan/values/date-pattern.js';
+import { givesInstants } from '../../src/plan/values/date-pattern.js';
 import { type Conversion, type Conversions, nanosPerUnit } from '../host/conversions.js';
 
 const METADATA_V5 = 4;
@@ -82,7 +81,7 @@ export function* schemaMessage({ columns, conversions }: Conversions): Steps<Buf
 
 function buildType(builder: Builder, conversion: Conversion): [type: number, table: Offset] {
   const unit = nanosPerUnit(conversion) === 1 ? UNITS.nanosecond : UNITS.microsecond;
-  const zone = conversion.type === 'datetime' && isInUtc(conversion) ? builder.createString('UTC') : 0;
+  const zone = conversion.type === 'datetime' && givesInstants(conversion) ? builder.createString('UTC') : 0;
   builder.startObject(2);
   switch (conversion.type) {
     case 'string':
@@ -109,13 +108,6 @@ function buildType(builder: Builder, conversion: Conversion): [type: number, tab
       if (zone) builder.addFieldOffset(1, zone, 0);
       return [TYPES.timestamp, builder.endObject()];
   }
-}
-
-/** Table Schema's default datetime is in UTC. A pattern without a zone gives a local time. */
-function isInUtc({ format = 'default' }: Pick<Conversion, 'format'>): boolean {
-  return (
-    format === 'default' || format === 'any' || EPOCH_FORMATS.has(format) || /z/i.test(lettersOf(tokensOf(format)))
-  );
 }
 
 /** `nodes` is each column's length and null count, and `buffers` each buffer's offset and length, all in a row. */

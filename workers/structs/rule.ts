@@ -1,25 +1,18 @@
 // Works out how much of a conversion the kernel can do by itself.
 
 import { OUTPUT_FORMATS } from '../../src/plan/options/output-formats.js';
-import { EPOCH_FORMATS, SECOND } from '../../src/plan/values/calendar.js';
-import { hasTouchingNumbers, ISO_PATTERNS, lettersOf, tokensOf } from '../../src/plan/values/date-pattern.js';
+import { EPOCH_FORMATS } from '../../src/plan/values/calendar.js';
 import { toFloat } from '../../src/plan/values/decimal.js';
 import { FALSE_VALUES, type SchemaValue, TRUE_VALUES } from '../../src/plan/values/field.js';
 import type { Notation } from '../../src/plan/values/notation.js';
 import { readSchemaValue } from '../../src/plan/values/readers.js';
 import type { TemporalValue } from '../../src/plan/values/value.js';
-import {
-  bitsOf,
-  type Conversion,
-  type Conversions,
-  integerRange,
-  nanosPerUnit,
-  storageOf,
-} from '../host/conversions.js';
-import { Bits, DatePartOrder, DateToken, FastPathKind, NO_BYTE, RULE_BYTES, TemporalType } from '../kernel/codes.js';
+import { bitsOf, type Conversion, type Conversions, integerRange, storageOf } from '../host/conversions.js';
+import { Bits, DatePartOrder, FastPathKind, NO_BYTE, RULE_BYTES } from '../kernel/codes.js';
 import { kernel } from '../memory/heap.js';
 import type { Address } from '../memory/kernel-instance.js';
 import type { BlockLayout, Define } from './block-layout.js';
+import { layOutTemporal, patternSteps } from './temporal-rule.js';
 
 type Output = Conversions['output'];
 
@@ -27,21 +20,6 @@ type Output = Conversions['output'];
 const MAX_LISTED = 64;
 
 const MAX_FLOAT32 = 3.4e38;
-
-const STEPS: Partial<Record<string, DateToken>> = {
-  ...{
-    Y: DateToken.Year,
-    m: DateToken.Month,
-    d: DateToken.Day,
-    H: DateToken.Hour,
-    M: DateToken.Minute,
-    S: DateToken.Second,
-    f: DateToken.Fraction,
-  },
-  ...{ z: DateToken.Zone, '?': DateToken.OptionalZone, '~': DateToken.DateTimeGap },
-};
-
-const TEMPORAL_TYPES = { date: TemporalType.Date, time: TemporalType.Time, datetime: TemporalType.DateTime };
 
 const ORDERS = { dmy: DatePartOrder.DayFirst, mdy: DatePartOrder.MonthFirst, ymd: DatePartOrder.YearFirst };
 
@@ -59,7 +37,7 @@ interface FastPath {
 const NONE: FastPath = { fastPath: FastPathKind.None };
 
 export function layOutRule(layout: BlockLayout, id: number, conversion: Conversion, output: Output): Define {
-  const { type, format = '', decimalChar, groupChar, missingValues = [], constraints } = conversion;
+  const { type, decimalChar, groupChar, missingValues = [], constraints } = conversion;
   const bits = bitsOf(conversion, output);
   const path = missingValues.length > MAX_LISTED ? NONE : fastPathOf(conversion, bits, output);
   const rule = layout.room(RULE_BYTES);
@@ -68,11 +46,11 @@ export function layOutRule(layout: BlockLayout, id: number, conversion: Conversi
     path.accepted,
     path.falseValues,
   ].map((texts = []) => layout.literals(texts));
-  const steps = layout.literal(`${path.steps ?? ''}\0`) + 4;
+  const isTemporal = type === 'date' || type === 'time' || type === 'datetime';
+  const defineTemporal = isTemporal ? layOutTemporal(layout, type, conversion, path) : undefined;
   const hostBytes = type === 'string' ? hostBytesOf(output) : undefined;
   const table = hostBytes && layout.room(hostBytes.length);
   const point = decimalChar ?? (groupChar === '.' ? ',' : '.');
-  const { step = SECOND, zero = 0n } = EPOCH_FORMATS.get(format) ?? {};
 
   return (at) => {
     if (hostBytes && table) kernel.write(hostBytes, at(table));
@@ -94,19 +72,7 @@ export function layOutRule(layout: BlockLayout, id: number, conversion: Conversi
       at(falseValues),
       table ? at(table) : 0,
     );
-    if (type === 'date' || type === 'time' || type === 'datetime') {
-      const [perSecond, before1970] = [Number(SECOND / step), Number(-zero / SECOND)];
-      const unit = nanosPerUnit(conversion);
-      kernel.exports.defineTemporal(
-        at(rule),
-        TEMPORAL_TYPES[type],
-        at(steps),
-        path.minDigits ?? 1,
-        perSecond,
-        before1970,
-        unit,
-      );
-    }
+    defineTemporal?.(at(rule), at);
     if (conversion.notation) defineNotation(at(rule), conversion.notation);
     return at(rule);
   };
@@ -131,7 +97,9 @@ function defineNotation(rule: Address, notation: Notation): void {
 function notationPath({ type, format = 'default', constraints = {} }: Conversion, notation: Notation): FastPath {
   const hasChecks = format !== 'default' || Object.keys(constraints).some((name) => name !== 'required');
   if (type !== 'string' || hasChecks) return NONE;
-  if (notation.of === 'date') return { fastPath: FastPathKind.DateNotation };
+  if (notation.of === 'date') {
+    return notation.timeZone && !notation.collectsEvidence ? NONE : { fastPath: FastPathKind.DateNotation };
+  }
   const { decimalChar = '.', moneyPoint = '.' } = notation;
   return moneyPoint === '.' && byteOf(decimalChar) !== NO_BYTE ? { fastPath: FastPathKind.NumberNotation } : NONE;
 }
@@ -211,16 +179,8 @@ function temporalPath(
   if (isBounded || format === 'any' || (dates !== 'iso' && type !== 'time')) return NONE;
   if (EPOCH_FORMATS.has(format)) return { fastPath: FastPathKind.Count };
 
-  const tokens = tokensOf(format === 'default' ? (ISO_PATTERNS[type][0] ?? '') : format);
-  const secondsEnd = lettersOf(tokens).includes('f') ? '' : String.fromCharCode(DateToken.OptionalFraction);
-  let steps = '';
-  for (const token of tokens) {
-    const step = 'letter' in token ? STEPS[token.letter] : undefined;
-    if (step) steps += String.fromCharCode(step) + (step === DateToken.Second ? secondsEnd : '');
-    else if ('literal' in token && !/\p{Cc}/u.test(token.literal)) steps += token.literal;
-    else return NONE;
-  }
-  return { fastPath: FastPathKind.Temporal, steps, minDigits: hasTouchingNumbers(tokens) ? 2 : 1 };
+  const steps = patternSteps(type, format);
+  return steps ? { fastPath: FastPathKind.Temporal, ...steps } : NONE;
 }
 
 /** The bytes that may begin a replacement, or belong to a character that the output's encoding lacks. */

@@ -3,7 +3,7 @@
 import { listed, quoted, RowmarkError } from '../../failures/failure.js';
 import { didYouMean } from '../../failures/suggestion.js';
 import type { Column } from '../../plan/columns.js';
-import { EPOCH_FORMATS } from '../../plan/values/calendar.js';
+import { givesInstants } from '../../plan/values/date-pattern.js';
 import type { FieldType } from '../../plan/values/value.js';
 import type { Connection } from '../postgres/connection.js';
 import type { LoadSpec } from '../spec.js';
@@ -94,9 +94,7 @@ export async function createTable(connection: Connection, spec: LoadSpec, column
 }
 
 function sqlTypeOf({ type, rule }: Column): string {
-  const format = rule?.format ?? 'default';
-  const mayHaveZone = ['default', 'any'].includes(format) || EPOCH_FORMATS.has(format) || /z/i.test(format);
-  return type === 'datetime' && !mayHaveZone ? 'timestamp' : SQL_TYPES[type];
+  return type === 'datetime' && !givesInstants(rule ?? {}) ? 'timestamp' : SQL_TYPES[type];
 }
 
 /** `names` are the table's for `columns`. The key may use the file's names or the table's. */

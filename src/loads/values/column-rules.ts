@@ -10,12 +10,16 @@ import type { ColumnType, ColumnTypes } from '../table/column-types.js';
 
 /** The plan's columns for this table. A notation that the options do not give is left undecided. */
 export function columnsFor({ columns, stated = {} }: Plan, { types, moneyPoint }: ColumnTypes): Column[] {
-  const { locale, schema, dateOrder = locale ? dateOrderOf(locale) : undefined } = stated;
+  const { locale, schema, timeZone, dateOrder = locale ? dateOrderOf(locale) : undefined } = stated;
   const separators = locale ? separatorsOf(locale) : undefined;
 
   const notationFor = (type: ColumnType, inferred?: FieldRule): Notation | undefined => {
     if (type === 'date' || type === 'timestamp' || type === 'timestamptz') {
-      return { of: 'date', order: dateOrder && (orderOf(inferred) ?? dateOrder) };
+      return {
+        of: 'date',
+        order: dateOrder && (orderOf(inferred) ?? dateOrder),
+        ...(type !== 'date' && timeZone && { timeZone }),
+      };
     }
     if (type !== 'number' && type !== 'money') return undefined;
     const known = separators && (separatorsIn(inferred) ?? separators);
@@ -41,8 +45,15 @@ export function columnsFor({ columns, stated = {} }: Plan, { types, moneyPoint }
   return columns.map((column, index) => {
     const type = types[index] ?? 'other';
     const rule = schema && column.rule ? underSchema(column.rule, type) : withoutSchema(column.rule, type);
-    return { ...column, type: rule?.type ?? 'string', rule };
+    return { ...column, type: rule?.type ?? 'string', rule: rule && timeZone ? inZone(rule, type, timeZone) : rule };
   });
+}
+
+/** A date begins at the zone's midnight. A column for only the date or the time gets it as written, not as in UTC. */
+function inZone(rule: FieldRule, target: ColumnType, timeZone: string): FieldRule {
+  if (target === 'date' || target === 'time') return { ...rule, timeZone: undefined };
+  const needsMidnight = rule.type === 'date' && (target === 'timestamp' || target === 'timestamptz');
+  return needsMidnight ? { ...rule, notation: { of: 'date', order: 'ymd', timeZone } } : rule;
 }
 
 /**

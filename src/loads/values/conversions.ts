@@ -47,7 +47,7 @@ export class Conversions {
     const unconverted = earlier ? [] : await conversions.#findUnconverted(loadRow);
     if (unconverted.length > 0) return conversions.#resumeUnconverted(unconverted);
 
-    if (conversions.#target.types.includes('dates')) await applyStatedOrder(connection, load);
+    if (conversions.#target.types.includes('dates')) await applyStatedOptions(connection, load);
     if (!load.spec.create) dropInferenceWarnings(load);
     await conversions.#restore(earlier ?? [], loadRow);
     loadRow.details.conversions = conversions.#conventions;
@@ -167,16 +167,17 @@ export class Conversions {
 }
 
 function resolveNotation(notation: Notation, { convention, hasEvidence }: NotationChoice): Notation {
-  if (notation.of === 'date') return { of: 'date', order: DATE_ORDERS.find((order) => order === convention) };
+  if (notation.of === 'date') return { ...notation, order: DATE_ORDERS.find((order) => order === convention) };
   // With nothing to go by, `1,234` is refused, as PostgreSQL would do for any type but money.
   const hasGroups = hasEvidence || convention === ',' || notation.moneyPoint !== undefined;
   return { ...notation, decimalChar: convention, groupChar: hasGroups ? (convention === ',' ? '.' : ',') : undefined };
 }
 
-/** Only PostgreSQL parses arrays and ranges, so it is told the order of their dates. */
-async function applyStatedOrder(connection: Connection, { input }: Load): Promise<void> {
-  const { locale, dateOrder = locale && dateOrderOf(locale) } = input.plan.stated ?? {};
+/** Only PostgreSQL parses arrays and ranges, so it is told the order and the time zone of their dates. */
+async function applyStatedOptions(connection: Connection, { input }: Load): Promise<void> {
+  const { locale, timeZone, dateOrder = locale && dateOrderOf(locale) } = input.plan.stated ?? {};
   if (dateOrder) await connection.query(`select set_config('DateStyle', $1, false)`, [dateOrder]);
+  if (timeZone) await connection.query(`select set_config('TimeZone', $1, false)`, [timeZone]);
 }
 
 /** Inference warns that ambiguous columns stay text, which is true only of a table that the load creates. */

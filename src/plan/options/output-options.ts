@@ -6,6 +6,7 @@ import { readTableSchema } from '../table-schema/table-schema.js';
 import { EPOCH_FORMATS } from '../values/calendar.js';
 import { datePatternError } from '../values/date-pattern.js';
 import { NUMBER_PATTERN } from '../values/number-format.js';
+import { isTimeZone } from '../values/time-zones.js';
 import { encoding } from './encodings.js';
 import { delimiter, flag, type OptionDefinition, type OptionType, oneOf, quote } from './option-types.js';
 
@@ -25,6 +26,12 @@ const locale: OptionType<string> = {
       return undefined;
     }
   },
+};
+
+const timeZone: OptionType<string> = {
+  expects: 'an IANA time zone, such as `Europe/Berlin` or `UTC`',
+  placeholder: 'zone',
+  read: (given) => (isTimeZone(given) ? given : undefined),
 };
 
 const outQuote: OptionType<string> = {
@@ -96,6 +103,12 @@ export const TYPE_OPTIONS = {
     type: oneOf('dmy', 'mdy', 'ymd'),
     defaultText: "the locale's",
     summary: 'The order of day, month and year.',
+  },
+  timeZone: {
+    group: 'types',
+    type: timeZone,
+    defaultText: 'none',
+    summary: 'The time zone of datetimes that have none. They are then output in UTC.',
   },
 } as const satisfies Record<string, OptionDefinition>;
 

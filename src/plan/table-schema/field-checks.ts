@@ -5,6 +5,7 @@ import { EPOCH_FORMATS } from '../values/calendar.js';
 import { datePatternError } from '../values/date-pattern.js';
 import type { SchemaValue } from '../values/field.js';
 import { STRING_FORMATS, schemaValueReader } from '../values/readers.js';
+import { SERIAL_FORMATS } from '../values/serial-dates.js';
 import { BadValue } from '../values/value.js';
 import type { Field } from './schema.js';
 
@@ -13,11 +14,9 @@ export function formatError({ type, format = 'default', decimalChar, groupChar }
   if (format === 'default') return undefined;
   const prefix = `has the format ${quoted(format)}, which`;
   if (type === 'date' || type === 'time' || type === 'datetime') {
-    const problem = format === 'any' || EPOCH_FORMATS.has(format) ? undefined : datePatternError(format, type);
-    return (
-      problem &&
-      `${prefix} ${problem}. Write it like "%d.%m.%Y", or use one of ${[...EPOCH_FORMATS.keys()].join(', ')}.`
-    );
+    const named = [...EPOCH_FORMATS.keys(), ...SERIAL_FORMATS.keys()];
+    const problem = format === 'any' || named.includes(format) ? undefined : datePatternError(format, type);
+    return problem && `${prefix} ${problem}. Write it like "%d.%m.%Y", or use one of ${named.join(', ')}.`;
   }
   return type === 'string' && STRING_FORMATS.has(format)
     ? undefined

@@ -28,6 +28,14 @@ const SCALAR: KeyType = ['a string, a number or a boolean', isScalar];
 const LENGTH: KeyType = ['a whole number', (value) => Number.isSafeInteger(value) && Number(value) >= 0];
 const SEPARATOR: KeyType = ['one character, no digit or sign', (value) => isText(value) && /^[^\d+eE-]$/u.test(value)];
 
+function isKnownLocale(value: unknown): boolean {
+  try {
+    return isText(value) && Intl.DateTimeFormat.supportedLocalesOf(value).length > 0;
+  } catch {
+    return false;
+  }
+}
+
 export const SCHEMA_KEYS: Record<string, KeyType> = {
   fields: ['a list', Array.isArray],
   missingValues: MISSING_VALUES,
@@ -46,6 +54,11 @@ export const FIELD_KEYS: Record<string, KeyType> = {
   constraints: ['an object', isObject],
   default: SCALAR,
   strict: FLAG,
+  dateLocale: ['a known BCP 47 tag, such as "de"', isKnownLocale],
+  firstYear: [
+    'a year from 1 to 9900',
+    (value) => Number.isInteger(value) && Number(value) >= 1 && Number(value) <= 9900,
+  ],
 };
 
 /** `unit` applies only to times and datetimes. On other types it is a description, such as `kg`, and is ignored. */

@@ -30,6 +30,12 @@ export interface FieldRule {
   strict?: boolean;
   /** The precision of a time in Arrow. */
   unit?: 'us' | 'ns';
+  /** The language of the month and weekday names in `format`. English names are always read. */
+  dateLocale?: string;
+  /** The first of the hundred years that a two-digit year stands for. */
+  firstYear?: number;
+  /** The zone of a datetime that has none. It comes from the options. */
+  timeZone?: string;
   /** For `format: "any"`. It comes from the options. */
   dateOrder?: DateOrder;
   /** For a load. It comes from the type of the table's column. */

@@ -1,10 +1,13 @@
 import type { DateOrder } from './common-dates.js';
 import { BadValue, NEEDS_NOTATION } from './value.js';
+import { utcRewriter } from './zoned-text.js';
 
 /** Without an `order`, a date that depends on one is read as `NEEDS_NOTATION`. */
 export interface DateNotation {
   of: 'date';
   order?: DateOrder;
+  /** The text becomes an instant in UTC, and is read in this zone if it has none. */
+  timeZone?: string;
 }
 
 /** Index `i` is bit `i` in the result of `ordersThatRead`. */
@@ -82,7 +85,17 @@ function withFullYear(text: string, order: DateOrder): string {
   );
 }
 
-export function dateRewriter({ order }: DateNotation): (text: string) => string | BadValue {
+export function dateRewriter({ order, timeZone }: DateNotation): (text: string) => string | BadValue {
+  const reorder = orderRewriter(order);
+  if (!timeZone) return reorder;
+  const toUtc = utcRewriter(timeZone);
+  return (written) => {
+    const text = reorder(written);
+    return text instanceof BadValue ? text : toUtc(text);
+  };
+}
+
+function orderRewriter(order: DateOrder | undefined): (text: string) => string | BadValue {
   const prefix = `is not a real date${order ? ` in the order ${order}` : ''}.`;
   const invalid = new BadValue(`${prefix} Correct it, or pass it as nullValue if it stands for no value.`);
   const wrongOrder = new BadValue(`${prefix} ${OTHER_ORDER}`);

@@ -6,7 +6,9 @@ import { commonPatterns, type DateOrder } from './common-dates.js';
 import { ISO_PATTERNS, patternReader } from './date-pattern.js';
 import { decimalReader, isFiniteText, toFloat } from './decimal.js';
 import { FALSE_VALUES, type FieldRule, type SchemaValue, TRUE_VALUES } from './field.js';
-import { BadValue, type TemporalValue, type Value } from './value.js';
+import { readSerial, SERIAL_FORMATS } from './serial-dates.js';
+import { timeZoneNamed } from './time-zones.js';
+import { BadValue, isTemporal, type TemporalValue, type Value } from './value.js';
 
 export type Reader = (text: string) => Value | BadValue;
 
@@ -37,13 +39,13 @@ export function typeReader(rule: FieldRule): Reader {
     case 'number':
       return numberReader(type, rule);
     default:
-      return temporalReader(type, rule);
+      return inTimeZone(temporalReader(type, rule), rule.timeZone);
   }
 }
 
 /** Reads a default, a bound or an enum member. A JSON number or boolean keeps its meaning in any column format. */
 export function schemaValueReader(rule: FieldRule): (given: SchemaValue) => Value | BadValue {
-  const [asWritten, plain] = [typeReader(rule), typeReader({ type: rule.type })];
+  const [asWritten, plain] = [typeReader(rule), typeReader({ type: rule.type, timeZone: rule.timeZone })];
   return (given) => {
     const [first, second] = typeof given === 'string' ? [asWritten, plain] : [plain, asWritten];
     const value = first(String(given));
@@ -124,7 +126,22 @@ function builtInReaders(
   return readers;
 }
 
-function temporalReader(type: TemporalValue['type'], { format = 'default', dateOrder }: FieldRule): Reader {
+function inTimeZone(read: Reader, timeZone: string | undefined): Reader {
+  if (!timeZone) return read;
+  const zone = timeZoneNamed(timeZone);
+  const badValue = new BadValue('is outside the years 1 to 9999 in UTC. Correct it, or list it in missingValues.');
+  return (text) => {
+    const value = read(text);
+    return value instanceof BadValue || !isTemporal(value) ? value : (zone.toInstant(value) ?? badValue);
+  };
+}
+
+function temporalReader(type: TemporalValue['type'], rule: FieldRule): Reader {
+  const { format = 'default', dateOrder } = rule;
+  if (SERIAL_FORMATS.has(format)) {
+    const badValue = new BadValue(`is not the serial number of a real ${type}. Check the field's format.`);
+    return (text) => readSerial(type, text.trim(), format) ?? badValue;
+  }
   const count = EPOCH_FORMATS.get(format);
   if (count) {
     const badValue = new BadValue(`is not a ${format} timestamp within the years 1 to 9999. Check the field's format.`);
@@ -132,7 +149,9 @@ function temporalReader(type: TemporalValue['type'], { format = 'default', dateO
   }
 
   const readers =
-    format === 'default' || format === 'any' ? builtInReaders(type, format, dateOrder) : [patternReader(format, type)];
+    format === 'default' || format === 'any'
+      ? builtInReaders(type, format, dateOrder)
+      : [patternReader(format, type, rule)];
   const form =
     format === 'default' ? 'ISO 8601 form' : format === 'any' ? 'any known form' : `the form ${quoted(format)}`;
   const badValue = new BadValue(

@@ -1,10 +1,12 @@
-// Dates and times that are written in digits, or as counts. Each function returns false to leave the cell to the host.
+// Dates and times in digits and English month names, or as counts. Each function returns false to leave the cell to the host.
 
 import { byteAt, COLON, DOT, isDigit, MINUS, PLUS, put, SPACE, ZERO } from '../bytes';
 import { Bits, DateToken, TemporalType, ValueKind } from '../codes';
+import { isHalfDay, isUtcName, LOWER_CASE, monthAt, monthNameEnd } from './date-words';
 import { nonDigitsOf, readDigits } from './numbers';
 import { Rule, Value } from './rule';
 
+const LETTER_P: u32 = 0x70;
 const LETTER_T: u32 = 0x54;
 const LETTER_Z: u32 = 0x5a;
 
@@ -30,6 +32,8 @@ export function convertTemporal(rule: Rule, at: usize, end: usize, value: Value)
   let nanos: u32 = 0;
   let zoneMinutes = 0;
   let isUtc = false;
+  /** A 12-hour clock and its AM or PM each flip this. */
+  let lacksHalfDay = false;
 
   for (let next = rule.steps; byteAt(next) !== 0; next++) {
     const step = byteAt(next);
@@ -48,7 +52,11 @@ export function convertTemporal(rule: Rule, at: usize, end: usize, value: Value)
       at += digits;
       if (step === DateToken.Month) month = number;
       else if (step === DateToken.Day) day = number;
-      else if (number >= (step === DateToken.Hour ? 24 : 60)) return false;
+      else if (step === DateToken.Hour12) {
+        if (number > 12) return false;
+        clock += (number % 12) * 3600;
+        lacksHalfDay = !lacksHalfDay;
+      } else if (number >= (step === DateToken.Hour ? 24 : 60)) return false;
       else clock += number * (step === DateToken.Hour ? 3600 : step === DateToken.Minute ? 60 : 1);
     } else if (step === DateToken.Fraction || (step === DateToken.OptionalFraction && byte === DOT)) {
       const first = at + <usize>(step === DateToken.OptionalFraction);
@@ -69,13 +77,62 @@ export function convertTemporal(rule: Rule, at: usize, end: usize, value: Value)
         return false;
       zoneMinutes = (byte === MINUS ? -1 : 1) * <i32>(60 * twoDigits(at + 1) + twoDigits(minutes));
       at = minutes + 2;
+    } else if (step === DateToken.ShortYear) {
+      if (at + 2 > end || !isTwoDigits(at)) return false;
+      year = rule.firstYear + ((twoDigits(at) + 100 - (rule.firstYear % 100)) % 100);
+      at += 2;
+    } else if (step === DateToken.MonthName) {
+      month = monthAt(at, end);
+      if (month === 0) return false;
+      at = monthNameEnd(month, at, end);
+      if (at < end && byteAt(at) === DOT && byteAt(next + 1) !== DOT) at++;
+    } else if (step === DateToken.HalfDay) {
+      if (!isHalfDay(at, end)) return false;
+      if ((byte | LOWER_CASE) === LETTER_P) clock += 12 * 3600;
+      lacksHalfDay = !lacksHalfDay;
+      at += 2;
+    } else if (step === DateToken.UtcName) {
+      if (!isUtcName(at, end)) return false;
+      isUtc = true;
+      at = end;
+    } else if (step === DateToken.OptionalStart && byte !== byteAt(next + 1)) {
+      next = optionalEnd(next);
     }
   }
-  if (at !== end || year === 0 || month - 1 >= 12 || day - 1 >= daysInMonth(year, month)) return false;
+  if (at !== end || lacksHalfDay || year === 0 || month - 1 >= 12 || day - 1 >= daysInMonth(year, month)) return false;
 
   // A date is the one that was written, whatever its zone.
   const zoneSeconds = rule.temporalType === TemporalType.Date ? 0 : 60 * zoneMinutes;
-  return finish(rule, DAY * daysOf(year, month, day) + <i64>clock - <i64>zoneSeconds, nanos, isUtc, value);
+  const seconds = DAY * daysOf(year, month, day) + <i64>clock - <i64>zoneSeconds;
+  if (!isUtc && rule.zonePeriodCount !== 0) return finishInZone(rule, seconds, nanos, value);
+  return finish(rule, seconds, nanos, isUtc, value);
+}
+
+/** The step that closes the optional part which `step` opens. */
+function optionalEnd(step: usize): usize {
+  for (let depth = 1; depth > 0; ) {
+    const token = byteAt(++step);
+    depth += <i32>(token === DateToken.OptionalStart) - <i32>(token === DateToken.OptionalEnd);
+  }
+  return step;
+}
+
+/** Finds a local time's period by binary search. */
+function finishInZone(rule: Rule, local: i64, nanos: u32, value: Value): bool {
+  let first: u32 = 0;
+  let last = rule.zonePeriodCount - 1;
+  if (local < periodStart(rule, first) || local >= periodStart(rule, last)) return false;
+  while (last - first > 1) {
+    const middle = (first + last) / 2;
+    if (local >= periodStart(rule, middle)) first = middle;
+    else last = middle;
+  }
+  return finish(rule, local - load<i64>(rule.zonePeriods + 16 * <usize>first, 8), nanos, true, value);
+}
+
+/** @inline */
+function periodStart(rule: Rule, index: u32): i64 {
+  return load<i64>(rule.zonePeriods + 16 * <usize>index);
 }
 
 export function convertCount(rule: Rule, start: usize, end: usize, value: Value): bool {

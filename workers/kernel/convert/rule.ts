@@ -42,6 +42,11 @@ export class Rule {
   countZero: i64;
   /** The size of a time's unit in `bits`. */
   nanosPerUnit: u32;
+  /** The first of the hundred years that two digits stand for. */
+  firstYear: u32;
+  /** For `timeZone`: pairs of `i64`s, a local time and the offset from then on. The last pair only ends the table. */
+  zonePeriods: usize;
+  zonePeriodCount: u32;
 
   /** For a notation. While a number's is not known, its `decimalByte` is `NO_BYTE`. */
   order: DatePartOrder;
@@ -139,6 +144,9 @@ export function defineTemporal(
   countsPerSecond: f64,
   countZero: f64,
   nanosPerUnit: u32,
+  firstYear: u32,
+  zonePeriods: usize,
+  zonePeriodCount: u32,
 ): void {
   rule.temporalType = temporalType;
   rule.steps = steps;
@@ -146,4 +154,7 @@ export function defineTemporal(
   rule.countsPerSecond = <i64>countsPerSecond;
   rule.countZero = <i64>countZero;
   rule.nanosPerUnit = nanosPerUnit;
+  rule.firstYear = firstYear;
+  rule.zonePeriods = zonePeriods;
+  rule.zonePeriodCount = zonePeriodCount;
 }
