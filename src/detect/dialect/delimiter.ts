@@ -8,7 +8,10 @@ import type { LayoutState } from '../rule/state.js';
 import { isValue } from '../sample/cell-kind.js';
 import { type Excerpt, type ExcerptRecord, readExcerpt, tableWidth, withoutComments } from '../sample/excerpt.js';
 import { bytesOf } from '../sample/sample-text.js';
+import { tabsGuardValues, withoutGuardTabs } from './guard-tabs.js';
 import { isMostlySpaced, LONE_VALUE, scoreColumn, scoreTable } from './plausibility.js';
+import { isQuotedThroughout, quotesWithApostrophes } from './single-quotes.js';
+import { findTableAmongNotes } from './table-block.js';
 
 interface Candidate {
   delimiter: string;
@@ -41,6 +44,9 @@ const NO_QUOTE_PRIOR = 0.7;
 /** Below this score, a delimiter that is common in prose gets a warning: the file may be one column. */
 const CONFIDENT_SCORE = 0.6;
 
+/** A table that is only part of the records loses to one that explains them all as well. */
+const AMONG_NOTES_PRIOR = 0.9;
+
 const OPENING_BYTES = 32 * KiB;
 
 /** The first records as one candidate grammar parses them. */
@@ -53,6 +59,7 @@ interface Parse {
 interface ScoredParse extends Parse {
   score: number;
   isCommonInText: boolean;
+  hasGuardTabs: boolean;
 }
 
 export const delimiterRule: Rule<LayoutState> = {
@@ -78,13 +85,21 @@ function chooseGrammar(state: LayoutState): Parse {
   const opening = bytes.subarray(0, OPENING_BYTES);
   const occurs = (delimiter: string): boolean => (delimiter.length === 1 ? bytes : opening).includes(delimiter);
   let best: ScoredParse | undefined;
+  const parses: ScoredParse[] = [];
   for (const candidate of CANDIDATES) {
     if (best && best.score >= candidate.prior) break;
     if (candidate.delimiter.includes(grammar.quote) || !occurs(candidate.delimiter)) continue;
     const parse = bestParseWith(candidate, state);
-    if (parse.score > (best?.score ?? 0) && !isHalfOfPair(parse)) best = parse;
+    if (isHalfOfPair(parse) || (candidate.delimiter === '\t' && parses.some(({ hasGuardTabs }) => hasGuardTabs)))
+      continue;
+    parses.push(parse);
+    if (parse.score > (best?.score ?? 0)) best = parse;
   }
   if (best && best.score > LONE_VALUE) return best;
+  for (const parse of parses) {
+    const table = parse.isCommonInText ? undefined : withoutNotes(parse);
+    if (table && table.score > (best?.score ?? 0)) best = table;
+  }
 
   const column = bestParseWith({ delimiter: '', prior: 1 }, state);
   if (!best || best.score <= column.score) return readAsColumn(column, best, state);
@@ -93,6 +108,15 @@ function chooseGrammar(state: LayoutState): Parse {
     return { ...best, warning: { code: 'delimiter_guessed', message } };
   }
   return best;
+}
+
+/** Scores a table that stands among notes by its own records. The notes below it leave the excerpt. */
+function withoutNotes(parse: ScoredParse): ScoredParse | undefined {
+  const block = findTableAmongNotes(parse.excerpt);
+  if (!block) return undefined;
+  const table = parse.excerpt.slice(block.start, block.end);
+  const score = AMONG_NOTES_PRIOR * scoreTable(table, { isCommonInText: false, isSpaced: isMostlySpaced(table) });
+  return { ...parse, excerpt: parse.excerpt.slice(0, block.end), score };
 }
 
 /** `a||b|c` has an empty field, not a delimiter of two bytes. */
@@ -105,17 +129,26 @@ function isHalfOfPair({ grammar: { delimiter }, excerpt }: Parse): boolean {
 function bestParseWith({ delimiter, prior, isCommonInText }: Candidate, state: LayoutState): ScoredParse {
   const { text, options, limits } = state;
   const read = (grammar: Grammar): ScoredParse => {
-    const excerpt = readExcerpt(text, grammar, limits);
+    const written = readExcerpt(text, grammar, limits);
+    const hasGuardTabs = tabsGuardValues(written, delimiter);
+    const excerpt = hasGuardTabs ? withoutGuardTabs(written) : written;
     const records = withoutComments(excerpt);
     const traits = { isCommonInText: isCommonInText ?? false, isSpaced: isMostlySpaced(records) };
     const score =
       prior * quotePrior(grammar, options) * (delimiter ? scoreTable(records, traits) : scoreColumn(records));
-    return { grammar, excerpt, score, isCommonInText: traits.isCommonInText };
+    return { grammar, excerpt, score, isCommonInText: traits.isCommonInText, hasGuardTabs };
   };
   let best = read({ ...state.dialect, delimiter });
+  const plainest = best;
+  let scoreWithApostrophes = 0;
   const attempt = (grammar: Grammar): void => {
     const parse = read(grammar);
-    if (parse.score > best.score) best = parse;
+    const changesQuote = grammar.quote !== plainest.grammar.quote;
+    // Quotes that show throughout need no lead, only a tie.
+    const isTie = changesQuote && best === plainest && parse.score >= SINGLE_QUOTE_PRIOR * best.score;
+    if (parse.score <= best.score && !(isTie && isQuotedThroughout(parse.excerpt))) return;
+    if (!changesQuote || quotesWithApostrophes(parse.excerpt, plainest.excerpt, delimiter)) best = parse;
+    else scoreWithApostrophes = Math.max(scoreWithApostrophes, parse.score);
   };
   const contains = (part: string): boolean => best.excerpt.some((record) => record.text.includes(part));
   const opensCell = (quote: string): boolean =>
@@ -136,8 +169,7 @@ function bestParseWith({ delimiter, prior, isCommonInText }: Candidate, state: L
       if (mayEscape && contains(`\\${quote}`)) changes.push({ quote, ...padding, escape: 'backslash' });
     }
   }
-  const plainest = best.grammar;
-  for (const change of changes.slice(1)) attempt({ ...plainest, ...change });
+  for (const change of changes.slice(1)) attempt({ ...plainest.grammar, ...change });
 
   if (mayPad && delimiter !== ' ' && !best.grammar.padded && isMostlySpaced(withoutComments(best.excerpt))) {
     best = read({ ...best.grammar, padded: true });
@@ -148,6 +180,8 @@ function bestParseWith({ delimiter, prior, isCommonInText }: Candidate, state: L
   if (options.quote === undefined && best.grammar.quote === '"' && delimiter && hasBadQuote()) {
     best.score = Math.max(best.score, read({ ...best.grammar, quote: 'none' }).score);
   }
+  // Apostrophes that turn out to be text must not hide the delimiter either.
+  if (delimiter && !isCommonInText) best.score = Math.max(best.score, scoreWithApostrophes);
   return best;
 }
 

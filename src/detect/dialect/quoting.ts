@@ -7,6 +7,7 @@ import type { LayoutState } from '../rule/state.js';
 import { countOf, type Excerpt, readExcerpt } from '../sample/excerpt.js';
 import { bytesOf } from '../sample/sample-text.js';
 import { commonestWidth, countWidths } from '../sample/width-counts.js';
+import { countStrayQuotes } from './single-quotes.js';
 
 export const quotingRule: Rule<LayoutState> = {
   isOpen: (options) => !options.widths && (options.quote === undefined || options.escape === undefined),
@@ -25,7 +26,13 @@ export const quotingRule: Rule<LayoutState> = {
     for (const change of changes) {
       if (best.bad === 0) break;
       const changed = countRecords({ ...dialect, ...change });
-      if (changed.bad < best.bad && changed.good > best.good) [dialect, best] = [{ ...dialect, ...change }, changed];
+      if (changed.bad >= best.bad || changed.good <= best.good) continue;
+      if (change.quote === "'") {
+        // In a long file of prose, some pair of apostrophes fixes a record by chance.
+        const strays = countStrayQuotes(readExcerpt(text, { ...dialect, ...change }, limits));
+        if (best.bad - changed.bad < Math.max(strays, changed.bad / 2)) continue;
+      }
+      [dialect, best] = [{ ...dialect, ...change }, changed];
     }
     if (dialect === state.dialect) return undefined;
 

@@ -18,6 +18,9 @@ const FOREIGN_LETTER_BITS = 13.5;
 
 const CJK_BITS = { kana: 6.5, halfWidthKana: 7, commonest: 8, common: 10, everyday: 12.5, rare: 18 };
 
+/** Any two stray bytes are likely to be some CJK character, so such a reading must also beat plain damage. */
+const DAMAGE = { rarity: 10, bitsPerByte: 8 };
+
 /** The words decoded in one encoding, and scored as one language. */
 interface Decoding {
   candidate: Candidate;
@@ -45,10 +48,18 @@ export function guessLegacyEncoding(words: string[]): string {
     const bits = characterBits + shape + UNLIKELY_SPELLING_BITS * unlikely;
     if (bits < best.bits) best = { text, bits, candidate };
   }
+  if (best.candidate?.script === 'cjk' && bitsAsDamagedText(bytes) < best.bits) return 'windows-1252';
   // GB18030 has kana where EUC-JP has them, but would garble the kanji that come later.
   if (best.candidate?.script === 'cjk') return best.candidate.encoding;
   // Of candidates that give the same text, the first is the commoner.
   return decodings.find(({ text }) => text === best.text)?.candidate.encoding ?? 'windows-1252';
+}
+
+/** The cost as ASCII text with random bytes in it. windows-1252 reads every byte, so no record is lost to them. */
+function bitsAsDamagedText(bytes: Buffer): number {
+  let bits = DAMAGE.rarity;
+  for (const byte of bytes) bits += byte < 0x80 ? (symbolBits(String.fromCharCode(byte)) ?? 0) : DAMAGE.bitsPerByte;
+  return bits;
 }
 
 function sampleEvenly(words: string[]): string[] {

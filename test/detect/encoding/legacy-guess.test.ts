@@ -1,6 +1,7 @@
 import { TextDecoder } from '@exodus/bytes/encoding.js';
 import { expect, test } from 'vitest';
 import { chooseEncoding } from '../../../src/detect/encoding/encoding.js';
+import { familyOf } from '../../../src/plan/options/encodings.js';
 import { encode } from '../../support/encode.js';
 import { placeNames, tableOf, WRITTEN } from './languages.js';
 
@@ -67,4 +68,24 @@ test('reads 97 in 100 tables of five country or language names rightly', () => {
   expect(outcomes.length).toBeGreaterThan(500);
   expect(misses.length).toBeLessThan(0.03 * outcomes.length);
   expect(misses.filter(({ encoding }) => encoding === 'windows-1252')).toEqual([]);
+});
+
+test.each([
+  [['\x89\xdb\xa2 Open daily', 'The end.\x89\xdb\x9d ', 'Mon \x89\xdb\xd2 Fri']],
+  [['Mon \x89\xdb\xd2 Fri']],
+  [['don\x89\xdb\xaat go', 'it\x89\xdb\xaas late']],
+  [['deli\x8f\xe1ery', 'pay\x9d\x81ent', 'or\x90er']],
+])('does not take the damaged English %j for a multi-byte encoding', (cells) => {
+  const bytes = Buffer.from(tableOf(cells), 'latin1');
+  expect(familyOf(chooseEncoding({ bytes, endsFile: true }, {}).encoding)).toBe('single-byte');
+});
+
+test.each([
+  ['shift_jis', '東京'],
+  ['shift_jis', 'ﾔﾏﾀﾞ ﾀﾛｳ'],
+  ['shift_jis', 'Tシャツ'],
+  ['gb18030', '北京市'],
+  ['euc-kr', '서울시'],
+])('finds %s from the one cell %s among English ones', (encoding, cell) => {
+  expect(guess(tableOf(['Open daily', cell, 'Closed on Sundays']), encoding)).toBe(encoding);
 });
