@@ -13,8 +13,9 @@ import { afterLines, MAX_LEADING_RECORDS } from './sample/lines.js';
 import { type Sample, type SampleText, withText } from './sample/sample-text.js';
 import { countWidths } from './sample/width-counts.js';
 import { columnCount } from './table/column-limit.js';
-import { limitLeadingBlanks, readHead, tableStartsTooLate } from './table/head.js';
+import { limitLeadingBlanks, readHead, tableStartsTooLate, unitRowsAt } from './table/head.js';
 import { headerRowCountOf } from './table/header.js';
+import { labelsOf, unitsOf } from './table/labels.js';
 import { mayRefuse } from './table/mostly-bad.js';
 
 export const SAMPLE_BYTES = MiB;
@@ -52,6 +53,9 @@ function statedDialect(options: Options): Dialect {
     escape: options.escape ?? 'double',
     header: options.header ?? true,
     headerRows: options.headerRows,
+    headerPrefix: options.headerPrefix,
+    unitRows: options.unitRows,
+    rowNames: options.rowNames,
     padded: options.padded ?? false,
     trailingDelimiter: options.trailingDelimiter ?? false,
     skipLines: options.skipLines ?? 0,
@@ -78,7 +82,7 @@ function detectLayout(
   if (!options.base) limitLeadingBlanks(text, stated, limits);
   const chosen = detectDialect(text, stated, options, limits, warnings);
   const found = options.base
-    ? readHead(text, start, { ...chosen, skipLines: 0 }, 0, limits)
+    ? readHead(text, start, { ...chosen, skipLines: 0, unitRows: unitRowsAt(start.line, chosen) }, 0, limits)
     : readHead(text, start, chosen, headerRowCountOf(chosen), limits);
   if (!found) return undefined;
   const { head, headerRows, headerAt, dataStart, dataAt } = found;
@@ -92,7 +96,7 @@ function detectLayout(
     if (!hasSeenEnough && !text.endsFile) return undefined;
   }
 
-  const labels = joinHeaderRows(headerRows);
+  const labels = labelsOf(found, chosen);
   const names = options.column ?? labels;
   chosen.fieldCount = (options.fieldCount ?? chosen.widths?.split(',').length) || undefined;
   const state = {
@@ -111,6 +115,7 @@ function detectLayout(
     dialect,
     sourceColumns,
     labels: sourceColumns.map((_, index) => labels[index] ?? null),
+    units: unitsOf(found, dialect),
     head,
     dataStart,
     lineEnd: firstLineEnd({ ...text, start: headerRows.length > 0 ? headerAt : dataAt }, dialect, limits),
@@ -143,16 +148,5 @@ function isWholeDialect(options: Options): boolean {
 function firstLineEnd(text: SampleText, dialect: Dialect, limits: Limits): Layout['lineEnd'] {
   return RecordCursor.over(text, dialect, limits, (cursor) =>
     cursor.next() && cursor.end - cursor.textEnd === '\r\n'.length ? 'crlf' : 'lf',
-  );
-}
-
-function joinHeaderRows(rows: string[][]): string[] {
-  if (rows.length === 1) return rows[0] ?? [];
-  const width = Math.max(0, ...rows.map((row) => row.length));
-  return Array.from({ length: width }, (_, index) =>
-    rows
-      .map((row) => row[index]?.trim())
-      .filter(Boolean)
-      .join(' '),
   );
 }

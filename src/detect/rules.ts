@@ -8,13 +8,16 @@ import { trailingDelimiterRule } from './dialect/trailing-delimiter.js';
 import type { Rule } from './rule/rule.js';
 import type { LayoutState, RecordsState } from './rule/state.js';
 import { columnLimitRule } from './table/column-limit.js';
+import { commentHeaderRule } from './table/comment-header.js';
 import { fieldCountRule } from './table/field-count.js';
 import { headerRule } from './table/header.js';
 import { mostlyBadRule } from './table/mostly-bad.js';
 import { profileRule } from './table/profile.js';
+import { rowNamesRule } from './table/row-names.js';
 import { shortRecordsRule } from './table/short-records.js';
 import { skipLinesRule } from './table/skip-lines.js';
 import { titlesRule } from './table/titles.js';
+import { unitRowsRule } from './table/unit-rows.js';
 
 /** Run before the header is read. None runs with `base`, or when the whole dialect is stated. */
 export const LAYOUT_RULES: readonly Rule<LayoutState>[] = [
@@ -22,10 +25,13 @@ export const LAYOUT_RULES: readonly Rule<LayoutState>[] = [
   delimiterRule,
   commentsRule,
   quotingRule,
+  commentHeaderRule,
   titlesRule,
   headerRule,
+  unitRowsRule,
   skipLinesRule,
   trailingDelimiterRule,
+  rowNamesRule,
   profileRule,
 ];
 

@@ -10,7 +10,10 @@ export type Grammar = RequiredOptions<'delimiter' | 'quote' | 'escape' | 'padded
 /** The input options in force. `fieldCount` is unset only for a file with no columns. */
 export type Dialect = Grammar &
   RequiredOptions<'encoding' | 'invalidBytes' | 'header' | 'skipLines' | 'nulls' | 'blankRows' | 'ragged'> &
-  Pick<Options, 'headerRows' | 'fieldCount' | 'skipFooter' | 'profile' | 'nullValue'>;
+  Pick<
+    Options,
+    'headerRows' | 'headerPrefix' | 'unitRows' | 'rowNames' | 'fieldCount' | 'skipFooter' | 'profile' | 'nullValue'
+  >;
 
 export interface Warning {
   code: string;
@@ -41,6 +44,8 @@ export interface Layout {
   sourceColumns: string[];
   /** For each source column, the header's cell as written. */
   labels: (string | null)[];
+  /** For each source column, its entry in a row of units. */
+  units?: (string | null)[];
   head: LeadingRecords;
   dataStart: Position;
   /** The size of the sample, unless the file is shorter. */
@@ -63,6 +68,9 @@ export function describeDialect(dialect: Dialect): Options {
     escape: dialect.escape,
     header: dialect.header,
     headerRows: dialect.headerRows,
+    headerPrefix: dialect.headerPrefix,
+    unitRows: dialect.unitRows,
+    rowNames: dialect.rowNames,
     fieldCount: dialect.fieldCount,
     padded: dialect.padded,
     trailingDelimiter: dialect.trailingDelimiter,

@@ -1,3 +1,5 @@
+import { kernel } from '../../../workers/memory/heap.js';
+import type { Address } from '../../../workers/memory/kernel-instance.js';
 import { type HeapText, RecordCursor, textFrom } from '../../../workers/record-cursor.js';
 import type { Grammar } from '../../plan/layout.js';
 import type { Limits } from '../../plan/settings.js';
@@ -21,4 +23,15 @@ export function afterLines(text: HeapText, count: number, limits: Limits): HeapT
     for (let line = 0; line < count && cursor.next(); line++);
     return textFrom(text, cursor.end);
   });
+}
+
+const SPACE = 0x20;
+
+/** Where the text goes on after `prefix` and any spaces, or its start if it has no such prefix. */
+export function afterPrefix({ start, end }: HeapText, prefix: string | undefined): Address {
+  if (!prefix) return start;
+  let at = Math.min(end, start + Buffer.byteLength(prefix));
+  if (kernel.bytes.toString('utf8', start, at) !== prefix) return start;
+  while (at < end && kernel.bytes[at] === SPACE) at++;
+  return at;
 }

@@ -5,7 +5,7 @@ import { RowmarkError } from '../../failures/failure.js';
 import type { Dialect, LeadingRecords, Position } from '../../plan/layout.js';
 import { recordTooLarge, tooManyColumns } from '../../plan/limit-failures.js';
 import type { Limits } from '../../plan/settings.js';
-import { MAX_LEADING_RECORDS, PLAIN_LINES } from '../sample/lines.js';
+import { afterPrefix, MAX_LEADING_RECORDS, PLAIN_LINES } from '../sample/lines.js';
 import type { SampleText } from '../sample/sample-text.js';
 
 export function tableStartsTooLate(): RowmarkError {
@@ -17,6 +17,8 @@ export interface SampleHead {
   head: LeadingRecords;
   /** The cells of each of the header's records. */
   headerRows: string[][];
+  /** The cells of the records under the header that `unitRows` skips. */
+  unitRows: string[][];
   /** Where the header's last record starts in the sample's text. */
   headerAt: Address;
   dataStart: Position;
@@ -34,7 +36,7 @@ export function limitLeadingBlanks(text: HeapText, dialect: Dialect, limits: Lim
   });
 }
 
-/** Reads `skipLines` lines and then `headerRows` records. Returns undefined if the sample ends first. */
+/** Reads `skipLines` lines, and then the header's records and `unitRows` more. Returns undefined if the sample ends first. */
 export function readHead(
   text: SampleText,
   start: Position,
@@ -44,6 +46,7 @@ export function readHead(
 ): SampleHead | undefined {
   const head: LeadingRecords = { offsets: [], lines: [], headerIndexes: [] };
   const headerRows: string[][] = [];
+  const unitRows: string[][] = [];
   let at = text.start;
   let headerAt = at;
   let position = start;
@@ -68,15 +71,35 @@ export function readHead(
     });
   }
   const hasSkippedAll = head.offsets.length === dialect.skipLines;
-  RecordCursor.over(textFrom(text, at), dialect, limits, (cursor) => {
-    while (hasSkippedAll && headerRows.length < headerRowCount && pass(cursor)) {
+  const isWhole = (): boolean => headerRows.length === headerRowCount && unitRows.length === (dialect.unitRows ?? 0);
+  const afterHeaderPrefix = (): Address => afterPrefix(textFrom(text, at), dialect.headerPrefix);
+  /** Reads records up to the next that has the prefix. Returns false at the end of the sample. */
+  const readRecords = (cursor: RecordCursor): boolean => {
+    do {
+      if (!pass(cursor)) return false;
       if (!cursor.hasContent) continue;
       if (cursor.fieldCount > limits.maxColumns) throw tooManyColumns(cursor.fieldCount, limits);
+      const isHeader = headerRows.length < headerRowCount;
+      (isHeader ? headerRows : unitRows).push(lenientValues(cursor, dialect, limits));
+      if (!isHeader) continue;
       head.headerIndexes.push(head.offsets.length - 1);
       headerAt = cursor.start;
-      headerRows.push(lenientValues(cursor, dialect, limits));
-    }
-  });
-  const isWhole = hasSkippedAll && headerRows.length === headerRowCount;
-  return isWhole || text.endsFile ? { head, headerRows, headerAt, dataStart: position, dataAt: at } : undefined;
+    } while (!isWhole() && afterHeaderPrefix() === at);
+    return true;
+  };
+  let hasMore = hasSkippedAll;
+  while (hasMore && !isWhole()) {
+    hasMore = RecordCursor.over(textFrom(text, afterHeaderPrefix()), dialect, limits, readRecords);
+  }
+  if (!(hasSkippedAll && isWhole()) && !text.endsFile) return undefined;
+  return { head, headerRows, unitRows, headerAt, dataStart: position, dataAt: at };
+}
+
+/**
+ * With `base`, how many of `unitRows` are still to come. The lines above them are at least as many as the records, so
+ * a `baseLine` among their numbers cannot be a row's.
+ */
+export function unitRowsAt(baseLine: number, { skipLines, header, headerRows = 1, unitRows = 0 }: Dialect): number {
+  const firstLine = skipLines + headerRows + 1;
+  return header && baseLine >= firstLine ? Math.max(0, firstLine + unitRows - baseLine) : 0;
 }

@@ -4,25 +4,30 @@ import type { Dialect } from '../../plan/layout.js';
 import type { Rule } from '../rule/rule.js';
 import type { LayoutState } from '../rule/state.js';
 import { CellKind, isValue } from '../sample/cell-kind.js';
-import { type Cell, countOf, type Excerpt, type ExcerptRecord, filledCells, tableWidth } from '../sample/excerpt.js';
-
-const COMPARED_RECORDS = 40;
-const MAX_HEADER_ROWS = 4;
-const YEAR = /^(?:19|20)\d\d$/;
-const UNIT = /^(?:\S{1,4}|[([].*[)\]])$/;
+import { type Cell, countOf, type Excerpt } from '../sample/excerpt.js';
+import { columnsBelow, valueShare, YEAR } from './columns.js';
+import { isMarkedAsHeader, sharesPattern } from './header-marks.js';
+import { countHeaderRows } from './header-rows.js';
+import { isColumnName } from './name-words.js';
 
 export type Role = 'names' | 'data' | 'unsure';
 
 export const headerRule: Rule<LayoutState> = {
-  isOpen: ({ header, headerRows }) => header === undefined && headerRows === undefined,
+  isOpen: ({ header, headerRows, unitRows }) => header === undefined && headerRows === undefined && !unitRows,
   detect({ dialect, excerpt }) {
-    if (roleOf(excerpt, 0) === 'data') {
+    const role = dialect.headerPrefix ? 'names' : roleOf(excerpt, 0);
+    if (role === 'data') {
       const message =
         'The first record looks like data, so it is read as a row. If it names the columns, pass header=true.';
       return { change: { dialect: { ...dialect, header: false } }, warning: { code: 'header_not_found', message } };
     }
     const headerRows = countHeaderRows(excerpt);
-    if (headerRows === 1) return undefined;
+    if (headerRows === 1) {
+      if (role === 'names' || isMarkedAsHeader(excerpt)) return undefined;
+      const message =
+        'Nothing tells the first record from the rows below it, and it was read as the header. If it is a row, pass header=false; if not, header=true.';
+      return { warning: { code: 'header_guessed', message } };
+    }
     const message = `The first ${headerRows} records were joined into the names. If only the first is the header, pass header=true.`;
     return { change: { dialect: { ...dialect, headerRows } }, warning: { code: 'header_rows_joined', message } };
   },
@@ -33,34 +38,11 @@ export function headerRowCountOf({ header, headerRows = 1 }: Dialect): number {
   return header ? headerRows : 0;
 }
 
-/** The filled cells of each column below `records[index]`, leaving out damaged records and repeats of that one. */
-function columnsBelow(records: Excerpt, index: number): Cell[][] {
-  const below = records.slice(index + 1, index + 1 + COMPARED_RECORDS);
-  const width = tableWidth(below);
-  const columns: Cell[][] = [];
-  for (const record of below) {
-    if (record.width !== width || record.text === records[index]?.text) continue;
-    for (const [column, cell] of record.cells.entries()) {
-      columns[column] ??= [];
-      if (cell.kind !== CellKind.Empty) columns[column].push(cell);
-    }
-  }
-  return columns;
-}
-
-function valueShare(column: Cell[]): number {
-  return column.length === 0 ? 0 : countOf(column, ({ kind }) => isValue(kind)) / column.length;
-}
-
 /** Whether `records[index]` is a header or data. Each column votes. */
 export function roleOf(records: Excerpt, index: number): Role {
   const { cells = [], width = 0 } = records[index] ?? {};
   const columns = columnsBelow(records, index);
-  if (columns.length === 0) {
-    return width > 0 && 2 * countOf(cells, ({ kind, text }) => isValue(kind) && !YEAR.test(text)) >= cells.length
-      ? 'data'
-      : 'unsure';
-  }
+  if (columns.length === 0) return width > 0 && isLoneRow(cells) ? 'data' : 'unsure';
   // If the cells do not line up with the columns, they cannot be compared by position.
   if (cells.length !== columns.length && countOf(cells, ({ kind }) => isValue(kind)) > 1) {
     return cells.some(({ text }) => YEAR.test(text)) ? 'unsure' : 'data';
@@ -71,16 +53,31 @@ export function roleOf(records: Excerpt, index: number): Role {
   const likeYear = countOf(cells, ({ text }) => YEAR.test(text)) > 1 ? YEAR : /^\d{4}$/;
   const votes: Record<Vote, number> = { name: 0, likelyName: 0, year: 0, number: 0, datum: 0, none: 0 };
   for (const [place, cell] of cells.entries()) votes[voteOf(cell, columns[place] ?? [], likeYear)]++;
+  // One word among dates and numbers that all fit their columns is an odd value, such as `Pending`.
+  const isKeyed = voteOf(cells[0], columns[0] ?? [], likeYear) === 'datum' && cells[0]?.kind !== CellKind.Text;
+  if (isKeyed && votes.datum + votes.number > votes.name + votes.likelyName) return 'data';
   // Numbers may name columns, so they never outvote a sure name.
   if (2 * votes.name > votes.datum) return 'names';
   const lead = votes.name + votes.likelyName + votes.year / 2 - votes.number - votes.datum;
-  return lead > 0 ? 'names' : lead < 0 ? 'data' : 'unsure';
+  if (lead !== 0) return lead > 0 ? 'names' : 'data';
+  const hasPattern = cells.some((cell, place) => sharesPattern(cell, columns[place] ?? []));
+  return hasPattern && 2 * countOf(cells, isColumnName) < cells.length ? 'data' : 'unsure';
+}
+
+/** With nothing below it, a record is a row if half of it is values, or it has one that names no column. */
+function isLoneRow(cells: Cell[]): boolean {
+  const values = cells.filter(({ kind, text }) => isValue(kind) && !YEAR.test(text));
+  if (2 * values.length >= cells.length) return true;
+  return (
+    values.some(({ text }) => !/^\d{1,3}$/.test(text)) &&
+    2 * countOf(cells, isColumnName) < cells.length - values.length
+  );
 }
 
 type Vote = 'name' | 'likelyName' | 'year' | 'number' | 'datum' | 'none';
 
-function voteOf(cell: Cell, column: Cell[], likeYear: RegExp): Vote {
-  if (cell.kind === CellKind.Empty || column.length === 0) return 'none';
+function voteOf(cell: Cell | undefined, column: Cell[], likeYear: RegExp): Vote {
+  if (!cell || cell.kind === CellKind.Empty || column.length === 0) return 'none';
   if (cell.kind === CellKind.Text) {
     const share = valueShare(column);
     if (share >= 0.7) return share === 1 ? 'name' : 'likelyName';
@@ -102,40 +99,4 @@ function isNumberedHeader(cells: Cell[], columns: Cell[][]): boolean {
   if (YEAR.test(String(start))) return !below.every(({ text }) => YEAR.test(text));
   if (start !== 0 && start !== 1) return false;
   return cells[0]?.text === '' || (run.length > 2 && !below.some(({ text }) => /^\d+$/.test(text)));
-}
-
-/** How many records from the first make the header. A data row must never be taken for one of them. */
-function countHeaderRows(records: Excerpt): number {
-  const [top] = records;
-  if (!top || top.width < 2) return 1;
-  const hasValues = ({ cells }: ExcerptRecord): boolean => cells.some(({ kind }) => isValue(kind));
-  let count = 1;
-  for (let row = records[1]; row && count < MAX_HEADER_ROWS; row = records[++count]) {
-    if (row.width !== top.width || hasValues(row) || count + 1 === records.length) break;
-    const firstData = records.findIndex((record, index) => index > count && hasValues(record));
-    const columns = firstData === -1 || firstData > MAX_HEADER_ROWS ? [] : columnsBelow(records, firstData - 1);
-    if (!continuesHeader(top, row, columns)) break;
-  }
-  return count;
-}
-
-function continuesHeader(top: ExcerptRecord, row: ExcerptRecord, columns: Cell[][]): boolean {
-  const isOverValues = (place: number): boolean => valueShare(columns[place] ?? []) >= 0.95;
-  const overValues = row.cells.filter(({ kind }, place) => kind === CellKind.Text && isOverValues(place));
-  if (overValues.length > 0 && row.cells.every(({ text }, place) => text === top.cells[place]?.text)) return true;
-  // A units row has text only above value columns, and an empty first cell, which a data row would not.
-  const hasOnlyUnits = overValues.length > 0 && overValues.length === filledCells(row);
-  if (hasOnlyUnits && row.cells[0]?.text === '' && overValues.every(({ text }) => UNIT.test(text))) return true;
-  if (overValues.length < 2) return false;
-
-  // Names of groups span columns, and leave gaps or repeats.
-  const topNames = top.cells.map(({ text }) => text);
-  const hasGroups = topNames.some(
-    (name, place) => place > 0 && row.cells[place]?.text && [topNames[place - 1], ''].includes(name),
-  );
-  if (hasGroups) return true;
-  // The same word in every cell, such as `missing`, is data.
-  const words = new Set(overValues.map(({ text }) => text));
-  const isBracketed = overValues.every(({ text }) => /^[([].*[)\]]$/.test(text));
-  return isBracketed || (hasOnlyUnits && words.size > 1);
 }

@@ -8,7 +8,8 @@ export const skipLinesRule: Rule<LayoutState> = {
   isOpen: ({ skipLines }) => skipLines === undefined,
   detect({ text, dialect, excerpt, titleCount, limits }) {
     // With no titles and no header, blank lines at the top are left to `blankRows`.
-    const skipsLines = titleCount > 0 || (dialect.header && !dialect.comment);
+    // Comments above a row of units are counted in, so that its line number is known with `base`.
+    const skipsLines = titleCount > 0 || (dialect.header && (!dialect.comment || dialect.unitRows !== undefined));
     const lines = skipsLines ? (excerpt[0]?.linesBefore ?? 0) : 0;
     if (lines === 0) return undefined;
     const skipLines = dialect.skipLines + lines;

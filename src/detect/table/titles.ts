@@ -4,15 +4,28 @@ import type { Rule } from '../rule/rule.js';
 import type { LayoutState } from '../rule/state.js';
 import { countOf, type Excerpt, type ExcerptRecord, filledCells, MAX_CELLS, tableWidth } from '../sample/excerpt.js';
 import { roleOf } from './header.js';
+import { countPreamble } from './preamble.js';
+
+const CODE_FENCE = /^(?:```|~~~)[`~]* ?\w*$/;
+const RULE = /^[-=_*~]{4,}$/;
 
 /** Drops the titles from the excerpt. `skipLinesRule` then skips their lines, and warns. */
 export const titlesRule: Rule<LayoutState> = {
   isOpen: ({ skipLines, widths }) => skipLines === undefined && !widths,
-  detect({ excerpt, titleCount, options }) {
-    const count = countTitles(excerpt, options.header !== false);
+  detect({ dialect, excerpt, titleCount, options }) {
+    if (dialect.headerPrefix) return undefined;
+    const mayHaveHeader = options.header !== false;
+    const preamble = mayHaveHeader ? countPreamble(excerpt) : 0;
+    const count = Math.max(countTitles(excerpt, mayHaveHeader), preamble, opensWithDrawing(excerpt) ? 1 : 0);
     return count > 0 ? { change: { excerpt: excerpt.slice(count), titleCount: titleCount + count } } : undefined;
   },
 };
+
+/** A code fence, or a rule above several columns, is no header even when the table has none. */
+function opensWithDrawing(records: Excerpt): boolean {
+  const text = records[0]?.text.trim() ?? '';
+  return records.length > 1 && (CODE_FENCE.test(text) || (RULE.test(text) && tableWidth(records) > 1));
+}
 
 /** Whether it fills one cell, or only the first few, of a table's width. */
 function isSparse(record: ExcerptRecord, width: number): boolean {

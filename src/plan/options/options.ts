@@ -49,6 +49,25 @@ export const OPTIONS = {
     defaultText: 'detected, or 1 if `header` is stated',
     summary: 'How many header records are joined to make the column names.',
   },
+  headerPrefix: {
+    group: 'input',
+    type: linePrefix,
+    defaultText: 'detected',
+    summary:
+      'A comment mark before the header, such as `#`. It is not part of the first name, and its line is not skipped.',
+  },
+  unitRows: {
+    group: 'input',
+    type: wholeNumber(0, 100),
+    defaultText: 'detected, or 0 if `header` is stated',
+    summary: 'How many records under the header are skipped because they describe the columns, as units do.',
+  },
+  rowNames: {
+    group: 'input',
+    type: flag,
+    defaultText: 'detected',
+    summary: 'The header has no name for the first column, as R writes it.',
+  },
   column: {
     group: 'input',
     type: text,
@@ -297,6 +316,11 @@ function refuseConflicts(options: Options): void {
     options.header === false && options.headerRows,
     'headerRows',
     'headerRows needs a header. Leave out header=false.',
+  );
+  refuse(
+    options.header === false && options.unitRows,
+    'unitRows',
+    'unitRows needs a header. Leave out header=false, or pass skipLines.',
   );
   refuse(
     options.invalidBytes === 'windows-1252' && (options.encoding ?? 'utf-8') !== 'utf-8',

@@ -21,6 +21,7 @@ const PLAIN = {
   ragged: 'error',
 };
 const HEADERLESS = { header: false, warns: ['header_not_found'] };
+const GUESSED = { warns: ['header_guessed'] };
 const titled = (skipLines) => ({ skipLines, warns: ['titles_skipped'] });
 const commented = (comment) => ({ comment, warns: ['comments_skipped'] });
 const COMMAS_AS_TEXT = { delimiter: '\t', fieldCount: 1, warns: ['delimiter_guessed'] };
@@ -39,8 +40,8 @@ function reads(files) {
 describe('the delimiter', () => {
   reads([
     ['semicolons between decimal commas', '1,5;2,25\n3,5;4,75\n', { delimiter: ';', ...HEADERLESS }],
-    ['semicolons between names with commas', 'Doe, Jo;Oslo\nRoe, Al;Rome\n', { delimiter: ';' }],
-    ['tabs between lists', 'a.png\t1,2,3\t4,5,6\nb.png\t7,8,9\t1,2,3\n', { delimiter: '\t' }],
+    ['semicolons between names with commas', 'Doe, Jo;Oslo\nRoe, Al;Rome\n', { delimiter: ';', ...GUESSED }],
+    ['tabs between lists', 'a.png\t1,2,3\t4,5,6\nb.png\t7,8,9\t1,2,3\n', { delimiter: '\t', ...GUESSED }],
     ['commas between lists', 'id,tags\n1,a|b|c\n2,d|e|f\n3,g;h;i\n'],
     ['commas between links', 'http://a.org/x,http://b.org/y\nhttp://a.org/z,http://b.org/w\n', HEADERLESS],
     ['a comma after a link', 'http://a.org/x,5\nhttp://a.org/z,7\n', HEADERLESS],
@@ -84,11 +85,11 @@ describe('one column', () => {
     ['times', lines(30, (n) => `12:${n + 10}:00`), { ...one, ...HEADERLESS }],
     ['timestamps', `seen at\n${lines(30, (n) => `2024-01-02 12:${n + 10}:00`)}`, one],
     ['links', lines(30, (n) => `https://example.org:8080/p${n}#top`), { ...one, ...HEADERLESS }],
-    ['Windows paths', lines(30, (n) => `C:\\data\\${n}.txt`), one],
+    ['Windows paths', lines(30, (n) => `C:\\data\\${n}.txt`), { ...one, ...GUESSED }],
     ['colours', 'colour\n#ff0000\n#00ff00\n#0000ff\n', one],
-    ['order numbers', lines(30, (n) => `Order #${n}`), one],
+    ['order numbers', lines(30, (n) => `Order #${n}`), { ...one, ...GUESSED }],
     ['labels', lines(30, (n) => `Note: see${' also'.repeat(n % 3)}`), one],
-    ['tags', '#one\n#two\nthree\n', one],
+    ['tags', '#one\n#two\nthree\n', { ...one, ...GUESSED }],
     ['quoted lists', 'tags\n"a,b"\n"c,d"\n', one],
     ['a stray field', 'name\nJo\nAl,Roe\nCy\nDi\n', one],
   ]);
@@ -143,7 +144,11 @@ describe('comments', () => {
     ['both', '# Orders\nid,name\n#123,foo\n# end\n', commented('# ')],
     ['an id with a hash that shows late', `# Orders\nid,name\n${lines(900, (n) => `${n},a`)}#9,b\n`, commented('# ')],
     ['a header with a hash', '#,name\n1,Jo\n2,Al\n', { names: ['#', 'name'] }],
-    ['a header among the comments', '##v4\n##ref\n#CHROM\tPOS\nx\t10\ny\t20\n', { delimiter: '\t', ...titled(2) }],
+    [
+      'a header among the comments',
+      '##v4\n##ref\n#CHROM\tPOS\nx\t10\ny\t20\n',
+      { delimiter: '\t', skipLines: 2, names: ['CHROM', 'POS'], warns: ['header_in_comment'] },
+    ],
   ]);
 });
 

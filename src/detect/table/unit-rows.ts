@@ -1,0 +1,66 @@
+// Records under the header that describe the columns: units, types, or the names again in other words.
+
+import type { Rule } from '../rule/rule.js';
+import type { LayoutState } from '../rule/state.js';
+import { CellKind } from '../sample/cell-kind.js';
+import { type Cell, countOf, type Excerpt, type ExcerptRecord } from '../sample/excerpt.js';
+import { columnsOf, figureShare, hasFigures, rowsFrom } from './columns.js';
+import { decoded } from './name-words.js';
+import { isFormat, isUnit, isUnitsLabel } from './unit-words.js';
+
+const MAX_UNIT_ROWS = 3;
+/** Fewer words in place of numbers may be a row's excuses: `unknown`, `absent`. */
+const MIN_SECOND_NAMES = 3;
+
+export const unitRowsRule: Rule<LayoutState> = {
+  isOpen: ({ header, headerRows, unitRows }) => (header ?? headerRows ?? unitRows) === undefined,
+  detect({ dialect, excerpt }) {
+    const { header, headerRows = 1 } = dialect;
+    const unitRows = header ? countUnitRows(excerpt, headerRows) : 0;
+    if (unitRows === 0) return undefined;
+    const subject =
+      unitRows === 1 ? 'The record under the header was' : `The ${unitRows} records under the header were`;
+    const message = `${subject} skipped as units or descriptions of the columns. If that is data, pass unitRows=0.`;
+    return {
+      change: { dialect: { ...dialect, unitRows }, excerpt: excerpt.toSpliced(headerRows, unitRows) },
+      warning: { code: 'units_skipped', message },
+    };
+  },
+};
+
+function countUnitRows(records: Excerpt, first: number): number {
+  const wordy = records.slice(first, first + MAX_UNIT_ROWS + 2).findIndex(hasFigures);
+  if (wordy < 1) return 0;
+  const columns = columnsOf(rowsFrom(records, first + wordy));
+  const describes = (record: ExcerptRecord): boolean => givesUnits(record, columns) || givesNames(record, columns);
+  const candidates = records.slice(first, first + Math.min(wordy, MAX_UNIT_ROWS));
+  const count = candidates.findIndex((record) => !describes(record));
+  return count === -1 ? candidates.length : count;
+}
+
+const isDescription = (cell: Cell): boolean => [isUnit, isFormat, isUnitsLabel].some((test) => test(decoded(cell)));
+
+/** Whether it has units where the rows have figures, and nothing of a row's own where they have text. */
+export function givesUnits({ cells, width }: ExcerptRecord, columns: Cell[][]): boolean {
+  const [first] = cells;
+  if (!first || (width === 1 && columns.length > 1) || cells.length > columns.length + 1) return false;
+  const words = cells.flatMap((cell, place) => (cell.kind === CellKind.Text ? [{ cell, column: columns[place] }] : []));
+  const overFigures = words.filter(({ column }) => figureShare(column) >= 0.7);
+  if (overFigures.length === 0) return false;
+  if (isUnitsLabel(decoded(first))) return true;
+  // A word that the rows use too, such as `M` for a missing reading, is a value.
+  if (words.some(({ cell, column }) => column?.some(({ text }) => text === cell.text))) return false;
+  const overText = words.filter(({ column = [] }) => column.length > 0 && figureShare(column) < 0.7);
+  const isOwnText = ({ cell }: { cell: Cell }): boolean => /^[a-z]$/i.test(cell.text) || !isDescription(cell);
+  const known = countOf(overFigures, ({ cell }) => isDescription(cell));
+  return !overText.some(isOwnText) && 2 * known >= overFigures.length;
+}
+
+/** Whether it is a second header, such as a survey's questions: another word above every column of figures. */
+function givesNames({ cells }: ExcerptRecord, columns: Cell[][]): boolean {
+  if (cells.length !== columns.length || cells.some(({ kind }) => kind !== CellKind.Text)) return false;
+  if (new Set(cells.map(({ text }) => text)).size < cells.length) return false;
+  if (cells.some((cell, place) => columns[place]?.some(({ text }) => text === cell.text))) return false;
+  const figures = countOf(columns, (column) => column.length > 1 && figureShare(column) === 1);
+  return figures >= MIN_SECOND_NAMES && figureShare(columns[0]) === 1;
+}
