@@ -1,6 +1,6 @@
 import type { Dialect, Grammar } from '../src/plan/layout.js';
 import type { Limits } from '../src/plan/settings.js';
-import { REWRITE_PER_BYTE, RecordStatus, Repair } from './kernel/codes.js';
+import { NOT_UTF8, REWRITE_PER_BYTE, RecordStatus, Repair } from './kernel/codes.js';
 import { allocate, free, kernel, type Range, withBlock } from './memory/heap.js';
 import type { Address } from './memory/kernel-instance.js';
 import { REPAIRS, storeGrammar } from './structs/grammar.js';
@@ -23,7 +23,7 @@ export function textFrom({ end, endsFile }: HeapText, start: Address): HeapText 
 
 type CursorDialect = Grammar & Partial<Pick<Dialect, 'invalidBytes'>>;
 
-/** The kernel's `Span`: start, end, and whether it is quoted. */
+/** The kernel's `Span`: start, end, and a word of flags whose lowest says that it is quoted. */
 const SPAN_WORDS = 3;
 
 /**
@@ -143,7 +143,7 @@ export class RecordCursor {
   }
 
   isQuoted(index: number): boolean {
-    return this.#spanWord(index, 2) !== 0;
+    return (this.#spanWord(index, 2) & 1) !== 0;
   }
 
   /** The values of a record of `Fields`. Invalid bytes are repaired as the dialect says, or else replaced. */
@@ -161,7 +161,7 @@ export class RecordCursor {
         const values: string[] = [];
         for (let index = 0; index < count; index++) {
           const cellEnd = kernel.words[cells / 4 + index] ?? 0;
-          const quoteBytes = this.isQuoted(index) ? 1 : 0;
+          const quoteBytes = kernel.bytes[cellStart] === NOT_UTF8 ? 1 : 0;
           values.push(kernel.bytes.toString('utf8', cellStart + quoteBytes, cellEnd - quoteBytes));
           cellStart = cellEnd + 1;
         }
@@ -182,7 +182,7 @@ export class RecordCursor {
 /** The values of a record with content. One with a bad quote is read with its quotes as text. */
 export function lenientValues(cursor: RecordCursor, dialect: CursorDialect, limits: Limits): string[] {
   if (cursor.status === RecordStatus.Fields) return cursor.values();
-  const record = { start: cursor.start, end: cursor.end, endsFile: true };
+  const record = { start: cursor.start, end: cursor.textEnd, endsFile: true };
   return RecordCursor.over(record, { ...dialect, quote: 'none' }, limits, (plain) =>
     plain.next() ? plain.values(cursor.repairNeeded()) : [],
   );

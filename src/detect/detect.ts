@@ -6,6 +6,7 @@ import { refuseWideSchema } from '../plan/limit-failures.js';
 import { nameColumns } from '../plan/names.js';
 import type { Options } from '../plan/options/options.js';
 import type { Limits } from '../plan/settings.js';
+import { nullsOf } from './dialect/dump.js';
 import { chooseEncoding } from './encoding/encoding.js';
 import { applyRules } from './rule/rule.js';
 import { LAYOUT_RULES, RECORDS_RULES } from './rules.js';
@@ -57,6 +58,10 @@ function statedDialect(options: Options): Dialect {
     unitRows: options.unitRows,
     rowNames: options.rowNames,
     padded: options.padded ?? false,
+    tabsAfterQuotes: options.tabsAfterQuotes,
+    quotedLines: options.quotedLines,
+    linePadding: options.linePadding,
+    leadingDelimiter: options.leadingDelimiter,
     trailingDelimiter: options.trailingDelimiter ?? false,
     skipLines: options.skipLines ?? 0,
     skipFooter: options.skipFooter,
@@ -64,8 +69,7 @@ function statedDialect(options: Options): Dialect {
     comment: options.comment,
     widths: options.widths,
     trim: options.trim ?? isFixedWidth,
-    nulls: options.nulls ?? 'unquoted',
-    nullValue: options.nullValue,
+    ...nullsOf(options),
     blankRows: options.blankRows ?? 'skip',
     ragged: options.ragged ?? 'error',
   };

@@ -2,8 +2,12 @@
 
 import { commentsRule } from './dialect/comments.js';
 import { delimiterRule } from './dialect/delimiter.js';
+import { drawnTableRule } from './dialect/drawn-table.js';
+import { dumpRule } from './dialect/dump.js';
+import { quotedLinesRule } from './dialect/quoted-lines.js';
 import { quotingRule } from './dialect/quoting.js';
 import { sepLineRule } from './dialect/sep-line.js';
+import { tabsAfterQuotesRule } from './dialect/tabs-after-quotes.js';
 import { trailingDelimiterRule } from './dialect/trailing-delimiter.js';
 import type { Rule } from './rule/rule.js';
 import type { LayoutState, RecordsState } from './rule/state.js';
@@ -22,6 +26,10 @@ import { unitRowsRule } from './table/unit-rows.js';
 /** Run before the header is read. None runs with `base`, or when the whole dialect is stated. */
 export const LAYOUT_RULES: readonly Rule<LayoutState>[] = [
   sepLineRule,
+  drawnTableRule,
+  quotedLinesRule,
+  tabsAfterQuotesRule,
+  dumpRule,
   delimiterRule,
   commentsRule,
   quotingRule,

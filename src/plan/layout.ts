@@ -5,7 +5,7 @@ type RequiredOptions<Name extends keyof Options> = Required<Pick<Options, Name>>
 
 /** The options that decide where records and fields end. With `widths` the delimiter is empty. */
 export type Grammar = RequiredOptions<'delimiter' | 'quote' | 'escape' | 'padded' | 'trailingDelimiter' | 'trim'> &
-  Pick<Options, 'comment' | 'widths'>;
+  Pick<Options, 'comment' | 'widths' | 'tabsAfterQuotes' | 'quotedLines' | 'linePadding' | 'leadingDelimiter'>;
 
 /** The input options in force. `fieldCount` is unset only for a file with no columns. */
 export type Dialect = Grammar &
@@ -73,6 +73,10 @@ export function describeDialect(dialect: Dialect): Options {
     rowNames: dialect.rowNames,
     fieldCount: dialect.fieldCount,
     padded: dialect.padded,
+    tabsAfterQuotes: dialect.tabsAfterQuotes,
+    quotedLines: dialect.quotedLines,
+    linePadding: dialect.linePadding,
+    leadingDelimiter: dialect.leadingDelimiter,
     trailingDelimiter: dialect.trailingDelimiter,
     skipLines: dialect.skipLines,
     skipFooter: dialect.skipFooter,

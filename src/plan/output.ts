@@ -111,7 +111,7 @@ function resolveWriting(options: Options, layout: Layout | undefined): CsvWriteO
   const writing: CsvWriteOptions = {
     delimiter: options.outDelimiter ?? (dialect?.delimiter || (options.format === 'tsv' ? '\t' : ',')),
     quote: options.outQuote ?? (hasQuote ? dialect.quote : dialect && quoting === 'none' ? '' : '"'),
-    escape: options.outEscape ?? dialect?.escape ?? 'double',
+    escape: options.outEscape ?? ((dialect?.escape ?? 'double') === 'double' ? 'double' : 'backslash'),
     quoting,
     header: options.outHeader ?? dialect?.header ?? true,
     encoding,

@@ -67,14 +67,26 @@ const isUnicode = (encoding) => encoding.startsWith('utf-');
 
 function delimited(encoding) {
   const rareDelimiters = [' ', '||', ', ', ' | ', '  ', ...(isUnicode(encoding) ? ['§', '→←'] : [])];
-  return fc.record({
+  const usual = fc.record({
     delimiter: mostly(oneOf(',', ';', '\t', '|'), oneOf(...rareDelimiters), 2),
     quote: oneOf('"', '"', '"', "'", 'none'),
-    escape: oneOf('double', 'double', 'backslash'),
+    escape: oneOf('double', 'double', 'double', 'backslash', 'dump'),
+    tabsAfterQuotes: rarely,
+    leadingDelimiter: oneOf(...Array(7).fill(undefined), true),
     padded: rarely,
     trailingDelimiter: rarely,
     fieldCount: fc.integer({ min: 1, max: 5 }),
   });
+  const quotedLines = fc.record({
+    delimiter: oneOf(',', ';', '\t'),
+    quotedLines: fc.constant(true),
+    linePadding: oneOf(undefined, ';', ','),
+    tabsAfterQuotes: rarely,
+    padded: rarely,
+    trailingDelimiter: rarely,
+    fieldCount: fc.integer({ min: 1, max: 5 }),
+  });
+  return mostly(usual, quotedLines, 6);
 }
 
 const fixedWidth = listOf(fc.integer({ min: 1, max: 9 }), 4, 1).map((widths) => ({
@@ -99,29 +111,54 @@ function dialectIn(encoding) {
   });
   return fc
     .tuple(mostly(delimited(encoding), fixedWidth, 8), reading)
-    .map(([grammar, rest]) => ({ ...STATED, encoding, ...grammar, ...rest, header: rest.headerRows !== undefined }));
+    .map(([grammar, rest]) => ({ ...STATED, encoding, ...grammar, ...rest, header: rest.headerRows !== undefined }))
+    .map((options) =>
+      options.escape === 'dump' ? { ...options, nullValue: ['\\N', ...(options.nullValue ?? [])] } : options,
+    );
+}
+
+/** A line as a spreadsheet saves it: cut at its own delimiter, with quotes around each cell that needs them. */
+function wrap(pieces, linePadding) {
+  const cells = [[]];
+  for (const piece of pieces.filter((each) => each !== '')) {
+    if (piece === linePadding) cells.push([]);
+    else cells.at(-1).push(piece);
+  }
+  const doubled = (piece) => (typeof piece === 'string' ? piece.replaceAll('"', '""') : piece);
+  return cells.flatMap((cell) => [...(cell.length > 0 ? ['"', ...cell.map(doubled), '"'] : []), linePadding ?? '']);
 }
 
 /** A table as a list of pieces, each a string or raw bytes. */
-function tableIn({ encoding, delimiter = ' ', quote, escape: escaping, fieldCount, trailingDelimiter, comment }) {
+function tableIn(options) {
+  const { encoding, delimiter = ' ', quote, escape: escaping, fieldCount, trailingDelimiter, comment } = options;
+  const { leadingDelimiter, quotedLines, linePadding } = options;
   const words = ['a', 'NULL', '12', 'extra', '__proto__', 'a_2', 'column_2', 'a longer run of plain text'];
   const text = mostly(oneOf(...words, ...ENCODINGS[encoding].valid), oneOf(' ', '\t', '\0', '\x1f', '\x1a', '#'), 6);
   const lineEnd = oneOf('\n', '\n', '\r\n', '\r');
   const mark = quote === 'none' ? '"' : quote;
-  const escapes = escaping === 'backslash' ? [`\\${mark}`, `\\${delimiter}`, '\\\\', '\\n'] : ['\\'];
+  const escapes = escaping === 'double' ? ['\\'] : [`\\${mark}`, `\\${delimiter}`, '\\\\', '\\n'];
+  if (escaping === 'dump') escapes.push('\\N', '\\N', '\\\\N', '\\\n', '\\\r\n', '\r', '\\0', '\\Z', '\\t', '\\.');
+  if (linePadding) escapes.push(linePadding, linePadding);
 
-  const unquoted = listOf(mostly(text, oneOf(...escapes), 9), 2);
+  const unquoted = listOf(mostly(text, oneOf(...escapes), escaping === 'dump' ? 2 : 9), 2);
   const inQuotes = listOf(fc.oneof(text, text, lineEnd, oneOf(mark + mark, delimiter, ...escapes)), 4);
   const quoted = inQuotes.map((pieces) => [mark, ...pieces, mark]);
   const field = mostly(
     mostly(unquoted, quoted, 2),
-    quoted.map((pieces) => [' ', ...pieces, '  ']),
-    30,
+    quoted.chain((pieces) => oneOf([' ', ...pieces, '  '], [...pieces, '\t'])),
+    20,
   );
-  const row = listOf(field, fieldCount, fieldCount).map((fields) => [
+  const plainRow = listOf(field, fieldCount, fieldCount).map((fields) => [
+    leadingDelimiter ? delimiter : '',
     ...fields.flatMap((pieces, index) => (index ? [delimiter, ...pieces] : pieces)),
     trailingDelimiter ? delimiter : '',
   ]);
+  const row = quotedLines
+    ? mostly(
+        plainRow.map((pieces) => wrap(pieces, linePadding)),
+        plainRow,
+      )
+    : plainRow;
   const filler = oneOf([], [' '], [delimiter, ' ', delimiter], [comment, 'a', delimiter, mark]);
   const table = listOf(fc.tuple(mostly(row, filler, 7), lineEnd), 25).map((lines) => lines.flat(2));
   const debris = fc.oneof(

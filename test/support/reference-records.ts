@@ -2,6 +2,17 @@
 
 import { decode, isValid, readText, toBytes } from './reference-text.js';
 
+const DUMP_LETTERS = { 0: '\0', b: '\b', f: '\f', n: '\n', r: '\r', t: '\t', v: '\v', Z: '\x1a' };
+
+/** The cells that a spreadsheet made of a line, unquoted and joined again. Gives nothing if the line is not wrapped. */
+function unwrap(line, quote, cellDelimiter) {
+  const quoted = `${quote}(?:${quote}${quote})*[^${quote}](?:[^${quote}]|${quote}${quote})*${quote}`;
+  const cell = cellDelimiter ? `(?:${quoted}|[^${quote}${cellDelimiter}]*)` : quoted;
+  const cells = cellDelimiter ? `^${cell}(?:${cellDelimiter}${cell})*$` : `^${cell}$`;
+  if (!line.includes(quote) || !new RegExp(cells).test(line)) return undefined;
+  return line.replace(new RegExp(quoted, 'g'), (each) => each.slice(1, -1).replaceAll(quote + quote, quote));
+}
+
 class RecordReader {
   constructor(text, options, maxRecordBytes) {
     this.text = text;
@@ -45,6 +56,9 @@ class RecordReader {
   content() {
     const start = this.at;
     if (this.sees(this.comment)) return { kind: 'comment' };
+    if (this.options.quotedLines) return this.quotedLine();
+    const isDump = this.options.escape === 'dump';
+    if (isDump && /^\\\.(?:[\r\n]|$)/.test(this.text.slice(start, start + 3))) return { kind: 'comment' };
 
     let hasDelimiter = false;
     while (this.sees(this.delimiter) || this.sees(' ')) {
@@ -54,6 +68,7 @@ class RecordReader {
     if (this.atLineEnd) return { kind: 'blank', hasDelimiter };
 
     this.at = start;
+    if (this.options.leadingDelimiter) this.skipLeadingDelimiter();
     const fields = [];
     do {
       this.skipPadding();
@@ -69,6 +84,22 @@ class RecordReader {
     return { kind: 'fields', fields };
   }
 
+  quotedLine() {
+    const [line] = /^[^\r\n]*/.exec(this.text.slice(this.at));
+    const { linePadding } = this.options;
+    const unpadded = linePadding ? line.replace(new RegExp(`${linePadding}+$`), '') : line;
+    const padsFields = linePadding === this.delimiter;
+    const inner = this.quote ? unwrap(unpadded, this.quote, padsFields ? undefined : linePadding) : undefined;
+    const options = { ...this.options, quotedLines: false };
+    return new RecordReader(inner ?? (padsFields ? line : unpadded), options, this.maxRecordBytes).content();
+  }
+
+  skipLeadingDelimiter() {
+    const start = this.at;
+    while (this.sees(' ') && !this.sees(this.delimiter)) this.at++;
+    if (!this.take(this.delimiter)) this.at = start;
+  }
+
   skipPadding() {
     const { padded, trim } = this.options;
     const spacesMerge = padded && this.delimiter === ' ';
@@ -77,22 +108,34 @@ class RecordReader {
 
   /** What a backslash here makes plain text, if anything. */
   takeEscaped() {
-    if (this.options.escape !== 'backslash' || !this.sees('\\')) return undefined;
-    const plain = ['\\', this.quote, this.delimiter].find((literal) => this.sees(literal, 1));
+    if (!['backslash', 'dump'].includes(this.options.escape) || !this.sees('\\')) return undefined;
+    const isDump = this.options.escape === 'dump';
+    const control = isDump && DUMP_LETTERS[this.text[this.at + 1]];
+    if (control) {
+      this.at += 2;
+      return control;
+    }
+    const plain = ['\\', this.quote, this.delimiter, ...(isDump ? ['\r\n', '\n', '\r'] : [])].find((literal) =>
+      this.sees(literal, 1),
+    );
     if (plain) this.at += 1 + plain.length;
     return plain;
   }
 
   unquotedField() {
     const pieces = [];
-    while (!this.atFieldEnd) {
+    const isDump = this.options.escape === 'dump';
+    while (!this.atFieldEnd || (isDump && this.sees('\r') && !this.sees('\r\n'))) {
       const escaped = this.takeEscaped();
       const bytes = escaped ?? this.text[this.at++];
-      pieces.push({ bytes, isTrimmed: this.options.trim && !escaped && (bytes === ' ' || bytes === '\t') });
+      pieces.push({ bytes, escaped, isTrimmed: this.options.trim && !escaped && (bytes === ' ' || bytes === '\t') });
     }
     while (pieces[0]?.isTrimmed) pieces.shift();
     while (pieces.at(-1)?.isTrimmed) pieces.pop();
-    return { bytes: pieces.map(({ bytes }) => bytes).join(''), quoted: false };
+    return {
+      bytes: pieces.map(({ bytes }) => bytes).join(''),
+      quoted: isDump && pieces.some(({ escaped }) => escaped),
+    };
   }
 
   /** Gives nothing for a bad quote. */
@@ -102,7 +145,8 @@ class RecordReader {
       if (this.take(this.quote + this.quote)) {
         bytes += this.quote;
       } else if (this.take(this.quote)) {
-        while (this.at < limit && this.sees(' ') && !this.atFieldEnd) this.at++;
+        const isSpace = () => this.sees(' ') || (this.options.tabsAfterQuotes && this.sees('\t'));
+        while (this.at < limit && isSpace() && !this.atFieldEnd) this.at++;
         return this.atFieldEnd ? { bytes, quoted: true } : undefined;
       } else {
         bytes += this.takeEscaped() ?? this.text[this.at++];

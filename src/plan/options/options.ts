@@ -33,9 +33,10 @@ export const OPTIONS = {
   quote: { group: 'input', type: quote, defaultText: 'detected', summary: 'The quote character.' },
   escape: {
     group: 'input',
-    type: oneOf('double', 'backslash'),
+    type: oneOf('double', 'backslash', 'dump'),
     defaultText: 'detected',
-    summary: 'With `backslash`, a backslash also escapes a quote, a delimiter or a backslash.',
+    summary:
+      'With `backslash`, a backslash also escapes a quote, a delimiter or a backslash. `dump` is the text format of PostgreSQL and MySQL, with `\\N` for null and escapes such as `\\n`.',
   },
   header: {
     group: 'input',
@@ -82,6 +83,30 @@ export const OPTIONS = {
     summary: 'The number of fields in a record.',
   },
   padded: { group: 'input', type: flag, defaultText: 'detected', summary: 'Ignores spaces before a field.' },
+  tabsAfterQuotes: {
+    group: 'input',
+    type: flag,
+    defaultText: 'detected',
+    summary: 'Ignores tabs after a closing quote.',
+  },
+  quotedLines: {
+    group: 'input',
+    type: flag,
+    defaultText: 'detected',
+    summary: 'A line that a spreadsheet has saved as one quoted cell is read as the record inside the quotes.',
+  },
+  linePadding: {
+    group: 'input',
+    type: oneOf(';', ','),
+    defaultText: 'detected',
+    summary: "With `quotedLines`, the spreadsheet's own delimiter, which is ignored at the end of a line.",
+  },
+  leadingDelimiter: {
+    group: 'input',
+    type: flag,
+    defaultText: 'detected',
+    summary: 'Each record starts with a delimiter, which does not end a field, as in a Markdown table.',
+  },
   trailingDelimiter: {
     group: 'input',
     type: flag,
@@ -123,7 +148,7 @@ export const OPTIONS = {
   nulls: {
     group: 'input',
     type: oneOf('unquoted', 'empty', 'none'),
-    defaultText: '`unquoted`',
+    defaultText: '`unquoted`; `none` with `escape=dump`',
     summary: 'Which empty fields are null. The others are `""`.',
   },
   nullValue: {
@@ -296,14 +321,25 @@ function refuseConflicts(options: Options): void {
   };
   const { delimiter, quote, widths, fieldCount } = options;
   const hasQuote = quote !== undefined && quote !== 'none';
+  const hasEscapes = (options.escape ?? 'double') !== 'double';
   refuse(hasQuote && delimiter?.includes(quote), 'quote', 'The delimiter contains the quote. Change one of the two.');
   refuse(
-    options.escape === 'backslash' && delimiter?.includes('\\'),
+    hasEscapes && delimiter?.includes('\\'),
     'delimiter',
-    'With escape=backslash the delimiter cannot contain a backslash. Change one of the two.',
+    `With escape=${options.escape} the delimiter cannot contain a backslash. Change one of the two.`,
   );
   refuse(
-    widths && (delimiter || hasQuote || options.escape === 'backslash' || options.trailingDelimiter),
+    options.quotedLines && (widths || hasEscapes || quote === 'none' || options.leadingDelimiter),
+    'quotedLines',
+    'quotedLines needs a quote and escape=double, and does not go with widths or leadingDelimiter. Leave out one of them.',
+  );
+  refuse(
+    options.linePadding && !options.quotedLines,
+    'linePadding',
+    'linePadding needs quotedLines=true. Pass that too, or leave it out.',
+  );
+  refuse(
+    widths && (delimiter || hasQuote || hasEscapes || options.leadingDelimiter || options.trailingDelimiter),
     'widths',
     'Fixed-width columns have no delimiter, quote or escape. Leave those out, or leave out widths.',
   );

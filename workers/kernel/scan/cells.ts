@@ -6,9 +6,11 @@
 
 import { BACKSLASH, byteAt, copy, put, SPACE, TAB } from '../bytes';
 import { NOT_UTF8, Repair } from '../codes';
+import { unescaped } from './dump';
 import { escapedBytes, Span } from './exact';
 import { Grammar } from './grammar';
 import { findAny } from './masks';
+import { findQuote, quotesAt } from './quoted-lines';
 import { decodeSingleByte } from './transcode';
 import { replaceInvalid, sequenceLength } from './utf8';
 
@@ -40,33 +42,74 @@ export function rewriteFields(
     let at = span.start;
     let end = span.end;
     const quoted = span.quoted !== 0;
-    if (quoted) {
-      out = put(out, NOT_UTF8);
-    } else if (grammar.trim) {
+    if (!quoted && grammar.trim) {
       while (at < end && isWhiteSpace(byteAt(at))) at++;
       while (end > at && isWhiteSpace(byteAt(end - 1))) end--;
     }
 
-    const quote = quoted ? grammar.quote : BACKSLASH;
-    const escaper = grammar.backslashEscapes ? BACKSLASH : quote;
-    let copied = at;
-    while (quoted || grammar.backslashEscapes) {
-      at = findAny(at, end, quote, escaper, escaper);
-      if (at === end) break;
-      const plainBytes = byteAt(at) === BACKSLASH ? escapedBytes(grammar, at, span.end) : 1;
-      if (plainBytes !== 0) {
-        out = append(out, copied, at, repair, windows1252);
-        copied = at + 1;
-      }
-      at += 1 + plainBytes;
-      end = max(end, at); // An escaped delimiter is text, even one that `trim` took for white space.
-    }
-    if (copied < end) out = append(out, copied, end, repair, windows1252);
-
-    if (quoted) out = put(out, NOT_UTF8);
+    // Quotes keep a dump's `\\N`, which is the text `\N`, from being taken for null.
+    const needsQuotes = quoted || (grammar.dumpEscapes && hasEscape(grammar, at, end, span.end));
+    if (needsQuotes) out = put(out, NOT_UTF8);
+    if (span.wrapped !== 0) out = appendUnwrapped(grammar, out, at, end, quoted, repair, windows1252);
+    else out = appendUnescaped(grammar, out, at, end, span, repair, windows1252);
+    if (needsQuotes) out = put(out, NOT_UTF8);
     store<usize>(cells + 4 * <usize>index, out);
     out = put(out, 0);
   }
+}
+
+function hasEscape(grammar: Grammar, at: usize, end: usize, fieldEnd: usize): bool {
+  for (; at < end; at++) if (byteAt(at) === BACKSLASH && escapedBytes(grammar, at, fieldEnd) !== 0) return true;
+  return false;
+}
+
+/** @inline */
+function appendUnescaped(
+  grammar: Grammar,
+  out: usize,
+  at: usize,
+  end: usize,
+  span: Span,
+  repair: Repair,
+  windows1252: usize,
+): usize {
+  const quoted = span.quoted !== 0;
+  const quote = quoted ? grammar.quote : BACKSLASH;
+  const escaper = grammar.backslashEscapes ? BACKSLASH : quote;
+  let copied = at;
+  while (quoted || grammar.backslashEscapes) {
+    at = findAny(at, end, quote, escaper, escaper);
+    if (at === end) break;
+    const plainBytes = byteAt(at) === BACKSLASH ? escapedBytes(grammar, at, span.end) : 1;
+    if (plainBytes !== 0) {
+      out = append(out, copied, at, repair, windows1252);
+      copied = at + 1;
+      if (grammar.dumpEscapes && unescaped(byteAt(copied)) !== byteAt(copied))
+        out = put(out, unescaped(byteAt(copied++)));
+    }
+    at += 1 + plainBytes;
+    end = max(end, at); // An escaped delimiter is text, even one that `trim` took for white space.
+  }
+  return copied < end ? append(out, copied, end, repair, windows1252) : out;
+}
+
+/** In a wrapped line a quote of the text is written twice, or four times within a quoted field. */
+function appendUnwrapped(
+  grammar: Grammar,
+  out: usize,
+  at: usize,
+  end: usize,
+  quoted: bool,
+  repair: Repair,
+  windows1252: usize,
+): usize {
+  while (at < end) {
+    const runStart = findQuote(grammar, at, end);
+    const run = quotesAt(grammar, runStart, end);
+    out = append(out, at, runStart + (quoted ? run >> 2 : run >> 1), repair, windows1252);
+    at = runStart + run;
+  }
+  return out;
 }
 
 export function isWhiteSpace(byte: u32): bool {
@@ -86,9 +129,7 @@ function append(out: usize, at: usize, end: usize, repair: Repair, windows1252: 
 export function cutAtWidths(grammar: Grammar, at: usize, end: usize, repair: Repair, spans: usize): u32 {
   for (let index: u32 = 0; index <= grammar.widthCount; index++) {
     const span = Span.at(spans, index);
-    span.quoted = 0;
-    span.start = at;
-    span.end = end;
+    span.set(at, end, false, false);
     if (index === grammar.widthCount) break;
     for (let left = load<u32>(grammar.widths + 4 * <usize>index); left > 0 && at < end; left--) {
       at += load<i8>(at) >= 0 || repair === Repair.Windows1252 ? 1 : <usize>abs(sequenceLength(at, end));

@@ -4,22 +4,34 @@
 // A bad quote makes this reader look ahead and then come back, yet time stays linear: the look-ahead ends at the first
 // odd run of quotes, and only such a run can open the next field that outlasts its line.
 
-import { BACKSLASH, byteAt, CR, isLineEnd, LF, SPACE } from '../bytes';
+import { BACKSLASH, byteAt, CR, isLineEnd, LF, SPACE, TAB } from '../bytes';
 import { RecordStatus } from '../codes';
+import { isEndMarker, isLoneCr, NULL_LETTER, unescaped } from './dump';
 import { Grammar } from './grammar';
 import { findAny, findLineEnd, pastLineEnd } from './masks';
+import { beforeLinePadding, beforeWrappingQuote, findQuote, isWrapped, quotesAt } from './quoted-lines';
 
 /** A field's text in the input, within its quotes if it has them. */
 @unmanaged
 export class Span {
   start: usize;
   end: usize;
-  /** 1 or 0, in four bytes so that spans stay aligned. */
-  quoted: u32;
+  /** Each 1 or 0, in two bytes so that spans stay aligned. */
+  quoted: u16;
+  /** Whether it lies in a wrapped line: see quoted-lines.ts. */
+  wrapped: u16;
 
   @inline
   static at(spans: usize, index: u32): Span {
     return changetype<Span>(spans + <usize>index * offsetof<Span>());
+  }
+
+  @inline
+  set(start: usize, end: usize, quoted: bool, wrapped: bool): void {
+    this.start = start;
+    this.end = end;
+    this.quoted = <u16>quoted;
+    this.wrapped = <u16>wrapped;
   }
 }
 
@@ -42,7 +54,9 @@ export function readRecord(
 ): RecordStatus {
   recordFieldCount = 0;
   recordLineEnds = 0;
-  const status = readFields(grammar, start, end, isFinal, spans, maxSpans);
+  const status = grammar.quotedLines
+    ? readQuotedLine(grammar, start, findLineEnd(start, end), spans, maxSpans)
+    : readFields(grammar, start, end, isFinal, spans, maxSpans);
   if (status === RecordStatus.Incomplete) return status;
 
   const hasLineEnd = recordTextEnd < end;
@@ -60,7 +74,7 @@ function readFields(
   spans: usize,
   maxSpans: u32,
 ): RecordStatus {
-  if (grammar.comment.standsAt(start, end)) {
+  if (grammar.comment.standsAt(start, end) || (grammar.dumpEscapes && isEndMarker(start, end))) {
     recordTextEnd = findLineEnd(start, end);
     return RecordStatus.Comment;
   }
@@ -71,7 +85,7 @@ function readFields(
   const limit = start + grammar.maxRecordBytes;
   const mayHavePadding = grammar.padded || grammar.trim;
   let count: u32 = 0;
-  let at = start;
+  let at = grammar.leadingDelimiter ? skipLeadingDelimiter(grammar, start, end) : start;
   while (true) {
     if (mayHavePadding) at = skipPadding(grammar, at, end);
     const quoted = at < end && byteAt(at) === grammar.quote;
@@ -81,7 +95,7 @@ function readFields(
       const stop = min(end, limit);
       textEnd = findClosingQuote(grammar, textStart, stop, end);
       at = textEnd + 1;
-      while (at < stop && byteAt(at) === SPACE && !delimiter.standsAt(at, end)) at++;
+      while (at < stop && mayFollowQuote(grammar, at, end)) at++;
       const isClosed = textEnd < stop;
       if (!isClosed || !(at === end || isLineEnd(byteAt(at)) || delimiter.standsAt(at, end))) {
         const needsMoreBytes = isClosed ? at + delimiter.length > end : end < limit;
@@ -94,14 +108,10 @@ function readFields(
     } else {
       textEnd = findUnquotedEnd(grammar, at, end);
       at = textEnd;
+      if (grammar.dumpEscapes) recordLineEnds += countLineEnds(textStart, textEnd);
     }
 
-    if (count < maxSpans) {
-      const span = Span.at(spans, count);
-      span.start = textStart;
-      span.end = textEnd;
-      span.quoted = <u32>quoted;
-    }
+    if (count < maxSpans) Span.at(spans, count).set(textStart, textEnd, quoted, false);
     if (at === end || isLineEnd(byteAt(at))) {
       const isTrailing = grammar.trailingDelimiter && !quoted && textStart === textEnd;
       recordFieldCount = count + <u32>!isTrailing;
@@ -111,6 +121,78 @@ function readFields(
     count++;
     at += delimiter.length;
   }
+}
+
+/** Under `quotedLines` a record is one line, which is read as usual unless it is wrapped. */
+function readQuotedLine(grammar: Grammar, start: usize, lineEnd: usize, spans: usize, maxSpans: u32): RecordStatus {
+  const end = beforeLinePadding(grammar, start, lineEnd);
+  const status =
+    isWrapped(grammar, start, end) && !grammar.comment.standsAt(start, end)
+      ? readWrappedFields(grammar, start, end, spans, maxSpans)
+      : readFields(
+          grammar,
+          start,
+          grammar.linePadding === grammar.delimiterByte ? lineEnd : end,
+          true,
+          spans,
+          maxSpans,
+        );
+  recordTextEnd = lineEnd;
+  return status;
+}
+
+function readWrappedFields(grammar: Grammar, start: usize, end: usize, spans: usize, maxSpans: u32): RecordStatus {
+  let at = start + <usize>(quotesAt(grammar, start, end) === 1);
+  if (grammar.comment.standsAt(at, end)) return RecordStatus.Comment;
+  const blankness = readBlank(grammar, at, beforeWrappingQuote(grammar, at, end));
+  if (blankness !== RecordStatus.Fields) return blankness;
+
+  const delimiter = grammar.delimiter;
+  while (true) {
+    if (quotesAt(grammar, at, end) === 1) at++;
+    if (grammar.padded || grammar.trim) at = skipPadding(grammar, at, end);
+    const opening = quotesAt(grammar, at, end);
+    const quoted = opening >= 2;
+    const textStart = quoted ? at + 2 + (opening & 1) : at;
+    let textEnd = textStart;
+    recordFieldCount++;
+    if (quoted) {
+      // The field closes at the first run that stands for an odd number of quotes.
+      let run: usize = 0;
+      for (at = textStart; (run & 2) === 0; at += run) {
+        at = findQuote(grammar, at, end);
+        if (at === end) return RecordStatus.BadQuote;
+        run = quotesAt(grammar, at, end);
+      }
+      textEnd = at - 2 - (run & 1);
+      while (at < end && mayFollowQuote(grammar, at, end)) at++;
+      if (quotesAt(grammar, at, end) === 1) at++;
+      if (at < end && !delimiter.standsAt(at, end)) return RecordStatus.BadQuote;
+    } else {
+      while (at < end && !delimiter.standsAt(at, end)) at++;
+      textEnd = beforeWrappingQuote(grammar, textStart, at);
+    }
+
+    if (recordFieldCount <= maxSpans) Span.at(spans, recordFieldCount - 1).set(textStart, textEnd, quoted, true);
+    if (at === end) {
+      if (grammar.trailingDelimiter && !quoted && textStart === textEnd) recordFieldCount--;
+      return RecordStatus.Fields;
+    }
+    at += delimiter.length;
+  }
+}
+
+/** @inline */
+function mayFollowQuote(grammar: Grammar, at: usize, end: usize): bool {
+  const byte = byteAt(at);
+  return (byte === SPACE || (byte === TAB && grammar.tabsAfterQuotes)) && !grammar.delimiter.standsAt(at, end);
+}
+
+/** The delimiter may be indented. A record without one is read as it is. */
+function skipLeadingDelimiter(grammar: Grammar, start: usize, end: usize): usize {
+  let at = start;
+  while (at < end && byteAt(at) === SPACE && !grammar.delimiter.standsAt(at, end)) at++;
+  return grammar.delimiter.standsAt(at, end) ? at + grammar.delimiter.length : start;
 }
 
 /** `Empty` or `Delimiters` for a record of nothing but spaces and delimiters, else `Fields`. */
@@ -141,6 +223,11 @@ function skipPadding(grammar: Grammar, at: usize, end: usize): usize {
 export function escapedBytes(grammar: Grammar, at: usize, end: usize): usize {
   if (at + 1 >= end) return 0;
   const next = byteAt(at + 1);
+  if (grammar.dumpEscapes) {
+    if (next === NULL_LETTER) return 0;
+    if (isLineEnd(next)) return pastLineEnd(at + 1, end) - at - 1;
+    if (unescaped(next) !== next) return 1;
+  }
   if (next === BACKSLASH || next === grammar.quote) return 1;
   return grammar.delimiter.standsAt(at + 1, end) ? <usize>grammar.delimiter.length : 0;
 }
@@ -169,6 +256,10 @@ function findUnquotedEnd(grammar: Grammar, at: usize, end: usize): usize {
         if (at < found) at += 1 + escapedBytes(grammar, at, end);
       }
       if (at > found) continue;
+      if (grammar.dumpEscapes && found < end && isLoneCr(found, end)) {
+        at = found + 1;
+        continue;
+      }
     }
     if (found === end || isLineEnd(byteAt(found)) || delimiter.standsAt(found, end)) return found;
     at = found + 1;

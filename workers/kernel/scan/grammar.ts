@@ -1,5 +1,6 @@
 import { BACKSLASH, byteAt, isLineEnd, Literal } from '../bytes';
 import { NO_BYTE } from '../codes';
+import { rareDumpBytes } from './dump';
 import { BLOCK_BYTES, LAST_BYTE, matches } from './masks';
 
 /** All ones if the byte is set, else zero: a mask of matches for an unset byte must come out empty. */
@@ -16,9 +17,16 @@ export class Grammar {
   quote: u32;
   comment: Literal;
   backslashEscapes: bool;
+  /** `escape=dump`, which adds to `backslashEscapes`. */
+  dumpEscapes: bool;
   padded: bool;
   trim: bool;
+  leadingDelimiter: bool;
   trailingDelimiter: bool;
+  tabsAfterQuotes: bool;
+  quotedLines: bool;
+  /** A byte, or NO_BYTE. */
+  linePadding: u32;
   /** Fixed-width columns, as an array of `u32`. */
   widths: usize;
   widthCount: u32;
@@ -50,7 +58,7 @@ export class Grammar {
   /** Whether the masks can find this dialect's fields at all. */
   @inline
   get hasPlainDelimiter(): bool {
-    return this.delimiterByte !== NO_BYTE && !this.padded && !this.trim;
+    return this.delimiterByte !== NO_BYTE && !this.padded && !this.trim && !this.leadingDelimiter && !this.quotedLines;
   }
 
   /**
@@ -71,7 +79,8 @@ export class Grammar {
   @inline
   rareBytes(block: usize, recordEnds: u64): u64 {
     let rare: u64 = 0;
-    if (this.backslashEscapes) rare = matches(block, i8x16.splat(<i8>BACKSLASH));
+    if (this.dumpEscapes) rare = rareDumpBytes(block);
+    else if (this.backslashEscapes) rare = matches(block, i8x16.splat(<i8>BACKSLASH));
     if (this.comment.length !== 0) {
       const mayStartRecord = (recordEnds << 1) | 1;
       rare |= matches(block, i8x16.splat(<i8>byteAt(this.comment.start))) & mayStartRecord;
@@ -86,9 +95,14 @@ export function defineGrammar(
   quote: u32,
   comment: Literal,
   backslashEscapes: bool,
+  dumpEscapes: bool,
   padded: bool,
   trim: bool,
+  leadingDelimiter: bool,
   trailingDelimiter: bool,
+  tabsAfterQuotes: bool,
+  quotedLines: bool,
+  linePadding: u32,
   widths: usize,
   widthCount: u32,
   maxRecordBytes: usize,
@@ -98,9 +112,14 @@ export function defineGrammar(
   grammar.quote = quote;
   grammar.comment = comment;
   grammar.backslashEscapes = backslashEscapes;
+  grammar.dumpEscapes = dumpEscapes;
   grammar.padded = padded;
   grammar.trim = trim;
+  grammar.leadingDelimiter = leadingDelimiter;
   grammar.trailingDelimiter = trailingDelimiter;
+  grammar.tabsAfterQuotes = tabsAfterQuotes;
+  grammar.quotedLines = quotedLines;
+  grammar.linePadding = linePadding;
   grammar.widths = widths;
   grammar.widthCount = widthCount;
   grammar.maxRecordBytes = maxRecordBytes;

@@ -44,7 +44,8 @@ function passRegularRecords(grammar: Grammar, end: usize): void {
   const carriageReturn = i8x16.splat(<i8>CR);
   const quote = i8x16.splat(<i8>grammar.quote);
   const delimiter = i8x16.splat(<i8>grammar.delimiterByte);
-  const hasQuote = ifSet(grammar.quote);
+  // Under `quotedLines` every line is a record, whatever its quotes.
+  const hasQuote = grammar.quotedLines ? <u64>0 : ifSet(grammar.quote);
   const hasDelimiter = ifSet(grammar.delimiterByte);
   const hasRareBytes = grammar.hasRareBytes;
   const maxRecordBytes = grammar.maxRecordBytes;

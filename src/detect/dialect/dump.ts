@@ -1,0 +1,122 @@
+// The text dumps of PostgreSQL and MySQL. Both escape every backslash of a value, so one that starts no escape rules a
+// dump out. Escapes alone do not prove one: `C:\new\table` has two.
+
+import type { Dialect, Grammar } from '../../plan/layout.js';
+import type { Options } from '../../plan/options/options.js';
+import type { Rule } from '../rule/rule.js';
+import type { LayoutState } from '../rule/state.js';
+import { readExcerpt } from '../sample/excerpt.js';
+import { bytesOf } from '../sample/sample-text.js';
+import { commonestWidth, countWidths } from '../sample/width-counts.js';
+import { delimiterRule } from './delimiter.js';
+import { pin } from './pin.js';
+
+const NULL_MARK = '\\N';
+
+/** What a dump needs to have somewhere. Most files with a backslash have none of it. */
+const MAY_BE_DUMP = /\\[Nntr.\t\r\n]/;
+/** A drive or a server, and then a single backslash. */
+const WINDOWS_PATH = /(?<![\w\\])(?:[A-Z]:|\\\\[\w.$-]+)\\(?!\\)/;
+
+/** The null options with their defaults. In a dump `\N` is null, and an empty field is empty text. */
+export function nullsOf({ escape: escaping, nulls, nullValue }: Options): Pick<Dialect, 'nulls' | 'nullValue'> {
+  if (escaping !== 'dump') return { nulls: nulls ?? 'unquoted', nullValue };
+  return { nulls: nulls ?? 'none', nullValue: [...new Set([NULL_MARK, ...(nullValue ?? [])])] };
+}
+
+export const dumpRule: Rule<LayoutState> = {
+  isOpen: ({ escape: escaping = 'dump', widths, delimiter }) =>
+    escaping === 'dump' && !widths && !delimiter?.includes('\\'),
+  detect(state) {
+    const { options } = state;
+    const bytes = bytesOf(state.text);
+    const written = bytes.includes('\\') ? bytes.toString('latin1') : '';
+    if (!options.escape && !MAY_BE_DUMP.test(written)) return undefined;
+
+    const grammar = grammarAsDump(state);
+    const { delimiter, quote } = grammar;
+    const change = pin(state, { delimiter, quote, escape: 'dump', ...nullsOf({ ...options, escape: 'dump' }) });
+    if (options.escape) return { change };
+
+    const signs = readSigns(written, grammar, state.text.endsFile);
+    // A lone CR is text in a dump, so it cannot be the file's line end.
+    if (signs.hasStrayBackslash || (!written.includes('\n') && written.includes('\r'))) return undefined;
+    const plain = badRecords(state, { ...grammar, escape: 'double' });
+    const asDump = badRecords(state, grammar);
+    if (asDump > plain) return undefined;
+
+    const isEscapedTsv = delimiter === '\t' && !WINDOWS_PATH.test(written);
+    const fixesRecords = signs.escapesSeparator && asDump < plain;
+    // JSON in a cell has the same escapes, and they are its own.
+    const hasOwnEscapes = isEscapedTsv && signs.escapesBackslash && signs.escapesControl && !written.includes('"');
+    if (signs.hasMark || fixesRecords || hasOwnEscapes) {
+      const message =
+        'The file was read as a database dump: \\N is null, escapes such as \\n and \\t are resolved, and a line of \\. is skipped. If its backslashes are text, pass escape=double.';
+      return { change, warning: { code: 'dump_escapes', message } };
+    }
+    if (!isEscapedTsv || !written.includes('\\n') || written.includes('"')) return undefined;
+    const message = 'Values contain \\n, which was kept as written. If the file is a database dump, pass escape=dump.';
+    return { warning: { code: 'escapes_kept', message } };
+  },
+};
+
+function badRecords({ text, limits }: LayoutState, grammar: Grammar): number {
+  const counts = countWidths(text, grammar, limits);
+  return counts.records - commonestWidth(counts).count;
+}
+
+/** By default a dump has tabs and no quote, so a value may start with one. MySQL can be told to write quotes. */
+function grammarAsDump(state: LayoutState): Grammar {
+  const { text, options, limits } = state;
+  const dialect = { ...state.dialect, escape: 'dump' as const };
+  const found = delimiterRule.detect({ ...state, dialect, options: { ...options, escape: 'dump' } })?.change?.dialect;
+  // A dump of one column has no tab, and does not escape its commas.
+  const isOneColumn = readExcerpt(text, found ?? dialect, limits).every(({ width }) => width === 1);
+  const quoted = { ...(found ?? dialect), ...(isOneColumn && !options.delimiter && { delimiter: '\t' }) };
+  if (options.quote !== undefined) return quoted;
+
+  const unquoted = { ...quoted, quote: 'none' };
+  const gain = badRecords(state, unquoted) - badRecords(state, quoted);
+  if (gain !== 0) return gain > 0 ? quoted : unquoted;
+  if (quoted.delimiter !== '\t') return quoted;
+  const rows = readExcerpt(text, quoted, limits).map(({ cells }) => cells);
+  const isEnclosed = (column: number): boolean =>
+    rows.every((cells) => !cells[column] || cells[column].isQuoted || cells[column].text === NULL_MARK);
+  const first = rows.find((cells) => cells.some(({ isQuoted }) => isQuoted)) ?? [];
+  return first.some(({ isQuoted }, column) => isQuoted && isEnclosed(column)) ? quoted : unquoted;
+}
+
+interface Signs {
+  /** A field of `\N`, or a line of `\.`. */
+  hasMark: boolean;
+  hasStrayBackslash: boolean;
+  escapesBackslash: boolean;
+  escapesControl: boolean;
+  /** A backslash before a tab or a line end. `escape=backslash` is enough for other delimiters. */
+  escapesSeparator: boolean;
+}
+
+function readSigns(written: string, { delimiter, quote }: Grammar, endsFile: boolean): Signs {
+  const signs = {
+    hasMark: false,
+    hasStrayBackslash: false,
+    escapesBackslash: false,
+    escapesControl: false,
+    escapesSeparator: false,
+  };
+  const isLineEdge = (at: number): boolean => '\r\n'.includes(written.charAt(at));
+  const isField = (at: number): boolean =>
+    (isLineEdge(at - 1) || written.endsWith(delimiter, at)) &&
+    (isLineEdge(at + 2) || written.startsWith(delimiter, at + 2));
+  for (let at = written.indexOf('\\'); at !== -1 && !signs.hasStrayBackslash; at = written.indexOf('\\', at + 2)) {
+    const next = written.charAt(at + 1);
+    if (next === '') signs.hasStrayBackslash = endsFile;
+    else if (next === '\\') signs.escapesBackslash = true;
+    else if ('ntr'.includes(next)) signs.escapesControl = true;
+    else if ('\t\r\n'.includes(next)) signs.escapesSeparator = true;
+    else if (next === 'N' && isField(at)) signs.hasMark = true;
+    else if (next === '.' && isLineEdge(at - 1) && isLineEdge(at + 2)) signs.hasMark = true;
+    else signs.hasStrayBackslash = !'0bfvZ'.includes(next) && next !== quote && next !== delimiter.charAt(0);
+  }
+  return signs;
+}
