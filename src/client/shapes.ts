@@ -33,7 +33,7 @@ export interface BadRecord {
 
 export interface Meta {
   dialect: Options;
-  columns: { name: string; label: string | null; type: FieldType }[];
+  columns: { name: string; label: string | null; type: FieldType; unit?: string }[];
   sourceColumns: string[];
   warnings: Warning[];
 }

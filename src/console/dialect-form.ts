@@ -26,7 +26,11 @@ const CONTROLS: Control[] = [
   { name: 'skipLines', label: 'Lines to skip', suggestions: [] },
   { name: 'comment', label: 'Comment prefix', suggestions: ['#', '//'] },
   { name: 'ragged', label: 'Uneven rows', values: pairs({ error: 'rejected', allow: 'allowed' }) },
-  { name: 'types', label: 'Types', values: pairs({ string: 'all text', infer: 'inferred' }) },
+  {
+    name: 'types',
+    label: 'Types',
+    values: pairs({ string: 'all text', infer: 'inferred', human: 'as people write them' }),
+  },
 ];
 
 export class DialectForm {

@@ -37,7 +37,8 @@ function withOnlyDates(plan: Plan): Plan {
   const columns = plan.columns.map(
     (column): Column => (column.type.startsWith('date') ? column : { ...column, type: 'string', rule: undefined }),
   );
-  return { ...plan, columns, warnings: plan.warnings.filter(({ code }) => code !== 'ambiguous_numbers') };
+  const aboutOtherTypes = ['ambiguous_numbers', 'rounded_codes', 'human_values'];
+  return { ...plan, columns, warnings: plan.warnings.filter(({ code }) => !aboutOtherTypes.includes(code)) };
 }
 
 function readFlag(flag: string, names: string[]): [string, FieldRule] {

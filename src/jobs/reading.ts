@@ -57,7 +57,8 @@ export async function planRows(context: JobContext, job: Job, options: Options):
   const layout = layoutUpTo(job, options.from ?? 0);
   const all = { ...inFormat(inherited, options.format ?? inherited.format ?? 'ndjson'), ...options };
   if (options.types && !options.schema) all.schema = undefined;
-  const hasTypes = layout.inferred && (options.locale ?? options.dateOrder) === undefined;
+  const hasTypes =
+    layout.inferred && all.types === uploaded.types && (options.locale ?? options.dateOrder) === undefined;
   const plan = resolvePlan(
     infersTypes(all) && !hasTypes ? await withStoredTypes(context, job, layout, all) : layout,
     all,

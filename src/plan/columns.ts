@@ -24,7 +24,7 @@ export interface Column {
 
 export function* chooseColumns(layout: Layout, options: Options): Steps<{ columns: Column[]; warnings: Warning[] }> {
   const { sourceColumns, labels, inferred } = layout;
-  const schema = options.schema ?? (options.types === 'infer' ? inferred?.schema : undefined);
+  const schema = options.schema ?? ((options.types ?? 'string') === 'string' ? undefined : inferred?.schema);
   if (!schema) {
     const columns = yield* mapInSteps(
       sourceColumns,

@@ -29,7 +29,7 @@ export interface Plan {
   /** The input was JSON, so an unquoted field is a JSON value other than a string. */
   hasJsonValues?: boolean;
   /** The user's options for values. A load needs them for columns whose type comes from the table. */
-  stated?: Pick<Options, 'locale' | 'dateOrder' | 'timeZone' | 'schema'>;
+  stated?: Pick<Options, 'locale' | 'dateOrder' | 'timeZone' | 'types' | 'schema'>;
   window: Window;
   output: Output;
   /** Warnings from detection and from choosing the columns. */
@@ -54,6 +54,7 @@ export function* resolvePlanInSteps(layout: Layout, options: Options): Steps<Pla
       locale: options.locale,
       dateOrder: options.dateOrder,
       timeZone: options.timeZone,
+      types: options.types,
       schema: options.schema,
     },
     window: { from, to, limit },

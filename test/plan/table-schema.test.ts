@@ -100,7 +100,7 @@ test.each([
   [{ ...schemaOf({}), fieldsMatch: 'exact' }, '"fieldsMatch"'],
   [{ ...schemaOf({}), decimalChar: ',' }, '"decimalChar", which Rowmark does not apply. Put it on a field'],
   [schemaOf({ type: 'geopoint' }), 'type "geopoint"'],
-  [schemaOf({ type: 'number', bareNumber: false }), '"bareNumber"'],
+  [schemaOf({ type: 'number', affixes: ['$'] }), '"bareNumber"'],
   [schemaOf({ categories: ['a'] }), '"categories"'],
   [schemaOf({ required: true }), '"constraints"'],
   [schemaOf({ alias: ['a'] }), 'Did you mean "aliases"?'],

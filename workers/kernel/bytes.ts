@@ -88,6 +88,9 @@ export class Literal {
   }
 }
 
+/** `hasText` is asked once for each column, so it gives up on a longer list. */
+const MAX_SURVEYED_LITERALS: u32 = 64;
+
 /** As in workers/structs/literal-index.ts. */
 const MAX_UNINDEXED_LITERALS: u32 = 32;
 
@@ -106,7 +109,7 @@ export class Literals {
 
   /** Whether any may be more than empty. With `asNumber`, only those count that end in a digit. */
   hasText(asNumber: bool): bool {
-    if (this.count > MAX_UNINDEXED_LITERALS) return true;
+    if (this.count > MAX_SURVEYED_LITERALS) return true;
     let literal = this.first;
     for (let left = this.count; left > 0; left--, literal = literal.next) {
       if (literal.length !== 0 && (!asNumber || isDigit(byteAt(literal.start + literal.length - 1)))) return true;

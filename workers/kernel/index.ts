@@ -20,14 +20,14 @@ export {
   rows,
   skipped,
 } from './chunk';
-export { defineNotation, defineRule, defineTemporal } from './convert/rule';
+export { defineAmount, defineNotation, defineRule, defineTemporal } from './convert/rule';
 export { defineWriter, formulasIn, writeCsvText } from './emit/csv';
 export { gatherBits, gatherNumbers, gatherTexts, stagedRowBytes } from './emit/staging';
 export { openValues } from './emit/values';
 export { parseChunk, workspaceBytes } from './parse';
 export { defineColumn, defineOutput, defineRecords } from './plan';
 export { countRun, lastRunEnd } from './sample/count-records';
-export { listCells, skipAcceptedCells } from './sample/list-cells';
+export { dropCells, listCells, skipAcceptedCells } from './sample/list-cells';
 export { cutAtWidths, rewriteFields } from './scan/cells';
 export { readRecord } from './scan/exact';
 export { defineGrammar } from './scan/grammar';

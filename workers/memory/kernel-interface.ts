@@ -79,6 +79,7 @@ export interface KernelExports {
     falseValues: Address,
     hostBytes: Address,
   ): void;
+  defineAmount(rule: Address, groupByte: number, isBare: boolean, affixes: Address): void;
   defineNotation(
     rule: Address,
     order: DatePartOrder,
@@ -174,6 +175,7 @@ export interface KernelExports {
     out: Address,
     outEnd: Address,
   ): void;
+  dropCells(first: Address, words: Address): Address;
   skipAcceptedCells(rule: Address, cell: Address, stop: Address, value: Address): Address;
   readRecord(
     grammar: Address,

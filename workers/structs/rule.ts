@@ -11,6 +11,7 @@ import { bitsOf, type Conversion, type Conversions, integerRange, storageOf } fr
 import { Bits, DatePartOrder, FastPathKind, NO_BYTE, RULE_BYTES } from '../kernel/codes.js';
 import { kernel } from '../memory/heap.js';
 import type { Address } from '../memory/kernel-instance.js';
+import { layOutAmount } from './amount.js';
 import type { BlockLayout, Define } from './block-layout.js';
 import { layOutTemporal, patternSteps } from './temporal-rule.js';
 
@@ -48,6 +49,8 @@ export function layOutRule(layout: BlockLayout, id: number, conversion: Conversi
   ].map((texts = []) => layout.literals(texts));
   const isTemporal = type === 'date' || type === 'time' || type === 'datetime';
   const defineTemporal = isTemporal ? layOutTemporal(layout, type, conversion, path) : undefined;
+  const isNumeric = path.fastPath === FastPathKind.Integer || path.fastPath === FastPathKind.Number;
+  const defineAmount = isNumeric ? layOutAmount(layout, conversion) : undefined;
   const hostBytes = type === 'string' ? hostBytesOf(output) : undefined;
   const table = hostBytes && layout.room(hostBytes.length);
   const point = decimalChar ?? (groupChar === '.' ? ',' : '.');
@@ -73,6 +76,7 @@ export function layOutRule(layout: BlockLayout, id: number, conversion: Conversi
       table ? at(table) : 0,
     );
     defineTemporal?.(at(rule), at);
+    defineAmount?.(at(rule), at);
     if (conversion.notation) defineNotation(at(rule), conversion.notation);
     return at(rule);
   };

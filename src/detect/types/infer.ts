@@ -1,18 +1,23 @@
 // Infers a schema that never changes what a value means. Each column lists the rules that fit all of its values: with
-// one it has a type, and with none or several it stays text.
+// one it has a type, and with none or several it stays text. `types=infer` also makes the guesses of `human`, to say
+// what that would type.
 
-import { listed, quoted } from '../../failures/failure.js';
-import type { Layout, Warning } from '../../plan/layout.js';
+import type { Layout } from '../../plan/layout.js';
 import type { Options } from '../../plan/options/options.js';
 import type { Limits } from '../../plan/settings.js';
-import type { Field } from '../../plan/table-schema/schema.js';
+import type { Field, TableSchema } from '../../plan/table-schema/schema.js';
 import { dateOrderOf } from '../../plan/values/common-dates.js';
 import { separatorsOf } from '../../plan/values/decimal.js';
 import type { FieldRule } from '../../plan/values/field.js';
 import { type Sample, withText } from '../sample/sample-text.js';
 import { guessTemporals } from './dates.js';
-import { guessNumbers } from './numbers.js';
+import { guessAsHuman, guessGuards, settleByFile } from './human.js';
+import { NULL_WORDS } from './human-words.js';
+import type { Guess } from './locale-evidence.js';
+import { decimalCharOf, guessNumbers } from './numbers.js';
+import { findRoundedCode } from './rounded-codes.js';
 import { mapColumns, type SampledColumn } from './sampled-columns.js';
+import { ambiguityWarnings, humanValueWarnings, roundedCodeWarnings } from './type-warnings.js';
 
 /** Without 1 and 0, which are integers. */
 const BOOLEANS: FieldRule = {
@@ -21,29 +26,20 @@ const BOOLEANS: FieldRule = {
   falseValues: ['false', 'False', 'FALSE'],
 };
 
-const AMBIGUITIES = [
-  {
-    code: 'ambiguous_numbers',
-    types: ['integer', 'number'],
-    wayOut: 'Pass the locale that the file was written in, such as locale=en or locale=de.',
-  },
-  { code: 'ambiguous_dates', types: ['date', 'datetime'], wayOut: 'Pass dateOrder=dmy, mdy or ymd, or a locale.' },
-];
-
-interface Guess {
-  rules: FieldRule[];
-  example: string;
-  /** The column is ambiguous, and every value is like `1.234`, as when a program prints three decimals. */
+interface Guesses {
+  plain: Guess;
+  /** Under `types=human`, before the rest of the file has its say. */
+  human: Guess;
+  /** `plain` is ambiguous, and every value is like `1.234`, as when a program prints three decimals. */
   hasFixedPoint: boolean;
-  /** The column is unambiguous, and has a decimal point. */
-  provesPoint: boolean;
+  roundedCode?: string;
 }
 
 /** The types that the sample's rows suggest. `sample` starts where the data does. */
 export function inferTypes(
   sample: Sample,
   { dialect, sourceColumns }: Layout,
-  { locale, dateOrder = locale ? dateOrderOf(locale) : undefined }: Options,
+  { types, locale, dateOrder = locale ? dateOrderOf(locale) : undefined }: Options,
   limits: Limits,
 ): Required<Layout>['inferred'] {
   const separators = locale ? separatorsOf(locale) : undefined;
@@ -52,22 +48,66 @@ export function inferTypes(
     const numbers = guessNumbers(column, separators);
     return numbers.length > 0 ? numbers : guessTemporals(column, dateOrder);
   };
+  const guessesOf = (column: SampledColumn, name: string): Guesses => {
+    const plain = guessOf(column, column.first ? rulesOf(column) : []);
+    const hasFixedPoint = plain.rules[1]?.groupChar === '.' && !column.some((cell) => !cell.includes('.'));
+    const looksFurther = plain.rules.length !== 1 && types !== undefined && types !== 'string';
+    if (looksFurther) column.dropNullWords();
+    const roundedCode = plain.rules[0]?.type === 'integer' ? undefined : findRoundedCode(column, name);
+    if (roundedCode) return { plain: guessOf(column, []), human: guessOf(column, []), hasFixedPoint, roundedCode };
+    if (!looksFurther || !column.first) return { plain, human: plain, hasFixedPoint };
+    const rules = guessAsHuman(column, separators, dateOrder);
+    const human = guessOf(column, rules.length > 0 ? rules : guessGuards(column, types === 'human'));
+    return { plain, human, hasFixedPoint };
+  };
   const guesses = withText(sample, dialect.encoding, (text) =>
-    mapColumns(text, dialect, sourceColumns.length, limits, (column): Guess => {
-      const rules = column.first ? rulesOf(column) : [];
-      const hasFixedPoint = rules[1]?.groupChar === '.' && !column.some((cell) => !cell.includes('.'));
-      const readsPoints = rules.length === 1 && rules[0]?.type === 'number' && !hasDecimalComma(rules);
-      const provesPoint = readsPoints && column.some((cell) => cell.includes('.'));
-      return { rules, example: column.first, hasFixedPoint, provesPoint };
-    }),
+    mapColumns(text, dialect, sourceColumns.length, limits, (column, index) =>
+      guessesOf(column, sourceColumns[index] ?? ''),
+    ),
   );
-  if (dialect.delimiter === ',') trustDecimalPoints(guesses);
+  const human = settleByFile(
+    guesses.map((each) => each.human),
+    dialect.delimiter,
+  );
+  const plain = dialect.delimiter === ',' ? trustDecimalPoints(guesses) : guesses.map((each) => each.plain);
+  const chosen = types === 'human' ? human : plain;
 
-  const fields = sourceColumns.map((name, index): Field => {
-    const [rule, alternative] = guesses[index]?.rules ?? [];
-    return rule && !alternative ? { name, ...rule } : { name, type: 'string' };
-  });
-  return { schema: { fields }, warnings: warningsOf(guesses, sourceColumns) };
+  const fields = sourceColumns.map(
+    (name, index): Field => ({ name, ...(onlyRuleOf(chosen[index]) ?? { type: 'string' }) }),
+  );
+  const leftAsText = human.map((guess, index) =>
+    onlyRuleOf(guess) && !onlyRuleOf(chosen[index]) ? guess.example : undefined,
+  );
+  return {
+    schema: types === 'human' ? withNullWords(fields) : { fields },
+    warnings: [
+      ...ambiguityWarnings(sourceColumns, chosen),
+      ...roundedCodeWarnings(
+        sourceColumns,
+        guesses.map(({ roundedCode }) => roundedCode),
+      ),
+      ...(types === 'infer' ? humanValueWarnings(sourceColumns, leftAsText) : []),
+    ],
+  };
+}
+
+function guessOf(column: SampledColumn, rules: FieldRule[]): Guess {
+  const guess = { rules, example: column.first };
+  const rule = onlyRuleOf(guess);
+  return rule ? { ...guess, decimalChar: decimalCharOf(column, rule) } : guess;
+}
+
+function onlyRuleOf(guess: Guess | undefined): FieldRule | undefined {
+  return guess?.rules.length === 1 ? guess.rules[0] : undefined;
+}
+
+/** All the words are listed, since the first `N/A` may come after the sample. A text column keeps its own. */
+function withNullWords(fields: Field[]): TableSchema {
+  if (fields.every(({ type }) => type === 'string')) return { fields };
+  return {
+    fields: fields.map((field) => (field.type === 'string' ? { ...field, missingValues: [] } : field)),
+    missingValues: NULL_WORDS,
+  };
 }
 
 function hasDecimalComma([rule]: FieldRule[]): boolean {
@@ -75,19 +115,11 @@ function hasDecimalComma([rule]: FieldRule[]): boolean {
 }
 
 /** Only another column can disambiguate `47.123`. Many such values cannot: salaries all have one separator too. */
-function trustDecimalPoints(guesses: Guess[]): void {
-  if (!guesses.some(({ provesPoint }) => provesPoint) || guesses.some(({ rules }) => hasDecimalComma(rules))) return;
-  for (const guess of guesses) if (guess.hasFixedPoint) guess.rules = guess.rules.slice(0, 1);
-}
-
-function warningsOf(guesses: Guess[], names: string[]): Warning[] {
-  return AMBIGUITIES.flatMap(({ code, types, wayOut }) => {
-    const isAmbiguous = ({ rules }: Guess): boolean => rules.length > 1 && types.includes(rules[0]?.type ?? '');
-    const example = guesses.find(isAmbiguous)?.example;
-    if (example === undefined) return [];
-    const ambiguous = guesses.map(isAmbiguous);
-    const columns = names.filter((_, index) => ambiguous[index]);
-    const subject = columns.length === 1 ? `Column ${listed(columns)} stays` : `Columns ${listed(columns)} stay`;
-    return [{ code, message: `${subject} text, as values such as ${quoted(example)} read two ways. ${wayOut}` }];
-  });
+function trustDecimalPoints(guesses: Guesses[]): Guess[] {
+  const isProven =
+    guesses.some(({ plain }) => plain.decimalChar === '.' && plain.rules[0]?.type === 'number') &&
+    !guesses.some(({ plain }) => hasDecimalComma(plain.rules));
+  return guesses.map(({ plain, hasFixedPoint }) =>
+    isProven && hasFixedPoint ? { ...plain, rules: plain.rules.slice(0, 1) } : plain,
+  );
 }

@@ -25,19 +25,39 @@ function ruleOf(type: 'integer' | 'number', separators: Partial<Separators>): Fi
 /** The number rules that fit a column. A locale's separators are tried first, and resolve ambiguity. */
 export function guessNumbers(column: SampledColumn, locale?: Separators): FieldRule[] {
   if (!MAY_BE_NUMBER.test(column.first)) return [];
+  const rules = guessSeparators(column, locale);
+  return locale && rules[1]?.type === 'string' ? [] : rules;
+}
+
+/** `keys` are added to each rule that is tried. */
+export function guessSeparators(column: SampledColumn, locale?: Separators, keys?: Partial<FieldRule>): FieldRule[] {
+  const withKeys = (rules: FieldRule[]): FieldRule[] => (keys ? rules.map((rule) => ({ ...rule, ...keys })) : rules);
+  const rules = withKeys(RULES);
   const fits = (rule: FieldRule): boolean => column.fits(rule) && !holdsCodes(column, rule);
-  const local = locale && [ruleOf('integer', locale), ruleOf('number', locale)].find(fits);
+  const local = locale && withKeys([ruleOf('integer', locale), ruleOf('number', locale)]).find(fits);
   if (local) return [local];
 
-  const rule = RULES.find(fits);
+  const rule = rules.find(fits);
   if (!rule) return [];
   const { type, decimalChar = '.', groupChar } = rule;
   // `612 345 678` could just as well be a phone number.
-  if (type === 'integer' && groupChar === ' ') return locale ? [] : [rule, { type: 'string' }];
-  const alternative = type === 'number' && !groupChar && RULES.find((other) => other.groupChar === decimalChar);
+  if (type === 'integer' && groupChar === ' ') return [rule, { type: 'string' }];
+  const alternative = type === 'number' && !groupChar && rules.find((other) => other.groupChar === decimalChar);
+  // Where commas mark thousands, `1,3` is a list.
+  if (decimalChar === ',' && !groupChar && locale?.groupChar === ',') return [];
   // A field that names no separator would follow the locale.
   const chosen = locale && !groupChar ? { ...rule, decimalChar } : rule;
   return alternative && column.fits(alternative) ? [chosen, alternative] : [chosen];
+}
+
+/** The decimal separator that the values of a column prove, given the one rule that fits them. */
+export function decimalCharOf(
+  column: SampledColumn,
+  { type, decimalChar = '.', groupChar }: FieldRule,
+): string | undefined {
+  if (type !== 'integer' && type !== 'number') return undefined;
+  if (type === 'number' && column.some((text) => text.includes(decimalChar))) return decimalChar;
+  return groupChar === '.' ? ',' : groupChar === ',' ? '.' : undefined;
 }
 
 /** Codes that parse as numbers: `192.168.100.200`, `12E34` with no fraction beside it, or only `Nan`. */

@@ -15,6 +15,7 @@ import type { Limits } from '../../plan/settings.js';
 import type { FieldRule } from '../../plan/values/field.js';
 import { BadValue } from '../../plan/values/value.js';
 import { countWidths } from '../sample/width-counts.js';
+import { NULL_WORDS } from './human-words.js';
 
 /** The sizes of the kernel's `Span`, and of `Cell` and `Column` in list-cells.ts. */
 const [SPAN_BYTES, CELL_BYTES, COLUMN_BYTES] = [12, 12, 8];
@@ -28,7 +29,7 @@ export function mapColumns<Result>(
   dialect: Dialect,
   width: number,
   limits: Limits,
-  work: (column: SampledColumn) => Result,
+  work: (column: SampledColumn, index: number) => Result,
 ): Result[] {
   const { skipFooter, fieldCount = 0, nullValue = [] } = dialect;
   const size = text.end - text.start;
@@ -37,6 +38,7 @@ export function mapColumns<Result>(
   const layout = new BlockLayout();
   const value = layout.room(ROW_BYTES);
   const nullValues = layout.literals(nullValue);
+  const nullWords = layout.literals(NULL_WORDS);
   const spans = layout.room(SPAN_BYTES * (width + 1));
   const columns = layout.room(COLUMN_BYTES * width);
   const cells = layout.room(CELL_BYTES * Math.min(size + 1, MAX_CELLS));
@@ -63,7 +65,7 @@ export function mapColumns<Result>(
     );
     const validatorOf = validatorCache(blocks, at(value));
     return Array.from({ length: width }, (_, index) =>
-      work(new SampledColumn(wordAt(at(columns) + COLUMN_BYTES * index), validatorOf)),
+      work(new SampledColumn(wordAt(at(columns) + COLUMN_BYTES * index), validatorOf, at(nullWords)), index),
     );
   } finally {
     for (const each of blocks) free(each);
@@ -80,16 +82,25 @@ type Validator = (cell: Address, stop: Address) => Address;
 /** The values of one column, trimmed. Escapes are not resolved, as only text has any. */
 export class SampledColumn {
   /** Empty if the column has no value. */
-  readonly first: string;
-  readonly #firstCell: Address;
+  first: string;
+  #firstCell: Address;
+  readonly #nullWords: Address;
   readonly #validatorOf: (rule: FieldRule) => Validator;
   /** The cell that failed the last rule will probably fail the next, so it is tried first. */
   #badValue: Address = 0;
 
-  constructor(firstCell: Address, validatorOf: (rule: FieldRule) => Validator) {
+  constructor(firstCell: Address, validatorOf: (rule: FieldRule) => Validator, nullWords: Address) {
+    this.#nullWords = nullWords;
     this.first = firstCell ? textOf(firstCell) : '';
     this.#firstCell = firstCell;
     this.#validatorOf = validatorOf;
+  }
+
+  /** Takes out the values that are `NULL_WORDS`. */
+  dropNullWords(): void {
+    this.#firstCell = kernel.exports.dropCells(this.#firstCell, this.#nullWords);
+    this.first = this.#firstCell ? textOf(this.#firstCell) : '';
+    this.#badValue = 0;
   }
 
   some(test: (text: string) => boolean): boolean {

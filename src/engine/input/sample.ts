@@ -52,7 +52,7 @@ export async function readSample(
 }
 
 export function infersTypes({ types, schema }: Options): boolean {
-  return types === 'infer' && !schema;
+  return (types === 'infer' || types === 'human') && !schema;
 }
 
 /** Infers the types of a file whose layout is known, from the same sample as when it was detected. */

@@ -5,15 +5,20 @@ import type { Plan } from '../../plan/plan.js';
 
 export interface Meta {
   dialect: Options;
-  columns: Pick<Column, 'name' | 'label' | 'type'>[];
+  columns: (Pick<Column, 'name' | 'label' | 'type'> & { unit?: string })[];
   sourceColumns: string[];
   warnings: Warning[];
+}
+
+/** A time's `unit` is its precision in Arrow, and says nothing of the column. */
+function describeColumn({ name, label, type, rule }: Column): Meta['columns'][number] {
+  return rule?.unit && !type.endsWith('time') ? { name, label, type, unit: rule.unit } : { name, label, type };
 }
 
 export function metaOf({ layout, columns, warnings }: Plan): Meta {
   return {
     dialect: describeDialect(layout.dialect),
-    columns: columns.map(({ name, label, type }) => ({ name, label, type })),
+    columns: columns.map(describeColumn),
     sourceColumns: layout.sourceColumns,
     warnings,
   };

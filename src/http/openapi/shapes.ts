@@ -48,7 +48,7 @@ const POSITION = { start: INTEGER, end: INTEGER, line: INTEGER };
 
 const META_MEMBERS = {
   dialect: DIALECT,
-  columns: listOf(object({ name: STRING, label: orNull(STRING), type: STRING }, 'Column')),
+  columns: listOf(object({ name: STRING, label: orNull(STRING), type: STRING, 'unit?': STRING }, 'Column')),
   sourceColumns: listOf(STRING),
   warnings: WARNINGS,
 };

@@ -5,12 +5,13 @@ import type { Plan } from '../../plan/plan.js';
 import { type DateOrder, dateOrderOf } from '../../plan/values/common-dates.js';
 import { type Separators, separatorsOf } from '../../plan/values/decimal.js';
 import type { FieldRule } from '../../plan/values/field.js';
+import { GUARDED } from '../../plan/values/guarded-text.js';
 import type { Notation } from '../../plan/values/notation.js';
 import type { ColumnType, ColumnTypes } from '../table/column-types.js';
 
 /** The plan's columns for this table. A notation that the options do not give is left undecided. */
 export function columnsFor({ columns, stated = {} }: Plan, { types, moneyPoint }: ColumnTypes): Column[] {
-  const { locale, schema, timeZone, dateOrder = locale ? dateOrderOf(locale) : undefined } = stated;
+  const { locale, schema, types: mode, timeZone, dateOrder = locale ? dateOrderOf(locale) : undefined } = stated;
   const separators = locale ? separatorsOf(locale) : undefined;
 
   const notationFor = (type: ColumnType, inferred?: FieldRule): Notation | undefined => {
@@ -44,7 +45,8 @@ export function columnsFor({ columns, stated = {} }: Plan, { types, moneyPoint }
 
   return columns.map((column, index) => {
     const type = types[index] ?? 'other';
-    const rule = schema && column.rule ? underSchema(column.rule, type) : withoutSchema(column.rule, type);
+    const isConverted = schema || (mode === 'human' && suitsTarget(column.rule, type));
+    const rule = isConverted && column.rule ? underSchema(column.rule, type) : withoutSchema(column.rule, type);
     return { ...column, type: rule?.type ?? 'string', rule: rule && timeZone ? inZone(rule, type, timeZone) : rule };
   });
 }
@@ -54,6 +56,16 @@ function inZone(rule: FieldRule, target: ColumnType, timeZone: string): FieldRul
   if (target === 'date' || target === 'time') return { ...rule, timeZone: undefined };
   const needsMidnight = rule.type === 'date' && (target === 'timestamp' || target === 'timestamptz');
   return needsMidnight ? { ...rule, notation: { of: 'date', order: 'ymd', timeZone } } : rule;
+}
+
+/**
+ * Whether to convert by the type that `types=human` found. PostgreSQL reads few of its forms, and none of its null words.
+ * A text column gets the value as written, and `20240403` is no integer where the table has a date.
+ */
+function suitsTarget(rule: FieldRule | undefined, target: ColumnType): boolean {
+  if (!rule || rule.type === 'string') return rule?.format === GUARDED;
+  if (target === 'text' || target === 'dates') return false;
+  return rule.type.startsWith('date') || !['date', 'timestamp', 'timestamptz'].includes(target);
 }
 
 /**

@@ -3,6 +3,7 @@
 
 import type { Column } from '../../plan/columns.js';
 import { resolveOutput } from '../../plan/output.js';
+import { GUARDED } from '../../plan/values/guarded-text.js';
 import type { Notation } from '../../plan/values/notation.js';
 import { DATE_ORDERS } from '../../plan/values/notation-dates.js';
 import { DECIMAL_CHARS } from '../../plan/values/notation-numbers.js';
@@ -69,13 +70,19 @@ export async function collectEvidence(
 ): Promise<Map<number, Evidence>> {
   const found = new Map<number, Evidence>();
   const scanned = columns.flatMap((column, index): Column[] => {
-    const { type, notation, missingValues, default: fallback } = column.rule ?? {};
+    const { type, format, notation, missingValues, default: fallback } = column.rule ?? {};
     if (!notation || type !== 'string') return [];
     found.set(index, new Evidence(notation));
     return [
       {
         ...column,
-        rule: { type, missingValues, default: fallback, notation: { ...notation, collectsEvidence: true } },
+        rule: {
+          type,
+          ...(format === GUARDED && { format }),
+          missingValues,
+          default: fallback,
+          notation: { ...notation, collectsEvidence: true },
+        },
       },
     ];
   });

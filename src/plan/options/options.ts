@@ -364,7 +364,7 @@ function refuseConflicts(options: Options): void {
     'invalidBytes=windows-1252 is for UTF-8 files with some legacy records. For other encodings, pass replace.',
   );
   refuse(
-    options.base && options.types === 'infer' && !options.schema,
+    options.base && (options.types ?? 'string') !== 'string' && !options.schema,
     'types',
     'With base nothing is detected, so types cannot be inferred. Pass the schema that /v1/inspect gives for the file.',
   );

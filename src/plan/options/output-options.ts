@@ -88,9 +88,10 @@ export const TYPE_OPTIONS = {
   },
   types: {
     group: 'types',
-    type: oneOf('string', 'infer'),
+    type: oneOf('string', 'infer', 'human'),
     defaultText: '`string`',
-    summary: 'Without a schema, whether values stay text or get types inferred from the sample.',
+    summary:
+      'Without a schema, whether values stay text or get types inferred from the sample. `human` also reads money, words for null and yes or no.',
   },
   locale: {
     group: 'types',

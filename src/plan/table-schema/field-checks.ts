@@ -9,7 +9,9 @@ import { SERIAL_FORMATS } from '../values/serial-dates.js';
 import { BadValue } from '../values/value.js';
 import type { Field } from './schema.js';
 
-export function formatError({ type, format = 'default', decimalChar, groupChar }: Field): string | undefined {
+export function formatError(field: Field): string | undefined {
+  const { type, format = 'default', decimalChar, groupChar } = field;
+  if (field.affixes && field.bareNumber !== false) return 'has affixes, which need "bareNumber": false. Add that.';
   if (decimalChar && decimalChar === groupChar) return 'has the same decimalChar and groupChar. Change one.';
   if (format === 'default') return undefined;
   const prefix = `has the format ${quoted(format)}, which`;

@@ -48,6 +48,8 @@ export const FIELD_KEYS: Record<string, KeyType> = {
   format: TEXT,
   decimalChar: SEPARATOR,
   groupChar: [SEPARATOR[0], (value) => value === '' || SEPARATOR[1](value)],
+  bareNumber: FLAG,
+  affixes: TEXTS,
   trueValues: TEXTS,
   falseValues: TEXTS,
   missingValues: MISSING_VALUES,
@@ -61,7 +63,7 @@ export const FIELD_KEYS: Record<string, KeyType> = {
   ],
 };
 
-/** `unit` applies only to times and datetimes. On other types it is a description, such as `kg`, and is ignored. */
+/** `unit` applies only to times and datetimes. On other types it is a description, such as `kg`. */
 export const TIME_FIELD_KEYS: Record<string, KeyType> = {
   ...FIELD_KEYS,
   unit: ['"us" or "ns"', (value) => value === 'us' || value === 'ns'],
@@ -81,7 +83,7 @@ export const CONSTRAINT_KEYS: Record<string, KeyType> = {
 const UNSUPPORTED = new Map(
   Object.entries({
     ...{ primaryKey: '[]', foreignKeys: '[]', uniqueKeys: '[]', fieldsMatch: '"partial"' },
-    ...{ bareNumber: 'true', categories: '', unique: 'false' },
+    ...{ categories: '', unique: 'false' },
     ...{ exclusiveMinimum: '', exclusiveMaximum: '', jsonSchema: '' },
   }),
 );

@@ -37,6 +37,7 @@ function readField(given: unknown, index: number): Field {
   );
   if (name === undefined) throw invalidSchema(`${place} has no name. Give it one.`);
   const field: Field = { name, type: type === 'any' ? 'string' : type, ...rest };
+  if (isObject(given) && isText(given.unit)) field.unit = given.unit;
   if (field.constraints) field.constraints = pickKnownKeys(field.constraints, CONSTRAINT_KEYS, place);
   // Values are trimmed before they are read, so a pattern must be too.
   if (field.format) field.format = field.format.replace(/^fmt:/, '').trim();

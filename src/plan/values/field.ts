@@ -21,6 +21,10 @@ export interface FieldRule {
   format?: string;
   decimalChar?: string;
   groupChar?: string;
+  /** With `false`, a number may have affixes such as a currency, and its sign may be `(85)`, `85-` or `85 DR`. */
+  bareNumber?: boolean;
+  /** The only affixes that such a number may have. Without this list it may have any. */
+  affixes?: string[];
   trueValues?: string[];
   falseValues?: string[];
   missingValues?: string[];
@@ -28,8 +32,8 @@ export interface FieldRule {
   default?: SchemaValue;
   /** Refuses a number that may be a code, or that a float would change. */
   strict?: boolean;
-  /** The precision of a time in Arrow. */
-  unit?: 'us' | 'ns';
+  /** For a time, its precision in Arrow: `us` or `ns`. For any other type a description, such as `kg` or `$`. */
+  unit?: string;
   /** The language of the month and weekday names in `format`. English names are always read. */
   dateLocale?: string;
   /** The first of the hundred years that a two-digit year stands for. */

@@ -1,11 +1,13 @@
 // From a cell's text to a value of its type.
 
 import { listed, quoted } from '../../failures/failure.js';
+import { affixCheck, splitAmount } from './amount.js';
 import { EPOCH_FORMATS, readEpoch } from './calendar.js';
 import { commonPatterns, type DateOrder } from './common-dates.js';
 import { ISO_PATTERNS, patternReader } from './date-pattern.js';
 import { decimalReader, isFiniteText, toFloat } from './decimal.js';
 import { FALSE_VALUES, type FieldRule, type SchemaValue, TRUE_VALUES } from './field.js';
+import { GUARDED, withoutGuard } from './guarded-text.js';
 import { readSerial, SERIAL_FORMATS } from './serial-dates.js';
 import { timeZoneNamed } from './time-zones.js';
 import { BadValue, isTemporal, type TemporalValue, type Value } from './value.js';
@@ -14,6 +16,7 @@ export type Reader = (text: string) => Value | BadValue;
 
 export const STRING_FORMATS = new Map<string, (text: string) => boolean>([
   ['default', () => true],
+  [GUARDED, () => true],
   ['email', (text) => /^[^\s@]+@[^\s@.]+\.[^\s@]+$/.test(text)],
   ['uri', (text) => /^[a-z][a-z\d+.-]*:\S+$/i.test(text)],
   ['uuid', (text) => /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i.test(text)],
@@ -25,6 +28,7 @@ export function typeReader(rule: FieldRule): Reader {
   const { type, format = 'default' } = rule;
   switch (type) {
     case 'string': {
+      if (format === GUARDED) return (text) => ({ type, text: withoutGuard(text) });
       const fits = STRING_FORMATS.get(format);
       const badValue = new BadValue(`is not of the format ${format}. Correct it, or leave the format out.`);
       return (text) => (fits?.(text) ? { type, text } : badValue);
@@ -37,7 +41,7 @@ export function typeReader(rule: FieldRule): Reader {
     }
     case 'integer':
     case 'number':
-      return numberReader(type, rule);
+      return rule.bareNumber === false ? amountReader(type, rule) : numberReader(type, rule);
     default:
       return inTimeZone(temporalReader(type, rule), rule.timeZone);
   }
@@ -88,6 +92,30 @@ function numberReader(type: 'integer' | 'number', rule: FieldRule): Reader {
     if (type === 'integer' && !isFiniteText(text)) return other;
     if (type === 'integer' && (!/^-?\d+$/.test(text) || written.trim().endsWith(decimalChar))) return notWhole;
     return (strict && strictViolation(written.trim(), text)) || { type, text };
+  };
+}
+
+function amountReader(type: 'integer' | 'number', rule: FieldRule): Reader {
+  const read = numberReader(type, rule);
+  const isAffix = affixCheck(rule.affixes);
+  const unclear = new BadValue('has no clear sign. Write a negative number as -85, (85), 85- or 85 DR.');
+  const otherAffix = (word: string): BadValue =>
+    new BadValue(
+      rule.affixes
+        ? `has ${quoted(word)}, which is not among the field's affixes, and may be another currency or unit. Correct it, or pass a schema that adds it to them or gives the field the type string.`
+        : `has ${quoted(word)}, which may be a sign or a part of the number. If it can be dropped, list it in the field's affixes.`,
+    );
+  return (written) => {
+    const amount = splitAmount(written);
+    if (!amount) {
+      const bare = read(written);
+      return bare instanceof BadValue && /\d/.test(written) ? unclear : bare;
+    }
+    const other = amount.affixes.find((word) => !isAffix(word));
+    if (other === undefined) return read(amount.isNegative ? `-${amount.digits}` : amount.digits);
+    // `12.` has no affix.
+    const bare = read(written);
+    return bare instanceof BadValue ? otherAffix(other) : bare;
   };
 }
 

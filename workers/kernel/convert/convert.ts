@@ -20,6 +20,7 @@ import { convertCell } from '../host';
 import { Plan } from '../plan';
 import { cellEnd, cellStart } from '../scan/cells';
 import { findAny } from '../scan/masks';
+import { convertAmount } from './amounts';
 import { convertCount, convertTemporal } from './dates';
 import { rewriteDate, rewriteNumber } from './notation';
 import { convertNumber } from './numbers';
@@ -129,7 +130,7 @@ function readAnyValue(plan: Plan, row: Row, index: u32, out: usize): bool {
 
   const fastPath = rule.fastPath;
   if (fastPath === FastPathKind.Integer || fastPath === FastPathKind.Number) {
-    if (convertNumber(rule, start, end, value)) return true;
+    if (convertNumber(rule, start, end, value) || convertAmount(rule, start, end, value)) return true;
   } else if (rule.takesAnyText) {
     value.setText(kind, start, end);
     return true;
@@ -177,6 +178,9 @@ export function convertOther(rule: Rule, start: usize, end: usize, value: Value)
     case FastPathKind.JsonValue:
       value.setText(ValueKind.Text, start, end);
       return isAcceptedText(rule, start, end);
+    case FastPathKind.Integer:
+    case FastPathKind.Number:
+      return convertAmount(rule, start, end, value);
     case FastPathKind.Boolean:
       return convertBoolean(rule, start, end, value);
     case FastPathKind.Temporal:

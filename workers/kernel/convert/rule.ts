@@ -26,6 +26,9 @@ export class Rule {
   keepsExponents: bool;
   /** A number past 2^53 is a bad value. */
   refusesUnsafe: bool;
+  /** A number has only a leading minus and thousands separators. Otherwise it may have these `affixes` too. */
+  isBare: bool;
+  affixes: Literals;
 
   /** The texts for true; or those of an enum, if there are any. */
   accepted: Literals;
@@ -121,6 +124,12 @@ export function defineRule(
   const hasLists = missingValues.count !== 0 || accepted.count !== 0 || hostBytes !== 0;
   rule.takesAnyToken = bits === Bits.None && least === -Infinity && most === Infinity;
   rule.takesAnyText = fastPath === FastPathKind.Text && !hasLists && least < 0 && most === Infinity;
+}
+
+export function defineAmount(rule: Rule, groupByte: u32, isBare: bool, affixes: Literals): void {
+  rule.groupByte = groupByte;
+  rule.isBare = isBare;
+  rule.affixes = affixes;
 }
 
 export function defineNotation(

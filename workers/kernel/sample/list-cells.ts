@@ -84,13 +84,25 @@ function addCell(column: Column, span: Span, trims: bool, nullValues: Literals, 
   return out + offsetof<Cell>();
 }
 
+/** Unlinks the cells from `first` on that are one of `words`. Returns the first of those left, or 0. */
+export function dropCells(first: usize, words: Literals): usize {
+  let kept: usize = 0;
+  for (let at = first; at !== 0; at = changetype<Cell>(at).next) {
+    const cell = changetype<Cell>(at);
+    if (!words.has(cell.start, cell.end)) kept = at;
+    else if (kept === 0) first = cell.next;
+    else changetype<Cell>(kept).next = cell.next;
+  }
+  return first;
+}
+
 /** The first cell from `at` on that the kernel's fast path does not accept, or else `stop`. */
 export function skipAcceptedCells(rule: Rule, at: usize, stop: usize, value: Value): usize {
   const isNumeric = rule.fastPath === FastPathKind.Integer || rule.fastPath === FastPathKind.Number;
   for (; at !== stop; at = changetype<Cell>(at).next) {
     const start = changetype<Cell>(at).start;
     const end = changetype<Cell>(at).end;
-    if (!(isNumeric ? convertNumber(rule, start, end, value) : convertOther(rule, start, end, value))) break;
+    if (!((isNumeric && convertNumber(rule, start, end, value)) || convertOther(rule, start, end, value))) break;
   }
   return at;
 }

@@ -1,0 +1,45 @@
+// What a file's unambiguous columns show of its locale. Under `types=human` it settles the columns that read two ways.
+
+import type { DateOrder } from '../../plan/values/common-dates.js';
+import type { FieldRule } from '../../plan/values/field.js';
+
+/** The rules that fit all of a column's values. With one it has a type, and with none or several it stays text. */
+export interface Guess {
+  rules: FieldRule[];
+  example: string;
+  /** The decimal separator that its values prove. */
+  decimalChar?: string;
+}
+
+export interface LocaleEvidence {
+  delimiter: string;
+  /** Absent if no column proves one, or if two columns disagree. Likewise `dateOrder`. */
+  decimalChar?: string;
+  dateOrder?: DateOrder;
+  /** A column has dates such as `02.03.2031`, in whichever order. */
+  hasDottedDates: boolean;
+  /** The currencies and percent signs of its columns. */
+  units: string[];
+}
+
+export function localeEvidenceOf(guesses: Guess[], delimiter: string): LocaleEvidence {
+  const formats = guesses.map(({ rules }) => (rules.length === 1 ? (rules[0]?.format ?? '') : ''));
+  return {
+    delimiter,
+    decimalChar: agreed(guesses.map(({ decimalChar }) => decimalChar)),
+    dateOrder: agreed(formats.map(orderShownBy)),
+    hasDottedDates: guesses.some(
+      ({ rules, example }) => rules[0]?.type.startsWith('date') && /^\d\d?\. ?\d\d?\. ?\d\d/.test(example),
+    ),
+    units: [...new Set(guesses.flatMap(({ rules: [rule] }) => (rule?.affixes && rule.unit) || []))],
+  };
+}
+
+function orderShownBy(format: string): DateOrder | undefined {
+  return /^%d\W+%m/.test(format) ? 'dmy' : /^%m\W+%d/.test(format) ? 'mdy' : undefined;
+}
+
+function agreed<Value>(values: (Value | undefined)[]): Value | undefined {
+  const [first, ...others] = new Set(values.filter((value) => value !== undefined));
+  return others.length === 0 ? first : undefined;
+}
