@@ -68,6 +68,7 @@ function statedDialect(options: Options): Dialect {
     profile: options.profile,
     comment: options.comment,
     widths: options.widths,
+    columnGap: options.columnGap,
     trim: options.trim ?? isFixedWidth,
     ...nullsOf(options),
     blankRows: options.blankRows ?? 'skip',

@@ -1,5 +1,6 @@
 // Detection's rules, in the order in which they run. Each sees what those above it have found.
 
+import { alignedColumnsRule } from './dialect/aligned-columns.js';
 import { commentsRule } from './dialect/comments.js';
 import { delimiterRule } from './dialect/delimiter.js';
 import { drawnTableRule } from './dialect/drawn-table.js';
@@ -33,6 +34,7 @@ export const LAYOUT_RULES: readonly Rule<LayoutState>[] = [
   delimiterRule,
   commentsRule,
   quotingRule,
+  alignedColumnsRule,
   commentHeaderRule,
   titlesRule,
   headerRule,

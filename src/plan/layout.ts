@@ -5,7 +5,10 @@ type RequiredOptions<Name extends keyof Options> = Required<Pick<Options, Name>>
 
 /** The options that decide where records and fields end. With `widths` the delimiter is empty. */
 export type Grammar = RequiredOptions<'delimiter' | 'quote' | 'escape' | 'padded' | 'trailingDelimiter' | 'trim'> &
-  Pick<Options, 'comment' | 'widths' | 'tabsAfterQuotes' | 'quotedLines' | 'linePadding' | 'leadingDelimiter'>;
+  Pick<
+    Options,
+    'comment' | 'widths' | 'columnGap' | 'tabsAfterQuotes' | 'quotedLines' | 'linePadding' | 'leadingDelimiter'
+  >;
 
 /** The input options in force. `fieldCount` is unset only for a file with no columns. */
 export type Dialect = Grammar &
@@ -83,6 +86,7 @@ export function describeDialect(dialect: Dialect): Options {
     profile: dialect.profile,
     comment: dialect.comment,
     widths: dialect.widths,
+    columnGap: dialect.columnGap,
     trim: dialect.trim,
     nulls: dialect.nulls,
     nullValue: dialect.nullValue,

@@ -89,10 +89,12 @@ function delimited(encoding) {
   return mostly(usual, quotedLines, 6);
 }
 
-const fixedWidth = listOf(fc.integer({ min: 1, max: 9 }), 4, 1).map((widths) => ({
+const columnWidths = listOf(fc.integer({ min: 1, max: 9 }), 4, 1);
+const fixedWidth = fc.tuple(columnWidths, oneOf(undefined, undefined, 1, 2)).map(([widths, columnGap]) => ({
   delimiter: undefined,
   quote: 'none',
   widths: widths.join(','),
+  columnGap,
   fieldCount: widths.length,
 }));
 

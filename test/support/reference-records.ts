@@ -156,9 +156,21 @@ class RecordReader {
   }
 }
 
-function cutAtWidths(line, { widths, trim }) {
+function hasGap(before, after, columnGap) {
+  const [left, right] = [/ *$/.exec(before)[0], /^ */.exec(after)[0]];
+  return left === before || right === after || left.length + right.length >= columnGap;
+}
+
+function cutAtWidths(line, { widths, columnGap, trim }) {
   const characters = [...line];
-  const cells = widths.split(',').map((width) => characters.splice(0, Number(width)).join(''));
+  const cells = [];
+  for (const [index, width] of widths.split(',').entries()) {
+    const cell = characters.splice(0, Number(width)).join('');
+    const isLast = index === widths.split(',').length - 1;
+    const takesRest = columnGap && (isLast || !hasGap(cell, characters.join(''), columnGap));
+    cells.push(takesRest ? cell + characters.splice(0).join('') : cell);
+    if (takesRest) break;
+  }
   if (characters.some((character) => character !== ' ')) cells.push(characters.join(''));
   return cells.map((cell) => ({ text: trim ? cell.replace(/^[ \t]+|[ \t]+$/g, '') : cell, quoted: false }));
 }

@@ -22,6 +22,7 @@ export interface BadRecord {
 /** The parts of the dialect that error messages mention. */
 export interface Expectations {
   fieldCount: number;
+  columnGap?: number;
   encoding: string;
 }
 
@@ -40,6 +41,12 @@ export function describeBadRecord(
         message: `Field ${field} opens a quote that does not close at the field's end. Double the quotes inside it, or pass escape=backslash or quote=none if the file is written so.`,
       };
     case BadRecordCause.FieldCount:
+      if (expected.columnGap) {
+        return {
+          code: 'field_count',
+          message: `Field ${field} runs into the next column. Pass other widths, or a smaller columnGap to cut it there anyway.`,
+        };
+      }
       return {
         code: 'field_count',
         message: `Expected ${expected.fieldCount} ${expected.fieldCount === 1 ? 'field' : 'fields'}, found ${field}.`,

@@ -34,6 +34,7 @@ export interface KernelExports {
     linePadding: number,
     widths: Address,
     widthCount: number,
+    columnGap: number,
     maxRecordBytes: number,
   ): void;
   defineRecords(

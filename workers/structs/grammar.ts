@@ -36,6 +36,7 @@ export function storeGrammar(grammar: Grammar, maxRecordBytes: number): GrammarS
     grammar.linePadding?.charCodeAt(0) ?? NO_BYTE,
     at(widthsPlace),
     widths.length,
+    grammar.columnGap ?? 0,
     maxRecordBytes,
   );
   return block;

@@ -14,6 +14,8 @@ export interface Finding<State> {
   change?: Partial<State>;
   /** Says what was guessed, and names the option that overrides it. */
   warning?: Warning;
+  /** The codes of earlier warnings whose guesses this finding replaces. */
+  retracts?: string[];
 }
 
 /** Runs the rules in order, updating `state` and adding to `warnings`. */
@@ -25,6 +27,10 @@ export function applyRules<State extends { options: Options }>(
   for (const rule of rules) {
     const finding = rule.isOpen(state.options) ? rule.detect(state) : undefined;
     if (finding?.change) Object.assign(state, finding.change);
+    for (const code of finding?.retracts ?? []) {
+      const index = warnings.findIndex((warning) => warning.code === code);
+      if (index !== -1) warnings.splice(index, 1);
+    }
     if (finding?.warning) warnings.push(finding.warning);
   }
   return state;

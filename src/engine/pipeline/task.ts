@@ -24,6 +24,7 @@ export function taskOf(
     plan: planStruct.start,
     conversions: planStruct.conversions,
     fieldCount: dialect.fieldCount ?? 1,
+    columnGap: dialect.columnGap,
     encoding: dialect.encoding,
     repair: REPAIRS[dialect.invalidBytes],
     workspace: memory.workspace,

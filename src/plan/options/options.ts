@@ -138,7 +138,14 @@ export const OPTIONS = {
     defaultText: 'detected',
     summary: 'Lines that start with this are skipped.',
   },
-  widths: { group: 'input', type: widths, defaultText: 'none', summary: 'Fixed-width columns, in characters.' },
+  widths: { group: 'input', type: widths, defaultText: 'detected', summary: 'Fixed-width columns, in characters.' },
+  columnGap: {
+    group: 'input',
+    type: wholeNumber(0, 100),
+    defaultText: '0; detected along with `widths`',
+    summary:
+      'With `widths`, the fewest spaces between two columns. A record with fewer is bad, and the last column runs to the end of the line.',
+  },
   trim: {
     group: 'input',
     type: flag,
@@ -343,6 +350,7 @@ function refuseConflicts(options: Options): void {
     'widths',
     'Fixed-width columns have no delimiter, quote or escape. Leave those out, or leave out widths.',
   );
+  refuse(!widths && options.columnGap, 'columnGap', 'columnGap needs widths. Pass widths too, or leave it out.');
   refuse(
     widths && fieldCount && widths.split(',').length !== fieldCount,
     'fieldCount',

@@ -124,9 +124,11 @@ function append(out: usize, at: usize, end: usize, repair: Repair, windows1252: 
 
 /**
  * Cuts a fixed-width line into spans, and returns how many. Columns past the line's end are empty, as editors strip
- * trailing spaces; text past the last column is one more field.
+ * trailing spaces; text past the last column is one more field. With a `columnGap`, a field takes the rest of the line
+ * if it is the last, or if it runs into the next, which leaves the record short of fields.
  */
 export function cutAtWidths(grammar: Grammar, at: usize, end: usize, repair: Repair, spans: usize): u32 {
+  const gap = grammar.columnGap;
   for (let index: u32 = 0; index <= grammar.widthCount; index++) {
     const span = Span.at(spans, index);
     span.set(at, end, false, false);
@@ -134,8 +136,18 @@ export function cutAtWidths(grammar: Grammar, at: usize, end: usize, repair: Rep
     for (let left = load<u32>(grammar.widths + 4 * <usize>index); left > 0 && at < end; left--) {
       at += load<i8>(at) >= 0 || repair === Repair.Windows1252 ? 1 : <usize>abs(sequenceLength(at, end));
     }
+    if (gap !== 0 && (index + 1 === grammar.widthCount || !hasGapAt(at, span.start, end, gap))) return index + 1;
     span.end = at;
   }
   while (at < end && byteAt(at) === SPACE) at++;
   return grammar.widthCount + <u32>(at < end);
+}
+
+/** Whether `gap` spaces in a row touch the cut, or there is no text between it and `start` or `end`. */
+function hasGapAt(cut: usize, start: usize, end: usize, gap: usize): bool {
+  let from = cut;
+  let to = cut;
+  while (from > start && to - from < gap && byteAt(from - 1) === SPACE) from--;
+  while (to < end && to - from < gap && byteAt(to) === SPACE) to++;
+  return to - from === gap || from === start || to === end;
 }

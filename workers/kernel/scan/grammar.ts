@@ -30,6 +30,8 @@ export class Grammar {
   /** Fixed-width columns, as an array of `u32`. */
   widths: usize;
   widthCount: u32;
+  /** The spaces that must separate two such columns, or 0. */
+  columnGap: u32;
   maxRecordBytes: usize;
 
   /** Whether a quote may open after this byte and close before it. */
@@ -105,6 +107,7 @@ export function defineGrammar(
   linePadding: u32,
   widths: usize,
   widthCount: u32,
+  columnGap: u32,
   maxRecordBytes: usize,
 ): void {
   grammar.delimiter = delimiter;
@@ -122,5 +125,6 @@ export function defineGrammar(
   grammar.linePadding = linePadding;
   grammar.widths = widths;
   grammar.widthCount = widthCount;
+  grammar.columnGap = columnGap;
   grammar.maxRecordBytes = maxRecordBytes;
 }
