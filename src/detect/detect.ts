@@ -17,6 +17,7 @@ import { columnCount } from './table/column-limit.js';
 import { limitLeadingBlanks, readHead, tableStartsTooLate, unitRowsAt } from './table/head.js';
 import { headerRowCountOf } from './table/header.js';
 import { labelsOf, unitsOf } from './table/labels.js';
+import { defaultMidTable, withHeaderRecords } from './table/mid-table.js';
 import { mayRefuse } from './table/mostly-bad.js';
 
 export const SAMPLE_BYTES = MiB;
@@ -66,6 +67,8 @@ function statedDialect(options: Options): Dialect {
     skipLines: options.skipLines ?? 0,
     skipFooter: options.skipFooter,
     profile: options.profile,
+    midTable: options.midTable ?? (options.base || isWholeDialect(options) ? undefined : defaultMidTable(options)),
+    headerRecords: options.headerRecords,
     comment: options.comment,
     widths: options.widths,
     columnGap: options.columnGap,
@@ -117,7 +120,7 @@ function detectLayout(
   const { dialect } = applyRules(RECORDS_RULES, state, warnings);
   const sourceColumns = nameColumns(names, columnCount(state));
   return {
-    dialect,
+    dialect: withHeaderRecords(dialect, [...headerRows, ...found.unitRows], sourceColumns),
     sourceColumns,
     labels: sourceColumns.map((_, index) => labels[index] ?? null),
     units: unitsOf(found, dialect),

@@ -2,7 +2,7 @@
 
 import { randomBytes } from 'node:crypto';
 import { type Meta, metaOf } from '../engine/output/meta.js';
-import { recordWarnings } from '../engine/pipeline/row-counts.js';
+import { recordWarnings } from '../engine/pipeline/record-warnings.js';
 import { quoted, RowmarkError } from '../failures/failure.js';
 import { resolvePlan } from '../plan/plan.js';
 import type { Job, JobFailure } from '../storage/sql/job-store.js';

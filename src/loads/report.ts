@@ -1,6 +1,7 @@
 // A load's report. It covers the whole load, however often that was resumed.
 
-import { type RowCounts, recordWarnings } from '../engine/pipeline/row-counts.js';
+import { recordWarnings } from '../engine/pipeline/record-warnings.js';
+import type { RowCounts } from '../engine/pipeline/row-counts.js';
 import { skipLeadingRecords } from '../engine/pipeline/window.js';
 import type { Warning } from '../plan/layout.js';
 import { resolveOutput } from '../plan/output.js';

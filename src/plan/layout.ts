@@ -7,7 +7,14 @@ type RequiredOptions<Name extends keyof Options> = Required<Pick<Options, Name>>
 export type Grammar = RequiredOptions<'delimiter' | 'quote' | 'escape' | 'padded' | 'trailingDelimiter' | 'trim'> &
   Pick<
     Options,
-    'comment' | 'widths' | 'columnGap' | 'tabsAfterQuotes' | 'quotedLines' | 'linePadding' | 'leadingDelimiter'
+    | 'comment'
+    | 'widths'
+    | 'midTable'
+    | 'columnGap'
+    | 'tabsAfterQuotes'
+    | 'quotedLines'
+    | 'linePadding'
+    | 'leadingDelimiter'
   >;
 
 /** The input options in force. `fieldCount` is unset only for a file with no columns. */
@@ -15,7 +22,15 @@ export type Dialect = Grammar &
   RequiredOptions<'encoding' | 'invalidBytes' | 'header' | 'skipLines' | 'nulls' | 'blankRows' | 'ragged'> &
   Pick<
     Options,
-    'headerRows' | 'headerPrefix' | 'unitRows' | 'rowNames' | 'fieldCount' | 'skipFooter' | 'profile' | 'nullValue'
+    | 'headerRows'
+    | 'headerRecords'
+    | 'headerPrefix'
+    | 'unitRows'
+    | 'rowNames'
+    | 'fieldCount'
+    | 'skipFooter'
+    | 'profile'
+    | 'nullValue'
   >;
 
 export interface Warning {
@@ -84,6 +99,8 @@ export function describeDialect(dialect: Dialect): Options {
     skipLines: dialect.skipLines,
     skipFooter: dialect.skipFooter,
     profile: dialect.profile,
+    midTable: dialect.midTable,
+    headerRecords: dialect.headerRecords,
     comment: dialect.comment,
     widths: dialect.widths,
     columnGap: dialect.columnGap,

@@ -2,6 +2,7 @@ import type { BadRecord } from '../../../workers/host/bad-records.js';
 import type { Occurrences, ParseResult } from '../../../workers/tasks/parse.js';
 import type { Dialect, Position, Warning } from '../../plan/layout.js';
 import type { FooterRecord } from './footer.js';
+import { type RecordOccurrences, type RecordWarningCode, recordWarnings } from './record-warnings.js';
 
 export interface Summary {
   rows: number;
@@ -15,7 +16,7 @@ export interface Summary {
 }
 
 /** The counts that a parse needs in order to resume at `next`. */
-export type SavedCounts = Pick<RowCounts, 'next' | 'rows' | 'errors' | 'blankRows' | 'repairs'>;
+export type SavedCounts = Pick<RowCounts, 'next' | 'rows' | 'errors'> & RecordOccurrences;
 
 /** What a parse has consumed so far. It is updated just before each piece of output is yielded. */
 export class RowCounts {
@@ -26,6 +27,8 @@ export class RowCounts {
   done = false;
   readonly blankRows: Occurrences = { count: 0, start: 0 };
   readonly repairs: Occurrences = { count: 0, start: 0 };
+  /** Records that were set aside or doubted, by their warning's code. */
+  readonly noted: RecordOccurrences['noted'] = {};
   /** The file's footer, once its end has been seen. */
   readonly footer: FooterRecord[] = [];
 
@@ -51,23 +54,17 @@ export class RowCounts {
     }
   }
 
+  /** Counts records towards a warning. Call it in file order, as they are consumed. */
+  note(code: RecordWarningCode, { count, start }: Occurrences): void {
+    if (count === 0) return;
+    const earlier = this.noted[code];
+    this.noted[code] = { count: count + (earlier?.count ?? 0), start: earlier?.start ?? start };
+  }
+
   summarize(dialect: Dialect): Summary {
     const { rows, errors, skipped, next, done } = this;
     const warnings = recordWarnings(this, dialect);
     const footer = dialect.skipFooter ? this.footer.filter(({ end }) => end <= next.offset) : undefined;
     return { rows, errors, skipped, next: next.offset, nextLine: next.line, done, warnings, footer };
   }
-}
-
-export function recordWarnings({ blankRows, repairs }: Partial<SavedCounts>, dialect: Dialect): Warning[] {
-  const message = 'Blank records were skipped. To get them as rows, pass blankRows=keep.';
-  return [
-    { code: 'blank_rows', message, ...blankRows },
-    { code: 'invalid_bytes', message: describeRepair(dialect), ...repairs },
-  ].filter(({ count }) => count);
-}
-
-function describeRepair({ encoding, invalidBytes }: Dialect): string {
-  const repair = invalidBytes === 'replace' ? 'had them replaced by U+FFFD' : 'were read as windows-1252';
-  return `Records with bytes that are not valid ${encoding} ${repair}. If that is wrong, pass the file's real encoding.`;
 }

@@ -3,6 +3,7 @@
 import { quoted, RowmarkError } from '../../failures/failure.js';
 import { didYouMean } from '../../failures/suggestion.js';
 import { encoding } from './encodings.js';
+import { midTable, recordList } from './mid-table.js';
 import {
   delimiter,
   flag,
@@ -131,6 +132,20 @@ export const OPTIONS = {
     type: profile,
     defaultText: 'detected',
     summary: 'What the rows hold in each column. Totals and notes are told from rows by it.',
+  },
+  midTable: {
+    group: 'input',
+    type: midTable,
+    defaultText: '`all`; `none` with `base` or a whole dialect',
+    summary:
+      "What to look for between the rows: a joined file's BOM, the header again, a changed header, drawn rules, section titles and subtotals.",
+  },
+  headerRecords: {
+    group: 'input',
+    type: recordList,
+    defaultText: "the header's",
+    summary:
+      "The header's records as written, by which `midTable` knows their repeats. Reported if they are not just the column names.",
   },
   comment: {
     group: 'input',

@@ -1,4 +1,5 @@
 import type { Selectable, SelectQueryBuilder, Updateable } from 'kysely';
+import type { RecordOccurrences } from '../../engine/pipeline/record-warnings.js';
 import type { SavedCounts } from '../../engine/pipeline/row-counts.js';
 import type { FailureCode } from '../../failures/failure.js';
 import type { Layout } from '../../plan/layout.js';
@@ -25,7 +26,7 @@ export interface JobFailure {
 export interface Job extends Omit<JobsTable, 'packing' | 'occurrences' | 'failure'> {
   /** Of the upload. Null until its first bytes have been read. */
   compression: JobsTable['packing'];
-  occurrences: Partial<Pick<SavedCounts, 'blankRows' | 'repairs'>>;
+  occurrences: Partial<RecordOccurrences>;
   failure?: JobFailure;
   request: JobRequest;
   /** Pinned once the sample is in. */
@@ -151,8 +152,8 @@ export class JobStore {
 
   /** Advances the index from `indexed`, unless another worker already has. */
   saveProgress(id: string, indexed: number, counts: SavedCounts, marks: Mark[]): Promise<boolean> {
-    const { next, rows, errors, blankRows, repairs } = counts;
-    const occurrences = JSON.stringify({ blankRows, repairs });
+    const { next, rows, errors, blankRows, repairs, noted } = counts;
+    const occurrences = JSON.stringify({ blankRows, repairs, noted });
     return this.#database.transaction().execute(async (database) => {
       const change = { indexed: next.offset, line: next.line, rows, errors, occurrences };
       if (!(await updateJob(database, id, change, { indexed, outcome: null }))) return false;
