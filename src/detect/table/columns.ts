@@ -63,3 +63,9 @@ export function isPeriodOver(cell: Cell, column: Cell[] = []): boolean {
   if (YEAR.test(cell.text)) return 2 * countOf(column, ({ text }) => YEAR.test(text)) < column.length;
   return cell.kind === CellKind.Temporal && column.length > 0 && column.every(({ kind }) => kind === CellKind.Number);
 }
+
+/** Whether another table starts, after a gap, before the first figures: those then say nothing of the records above. */
+export function hasWordsAboveGap(records: Excerpt): boolean {
+  const firstFigures = records.findIndex((record, index) => index > 0 && hasFigures(record));
+  return records.slice(2, Math.max(firstFigures, 0)).some(({ followsBlank }) => followsBlank);
+}

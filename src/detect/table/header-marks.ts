@@ -3,7 +3,7 @@
 import { CellKind } from '../sample/cell-kind.js';
 import { type Cell, countOf, type Excerpt } from '../sample/excerpt.js';
 import { columnsBelow, figureShare, isFigure } from './columns.js';
-import { decoded, isColumnName } from './name-words.js';
+import { decoded, isColumnName, mayBeProperName } from './name-words.js';
 
 /** Fewer cells share a habit by chance. */
 const MIN_CELLS = 2;
@@ -27,8 +27,11 @@ export function isMarkedAsHeader(records: Excerpt): boolean {
   // A word such as `City` counts unless the column is full of them, as in `York City` above `Bath City`.
   const isName = (cell: Cell, column: Cell[]): boolean =>
     isColumnName(cell) && (column.length < 3 || 2 * countOf(column, isColumnName) <= column.length);
-  const names = countOf([...cells.entries()], ([place, cell]) => isName(cell, columns[place] ?? []));
-  return 4 * names >= cells.length || cells.some((cell, place) => standsOut(cell, columns[place] ?? [], place));
+  const names = cells.filter((cell, place) => isName(cell, columns[place] ?? []));
+  // A single such word may be a value, like the job `manager`, but seldom in the first column.
+  const sure = names.filter((cell) => !mayBeProperName(cell));
+  if (sure.length > 0 && (sure[0] === cells[0] || cells.length <= 2 || names.length > 1)) return true;
+  return cells.some((cell, place) => standsOut(cell, columns[place] ?? [], place));
 }
 
 function standsOut(cell: Cell, column: Cell[], place: number): boolean {

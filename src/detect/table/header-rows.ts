@@ -7,6 +7,7 @@ import {
   columnsOf,
   figureShare,
   hasFigures,
+  hasWordsAboveGap,
   isFigure,
   isPeriodOver,
   rowsFrom,
@@ -19,7 +20,7 @@ const UNIT = /^(?:\S{1,4}|[([].*[)\]])$/;
 /** How many records from the first make the header. A data row must never be taken for one of them. */
 export function countHeaderRows(records: Excerpt): number {
   const [top] = records;
-  if (!top || top.width < 2) return 1;
+  if (!top || top.width < 2 || hasWordsAboveGap(records.slice(0, MAX_HEADER_ROWS + 2))) return 1;
   const hasValues = ({ cells }: ExcerptRecord): boolean => cells.some(({ kind }) => isValue(kind));
   let count = 1;
   for (let row = records[1]; row && count < MAX_HEADER_ROWS; row = records[++count]) {
@@ -44,8 +45,11 @@ function countTiers(records: Excerpt, top: ExcerptRecord): number {
     const rows = rowsFrom(records, count);
     const columns = columnsOf(rows);
     const isTier = (tier: ExcerptRecord): boolean => namesFigures(tier, columns);
-    // Without a period, the words are left to the rule for units.
-    if (rows.length > 1 && tiers.every(isTier) && [top, ...tiers].some(hasFigures)) return count;
+    // Words under a header that names its first column are left to the rule for units.
+    const isMarked = [top, ...tiers].some(hasFigures) || [top, ...tiers].every(({ cells }) => cells[0]?.text === '');
+    if (rows.length > 1 && isMarked && tiers.every(isTier) && firstRow.cells[0]?.text) {
+      return count;
+    }
   }
   return 1;
 }

@@ -15,7 +15,14 @@ const COLUMN_WORDS = {
     definition meaning translation question answer language lang locale field column col attribute property parameter
     variable unit units level rank score result version index input output sentence phrase prompt response species gene
     sample person employee student contact parent child abbreviation alias capital continent method reason priority event
-    task project topic course school manager password who what where when left right old new start end english header`,
+    task project topic course school manager password who what where when left right old new start end english header affiliation
+    party office institution university faculty subject publisher series season episode character actor director player club
+    league nationality origin destination route station building room floor area zone territory locality material
+    manufacturer make part component service platform system app application package module library license function
+    feature option setting example entry element entity object relation family genus common scientific full short long
+    display given middle native original term synonym acronym initials prefix suffix identifier uuid login website
+    twitter image icon logo emoji review sentiment abstract headline keyword keywords industry sector division branch
+    activity skill outcome condition diagnosis drug disease ingredient recipe food animal breed plant fruit`,
   german: `vorname nachname bezeichnung beschreibung datum zeit uhrzeit jahr monat betrag preis menge anzahl nummer nr ort
     stadt land strasse straße plz art typ kategorie gruppe wert einheit firma kunde artikel beruf bemerkung kommentar titel
     konto wahrung buchungstag buchung buchungstext verwendungszweck umsatz abteilung farbe frage antwort wort sprache`,
@@ -49,7 +56,7 @@ const UNSPACED_COLUMN_WORDS =
   /名|日付|日期|时间|時間|日時|金额|金額|价格|価格|数量|番号|编号|編號|代码|コード|住所|地址|城市|都市|国家|國家|类型|類型|类别|種類|区分|分類|内容|摘要|备注|備考|描述|説明|说明|状态|状態|職業|职业|部门|部署|性别|性別|項目|项目|标题|タイトル|都道府県|이름|성명|날짜|일자|금액|번호|주소|도시|구분|내용|직업|코드|ชื่อ|วันที่|ที่อยู่|จังหวัด|नाम|शहर|तारीख/;
 
 const SETTING_WORDS = `model firmware serial version instrument device software operator interval points rate scale offset
-  range mode channel probe trigger coupling format length setting settings parameter run protocol method station latitude
+  range gain filter mode channel probe trigger coupling format length setting settings parameter run protocol method station latitude
   longitude elevation zone created generated exported printed updated report statement period from to account holder iban bic
   bank branch currency balance opening closing total credits debits konto kontonummer kontoinhaber kontoname kontostand blz
   zeitraum von bis saldo wahrung kunde compte solde periode titulaire devise cuenta titular periodo moneda conto conta
@@ -74,14 +81,28 @@ function fold(text: string): string {
     .replace(/[\u0300-\u036f]/g, '');
 }
 
+function wordsOf(text: string): string[] {
+  return fold(text.replace(/([a-z])([A-Z])/g, '$1 $2')).match(/\p{L}+/gu) ?? [];
+}
+
 function hasWord(text: string, known: Set<string>): boolean {
-  const words = fold(text.replace(/([a-z])([A-Z])/g, '$1 $2')).match(/\p{L}+/gu) ?? [];
+  const words = wordsOf(text);
   return words.length <= MAX_WORDS && words.some((word) => known.has(word));
 }
 
 export function isColumnName(cell: Cell): boolean {
   const text = decoded(cell);
   return hasWord(text, COLUMN_NAMES) || (text.length <= 12 && UNSPACED_COLUMN_WORDS.test(text));
+}
+
+/** Whether it has such a word only as part of what may be a proper name, as `Kansas City` does. */
+export function mayBeProperName(cell: Cell): boolean {
+  const text = decoded(cell);
+  return (
+    /^\p{Lu}\S* /u.test(text) &&
+    !/ (?:name|id|code|type)$/i.test(text) &&
+    wordsOf(text).some((word) => !COLUMN_NAMES.has(word))
+  );
 }
 
 /** Whether it labels the cell beside it, as `Firmware` and `Owner:` do. */

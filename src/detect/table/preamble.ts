@@ -13,6 +13,9 @@ const MAX_FULL_RECORDS = 4;
 /** How far below the header its first row may be, past units, rules and section titles. */
 const MAX_HEAD_RECORDS = 5;
 
+/** A label with its value in one cell, `Branch: Ely`, but not a link or a time. */
+const INLINE_KEY = /^[^\d:]{2,30}:(?![/\\])/;
+
 interface Table {
   header: ExcerptRecord;
   /** The records between the header and the rows. */
@@ -43,7 +46,7 @@ function tableAt(records: Excerpt, index: number): Table | undefined {
   const rows = rowsFrom(records, first);
   const table = { header, subheads: records.slice(index + 1, first), rows, columns: columnsOf(rows) };
   if (!rows[0] || !haveSameWidth(header, rows[0])) return undefined;
-  if (table.subheads.some((record) => filledCells(record) > 1 && !continuesHead(record, header))) return undefined;
+  if (table.subheads.some((record) => !isTitle(record) && !continuesHead(record, header))) return undefined;
   return (depth === -1 ? namesWords(table) : namesFigures(table)) ? table : undefined;
 }
 
@@ -69,8 +72,7 @@ function haveSameWidth(one: ExcerptRecord, other: ExcerptRecord): boolean {
 
 function namesFigures({ header, subheads, columns }: Table): boolean {
   const { cells } = header;
-  const isName = (cell: Cell): boolean => isColumnName(cell) && !isUnitsLabel(cell.text);
-  if (givesUnits(header, columns) && !cells.some(isName)) return false;
+
   if (cells.some((cell, place) => isFigure(cell) && !isPeriodOver(cell, columns[place]))) return false;
   if (cells.some((cell, place) => cell.text && columns[place]?.some(({ text }) => text === cell.text))) return false;
   const isNamed = (place: number): boolean => (cells[place]?.kind ?? CellKind.Empty) !== CellKind.Empty;
@@ -90,55 +92,63 @@ function namesWords({ header, rows }: Table): boolean {
 }
 
 function isPreamble(above: Excerpt, table: Table): boolean {
-  const { header, rows } = table;
+  const { header } = table;
   const last = above.at(-1);
   if (!last || above.some((record) => repeats(record, header))) return false;
   const isAttached = continuesHead(header, last);
-  if (isAttached && filledCells(last) > 1 && mayBeHead(last) && !isTitleOver(last, above, table)) return false;
+  if (isAttached && !isTitle(last) && mayBeHead(last) && !isTitleOver(last, above, table)) return false;
   if (isAttached && last.cells[0]?.text === '' && header.cells[0]?.text === '' && filledCells(last) > 0) return false;
 
   // Where the rows start with a figure, a record that starts with a word is none of them.
   const isKeyedByFigures = figureShare(table.columns[0]) >= 0.9;
+  if (!isKeyedByFigures && filledCells(header) === 2 && header.cells[0]?.text && !isAllNames(header)) return false;
   const isDistinct = isKeyedByFigures || !isAttached;
   const blocks = blocksOf(above);
-  const summaries = blocks.filter((block) => !isSettings(block, isDistinct));
+  const summaries = blocks.filter((block) => isPlainTable(block, header) || !isSettings(block, isDistinct));
   if (summaries.flat().length > MAX_FULL_RECORDS) return false;
-  if (isAttached && !isKeyedByFigures && hasFigures(last) && !hasKey(last) && filledCells(last) > 1) return false;
-  return summaries.every((block) => {
-    if (block.length === 1) return isLoneLine(block, above, table);
-    // A header and one row, above a longer table.
-    const isSetOff = !isAttached || block.at(-1) !== last;
-    return block.length === 2 && isSetOff && rows.length > 1 && header.width >= (block[0]?.width ?? 0) - 1;
+  if (isAttached && !isKeyedByFigures && hasFigures(last) && !hasKey(last) && !isTitle(last)) return false;
+  return summaries.every(([top, row, more]) => {
+    if (!top || more) return false;
+    // A single full record is a title, unless it may be the first row of a file without a header.
+    if (!row) return !isLikeRows(top, table) || (header.followsBlank && above.length > 1);
+    return isSummary(top, row, table) && (!isAttached || row !== last || (header.width > 2 && !isLikeRows(row, table)));
   });
+}
+
+/** Whether a header and its one row sum up the table below, and are not a short table with its own summary below it. */
+function isSummary(top: ExcerptRecord, row: ExcerptRecord, { header, rows }: Table): boolean {
+  const startsWithDate = (record: ExcerptRecord): boolean => record.cells[0]?.kind === CellKind.Temporal;
+  if (rows.length < 2 || !hasFigures(row)) return false;
+  return header.width >= top.width - 1 || (rows.every(startsWithDate) && !startsWithDate(row));
 }
 
 /** Whether it is a header over the same names, as in files that were joined. */
 function repeats(record: ExcerptRecord, { cells }: ExcerptRecord): boolean {
   const names = new Set(cells.map(({ text }) => text).filter(Boolean));
   const shared = countOf(record.cells, ({ text }) => names.has(text));
-  return shared > 1 && 3 * shared >= 2 * names.size;
+  return shared > 1 && 3 * shared >= 2 * names.size && !(record.cells[0]?.text && !names.has(record.cells[0].text));
 }
 
 /** Whether a wordy record right above the header, and as wide, is a title or a setting, and no part of the header. */
-function isTitleOver(record: ExcerptRecord, above: Excerpt, { header }: Table): boolean {
+function isTitleOver(record: ExcerptRecord, above: Excerpt, { header, columns }: Table): boolean {
+  const isName = (cell: Cell): boolean => isColumnName(cell) && !isUnitsLabel(cell.text);
+  const isSetting = above.length > 1 && isPair(record) && hasKey(record) && !isAllNames(record);
+  if (givesUnits(header, columns) && !header.cells.some(isName)) return isSetting;
   if (isPair(record) && (above.length > 1 || header.width > 3 || hasColonKey(record))) {
     return (
       header.width > 2 || hasKey(record) || countOf(header.cells, isColumnName) >= countOf(record.cells, isColumnName)
     );
   }
-  if (record.cells.some(({ text }) => /: |:$/.test(text))) return true;
+  if (record.cells.some(({ text }) => INLINE_KEY.test(text))) return true;
   const isWhole = new Set(record.cells.map(({ text }) => text)).size === filledCells(record);
   const isProse = record.cells.slice(1).every(({ isSpaced }) => isSpaced) && !header.cells[1]?.isSpaced;
   return isWhole && (isProse || (above.length > 1 && hasKey(record) && above.some(hasFigures)));
 }
 
-/** A single full record is a title, unless it may be the first row of a file without a header. */
-function isLoneLine([record]: Excerpt, above: Excerpt, { header, columns }: Table): boolean {
-  if (!record || !haveSameWidth(record, header)) return true;
-  const isLikeRow = record.cells.every(
-    (cell, place) => cell.kind === CellKind.Empty || isFigure(cell) === figureShare(columns[place]) >= 0.5,
-  );
-  return !isLikeRow || (header.followsBlank && above.length > 1);
+function isLikeRows(record: ExcerptRecord, { header, columns }: Table): boolean {
+  const fits = (cell: Cell, place: number): boolean =>
+    cell.kind === CellKind.Empty || isFigure(cell) === figureShare(columns[place]) >= 0.5;
+  return haveSameWidth(record, header) && record.cells.every(fits);
 }
 
 /** Splits at blank lines, titles and changes of width, and leaves out the titles. */
@@ -146,10 +156,9 @@ function blocksOf(records: Excerpt): Excerpt[] {
   const blocks: Excerpt[] = [];
   let block: Excerpt = [];
   for (const record of records) {
-    const isTitle = filledCells(record) <= 1;
     const [top] = block;
-    if (top && (record.followsBlank || (!isTitle && !haveSameWidth(record, top)))) block = [];
-    if (isTitle) continue;
+    if (top && (record.followsBlank || (!isTitle(record) && !haveSameWidth(record, top)))) block = [];
+    if (isTitle(record)) continue;
     if (block.length === 0) blocks.push(block);
     block.push(record);
   }
@@ -169,13 +178,27 @@ function isSettings(block: Excerpt, isDistinct: boolean): boolean {
   if (keyedBelow > 0 && 5 * keyed >= 2 * block.length && keyed > 1) return true;
   const [top] = block;
   if (!arePairs || !isDistinct || !top) return false;
-  if (!hasFigures(top) && top.cells.every((cell) => cell.text === '' || isColumnName(cell)) && keyed === 0)
-    return false;
+  if (isAllNames(top) && keyed === 0) return false;
   // A column's values are of one kind, and settings are not.
   const values = block.slice(hasFigures(top) ? 0 : 1).map(({ cells }) => cells.findLast(({ text }) => text !== ''));
   const kinds = values.map((cell) => cell?.kind).filter((kind) => kind !== CellKind.Empty);
   const commonest = Math.max(0, ...[...new Set(kinds)].map((kind) => countOf(kinds, (each) => each === kind)));
   return 4 * commonest <= 3 * kinds.length;
+}
+
+/** Whether it has names above values of one kind. Below it, only a wider table shows that it is a summary. */
+function isPlainTable([top, ...rows]: Excerpt, header: ExcerptRecord): boolean {
+  if (!top || rows.length < 2 || header.width > top.width || !isAllNames(top)) return false;
+  return columnsOf(rows).every((column) => column.every(({ kind }) => kind === column[0]?.kind));
+}
+
+function isAllNames({ cells }: ExcerptRecord): boolean {
+  return cells.every((cell) => cell.text === '' || isColumnName(cell));
+}
+
+/** One cell, or a drawn rule. */
+function isTitle(record: ExcerptRecord): boolean {
+  return filledCells(record) <= 1 || !/[\da-z\x80-\xff]/i.test(record.text);
 }
 
 /** Whether it fills its first two cells and no more. */
@@ -185,7 +208,8 @@ function isPair(record: ExcerptRecord): boolean {
 
 function hasKey({ cells }: ExcerptRecord): boolean {
   const key = cells.find(({ text }) => text !== '');
-  return key?.kind === CellKind.Text && isSettingKey(key);
+  if (key?.kind === CellKind.Text && isSettingKey(key)) return true;
+  return cells.some(({ text }) => text === '') && cells.some(({ text }) => INLINE_KEY.test(text));
 }
 
 function hasColonKey({ cells }: ExcerptRecord): boolean {

@@ -4,7 +4,7 @@ import type { Rule } from '../rule/rule.js';
 import type { LayoutState } from '../rule/state.js';
 import { CellKind } from '../sample/cell-kind.js';
 import { type Cell, countOf, type Excerpt, type ExcerptRecord } from '../sample/excerpt.js';
-import { columnsOf, figureShare, hasFigures, rowsFrom } from './columns.js';
+import { columnsOf, figureShare, hasFigures, hasWordsAboveGap, rowsFrom } from './columns.js';
 import { decoded } from './name-words.js';
 import { isFormat, isUnit, isUnitsLabel } from './unit-words.js';
 
@@ -30,11 +30,13 @@ export const unitRowsRule: Rule<LayoutState> = {
 
 function countUnitRows(records: Excerpt, first: number): number {
   const wordy = records.slice(first, first + MAX_UNIT_ROWS + 2).findIndex(hasFigures);
-  if (wordy < 1) return 0;
+  if (wordy < 1 || hasWordsAboveGap(records.slice(0, first + wordy + 1))) return 0;
   const columns = columnsOf(rowsFrom(records, first + wordy));
-  const describes = (record: ExcerptRecord): boolean => givesUnits(record, columns) || givesNames(record, columns);
+  // Right under the header and above a column of labels, other words may be a row's.
+  const describes = (record: ExcerptRecord, index: number): boolean =>
+    givesUnits(record, columns) || ((index > 0 || figureShare(columns[0]) === 1) && givesNames(record, columns));
   const candidates = records.slice(first, first + Math.min(wordy, MAX_UNIT_ROWS));
-  const count = candidates.findIndex((record) => !describes(record));
+  const count = candidates.findIndex((record, index) => !describes(record, index));
   return count === -1 ? candidates.length : count;
 }
 
@@ -62,5 +64,5 @@ function givesNames({ cells }: ExcerptRecord, columns: Cell[][]): boolean {
   if (new Set(cells.map(({ text }) => text)).size < cells.length) return false;
   if (cells.some((cell, place) => columns[place]?.some(({ text }) => text === cell.text))) return false;
   const figures = countOf(columns, (column) => column.length > 1 && figureShare(column) === 1);
-  return figures >= MIN_SECOND_NAMES && figureShare(columns[0]) === 1;
+  return figures >= MIN_SECOND_NAMES;
 }
