@@ -4,6 +4,7 @@ import { type Rendering, render } from '../engine/output/render.js';
 import type { Parse } from '../engine/pipeline/parse.js';
 import { invalidOption, type Options } from '../plan/options/options.js';
 import { OUTPUT_FORMATS } from '../plan/options/output-formats.js';
+import { hasSummary } from '../plan/output.js';
 import { printRendering, printWarnings } from './terminal/print.js';
 import { withProgress } from './terminal/progress.js';
 
@@ -30,14 +31,17 @@ export async function writeOutput(
 ): Promise<void> {
   try {
     const rendering = render(parse);
-    printWarnings(rendering.earlyWarnings);
+    const { plan, rowCounts } = parse;
+    // Warnings that the output carries are printed too, as whoever redirects it would not see them.
+    const carriesWarnings = hasSummary(plan.output);
+    printWarnings(carriesWarnings ? plan.warnings : rendering.earlyWarnings);
     // For JSON input the offsets are those of the translated text, so a percentage of the file's size would be wrong.
-    const totalBytes = parse.plan.hasJsonValues ? undefined : inputBytes;
+    const totalBytes = plan.hasJsonValues ? undefined : inputBytes;
     // Rows on the terminal would mix with the progress bar.
     const isOnTerminal = destination.isStandardOutput && process.stdout.isTTY;
-    const parts = isOnTerminal ? rendering.parts : withProgress(rendering.parts, parse.rowCounts, totalBytes);
+    const parts = isOnTerminal ? rendering.parts : withProgress(rendering.parts, rowCounts, totalBytes);
     await destination.write({ ...rendering, parts });
-    printWarnings(rendering.lateWarnings());
+    printWarnings(carriesWarnings ? rowCounts.summarize(plan.layout.dialect).warnings : rendering.lateWarnings());
   } finally {
     await parse.close();
   }

@@ -65,6 +65,8 @@ export interface RowStream<Item = Row | BadRecord> extends AsyncIterable<Item> {
 
 export interface Inspection<Data = Values> extends Meta {
   schema?: TableSchema;
+  /** As in a parse's summary, if the sample reaches the file's end. */
+  footer?: Summary['footer'];
   preview: (Row<Data> | BadRecord)[];
 }
 

@@ -18,6 +18,12 @@ import { MemoryBudget, type WhenFull } from './runtime/memory-budget.js';
 import { Pool } from './runtime/pool.js';
 import { parseSmallFile } from './small-file.js';
 
+export interface OpenSample {
+  parse: Parse;
+  /** Opens the same bytes again, under another plan. */
+  reopen(plan: Plan): Promise<Parse>;
+}
+
 /** The one engine behind every route and command. It knows no HTTP and no storage. */
 export class Engine {
   readonly settings: EngineSettings;
@@ -61,13 +67,16 @@ export class Engine {
   }
 
   /** As `open`, but reads no further than the sample. Without a schema, its layout always has the inferred types. */
-  openSample(upload: ByteSource, options: Options, overrides: PlanOverrides = {}): Promise<Parse> {
+  openSample(upload: ByteSource, options: Options, overrides: PlanOverrides = {}): Promise<OpenSample> {
     return this.#withSample(upload, options, overrides, async ({ plan, bytes, data, rest }) => {
-      const input = { source: prepend(data), start: plan.layout.dataStart, endsFile: rest.ended };
+      const input = { start: plan.layout.dataStart, endsFile: rest.ended };
       await rest.close();
       const isTyped = options.schema ?? plan.layout.inferred;
       const layout = isTyped ? plan.layout : await withTypes(plan.layout, bytes, options, this.settings, this.preparer);
-      return this.resume(input, { ...plan, layout }, options.base);
+      return {
+        parse: await this.resume({ ...input, source: prepend(data) }, { ...plan, layout }, options.base),
+        reopen: (other) => this.#start({ ...input, source: prepend(data) }, other, options.base),
+      };
     });
   }
 
@@ -90,12 +99,12 @@ export class Engine {
     return Parse.open({ plan, settings, pool: this.pool, arena: new Arena(this.#budget), totals, ...input }, base);
   }
 
-  async #withSample(
+  async #withSample<Opened>(
     upload: ByteSource,
     options: Options,
     overrides: PlanOverrides,
-    open: (sampled: { plan: Plan; bytes: Buffer; data: Buffer; rest: ByteSource }) => Promise<Parse>,
-  ): Promise<Parse> {
+    open: (sampled: { plan: Plan; bytes: Buffer; data: Buffer; rest: ByteSource }) => Promise<Opened>,
+  ): Promise<Opened> {
     let source = upload;
     try {
       resolveOutput(options);

@@ -1,13 +1,16 @@
 import { copyOf } from '../../workers/memory/kernel-instance.js';
 import { MiB } from '../base/units.js';
+import { RowmarkError } from '../failures/failure.js';
 import type { Options } from '../plan/options/options.js';
-import { inFormat } from '../plan/output.js';
+import { inFormat, resolveOutput } from '../plan/output.js';
+import type { Plan } from '../plan/plan.js';
 import type { TableSchema } from '../plan/table-schema/schema.js';
-import type { Engine } from './engine.js';
+import type { Engine, OpenSample } from './engine.js';
 import { type ByteSource, concatInSlices } from './input/source.js';
 import { stringifyInSlices } from './output/json-text.js';
 import { type Meta, metaOf } from './output/meta.js';
 import type { Parse } from './pipeline/parse.js';
+import type { Summary } from './pipeline/row-counts.js';
 import type { PlanOverrides } from './plan-overrides.js';
 
 const [LF, COMMA] = [0x0a, 0x2c];
@@ -20,6 +23,8 @@ const MAX_PREVIEW_BYTES = 8 * MiB;
 export interface Findings extends Meta {
   /** The given schema, or else the one inferred from the sample. */
   schema: TableSchema;
+  /** As in a parse's summary, if the sample reaches the file's end. */
+  footer?: Summary['footer'];
 }
 
 /** What the sample says about a file. `onPiece` gets each piece of the preview. */
@@ -30,7 +35,7 @@ export async function inspectSample(
   overrides: PlanOverrides,
   onPiece: (piece: Buffer, parse: Parse) => void,
 ): Promise<Findings> {
-  const parse = await engine.openSample(
+  const { parse, reopen } = await engine.openSample(
     source,
     { limit: PREVIEW_RECORDS, ...inFormat(options, 'ndjson'), bare: false },
     overrides,
@@ -42,14 +47,32 @@ export async function inspectSample(
       bytes += piece.length;
       if (bytes > MAX_PREVIEW_BYTES) break;
     }
-    const { warnings, ...meta } = metaOf(parse.plan);
-    const { inferred, dialect } = parse.plan.layout;
-    const allWarnings = [...warnings, ...(inferred?.warnings ?? []), ...parse.rowCounts.summarize(dialect).warnings];
-    return {
-      ...meta,
-      schema: options.schema ?? inferred?.schema ?? { fields: [] },
-      warnings: [...new Set(allWarnings)],
-    };
+  } finally {
+    await parse.close();
+  }
+  const { warnings, ...meta } = metaOf(parse.plan);
+  const { inferred, dialect } = parse.plan.layout;
+  const previewed = parse.rowCounts.summarize(dialect);
+  const summary = previewed.done ? previewed : ((await summarizeSample(parse.plan, reopen)) ?? previewed);
+  return {
+    ...meta,
+    schema: options.schema ?? inferred?.schema ?? { fields: [] },
+    warnings: [...new Set([...warnings, ...(inferred?.warnings ?? []), ...summary.warnings])],
+    ...(summary.footer?.length ? { footer: summary.footer } : {}),
+  };
+}
+
+/** Reads past the preview, with no output, to find the footer and whatever else would be set aside. */
+async function summarizeSample(plan: Plan, reopen: OpenSample['reopen']): Promise<Summary | undefined> {
+  const output = resolveOutput({ format: 'report', bare: false, onError: 'skip' });
+  const parse = await reopen({ ...plan, output, window: { ...plan.window, limit: Infinity } });
+  try {
+    for await (const _ of parse.pieces());
+    return parse.rowCounts.summarize(plan.layout.dialect);
+  } catch (error) {
+    // A limit that is passed below the preview does not fail the inspection.
+    if (error instanceof RowmarkError && error.code.endsWith('_too_large')) return undefined;
+    throw error;
   } finally {
     await parse.close();
   }

@@ -1,5 +1,6 @@
 import { CommanderError } from 'commander';
 import { escapeControls, RowmarkError, systemCodeOf } from '../../failures/failure.js';
+import { withFlags } from './messages.js';
 
 const EXIT_CODES = { ok: 0, failure: 1, usage: 2 } as const;
 
@@ -29,7 +30,7 @@ export function reportFailure(error: unknown): number {
   // Commander has already printed the help or a usage error.
   if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT_CODES.ok : EXIT_CODES.usage;
   if (error instanceof RowmarkError) {
-    process.stderr.write(`rowmark: ${error.message} (${error.code})\n`);
+    process.stderr.write(`rowmark: ${withFlags(error.message)} (${error.code})\n`);
     return error.code.endsWith('_option') ? EXIT_CODES.usage : EXIT_CODES.failure;
   }
   const code = systemCodeOf(error);

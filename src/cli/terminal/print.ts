@@ -3,6 +3,7 @@ import { promisify } from 'node:util';
 import type { Rendering } from '../../engine/output/render.js';
 import { RowmarkError } from '../../failures/failure.js';
 import type { Warning } from '../../plan/layout.js';
+import { describeWarning } from './messages.js';
 
 const writeAsync = promisify(write);
 
@@ -28,7 +29,5 @@ export async function printRendering(rendering: Rendering): Promise<void> {
 }
 
 export function printWarnings(warnings: Warning[]): void {
-  for (const { code, message, count } of warnings) {
-    process.stderr.write(`rowmark: warning: ${message} (${code}${count === undefined ? '' : `: ${count}`})\n`);
-  }
+  for (const warning of warnings) process.stderr.write(`rowmark: warning: ${describeWarning(warning)}\n`);
 }

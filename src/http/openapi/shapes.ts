@@ -59,6 +59,8 @@ const RECORD_ERROR = object({ code: STRING, message: STRING, raw: STRING, 'colum
 export const BAD_RECORD = object({ ...POSITION, error: RECORD_ERROR }, 'BadRecord');
 const RECORDS = listOf({ anyOf: [ROW, BAD_RECORD] });
 
+const FOOTER = listOf(object({ ...POSITION, fields: listOf(orNull(STRING)) }));
+
 const SUMMARY = object(
   {
     rows: INTEGER,
@@ -68,7 +70,7 @@ const SUMMARY = object(
     nextLine: INTEGER,
     done: BOOLEAN,
     warnings: WARNINGS,
-    'footer?': listOf(object({ ...POSITION, fields: listOf(orNull(STRING)) })),
+    'footer?': FOOTER,
   },
   'Summary',
 );
@@ -94,7 +96,12 @@ export const ROWS: ResponseDescription = {
 };
 
 export const INSPECTION = object(
-  { ...META_MEMBERS, schema: { type: 'object', description: 'A Frictionless Table Schema.' }, preview: RECORDS },
+  {
+    ...META_MEMBERS,
+    schema: { type: 'object', description: 'A Frictionless Table Schema.' },
+    'footer?': FOOTER,
+    preview: RECORDS,
+  },
   'Inspection',
 );
 
