@@ -1,5 +1,6 @@
 import { Connection } from './connection.js';
 import { consume } from './consume.js';
+import { ClientError } from './failure.js';
 import { inspect } from './inspect.js';
 import { createLoad, readRejects } from './loads.js';
 import { bodyOf, openInput } from './local-file.js';
@@ -13,6 +14,7 @@ import type {
   ParseOptions,
   ReadOptions,
   RetryOptions,
+  SourceOptions,
   UploadOptions,
   WaitOptions,
   WriteOptions,
@@ -117,8 +119,14 @@ export class Client {
   }
 
   /** The stored file, decompressed. */
-  async downloadSource(job: string, { signal }: CallOptions = {}): Promise<ReadableStream<Uint8Array>> {
-    return (await this.#connection.open({ path: ['jobs', job, 'source'], signal })).body;
+  async downloadSource(job: string, { from = 0, to, signal }: SourceOptions = {}): Promise<ReadableStream<Uint8Array>> {
+    const range = `bytes=${from}-${to === undefined ? '' : to - 1}`;
+    // A server ignores a malformed Range, and would send the whole file.
+    if (!/^bytes=\d+-\d*$/.test(range) || (to !== undefined && to <= from)) {
+      throw new ClientError('invalid_option', 'from and to must be offsets, with to above from.');
+    }
+    const headers = from === 0 && to === undefined ? undefined : { range };
+    return (await this.#connection.open({ path: ['jobs', job, 'source'], headers, signal })).body;
   }
 
   /** Splits a ready job into ranges of similar size. Each record is in exactly one. */

@@ -55,6 +55,9 @@ export type ReadOptions = Window & ForRecords & CallOptions & { consumer?: strin
 
 export type DownloadOptions = Window & Omit<Of<'types' | 'output' | 'writing'>, 'compress'> & CallOptions;
 
+/** A range of offsets. `to` is exclusive, and must be above `from`. */
+export type SourceOptions = Pick<Options, 'from' | 'to'> & CallOptions;
+
 export type WriteOptions = Of<'types' | 'writing'> &
   Pick<Options, 'header' | 'column' | 'ragged' | 'limit' | 'select' | 'onError' | 'maxErrors'> &
   CallOptions & { format?: 'csv' | 'tsv' };

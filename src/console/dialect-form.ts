@@ -21,16 +21,22 @@ const CONTROLS: Control[] = [
   { name: 'encoding', label: 'Encoding', suggestions: ENCODINGS },
   { name: 'delimiter', label: 'Delimiter', suggestions: [...DELIMITER_NAMES.values()] },
   { name: 'quote', label: 'Quote', values: pairs({ '"': 'double "', "'": "single '", none: 'none' }) },
-  { name: 'escape', label: 'Escape', values: pairs({ double: 'doubled', backslash: 'backslash' }) },
+  {
+    name: 'escape',
+    label: 'Escape',
+    values: pairs({ double: 'doubled', backslash: 'backslash', dump: 'database dump' }),
+  },
   { name: 'header', label: 'Header', values: pairs({ true: 'yes', false: 'no' }) },
   { name: 'skipLines', label: 'Lines to skip', suggestions: [] },
+  { name: 'skipFooter', label: 'Footer records', suggestions: ['0'] },
   { name: 'comment', label: 'Comment prefix', suggestions: ['#', '//'] },
   { name: 'ragged', label: 'Uneven rows', values: pairs({ error: 'rejected', allow: 'allowed' }) },
   {
     name: 'types',
     label: 'Types',
-    values: pairs({ string: 'all text', infer: 'inferred', human: 'as people write them' }),
+    values: pairs({ string: 'all text', infer: 'inferred', human: 'human: money, dates…' }),
   },
+  { name: 'timeZone', label: 'Time zone', suggestions: ['UTC', ...Intl.supportedValuesOf('timeZone')] },
 ];
 
 export class DialectForm {
@@ -54,8 +60,14 @@ export class DialectForm {
     return Object.fromEntries([...given.keys()].map((name) => [name, given.getAll(name)]));
   }
 
-  addOption(pair: string): void {
-    this.#more.value += `${this.#more.value ? '&' : ''}${pair}`;
+  /** Replaces the option's value, in its own control if it has one. */
+  setOption(name: string, value: string): void {
+    const input = [...this.#inputs].find(([control]) => control.name === name)?.[1];
+    if (input) input.value = value;
+    const pairs = this.#more.value.split('&').filter((pair) => pair.trim() && !pair.trim().startsWith(`${name}=`));
+    // A drop-down list stays empty if the value is not one of its choices.
+    if (input?.value !== value) pairs.push(`${name}=${encodeURIComponent(value).replaceAll('%2C', ',')}`);
+    this.#more.value = pairs.join('&');
   }
 
   showDetected(dialect: Options): void {
@@ -63,7 +75,8 @@ export class DialectForm {
       const value = String({ types: 'string', ...dialect }[name] ?? '');
       const known = name === 'delimiter' ? DELIMITER_NAMES : new Map(values);
       // An option that was set is echoed back, so it does not show what detection would find.
-      const text = input.value === '' ? `Auto: ${known.get(value) ?? (value || 'none')}` : 'Auto';
+      const isKnown = input.value === '' && name !== 'skipFooter';
+      const text = isKnown ? `Auto: ${known.get(value) ?? (value || 'none')}` : 'Auto';
       if (input instanceof HTMLInputElement) input.placeholder = text;
       else input.options[0]?.replaceChildren(text);
     }

@@ -46,6 +46,7 @@ export function summarizeDialect(dialect: Options): string[] {
     delimiter ? `${DELIMITER_NAMES.get(delimiter) ?? delimiter} delimiter` : widths && 'fixed widths',
     quote === 'none' ? 'no quotes' : quote !== '"' && `quote ${quote}`,
     dialect.escape === 'backslash' && 'backslash escapes',
+    dialect.escape === 'dump' && 'database dump',
     header ? 'header' : 'no header',
     skipLines && `${counted(skipLines, 'line')} skipped`,
     skipFooter && counted(skipFooter, 'footer record'),

@@ -8,8 +8,8 @@ import { RecordsPanel } from './records-panel.js';
 import { goTo, type Route } from './route.js';
 import { poll, withClient } from './service.js';
 import { transfers } from './transfers.js';
-import { warningNotices } from './upload-page.js';
 import { UploadPanel } from './upload-panel.js';
+import { jobWarning } from './warnings.js';
 
 /** One job, kept up to date until the page is closed. */
 export class JobPage {
@@ -121,7 +121,7 @@ export class JobPage {
     fill(
       this.#notices,
       failure && notice('failure', `This job has failed. ${failure.message}`),
-      warningNotices(job.warnings),
+      job.warnings.map((warning) => jobWarning(warning, job.id)),
     );
     this.#download.ariaDisabled = state === 'ready' ? null : 'true';
     if (failure) transfers.get(job.id)?.pause();

@@ -2,6 +2,7 @@ import type { BadRecord, Meta, Row, Value } from '../client/index.js';
 import { markedText } from './bad-records.js';
 import { actions, button, type Child, element, fill, openDialog } from './dom.js';
 import { counted, digits, visible } from './format.js';
+import type { SetAsideLine } from './set-aside.js';
 
 /** As arrays, since an object would put a column named "2024" first. */
 export type TableRecord = Row<Value[]> | BadRecord;
@@ -9,6 +10,7 @@ export type TableRecord = Row<Value[]> | BadRecord;
 /** A file can have 100,000 columns and a cell 16 MiB, which is too much to render. */
 const COLUMNS_PER_PAGE = 50;
 const CELL_CHARACTERS = 120;
+const LINE_CHARACTERS = 1000;
 const DETAIL_CHARACTERS = 100_000;
 
 /** Fewer rows of a wide file, so that a page stays a few megabytes. */
@@ -21,7 +23,7 @@ export class RecordTable {
   readonly element = element('div');
   #firstColumn = 0;
 
-  show(meta: Meta, records: TableRecord[]): void {
+  show(meta: Meta, records: TableRecord[], setAside: SetAsideLine[]): void {
     const total = meta.columns.length;
     if (this.#firstColumn >= total) this.#firstColumn = 0;
     const first = this.#firstColumn;
@@ -35,12 +37,15 @@ export class RecordTable {
       {},
       element('th', { scope: 'col', class: 'line' }, 'Line'),
       element('th', { scope: 'col', class: 'offset' }, 'Offset'),
-      columns.map(({ name, type }) =>
-        element('th', { scope: 'col', class: type }, shortened(name), type !== 'string' && element('small', {}, type)),
-      ),
+      columns.map(({ name, type, unit }) => {
+        const note = [type !== 'string' && type, unit && shortened(unit)].filter(Boolean).join(' · ');
+        return element('th', { scope: 'col', class: type }, shortened(name), note && element('small', {}, note));
+      }),
       hasExtra && element('th', { scope: 'col', class: 'faint' }, 'extra'),
     );
-    const rows = records.map((record) => {
+    const inFileOrder = [...records, ...setAside].sort((one, other) => one.start - other.start);
+    const rows = inFileOrder.map((record) => {
+      if ('kind' in record) return setAsideRow(record, columns.length + Number(hasExtra));
       const opener = button(digits(record.line), () => showRecord(record, meta, columns), 'plain');
       opener.setAttribute('aria-label', `Show line ${record.line} in full`);
       const cells = record.error
@@ -57,17 +62,21 @@ export class RecordTable {
     const table = element('table', {}, element('thead', {}, head), element('tbody', {}, rows));
     const scrollLeft = this.element.querySelector('.scroller')?.scrollLeft ?? 0;
     const scroller = element('div', { class: 'scroller', tabindex: 0, role: 'region', 'aria-label': 'Records' }, table);
-    fill(this.element, total > COLUMNS_PER_PAGE && this.#columnPager(meta, records), scroller);
+    fill(
+      this.element,
+      total > COLUMNS_PER_PAGE && this.#columnPager(meta, () => this.show(meta, records, setAside)),
+      scroller,
+    );
     scroller.scrollLeft = scrollLeft;
   }
 
-  #columnPager(meta: Meta, records: TableRecord[]): HTMLElement {
+  #columnPager(meta: Meta, redraw: () => void): HTMLElement {
     const [first, total] = [this.#firstColumn, meta.columns.length];
     const after = Math.min(first + COLUMNS_PER_PAGE, total);
     const moveTo = (column: number): void => {
       this.#firstColumn = Math.max(0, column);
       this.element.querySelector('.scroller')?.scrollTo(0, 0);
-      this.show(meta, records);
+      redraw();
     };
     const finder = element('input', {
       type: 'search',
@@ -112,6 +121,21 @@ function cell(value: Value | undefined, present: (text: string) => string): Chil
 
 function badCell(record: BadRecord, meta: Meta): HTMLElement {
   return element('div', {}, element('span', { class: 'badge failed' }, record.error.code), markedText(record, meta));
+}
+
+function setAsideRow({ line, start, kind, text }: SetAsideLine, colspan: number): HTMLElement {
+  const shown = visible(text.slice(0, LINE_CHARACTERS));
+  const content =
+    kind === 'more'
+      ? element('i', {}, text)
+      : [element('span', { class: 'badge' }, kind), element('code', { title: shown }, shown)];
+  return element(
+    'tr',
+    { class: 'set-aside' },
+    element('th', { scope: 'row', class: 'line' }, line !== undefined && digits(line)),
+    element('td', { class: 'offset' }, digits(start)),
+    element('td', { colspan }, element('div', {}, content)),
+  );
 }
 
 function showRecord(record: TableRecord, meta: Meta, columns: { name: string; at: number }[]): void {

@@ -2,10 +2,12 @@ import { hasCode } from '../client/failure.js';
 import type { BadRecord, Job, Page, Value } from '../client/index.js';
 import { badRecordList } from './bad-records.js';
 import { button, type Child, element, emptyState, failureNotice, fill, form } from './dom.js';
+import { jobBytes } from './file-bytes.js';
 import { counted, digits } from './format.js';
 import { RecordTable, rowsPerPage, type TableRecord } from './record-table.js';
 import { goTo, linkTo, type Route } from './route.js';
 import { withClient } from './service.js';
+import { findSetAside, type SetAsideLine } from './set-aside.js';
 
 const BAD_RECORDS_PER_PAGE = 25;
 
@@ -118,8 +120,11 @@ export class RecordsPanel {
           ? client.readErrors(job.id, { from, limit, signal })
           : client.readRows<Value[]>(job.id, { from, limit, signal, shape: 'array', onError: 'report' }),
       );
+      const extent = { ...page.summary, from, records: page.records };
+      const setAside = view === 'errors' ? [] : await findSetAside(extent, page.meta.dialect, jobBytes(job.id, signal));
+      signal.throwIfAborted();
       this.#mayGrow = !page.summary.done && page.records.length < limit;
-      this.#showPage(page);
+      this.#showPage(page, setAside);
     } catch (error) {
       if (signal.aborted) return;
       this.#mayGrow = hasCode(error, 'not_ready');
@@ -130,7 +135,7 @@ export class RecordsPanel {
     if (this.#mayGrow && this.#job !== job) void this.#load();
   }
 
-  #showPage({ meta, records, summary }: Page<TableRecord>): void {
+  #showPage({ meta, records, summary }: Page<TableRecord>, setAside: SetAsideLine[]): void {
     const { view, from } = this.#route;
     const [first, last] = [records[0], records.at(-1)];
     const hasNext = !summary.done && summary.next > from;
@@ -139,11 +144,11 @@ export class RecordsPanel {
       first && last && `${counted(records.length, 'record')}, lines ${digits(first.line)}–${digits(last.line)}`;
     this.#showPaging(extent ?? '', hasNext ? summary.next : undefined);
 
-    if (!first) fill(this.#content, this.#emptyState(summary.done));
+    if (!first && setAside.length === 0) fill(this.#content, this.#emptyState(summary.done));
     else if (view === 'errors') fill(this.#content, badRecordList(this.#job.id, records as BadRecord[], meta));
     else {
       if (this.#table.element.parentNode !== this.#content) fill(this.#content, this.#table.element);
-      this.#table.show(meta, records);
+      this.#table.show(meta, records, setAside);
     }
   }
 

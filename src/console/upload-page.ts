@@ -1,18 +1,18 @@
 import { hasCode } from '../client/failure.js';
-import type { Inspection, Value, Warning } from '../client/index.js';
+import type { Inspection, Options, Value } from '../client/index.js';
 import { DialectForm } from './dialect-form.js';
 import { actions, button, element, emptyState, failureNotice, fileButton, fill, notice } from './dom.js';
-import { counted, digits, sizeOf, visible } from './format.js';
+import { localBytes } from './file-bytes.js';
+import { counted, sizeOf, visible } from './format.js';
 import { RecordTable } from './record-table.js';
 import { goTo } from './route.js';
 import { withClient } from './service.js';
+import { findSetAside, type SetAsideLine } from './set-aside.js';
 import { Transfer } from './transfers.js';
+import { previewWarning } from './warnings.js';
 
-export function warningNotices(warnings: Warning[]): HTMLElement[] {
-  return warnings.map(({ message, count }) =>
-    notice('warning', count ? `${message} (${digits(count)} in all)` : message),
-  );
-}
+/** As many as an inspection gives by default. */
+const PREVIEW_RECORDS = 20;
 
 /** Takes a file, shows how it would be read, and starts its upload. */
 export class UploadPage {
@@ -96,7 +96,11 @@ class Preview {
   async #inspect(signal: AbortSignal): Promise<boolean> {
     const options = { ...this.#form.options(), shape: 'array', signal } as const;
     try {
-      this.#show(await withClient((client) => client.inspect<Value[]>(this.#file, options)));
+      const inspection = await withClient((client) => client.inspect<Value[]>(this.#file, options));
+      // The browser cannot gunzip every file that the service can. The rows and warnings are still worth showing.
+      const setAside = await this.#findSetAside(inspection, options).catch(() => []);
+      signal.throwIfAborted();
+      this.#show(inspection, setAside);
       return true;
     } catch (error) {
       if (!signal.aborted) this.#showFailure(error);
@@ -104,9 +108,25 @@ class Preview {
     }
   }
 
-  #show({ preview, ...meta }: Inspection<Value[]>): void {
+  async #findSetAside(inspection: Inspection<Value[]>, { from, base }: Options): Promise<SetAsideLine[]> {
+    // With `base`, offsets are not those of this file.
+    if (base !== undefined) return [];
+    const { preview: records, footer, dialect } = inspection;
+    const start = Number(from ?? 0);
+    const next = records.at(-1)?.end ?? start;
+    const lines = await findSetAside({ from: start, next, records, footer }, dialect, localBytes(this.#file));
+    const isFooterApart = records.length >= PREVIEW_RECORDS && next < (footer?.[0]?.start ?? 0);
+    return isFooterApart ? [...lines, { start: next, kind: 'more', text: 'The preview ends here.' }] : lines;
+  }
+
+  #setOption(name: string, value: string): void {
+    this.#form.setOption(name, value);
+    this.#refresh();
+  }
+
+  #show({ preview, ...meta }: Inspection<Value[]>, setAside: SetAsideLine[]): void {
     this.#form.showDetected(meta.dialect);
-    this.#table.show(meta, preview);
+    this.#table.show(meta, preview, setAside);
     const extent = `The first ${counted(preview.length, 'record')}, in ${counted(meta.columns.length, 'column')}`;
     const heading = element(
       'header',
@@ -120,16 +140,16 @@ class Preview {
         ? [heading, this.#table.element]
         : emptyState('No records', 'Read this way, the file has no rows.'),
     );
-    fill(this.#notices, warningNotices(meta.warnings));
+    fill(
+      this.#notices,
+      meta.warnings.map((warning) => previewWarning(warning, (name, value) => this.#setOption(name, value))),
+    );
     this.#card.hidden = false;
     this.uploadButton.removeAttribute('aria-disabled');
   }
 
   #showFailure(error: unknown): void {
-    const readAnyway = (): void => {
-      this.#form.addOption('onError=report');
-      this.#refresh();
-    };
+    const readAnyway = (): void => this.#setOption('onError', 'report');
     const isMostlyBad = hasCode(error, 'mostly_bad');
     if (isMostlyBad) this.#form.showDetected({ ...(error.details.dialect as object) });
     const action = isMostlyBad
