@@ -10,16 +10,22 @@ const SHAPE = new RegExp(`^(?<date>${DATE})?(?<gap>T|,? )?(?<clock>${CLOCK})?$`,
 
 type Shape = Partial<Record<'date' | 'gap' | 'clock' | 'seconds' | 'half' | 'zone', string>>;
 
-/** `2024.1.2` and `1.2.10` are versions, `3:45` is a duration or a score, and `09:00-17:00` a span. */
+/** `2024.1.2` and `1.2.10` are versions, and `3:45` is a duration or a score. */
 const LOOKALIKES: Record<string, RegExp> = {
   '%Y.%m.%d': /\.\d\b/,
   '%d.%m.%y': /\b\d\b/,
   '%m.%d.%y': /\b\d\b/,
   '%y.%m.%d': /\b\d\b/,
   '%H:%M': /\b\d\b/,
-  '%H:%M%z': /-\d\d:/,
-  '%H:%M %z': /-\d\d:/,
 };
+
+/** A span of hours ends like an offset. ISO 8601's `T`, or seconds, show that it is one, if any zone is that far west. */
+const SPANS = [
+  String.raw`(?<![T:\d])\d\d?[:.h]\d\d(?:\s?[AP]M)?-\d\d(?::\d\d)?$`,
+  String.raw`^\d\d?:\d\d(?:\s?[AP]M)? -\d\d(?::\d\d)?$`,
+  String.raw`-(?:1[3-9]|2\d)(?::?\d\d)?$`,
+];
+const SPAN = new RegExp(SPANS.join('|'), 'i');
 
 /** The date and time rules that fit a column. A stated order is tried first, and resolves ambiguity. */
 export function guessTemporals(column: SampledColumn, order?: DateOrder): FieldRule[] {
@@ -64,10 +70,16 @@ function clockPattern({ clock, seconds, half = '', zone = '' }: Shape): string {
   return `${half ? '%I' : '%H'}:%M${seconds ? ':%S' : ''}${half.replace(/\S+/, '%p')}${zonePattern}`;
 }
 
-function fittingRule(column: SampledColumn, type: 'date' | 'time' | 'datetime', format: string): FieldRule[] {
-  const rule: FieldRule = format === '%Y-%m-%d' ? { type } : { type, format };
+/** The rule for a format if all of the column fits it, and is not something else that looks like it. */
+export function fittingRule(
+  column: SampledColumn,
+  type: 'date' | 'time' | 'datetime',
+  format: string,
+  dateLocale?: string,
+): FieldRule[] {
+  const rule: FieldRule = format === '%Y-%m-%d' ? { type } : { type, format, ...(dateLocale && { dateLocale }) };
   const rules: FieldRule[] = format.includes('%S') ? [rule, { ...rule, unit: 'ns' }] : [rule];
   const fitting = rules.find((each) => column.fits(each));
-  const lookalike = LOOKALIKES[format];
+  const lookalike = format.endsWith('%z') ? SPAN : LOOKALIKES[format];
   return !fitting || (lookalike && column.some((text) => lookalike.test(text))) ? [] : [fitting];
 }

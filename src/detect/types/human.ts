@@ -1,11 +1,10 @@
 // `types=human`: the guesses for a column that `infer` leaves as text, and the file's say on those that read two ways.
 
-import type { DateOrder } from '../../plan/values/common-dates.js';
 import type { Separators } from '../../plan/values/decimal.js';
 import type { FieldRule } from '../../plan/values/field.js';
 import { GUARDED } from '../../plan/values/guarded-text.js';
 import { guessAmounts, settleNumbers } from './amounts.js';
-import { guessHumanTemporals, settleTemporals } from './human-dates.js';
+import { type DateContext, guessHumanTemporals, settleTemporals } from './human-dates.js';
 import { guessBooleans } from './human-words.js';
 import { type Guess, localeEvidenceOf } from './locale-evidence.js';
 import { guessNumbers } from './numbers.js';
@@ -15,12 +14,12 @@ import type { SampledColumn } from './sampled-columns.js';
 const GUARD = /^=".*"$/s;
 
 /** The column has no null words. */
-export function guessAsHuman(column: SampledColumn, separators?: Separators, order?: DateOrder): FieldRule[] {
+export function guessAsHuman(column: SampledColumn, context: DateContext, separators?: Separators): FieldRule[] {
   const booleans = guessBooleans(column);
   if (booleans.length > 0) return booleans;
   const plain = guessNumbers(column, separators);
   if (plain.length === 1 || plain[1]?.groupChar) return plain;
-  const temporals = guessHumanTemporals(column, order);
+  const temporals = guessHumanTemporals(column, context);
   return temporals.length > 0 ? temporals : guessAmounts(column, separators);
 }
 

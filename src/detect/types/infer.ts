@@ -10,6 +10,7 @@ import { dateOrderOf } from '../../plan/values/common-dates.js';
 import { separatorsOf } from '../../plan/values/decimal.js';
 import type { FieldRule } from '../../plan/values/field.js';
 import { type Sample, withText } from '../sample/sample-text.js';
+import { guessCompactDates } from './compact-dates.js';
 import { guessTemporals } from './dates.js';
 import { guessAsHuman, guessGuards, settleByFile } from './human.js';
 import { NULL_WORDS } from './human-words.js';
@@ -39,14 +40,15 @@ interface Guesses {
 export function inferTypes(
   sample: Sample,
   { dialect, sourceColumns }: Layout,
-  { types, locale, dateOrder = locale ? dateOrderOf(locale) : undefined }: Options,
+  { types, locale, dateOrder }: Options,
   limits: Limits,
 ): Required<Layout>['inferred'] {
   const separators = locale ? separatorsOf(locale) : undefined;
+  const order = dateOrder ?? (locale ? dateOrderOf(locale) : undefined);
   const rulesOf = (column: SampledColumn): FieldRule[] => {
     if (/^(?:true|false)$/i.test(column.first)) return column.fits(BOOLEANS) ? [{ type: 'boolean' }] : [];
     const numbers = guessNumbers(column, separators);
-    return numbers.length > 0 ? numbers : guessTemporals(column, dateOrder);
+    return numbers.length > 0 ? numbers : guessTemporals(column, order);
   };
   const guessesOf = (column: SampledColumn, name: string): Guesses => {
     const plain = guessOf(column, column.first ? rulesOf(column) : []);
@@ -55,8 +57,10 @@ export function inferTypes(
     if (looksFurther) column.dropNullWords();
     const roundedCode = plain.rules[0]?.type === 'integer' ? undefined : findRoundedCode(column, name);
     if (roundedCode) return { plain: guessOf(column, []), human: guessOf(column, []), hasFixedPoint, roundedCode };
+    const compact = types === 'human' ? guessCompactDates(column, name) : [];
+    if (compact.length > 0) return { plain, human: guessOf(column, compact), hasFixedPoint };
     if (!looksFurther || !column.first) return { plain, human: plain, hasFixedPoint };
-    const rules = guessAsHuman(column, separators, dateOrder);
+    const rules = guessAsHuman(column, { name, dateOrder, locale }, separators);
     const human = guessOf(column, rules.length > 0 ? rules : guessGuards(column, types === 'human'));
     return { plain, human, hasFixedPoint };
   };

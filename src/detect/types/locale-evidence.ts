@@ -16,6 +16,8 @@ export interface LocaleEvidence {
   /** Absent if no column proves one, or if two columns disagree. Likewise `dateOrder`. */
   decimalChar?: string;
   dateOrder?: DateOrder;
+  /** The formats of the columns that read one way. */
+  dateFormats: string[];
   /** A column has dates such as `02.03.2031`, in whichever order. */
   hasDottedDates: boolean;
   /** The currencies and percent signs of its columns. */
@@ -28,6 +30,7 @@ export function localeEvidenceOf(guesses: Guess[], delimiter: string): LocaleEvi
     delimiter,
     decimalChar: agreed(guesses.map(({ decimalChar }) => decimalChar)),
     dateOrder: agreed(formats.map(orderShownBy)),
+    dateFormats: [...new Set(formats)],
     hasDottedDates: guesses.some(
       ({ rules, example }) => rules[0]?.type.startsWith('date') && /^\d\d?\. ?\d\d?\. ?\d\d/.test(example),
     ),

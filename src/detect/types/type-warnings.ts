@@ -4,14 +4,12 @@ import { listed, quoted } from '../../failures/failure.js';
 import type { Warning } from '../../plan/layout.js';
 import type { Guess } from './locale-evidence.js';
 
-const AMBIGUITIES = [
-  {
-    code: 'ambiguous_numbers',
-    types: ['integer', 'number'],
-    wayOut: 'Pass the locale that the file was written in, such as locale=en or locale=de.',
-  },
-  { code: 'ambiguous_dates', types: ['date', 'datetime'], wayOut: 'Pass dateOrder=dmy, mdy or ymd, or a locale.' },
-];
+const WAYS_OUT = {
+  ambiguous_numbers: 'Pass the locale that the file was written in, such as locale=en or locale=de.',
+  ambiguous_dates: 'Pass dateOrder=dmy, mdy or ymd, or a locale.',
+  ambiguous_century:
+    'Some of their years may be 19xx or 20xx. Pass a schema that gives the field its format and a firstYear, such as 1930.',
+};
 
 /** For each column, a value that shows the cause, or `undefined` if the warning is not about it. */
 type Examples = (string | undefined)[];
@@ -24,11 +22,16 @@ function staysText(code: string, names: string[], examples: Examples, cause: (ex
   return [{ code, message: `${subject} text, as ${cause(quoted(example))}` }];
 }
 
+function ambiguityOf({ rules: [rule, ...others] }: Guess): keyof typeof WAYS_OUT | undefined {
+  if (!rule || others.length === 0) return undefined;
+  if (rule.type === 'integer' || rule.type === 'number') return 'ambiguous_numbers';
+  if (!rule.type.startsWith('date')) return undefined;
+  return others.every(({ firstYear }) => firstYear) ? 'ambiguous_century' : 'ambiguous_dates';
+}
+
 export function ambiguityWarnings(names: string[], guesses: Guess[]): Warning[] {
-  return AMBIGUITIES.flatMap(({ code, types, wayOut }) => {
-    const examples = guesses.map(({ rules, example }) =>
-      rules.length > 1 && types.includes(rules[0]?.type ?? '') ? example : undefined,
-    );
+  return Object.entries(WAYS_OUT).flatMap(([code, wayOut]) => {
+    const examples = guesses.map((guess) => (ambiguityOf(guess) === code ? guess.example : undefined));
     return staysText(code, names, examples, (example) => `values such as ${example} read two ways. ${wayOut}`);
   });
 }

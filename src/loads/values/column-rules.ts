@@ -46,7 +46,10 @@ export function columnsFor({ columns, stated = {} }: Plan, { types, moneyPoint }
   return columns.map((column, index) => {
     const type = types[index] ?? 'other';
     const isConverted = schema || (mode === 'human' && suitsTarget(column.rule, type));
-    const rule = isConverted && column.rule ? underSchema(column.rule, type) : withoutSchema(column.rule, type);
+    // The day that was written, which in UTC may be another.
+    const wantsDay = isConverted && !schema && type === 'date' && column.rule?.type === 'datetime';
+    const found: FieldRule | undefined = wantsDay ? { ...column.rule, type: 'date' } : column.rule;
+    const rule = isConverted && found ? underSchema(found, type) : withoutSchema(found, type);
     return { ...column, type: rule?.type ?? 'string', rule: rule && timeZone ? inZone(rule, type, timeZone) : rule };
   });
 }
@@ -64,7 +67,7 @@ function inZone(rule: FieldRule, target: ColumnType, timeZone: string): FieldRul
  */
 function suitsTarget(rule: FieldRule | undefined, target: ColumnType): boolean {
   if (!rule || rule.type === 'string') return rule?.format === GUARDED;
-  if (target === 'text' || target === 'dates') return false;
+  if (target === 'text' || target === 'dates' || (target === 'number' && rule.type.startsWith('date'))) return false;
   return rule.type.startsWith('date') || !['date', 'timestamp', 'timestamptz'].includes(target);
 }
 

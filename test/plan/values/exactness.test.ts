@@ -53,6 +53,8 @@ function near(form: RegExp) {
 
 const DAY = '(000[01]|1677|1900|19[67][09]|2000|202[34]|2262|9999)-(0[1-9]|02|1[0-3])-(0[01]|[12][0-9]|2[89]|3[01])';
 const CLOCK = '([01][0-9]|2[34]):[0-5][09]:[0-6][09](\\.[0-9]{1,10})?(Z|[-+][012][03]:?[03]0)?';
+const MONTH =
+  '(Jan(uary)?|FEB(RUARY)?|mar(ch)?|Apr(il)?|May|June?|July?|Aug(ust)?|Sep(t|tember)?|Oct(ober)?|Nov(ember)?|Dec(ember)?)\\.?';
 const INTEGERS = near(/^-?([0-9]{1,3}|900719925474099[0-4]|922337203685477580[6-9]|[1-9][0-9]{14,19})$/);
 const NUMBERS = near(/^-?[0-9]{1,2}([.,][0-9]{1,19})?([eE][-+]?[0-9]{1,3})?$/);
 const WORDS = near(/^(a|ab|AB|é|😗😗|abcd|NA|true|False|1)$/);
@@ -82,6 +84,17 @@ test.each([
     { type: 'datetime', format: '%m/%d/%Y %H:%M', unit: 'us' },
     near(/^1?[0-9]\/[1-3]?[0-9]\/19[67]9 [12]?[0-9]:[0-6]0$/),
   ],
+  [{ type: 'date', format: '%m/%d/%y', firstYear: 1930 }, near(/^1?[0-9]\/[1-3]?[0-9]\/(00|29|30|99|2031)$/)],
+  [{ type: 'date', format: '%d.%b.%y' }, near(new RegExp(`^[1-3]?[0-9]\\.${MONTH}\\.(00|68|69)$`))],
+  [
+    { type: 'datetime', format: '%b %d, %Y%[, %I:%M%[:%S%] %p%]' },
+    near(new RegExp(`^${MONTH} [1-3]?[019], 2031(, (0|1|09|11|12|13):30(:05)? (AM|PM|am|pm|p\\.m\\.))?$`)),
+  ],
+  [{ type: 'time', format: '%H:%M %Z' }, near(/^[012][03]:30 (UTC|gmt|UTC\+2|CET)$/)],
+  [
+    { type: 'datetime', timeZone: 'Europe/Berlin' },
+    near(/^(1989|1990|2031|2039|2040)-(01-01|03-30|10-26|12-31)T(00|01|02|03|23):(00:00|59:59)(\.5|Z)?$/),
+  ],
   [{ type: 'datetime', format: 'ticks' }, near(/^[0-9]{17,19}$/)],
   [{ type: 'date', format: 'unix' }, near(/^[0-9]{9,12}$/)],
   [{ type: 'time', format: 'unix-ms' }, near(/^[0-9]{12,16}$/)],
@@ -91,7 +104,8 @@ test.each([
     const convert = cellConverter(field, { format, dtype: 'float64', dates: 'iso' });
     return cells.map((cell) => convert(cell || null, false));
   };
-  const options = { schema: schemaOf(field) };
+  const { timeZone, ...stated } = field;
+  const options = { schema: schemaOf(stated), ...(timeZone && { timeZone }) };
 
   const json = hostValues('ndjson').map((value) => {
     if (value instanceof BadValue) return '!';
