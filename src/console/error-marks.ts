@@ -19,6 +19,7 @@ export function marksOf({ error }: BadRecord, { dialect, columns, sourceColumns 
   if (code === 'bad_encoding') {
     return [...raw.matchAll(/\ufffd+/g)].map(({ index, 0: found }) => ({ start: index, end: index + found.length }));
   }
+  if (code === 'field_count' && dialect.columnGap) return [];
   const fields = dialect.widths ? fixedFields(raw, dialect.widths) : delimitedFields(raw, dialect);
   if (code === 'bad_quote') return fields.filter(({ isBroken }) => isBroken);
   if (code === 'field_count') return countMarks(raw, fields, dialect);

@@ -31,9 +31,10 @@ export const alignedColumnsRule: Rule<LayoutState> = {
     ),
   detect(state) {
     const { text, excerpt, options, limits } = state;
-    if (!mayBeAligned(state)) return undefined;
+    const starts = mayBeAligned(state) ? possibleStarts(state) : [];
+    if (starts.length === 0) return undefined;
     const lines = sampleLines(state);
-    for (const titleCount of possibleStarts(state)) {
+    for (const titleCount of starts) {
       const firstLine = excerpt[titleCount]?.linesBefore ?? 0;
       const table = tableLines(lines.slice(firstLine), state.dialect.comment);
       if (table.length < MIN_LINES) continue;
@@ -94,13 +95,13 @@ function possibleStarts({ excerpt, dialect, options }: LayoutState): number[] {
     const next = excerpt[index + 1];
     const isPadded = WIDE_GAP.test(record.text);
     // A header that has the delimiter means delimited text, however its fields are padded.
-    if (isPadded && isDelimited(record, dialect) && next && isDelimited(next, dialect) && !next.followsBlank) break;
+    if (isPadded && isDelimited(record, dialect) && next && isDelimited(next, dialect) && !next.followsBlank) return [];
     const opensTable = next && !next.followsBlank && (isRule(next.text) || (isPadded && WIDE_GAP.test(next.text)));
     const isSetOff = record.followsBlank && 2 * index < excerpt.length;
     const mayBeHeader = opensTable && !record.text.split(' ').some((word) => isValue(kindOf(word)));
     if ((index === 0 || isSetOff || mayBeHeader) && !isDelimited(record, dialect)) starts.push(index);
     // A later start would pass rows off as titles.
-    if (opensTable && isPadded) break;
+    if (opensTable && (isPadded || isDashedRule(next.text))) break;
   }
   return starts.slice(0, MAX_TRIES);
 }

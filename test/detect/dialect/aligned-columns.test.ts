@@ -84,6 +84,7 @@ test.each([
   ['padded commas', ',', ['id  , name    , n', '1   , Jo Doe  , 2', '2   , Al      , 3']],
   ['a line that crosses the columns', ' ', ['a    b    c', '1    2    3', '1234567 8901234 5', '4    5    6']],
   ['a last line that was cut off', ' ', ['a  b  c', ...Array(20).fill('1  2  3'), '7  8']],
+  ['padded commas below a title', ',', ['Some stock', 'id   ,name  ', '1    ,Jo    ', '2    ,Al    ']],
   ['sentences', ',', ['note', 'It rained.  We left', 'It snowed.  We stayed in', 'It hailed.  So what']],
 ])('no widths are guessed for %s', (_, delimiter, lines) => {
   expect(layoutOf(fileOf(lines)).dialect).toMatchObject({ delimiter, widths: undefined });
