@@ -27,7 +27,7 @@ export const profileRule: Rule<LayoutState> = {
     const records = firstTable(excerpt.slice(headerRowCountOf(dialect)));
     const headerWidth = excerpt[0]?.width ?? 0;
     const width = records.length === 0 || records[0]?.width === headerWidth ? headerWidth : tableWidth(records);
-    const rows = withoutLastTotals(records.filter((record) => record.width === width)).map(kindsOf);
+    const rows = withoutSubtotals(withoutLastTotals(records.filter((record) => record.width === width)));
     // A record of words among rows of values is a repeated header, a title or a row of units.
     const valued = rows.filter((kinds) => kinds.some(isValueKind));
     const typical = 2 * valued.length >= rows.length ? valued : rows;
@@ -41,7 +41,7 @@ export const profileRule: Rule<LayoutState> = {
 const isValueKind = (kind: ValueKind): boolean => kind === 'number' || kind === 'date';
 
 /** An excerpt's cells have one character for each byte. */
-export function decoded({ text }: Cell): string {
+function decoded({ text }: Cell): string {
   return /[\x80-\xff]/.test(text) ? Buffer.from(text, 'latin1').toString().trim() : text.trim();
 }
 
@@ -74,6 +74,18 @@ function withoutLastTotals(records: Excerpt): Excerpt {
     return label === record.cells[0] || ++keyless > 1;
   });
   return records.slice(0, last + 1);
+}
+
+/** The kinds in each record, but for rules, and for lines with a word for "total" that are unlike the first record. */
+function withoutSubtotals(records: Excerpt): ValueKind[][] {
+  const rows = records.map(kindsOf);
+  const first = rows.find((kinds) => kinds.some(isValueKind)) ?? [];
+  return rows.filter((kinds, index) => {
+    const labelAt = kinds.findIndex((kind) => kind !== 'none');
+    const label = records[index]?.cells[labelAt];
+    if (!label) return false;
+    return kinds[labelAt] !== 'text' || kinds.every((kind, place) => kind === first[place]) || !hasTotalWord(decoded(label));
+  });
 }
 
 function profileColumn(rows: ValueKind[][], place: number): ColumnProfile {

@@ -1,0 +1,37 @@
+// Another table, below a blank record: names that are not the header's, with values under them.
+
+import { isTyped } from '../../plan/profile.js';
+import { hasValues, type Table, type TailRecord } from './tail-record.js';
+
+const MAX_NAME_LENGTH = 80;
+/** A row may have these in place of its numbers. */
+const PLACEHOLDER = /^(?:unknown|missing|pending|tb[acd]|error|n\.?[ad]\.?|free|closed|cancell?ed|[<>~].*)$/i;
+
+/** Whether the record may name the columns of another table. */
+export function isOtherHeader(record: TailRecord, table: Table): boolean {
+  const { cells, kinds, filled } = record;
+  const names = filled.map((place) => cells[place] ?? '');
+  if (names.length < 2 || record.hasBadQuote || repeatsHeader(record, table)) return false;
+  if (kinds.includes('date') || kinds.includes('number')) return false;
+  if (names.some((name) => name.length > MAX_NAME_LENGTH || PLACEHOLDER.test(name))) return false;
+  if (record.isMisshapen) return true;
+  const isOverValues = (place: number): boolean => isTyped(table.profile[place]);
+  const namesAll = cells.every((_, place) => !isOverValues(place) || kinds[place] === 'text' || place >= names.length);
+  return record.misplaced > 0 && namesAll && new Set(names).size === names.length;
+}
+
+/** Whether `row`, right below such names, shows that they start a table. */
+export function isRowUnder(header: TailRecord, row: TailRecord, table: Table): boolean {
+  if (row.isSetOff) return false;
+  // A stray line above more of the first table's rows starts nothing.
+  if (header.isMisshapen) return row.isMisshapen;
+  return row.cells.length === header.cells.length && (hasValues(row) || row.misplaced > 0 || table.allowsRagged);
+}
+
+/** In any order. The rows below a repeated header are the first table's. */
+export function repeatsHeader({ cells }: TailRecord, { labels }: Table): boolean {
+  const normal = (name: string | null): string => (name ?? '').trim().toLowerCase();
+  const names = new Set(cells.map(normal));
+  const known = labels.map(normal).filter((label) => label !== '');
+  return known.length > 0 && known.every((label) => names.has(label));
+}

@@ -1,0 +1,65 @@
+// What the footer's rules are given: one record near the file's end, and what is known of the table.
+
+import type { Dialect } from '../../plan/layout.js';
+import { type Profile, readProfile } from '../../plan/profile.js';
+import { MAX_CELLS } from '../sample/excerpt.js';
+import { type ProfileBreaks, profileBreaks, type ValueKind, valueKindOf } from '../sample/profile-breaks.js';
+
+export interface Table {
+  profile: Profile;
+  width: number;
+  delimiter: string;
+  allowsRagged: boolean;
+  /** The header's cells, where they are known. */
+  labels: readonly (string | null)[];
+}
+
+export interface TailRecord extends ProfileBreaks {
+  /** Trimmed. */
+  cells: string[];
+  kinds: ValueKind[];
+  /** The places of the cells that have a value. */
+  filled: number[];
+  /** Whether it has a number of fields that would make it a bad record. */
+  isMisshapen: boolean;
+  hasBadQuote: boolean;
+  hasLineEnd: boolean;
+  /** Whether a blank record comes right before it. */
+  isSetOff: boolean;
+}
+
+/**
+ * What a rule makes of a record. `sure` may start a footer. `possible` belongs to a footer that another record proves.
+ * `doubtful` is the same, but is warned of if it stays a row.
+ */
+export type Verdict = 'sure' | 'doubtful' | 'possible' | undefined;
+
+export type FooterRule = (record: TailRecord, table: Table) => Verdict;
+
+/** Undefined if no footer is to be detected. */
+export function tableOf(dialect: Dialect, labels: Table['labels']): Table | undefined {
+  const { profile, skipFooter, fieldCount, delimiter, ragged } = dialect;
+  if (!profile || skipFooter !== undefined) return undefined;
+  // Before the width is known, the profile gives it, unless the table is too wide for one.
+  if (fieldCount === undefined && profile.length === MAX_CELLS) return undefined;
+  const width = fieldCount ?? profile.length;
+  return { profile: readProfile(profile), width, delimiter, allowsRagged: ragged === 'allow', labels };
+}
+
+export function describeRecord(
+  values: string[],
+  { hasBadQuote, hasLineEnd, isSetOff }: Pick<TailRecord, 'hasBadQuote' | 'hasLineEnd' | 'isSetOff'>,
+  table: Table,
+): TailRecord {
+  const cells = values.map((value) => value.trim());
+  const kinds = cells.map((cell) => valueKindOf(cell));
+  const filled: number[] = [];
+  for (const [place, kind] of kinds.entries()) if (kind !== 'none') filled.push(place);
+  const { misplaced, emptied } = profileBreaks(kinds, table.profile);
+  const isMisshapen = cells.length !== table.width && !table.allowsRagged;
+  return { cells, kinds, filled, misplaced, emptied, isMisshapen, hasBadQuote, hasLineEnd, isSetOff };
+}
+
+export function hasValues({ kinds }: TailRecord): boolean {
+  return kinds.includes('number') || kinds.includes('date');
+}

@@ -1,0 +1,51 @@
+// Totals and closing balances. They need two signs: a word for "total" or an empty key, and a break with the profile.
+
+import { isTyped } from '../../plan/profile.js';
+import { countOf } from '../sample/excerpt.js';
+import { hasTotalWord, isTotalLabel } from '../sample/total-words.js';
+import type { FooterRule, Table, TailRecord, Verdict } from './tail-record.js';
+
+/** A currency or a count, which a totals line has beside its amounts. */
+const UNIT = /^(?:[A-Z]{3}|[^A-Za-z\u00c0-\u1fff]{1,2}|\d+ ?\S+)$/;
+
+export const totalsRule: FooterRule = (record, table) => {
+  const { cells, kinds, filled } = record;
+  const [first] = filled;
+  if (first === undefined || table.width === 1) return undefined;
+  if (kinds[first] !== 'text') return judgeUnlabelled(record, table);
+  const label = cells[first] ?? '';
+  if (!hasTotalWord(label)) return undefined;
+  // What happened on a day is a row, whatever it is called.
+  const isDated = filled.some((place) => kinds[place] === 'date' && table.profile[place]?.kind === 'date');
+  return isDated ? undefined : judgeLabelled(record, first, table);
+};
+
+function judgeLabelled(record: TailRecord, labelAt: number, { profile }: Table): Verdict {
+  const { cells, kinds, filled, emptied, isMisshapen, isSetOff } = record;
+  const isLabel = isTotalLabel(cells[labelAt] ?? '');
+  const words = countOf(filled, (place) => {
+    const cell = cells[place] ?? '';
+    return place !== labelAt && kinds[place] === 'text' && !UNIT.test(cell) && !hasTotalWord(cell);
+  });
+  const hasAmount = cells.some((cell) => /\d/.test(cell));
+  if (isTyped(profile[labelAt])) return isLabel || words === 0 || isMisshapen ? 'sure' : 'doubtful';
+  if (isSetOff && (isMisshapen || (hasAmount && words === 0 && (isLabel || emptied > 0)))) return 'sure';
+  // Without a line end, it may be a row that was cut off.
+  if (isMisshapen) return isLabel && hasAmount && words === 0 && record.hasLineEnd ? 'sure' : 'possible';
+  if (emptied === 0) return isLabel && hasAmount && words === 0 ? 'possible' : undefined;
+  const lacksKey = labelAt > 0 && profile[0]?.isNeverEmpty;
+  const signs = emptied + (isLabel || lacksKey ? 1 : 0) - words;
+  return hasAmount && signs >= 2 ? 'sure' : isLabel || words === 0 ? 'doubtful' : undefined;
+}
+
+/** Only amounts, under a table whose rows all have a key. */
+function judgeUnlabelled({ kinds, filled, isMisshapen, isSetOff }: TailRecord, { profile }: Table): Verdict {
+  if (isMisshapen || kinds[0] !== 'none' || !profile[0]?.isNeverEmpty) return undefined;
+  if (!filled.every((place) => kinds[place] === 'number' && profile[place]?.kind !== 'text')) return undefined;
+  const lost = profile.filter(
+    ({ kind, isNeverEmpty }, place) => isNeverEmpty && kind !== 'number' && kinds[place] === 'none',
+  );
+  const lostBesideKey = lost.length - (profile[0].kind === 'number' ? 0 : 1);
+  if (lost.length === 0) return undefined;
+  return lostBesideKey > 0 || isSetOff ? 'sure' : 'doubtful';
+}
