@@ -1,0 +1,113 @@
+import { expect, test } from 'vitest';
+import { checked, engineParse, engineWith, sourceOf } from '../support/engine.js';
+
+const SETTINGS = { workers: 1 };
+
+const DATED = 'Date,Item,Amount\n2031-01-13,Tea,4.50\n2031-01-14,Jam,2.25\n';
+const NAMED = 'Name,Country,Staff\nOrlen,PL,640\nEni,IT,320\n';
+const WORDS = 'name,job,city\nAda,pilot,Ely\nBen,cook,Rye\n';
+
+async function read(text: string, options = {}) {
+  const file = Buffer.from(text);
+  const parse = await engineWith(SETTINGS).open(sourceOf(file), checked(options));
+  await parse.close();
+  const { lines } = await engineParse(file, options, SETTINGS, undefined);
+  const { summary } = lines.at(-1);
+  const codes = [...parse.plan.warnings, ...summary.warnings].map(({ code }) => code);
+  return { ...summary, codes, data: lines.filter((line) => line.data).map((line) => line.data) };
+}
+
+test.each([
+  [DATED, 'Total,,6.75\n'],
+  [DATED, 'Transactions Total,,$6.75'],
+  [DATED, ',Gesamtsumme,6.75\n'],
+  [DATED, '合计,,6.75\n'],
+  [DATED, 'Итого:,--,6.75\n'],
+  [DATED, ',,6.75\n'],
+  [DATED, 'Subtotal,,6.75\nVAT,,1.35\nTotal,,8.10\n'],
+  [DATED, ',Opening balance,10.00\n,Closing balance,16.75\n'],
+  [DATED, ',,\nThis list is for information only.,,\nDownloaded 2031-01-15,,\n'],
+  [DATED, '\nDownloaded 2031-01-15\n'],
+  [DATED, 'Prices include tax, where it applies, and may change, without notice.\n'],
+  [DATED, '\n2 record(s) downloaded,from 2031-01-13\n'],
+  [DATED, '\nInstrument,E5\nVersion,2.6.3\n'],
+  [DATED, '\nT: tea\nJ: jam\n'],
+  [DATED, '-----,-----,-----\n'],
+  [DATED, '```\n'],
+  [DATED, 'Total,,6.75\n\nPayments\nMethod,Paid\nCard,6.75\n'],
+  [NAMED, 'Grand total,,960\n'],
+  [NAMED, '---,---,---\nSUM:,EU,960\n'],
+  [NAMED, '\nvalve,bore,maker\nV7,25,Orin\n'],
+  [NAMED, 'Source: annual reports,,\n'],
+  [WORDS, '(2 rows)\n'],
+  ['id\n1\n2\n', '\n(2 rows affected)\n'],
+])('sets aside the footer of %j: %j', async (table, footer) => {
+  const records = footer.replace(/\n$/, '').split('\n');
+  const written = records.filter((record) => /[^,]/.test(record));
+  const start = table.length + footer.indexOf(written[0]);
+  const found = await read(table + footer);
+  expect(found).toMatchObject({ rows: 2, errors: 0, skipped: records.length, done: true });
+  expect(found.warnings).toEqual([{ code: 'footer_skipped', count: written.length, start }]);
+  expect(found.footer.map(({ fields }) => fields.join())).toEqual(written);
+
+  const unskipped = await read(table + footer, { skipFooter: 0, onError: 'report' });
+  expect(unskipped.footer).toBeUndefined();
+});
+
+test.each([
+  [NAMED, 'Total,FR,1010\n'],
+  [NAMED, 'Total Wine,US,\n'],
+  [NAMED, 'Repsol,,\n'],
+  [NAMED, '\nRepsol,ES,250\n'],
+  [NAMED, 'Repsol,ES,unknown\n'],
+  [DATED, '2031-01-15,Total,\n'],
+  [DATED, 'Pending,Rye,4.00\n'],
+  [DATED, '2031-01-15,,\n'],
+  [WORDS, 'Cy,,\n'],
+  ['word\nsum\nof\n', 'Total\n'],
+])('keeps the last row of %j without a warning: %j', async (table, row) => {
+  const found = await read(table + row);
+  expect(found).toMatchObject({ rows: 3, errors: 0 });
+  expect(found.codes.filter((code) => code.startsWith('footer'))).toEqual([]);
+});
+
+test.each([
+  [DATED, '2031-01-15,Ry'],
+  [DATED, '2031-0'],
+  [DATED, '\n2031-01-15,Rye\n'],
+  [DATED, '2031-01-15;Rye;4.00\n'],
+  [DATED, '2031-01-15 Rye 4.00\n'],
+  [DATED, '2031-01-15,"Rye,4.00\n'],
+  [DATED, 'Rye,4.00\n'],
+  [NAMED, 'Total,F'],
+  [NAMED, 'Royal Dutch Petroleum Company of The Hag'],
+  [NAMED, 'Repsol,ES,250,extra\n'],
+])('a damaged last row of %j stays a bad record: %j', async (table, row) => {
+  expect(await read(table + row)).toMatchObject({ rows: 2, errors: 1 });
+});
+
+test.each([
+  ['a label and the sum', `${NAMED}Total,EU,960\n`, 3],
+  ['the sum alone', `${NAMED}Repsol,ES,251\nEurope,EU,1211\n`, 4],
+  ['an empty key alone', 'Item,Amount\nTea,4.50\nJam,2.25\n,7.00\n', 3],
+  ['a word and one empty cell', `${NAMED}Total Energies,,1010\n`, 3],
+])('keeps a last row with %s, and warns', async (_, text, rows) => {
+  expect(await read(text)).toMatchObject({ rows, codes: ['footer_suspected'] });
+  expect(await read(text, { skipFooter: 0 })).toMatchObject({ rows, codes: [] });
+});
+
+test('rows below a repeated header are no second table', async () => {
+  const { data, footer } = await read(`${DATED}\n${DATED}`);
+  expect(footer).toBeUndefined();
+  expect(data.filter(({ Item }) => Item === 'Jam')).toHaveLength(2);
+});
+
+test('types are inferred from the table alone', async () => {
+  const { data } = await read(`${DATED}Total,,six\n`, { types: 'infer' });
+  expect(data.map(({ Amount }) => Amount)).toEqual([4.5, 2.25]);
+});
+
+test('a long legend does not make a short table mostly bad', async () => {
+  const legend = 'code means something\n'.repeat(40);
+  expect(await read(`${DATED}\n${legend}`, { delimiter: ',' })).toMatchObject({ rows: 2, errors: 0, skipped: 41 });
+});
