@@ -8,6 +8,8 @@ import type { Options } from '../plan/options/options.js';
 import type { Limits } from '../plan/settings.js';
 import { nullsOf } from './dialect/dump.js';
 import { chooseEncoding } from './encoding/encoding.js';
+import { judgeEnding } from './footer/ending.js';
+import { withoutFooter } from './footer/find-footer.js';
 import { applyRules } from './rule/rule.js';
 import { LAYOUT_RULES, RECORDS_RULES } from './rules.js';
 import { afterLines, MAX_LEADING_RECORDS } from './sample/lines.js';
@@ -107,6 +109,8 @@ function detectLayout(
   const labels = labelsOf(found, chosen);
   const names = options.column ?? labels;
   chosen.fieldCount = (options.fieldCount ?? chosen.widths?.split(',').length) || undefined;
+  const data = textFrom(text, dataAt);
+  const isUneven = widthCounts.widths.size > 1 || widthCounts.badQuotes > 0;
   const state = {
     options,
     limits,
@@ -115,10 +119,12 @@ function detectLayout(
     headerRowCount: headerRows.length,
     labels,
     names,
-    widthCounts,
+    widthCounts: isUneven ? countWidths(withoutFooter(data, chosen, names, limits), chosen, limits) : widthCounts,
   };
   const { dialect } = applyRules(RECORDS_RULES, state, warnings);
   const sourceColumns = nameColumns(names, columnCount(state));
+  const ending = text.endsFile ? judgeEnding(data, dialect, sourceColumns, limits) : undefined;
+  if (ending?.warning && !options.base) warnings.push(ending.warning);
   return {
     dialect: withHeaderRecords(dialect, [...headerRows, ...found.unitRows], sourceColumns),
     sourceColumns,
@@ -126,6 +132,7 @@ function detectLayout(
     units: unitsOf(found, dialect),
     head,
     dataStart,
+    hasFooter: ending?.hasFooter || undefined,
     lineEnd: firstLineEnd({ ...text, start: headerRows.length > 0 ? headerAt : dataAt }, dialect, limits),
     warnings,
   };

@@ -55,7 +55,7 @@ export function parseSmallFile(
 ): string | undefined {
   if (!isUtf8(file)) return undefined;
   const layout = detect({ bytes: file, endsFile: true }, options, settings);
-  if (layout?.dialect.encoding !== 'utf-8') return undefined;
+  if (layout?.dialect.encoding !== 'utf-8' || layout.hasFooter) return undefined;
   const { plan, stored, metaLine } = cachedPlanFor(layout, options, settings);
   if (hasPattern(plan)) return undefined;
   const demand = {

@@ -52,7 +52,7 @@ export async function summarizeParse(input: LoadInput, rowCounts?: RowCounts): P
   return {
     skipped: head.skipped + whole.skipped,
     warnings: recordWarnings(whole, layout.dialect),
-    footerStart: footer?.start,
+    footerStart: whole.footerStart ?? footer?.start,
   };
 }
 

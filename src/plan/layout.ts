@@ -69,6 +69,8 @@ export interface Layout {
   /** The size of the sample, unless the file is shorter. */
   sampleBytes?: number;
   hasBom?: boolean;
+  /** Set if the sample is the whole file, and ends in a footer or in a row that may be one. */
+  hasFooter?: true;
   /** The line end of the table's first record. */
   lineEnd?: 'lf' | 'crlf';
   /** The types inferred from the sample, if inference was requested. */

@@ -36,7 +36,7 @@ test.each([
   [DATED, '```\n'],
   [DATED, 'Total,,6.75\n\nPayments\nMethod,Paid\nCard,6.75\n'],
   [NAMED, 'Grand total,,960\n'],
-  [NAMED, '---,---,---\nSUM:,EU,960\n'],
+  [NAMED, '---,---,---\nSUM:,EUR,960\n'],
   [NAMED, '\nvalve,bore,maker\nV7,25,Orin\n'],
   [NAMED, 'Source: annual reports,,\n'],
   [WORDS, '(2 rows)\n'],

@@ -6,7 +6,7 @@ import type { Limits } from '../../plan/settings.js';
 import { findFooter } from './find-footer.js';
 import { endsInSum } from './sum.js';
 import { TAIL_BYTES } from './tail.js';
-import { type Table, tableOf } from './tail-record.js';
+import { tableOf } from './tail-record.js';
 
 const SUM_WARNING: Warning = {
   code: 'footer_suspected',
@@ -21,8 +21,8 @@ export interface Ending {
 }
 
 /** `data` is the file from the data's start to its end. */
-export function judgeEnding(data: HeapText, dialect: Dialect, labels: Table['labels'], limits: Limits): Ending {
-  const table = tableOf(dialect, labels);
+export function judgeEnding(data: HeapText, dialect: Dialect, names: string[], limits: Limits): Ending {
+  const table = tableOf(dialect, names);
   if (!table) return { hasFooter: false };
   const { start, doubtful, labelled, mayBeSum } = findFooter(data, dialect, table, limits);
   const rows = { start: data.start, end: start ?? data.end, endsFile: true };

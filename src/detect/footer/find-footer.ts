@@ -11,7 +11,7 @@ import type { Limits } from '../../plan/settings.js';
 import { isTotalLabel } from '../sample/total-words.js';
 import { closingLineRule } from './closing-line.js';
 import { notesRule } from './notes.js';
-import { isOtherHeader, isRowUnder, repeatsHeader } from './second-table.js';
+import { isFirstTablesRow, isOtherHeader, isRowUnder, repeatsHeader } from './second-table.js';
 import { MIN_ROWS, mayBeSum } from './sum.js';
 import { type Tail, withTail } from './tail.js';
 import { type FooterRule, type Table, type TailRecord, tableOf, type Verdict } from './tail-record.js';
@@ -63,8 +63,8 @@ export function settledEnd(text: HeapText, dialect: Dialect, table: Table, limit
 }
 
 /** A sample from the data's start, cut where its footer starts. */
-export function withoutFooter(text: HeapText, dialect: Dialect, labels: Table['labels'], limits: Limits): HeapText {
-  const table = tableOf(dialect, labels);
+export function withoutFooter(text: HeapText, dialect: Dialect, names: string[], limits: Limits): HeapText {
+  const table = tableOf(dialect, names);
   if (!table) return text;
   // A file that ends just past the sample may have the start of its footer within it.
   const end = text.endsFile ? findFooter(text, dialect, table, limits).start : settledEnd(text, dialect, table, limits);
@@ -109,6 +109,7 @@ function secondTableAt(tail: Tail, table: Table, endsFile: boolean): number | un
       if (index > first && record.isSetOff) return false;
       if (isOtherHeader(record, table)) {
         if (index + 1 === count ? !endsFile : isRowUnder(record, tail.at(index + 1), table)) {
+          if (endsFile && record.isMisshapen && isFirstTablesRow(tail.at(count - 1), table)) return false;
           lastRepeat ??= tail.starts.findLastIndex((_, at) => at > index && repeatsHeader(tail.at(at), table));
           return lastRepeat < index;
         }

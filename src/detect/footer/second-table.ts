@@ -24,14 +24,18 @@ export function isOtherHeader(record: TailRecord, table: Table): boolean {
 export function isRowUnder(header: TailRecord, row: TailRecord, table: Table): boolean {
   if (row.isSetOff) return false;
   // A stray line above more of the first table's rows starts nothing.
-  if (header.isMisshapen) return row.isMisshapen;
+  if (header.isMisshapen) return row.isMisshapen && Math.abs(row.cells.length - header.cells.length) <= 1;
   return row.cells.length === header.cells.length && (hasValues(row) || row.misplaced > 0 || table.allowsRagged);
 }
 
+/** Whether the record is plainly one of the first table's rows, which no table of another width ends in. */
+export function isFirstTablesRow(record: TailRecord, { profile }: Table): boolean {
+  return !record.isMisshapen && record.misplaced + record.emptied === 0 && hasValues(record) && profile.some(isTyped);
+}
+
 /** In any order. The rows below a repeated header are the first table's. */
-export function repeatsHeader({ cells }: TailRecord, { labels }: Table): boolean {
-  const normal = (name: string | null): string => (name ?? '').trim().toLowerCase();
-  const names = new Set(cells.map(normal));
-  const known = labels.map(normal).filter((label) => label !== '');
-  return known.length > 0 && known.every((label) => names.has(label));
+export function repeatsHeader({ cells }: TailRecord, { headers }: Table): boolean {
+  const normal = (name: string): string => name.trim().toLowerCase();
+  const names = new Set(['', ...cells.map(normal)]);
+  return headers.some((header) => header.some(Boolean) && header.every((name) => names.has(normal(name))));
 }

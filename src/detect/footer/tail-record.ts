@@ -1,6 +1,7 @@
 // What the footer's rules are given: one record near the file's end, and what is known of the table.
 
 import type { Dialect } from '../../plan/layout.js';
+import { recordsIn } from '../../plan/options/mid-table.js';
 import { type Profile, readProfile } from '../../plan/profile.js';
 import { MAX_CELLS } from '../sample/excerpt.js';
 import { type ProfileBreaks, profileBreaks, type ValueKind, valueKindOf } from '../sample/profile-breaks.js';
@@ -10,8 +11,8 @@ export interface Table {
   width: number;
   delimiter: string;
   allowsRagged: boolean;
-  /** The header's cells, where they are known. */
-  labels: readonly (string | null)[];
+  /** The column names, and the header's records where they differ from those. */
+  headers: string[][];
 }
 
 export interface TailRecord extends ProfileBreaks {
@@ -37,13 +38,14 @@ export type Verdict = 'sure' | 'doubtful' | 'possible' | undefined;
 export type FooterRule = (record: TailRecord, table: Table) => Verdict;
 
 /** Undefined if no footer is to be detected. */
-export function tableOf(dialect: Dialect, labels: Table['labels']): Table | undefined {
+export function tableOf(dialect: Dialect, names: string[]): Table | undefined {
   const { profile, skipFooter, fieldCount, delimiter, ragged } = dialect;
   if (!profile || skipFooter !== undefined) return undefined;
   // Before the width is known, the profile gives it, unless the table is too wide for one.
   if (fieldCount === undefined && profile.length === MAX_CELLS) return undefined;
   const width = fieldCount ?? profile.length;
-  return { profile: readProfile(profile), width, delimiter, allowsRagged: ragged === 'allow', labels };
+  const headers = [names, ...recordsIn(dialect.headerRecords)];
+  return { profile: readProfile(profile), width, delimiter, allowsRagged: ragged === 'allow', headers };
 }
 
 export function describeRecord(

@@ -64,12 +64,16 @@ function firstTable(records: Excerpt): Excerpt {
 
 /** Leaves out the last records while they may be totals or notes, which must not vouch for themselves. */
 function withoutLastTotals(records: Excerpt): Excerpt {
+  const hasTypedKey = records[0] !== undefined && isValueKind(kindsOf(records[0])[0] ?? 'none');
   let keyless = 0;
   const last = records.findLastIndex((record, index) => {
     const label = record.cells.find(({ kind }) => kind !== CellKind.Empty);
     if (index === 0) return true;
     if (!label) return false;
     if (label.kind === CellKind.Text && (filledCells(record) === 1 || hasTotalWord(decoded(label)))) return false;
+    // As `VAT,,1.35` between two totals.
+    const hasWordForKey = record.cells[0]?.kind === CellKind.Text && kindsOf(record)[0] === 'text' && hasTypedKey;
+    if (hasWordForKey && filledCells(record) < record.cells.length) return false;
     // A second record without a key shows that rows may lack one.
     return label === record.cells[0] || ++keyless > 1;
   });
@@ -84,7 +88,9 @@ function withoutSubtotals(records: Excerpt): ValueKind[][] {
     const labelAt = kinds.findIndex((kind) => kind !== 'none');
     const label = records[index]?.cells[labelAt];
     if (!label) return false;
-    return kinds[labelAt] !== 'text' || kinds.every((kind, place) => kind === first[place]) || !hasTotalWord(decoded(label));
+    return (
+      kinds[labelAt] !== 'text' || kinds.every((kind, place) => kind === first[place]) || !hasTotalWord(decoded(label))
+    );
   });
 }
 

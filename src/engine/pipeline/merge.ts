@@ -72,6 +72,9 @@ export class Merge {
 
   #count({ chunk, result }: ParsedChunk): void {
     this.#rowCounts.add(result);
+    if (chunk.doubtfulRow === chunk.offset && result.rows > 0) {
+      this.#rowCounts.note('footer_suspected', { count: 1, start: chunk.offset });
+    }
     const { totals } = this.#context;
     if (!totals) return;
     totals.bytes += result.next.offset - chunk.offset;

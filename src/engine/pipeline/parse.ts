@@ -1,8 +1,10 @@
 import { storeGrammar } from '../../../workers/structs/grammar.js';
 import { storePlanInSteps } from '../../../workers/structs/plan.js';
 import { inSlices } from '../../base/time-slices.js';
+import { tableOf } from '../../detect/footer/tail-record.js';
 import type { Plan } from '../../plan/plan.js';
 import type { ParseContext } from './context.js';
+import { DetectedFooter } from './detected-footer.js';
 import { holdBackFooter } from './footer.js';
 import { Merge } from './merge.js';
 import { RowCounts } from './row-counts.js';
@@ -21,6 +23,7 @@ export class Parse {
   readonly #context: ParseContext;
   readonly #splitter: Splitter;
   readonly #chunks: AsyncGenerator<Chunk, void>;
+  readonly #detectedFooter: DetectedFooter | undefined;
 
   /** Seeks to `from`, so that an invalid one fails before any output. `base` is the offset of the first byte. */
   static async open(parts: Omit<ParseContext, 'grammar'>, base: number): Promise<Parse> {
@@ -44,12 +47,15 @@ export class Parse {
     this.#context = context;
     this.#splitter = new Splitter(context, text);
     this.#chunks = this.#splitter.chunks();
+    const table = tableOf(this.plan.layout.dialect, this.plan.layout.sourceColumns);
+    this.#detectedFooter = table && new DetectedFooter(context, table);
   }
 
   async #seek(base: number): Promise<void> {
     const { layout, window } = this.plan;
+    const pass = (chunk: Chunk): void => (this.#detectedFooter ? this.#detectedFooter.pass(chunk) : chunk.release());
     if (window.from < layout.dataStart.offset) Object.assign(this.rowCounts, skipLeadingRecords(layout, window, base));
-    else this.rowCounts.next = await seek(this.#context, this.#splitter, this.#chunks);
+    else this.rowCounts.next = await seek(this.#context, this.#splitter, this.#chunks, pass);
   }
 
   /** The records as finished output, in order. Each piece is valid until the next is asked for, or the parse closed. */
@@ -79,8 +85,9 @@ export class Parse {
     );
     const chunks = layout.dialect.skipFooter
       ? holdBackFooter(this.#context, this.#chunks, rowCounts.footer)
-      : this.#chunks;
+      : (this.#detectedFooter?.rows(this.#chunks) ?? this.#chunks);
     const consumedAll = yield* new Merge(this.#context, planStruct, rowCounts).pieces(upTo(window.to, chunks));
+    if (consumedAll) this.#detectedFooter?.consume(rowCounts);
     rowCounts.done = rowCounts.next.offset >= window.to;
     if (consumedAll && !rowCounts.done && this.#splitter.reachedFileEnd) {
       rowCounts.next = this.#splitter.next;

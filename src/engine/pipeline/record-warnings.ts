@@ -27,6 +27,10 @@ const RECORD_WARNINGS = {
     'subtotal',
     'Rows that may be totals of other rows were kept. If they are, a sum counts their amounts twice. If not,',
   ),
+  footer_skipped: () =>
+    'The records below the table look like totals, notes or another table, and were set aside as its footer. To read them as records, pass skipFooter=0.',
+  footer_suspected: () =>
+    'The last row may be a totals line or a note, and was kept. To set it aside, pass skipFooter=1, or more if other records follow it; to keep it without this warning, pass skipFooter=0.',
 } satisfies Record<string, (dialect: Dialect) => string>;
 
 export type RecordWarningCode = keyof typeof RECORD_WARNINGS;

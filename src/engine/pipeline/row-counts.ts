@@ -31,6 +31,8 @@ export class RowCounts {
   readonly noted: RecordOccurrences['noted'] = {};
   /** The file's footer, once its end has been seen. */
   readonly footer: FooterRecord[] = [];
+  /** Where a detected footer starts, with the blank records before it. */
+  footerStart?: number;
 
   /** Cells that were escaped with a leading `'`, so that a spreadsheet does not run them as formulas. */
   formulas = 0;
@@ -64,7 +66,8 @@ export class RowCounts {
   summarize(dialect: Dialect): Summary {
     const { rows, errors, skipped, next, done } = this;
     const warnings = recordWarnings(this, dialect);
-    const footer = dialect.skipFooter ? this.footer.filter(({ end }) => end <= next.offset) : undefined;
+    const hasFooter = dialect.skipFooter || this.footer.length > 0;
+    const footer = hasFooter ? this.footer.filter(({ end }) => end <= next.offset) : undefined;
     return { rows, errors, skipped, next: next.offset, nextLine: next.line, done, warnings, footer };
   }
 }

@@ -16,6 +16,8 @@ import type { Text } from './text.js';
 
 export interface Chunk extends Records {
   endLine: number;
+  /** Its offset, if it starts with a last row that may be a footer. */
+  doubtfulRow?: number;
   release(): void;
 }
 

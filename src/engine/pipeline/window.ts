@@ -43,18 +43,19 @@ export function skipLeadingRecords(
   return { skipped, next };
 }
 
-/** Drops the chunks before `from`, which only the splitter has read, and gives the position there. */
+/** Hands the chunks before `from`, which only the splitter has read, to `pass`, and gives the position there. */
 export async function seek(
   context: ParseContext,
   splitter: Splitter,
   chunks: AsyncIterator<Chunk, void>,
+  pass: (chunk: Chunk) => void,
 ): Promise<Position> {
   const { from } = context.plan.window;
   while (splitter.next.offset < from) {
     const { value: chunk } = await chunks.next();
     if (!chunk) break;
     if (chunk.endOffset > from) throw notABoundary(from, lastRecordStart(context, chunk), chunk.endOffset);
-    chunk.release();
+    pass(chunk);
   }
   // Without the file's end, the boundary may be one that has not arrived yet.
   if (splitter.next.offset < from && splitter.reachedFileEnd) throw notABoundary(from, splitter.next.offset, null);

@@ -8,7 +8,11 @@ import { checked, engineParse, engineWith, outcomeOf, sourceOf } from '../../sup
 const SETTINGS = { workers: 1 };
 const HEADER = 'Date,Item,Amount\n';
 const ROW = '2031-01-13,"Thé\nvert",4.50\n';
-const FOOTERS = ['Total,,13.50\n', '\n,,\nNotes,,\nFor information only.,,\n\n', 'Sum,,9\n\nvalve,bore,maker\n2031-01-13,25,4\nV8,32,5'];
+const FOOTERS = [
+  'Total,,13.50\n',
+  '\n,,\nNotes,,\nFor information only.,,\n\n',
+  'Sum,,9\n\nvalve,bore,maker\n2031-01-13,25,4\nV8,32,5',
+];
 
 async function planOf(file: Buffer) {
   const parse = await engineWith(SETTINGS).open(sourceOf(file), {});
@@ -71,8 +75,24 @@ test('a footer far past the sample is found, and a label alone is warned of', as
 
 test('a dialect without a profile finds no footer', async () => {
   const file = Buffer.from(`${HEADER}${ROW}${ROW}Total,,9\n`);
-  const { encoding, delimiter, quote, escape: escaping, padded, trailingDelimiter } = (await planOf(file)).layout.dialect;
-  const dialect = { encoding, delimiter, quote, escape: escaping, padded, trailingDelimiter, skipLines: 0, header: true };
+  const {
+    encoding,
+    delimiter,
+    quote,
+    escape: escaping,
+    padded,
+    trailingDelimiter,
+  } = (await planOf(file)).layout.dialect;
+  const dialect = {
+    encoding,
+    delimiter,
+    quote,
+    escape: escaping,
+    padded,
+    trailingDelimiter,
+    skipLines: 0,
+    header: true,
+  };
   expect((await read(file, dialect)).rows).toHaveLength(3);
 });
 
@@ -84,7 +104,11 @@ test('rows come while the input pauses, and what may be a footer waits', async (
   const pieces = parse.pieces();
   stream.write(`${ROW}${ROW}Total,,9\n`);
   await pieces.next();
-  expect(parse.rowCounts).toMatchObject({ rows: 2, skipped: 0, next: { offset: Buffer.byteLength(HEADER + ROW + ROW) } });
+  expect(parse.rowCounts).toMatchObject({
+    rows: 2,
+    skipped: 0,
+    next: { offset: Buffer.byteLength(HEADER + ROW + ROW) },
+  });
   stream.end();
   for await (const _ of pieces);
   expect(parse.rowCounts).toMatchObject({ rows: 2, skipped: 1, done: true });
