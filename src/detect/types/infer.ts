@@ -9,6 +9,7 @@ import type { Field, TableSchema } from '../../plan/table-schema/schema.js';
 import { dateOrderOf } from '../../plan/values/common-dates.js';
 import { separatorsOf } from '../../plan/values/decimal.js';
 import type { FieldRule } from '../../plan/values/field.js';
+import { withoutFooter } from '../footer/find-footer.js';
 import { type Sample, withText } from '../sample/sample-text.js';
 import { guessCompactDates } from './compact-dates.js';
 import { guessTemporals } from './dates.js';
@@ -65,8 +66,12 @@ export function inferTypes(
     return { plain, human, hasFixedPoint };
   };
   const guesses = withText(sample, dialect.encoding, (text) =>
-    mapColumns(text, dialect, sourceColumns.length, limits, (column, index) =>
-      guessesOf(column, sourceColumns[index] ?? ''),
+    mapColumns(
+      withoutFooter(text, dialect, sourceColumns, limits),
+      dialect,
+      sourceColumns.length,
+      limits,
+      (column, index) => guessesOf(column, sourceColumns[index] ?? ''),
     ),
   );
   const human = settleByFile(
