@@ -13,12 +13,14 @@ import { roleOf } from './header.js';
 import { isColumnName } from './name-words.js';
 import { givesUnits } from './unit-rows.js';
 
-const PREFIXES = ['#', '//', '%'];
+const MARKS = ['#', '//', '%'];
 
 interface MarkedLine {
   start: Address;
   end: Address;
   linesBefore: number;
+  /** Whether it starts with the mark twice. */
+  isDoubled: boolean;
 }
 
 export const commentHeaderRule: Rule<LayoutState> = {
@@ -26,9 +28,10 @@ export const commentHeaderRule: Rule<LayoutState> = {
     (header ?? headerRows ?? headerPrefix ?? skipLines ?? comment ?? widths) === undefined,
   detect(state) {
     const { dialect, text, limits } = state;
-    const prefix = PREFIXES.find((each) => !dialect.delimiter.startsWith(each) && opensWith(each, state));
-    if (!prefix) return undefined;
-    const { lines, end } = readComment(prefix, state);
+    const mark = MARKS.find((each) => !dialect.delimiter.startsWith(each) && opensWith(each, state));
+    if (!mark) return undefined;
+    const { lines, end } = readComment(mark, state);
+    const prefix = lines.at(-1)?.isDoubled ? mark + mark : mark;
     const rows = readExcerpt(textFrom(text, end), dialect, limits);
     const read = (line: MarkedLine): Excerpt => {
       const rest = { start: afterPrefix(textFrom(text, line.start), prefix), end: line.end, endsFile: true };
@@ -51,7 +54,7 @@ export const commentHeaderRule: Rule<LayoutState> = {
 
     const skipLines = dialect.skipLines + line.linesBefore;
     // Bare marks may follow the names.
-    const comment = dialect.comment ?? (headLines.at(-1)?.end === end ? undefined : prefix);
+    const comment = dialect.comment ?? (headLines.at(-1)?.end === end ? undefined : mark);
     const message = `The names were read from the comment at line ${skipLines + 1}, without its "${prefix}". If that is no header, pass header=false; if the "${prefix}" is part of a name, pass an empty headerPrefix.`;
     return {
       change: {
@@ -81,7 +84,9 @@ function readComment(prefix: string, { text, limits }: LayoutState): { lines: Ma
       if (!cursor.hasContent) continue;
       const line = kernel.bytes.toString('latin1', cursor.start, cursor.textEnd);
       if (!line.startsWith(prefix)) break;
-      if (/[\da-z\x80-\xff]/i.test(line)) lines.push({ start: cursor.start, end: cursor.end, linesBefore });
+      if (/[\da-z\x80-\xff]/i.test(line)) {
+        lines.push({ start: cursor.start, end: cursor.end, linesBefore, isDoubled: line.startsWith(prefix + prefix) });
+      }
       end = cursor.end;
     }
     return { lines, end };

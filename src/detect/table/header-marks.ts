@@ -21,6 +21,7 @@ const HABITS: ((text: string) => unknown)[] = [
 /** Whether anything marks the first record as a header. */
 export function isMarkedAsHeader(records: Excerpt): boolean {
   const cells = records[0]?.cells ?? [];
+  if (2 * countOf(cells, isSureName) > cells.length) return true;
   const columns = columnsBelow(records, 0);
   if (columns.length === 0 || cells.length !== columns.length) return true;
   if (cells.every(({ text }) => /^(?:[a-z]\d?)?$/i.test(text))) return true;
@@ -31,7 +32,29 @@ export function isMarkedAsHeader(records: Excerpt): boolean {
   // A single such word may be a value, like the job `manager`, but seldom in the first column.
   const sure = names.filter((cell) => !mayBeProperName(cell));
   if (sure.length > 0 && (sure[0] === cells[0] || cells.length <= 2 || names.length > 1)) return true;
+  if (cells.some((cell, place) => blendsIn(cell, columns[place] ?? []))) return false;
   return cells.some((cell, place) => standsOut(cell, columns[place] ?? [], place));
+}
+
+/** Whether a record with a word above figures is like a row all the same, as one that is `Pending` is. */
+export function sharesValues(records: Excerpt): boolean {
+  const cells = records[0]?.cells ?? [];
+  const isMeasured = ({ kind, text }: Cell): boolean => kind === CellKind.Number && /\D/.test(text);
+  if (!cells.some(isMeasured) || cells.some(isSureName)) return false;
+  // Measurements such as wavelengths may name columns, and then they are most of the header.
+  const columns = columnsBelow(records, 0);
+  const alike = countOf([...cells.entries()], ([place, cell]) => isMeasured(cell) && columns[place]?.some(isMeasured));
+  return alike > 0 && 2 * alike <= cells.length;
+}
+
+function isSureName(cell: Cell): boolean {
+  return !/\d/.test(cell.text) && isColumnName(cell) && !mayBeProperName(cell);
+}
+
+/** A name is seldom a value of its own column, or a sentence. */
+function blendsIn(cell: Cell, column: Cell[]): boolean {
+  const isSentence = ({ text }: Cell): boolean => text.split(' ', 5).length === 5;
+  return column.some((other) => other.text === cell.text || (isSentence(cell) && isSentence(other)));
 }
 
 function standsOut(cell: Cell, column: Cell[], place: number): boolean {

@@ -6,7 +6,7 @@ import type { LayoutState } from '../rule/state.js';
 import { CellKind, isValue } from '../sample/cell-kind.js';
 import { type Cell, countOf, type Excerpt } from '../sample/excerpt.js';
 import { columnsBelow, valueShare, YEAR } from './columns.js';
-import { isMarkedAsHeader, sharesPattern } from './header-marks.js';
+import { isMarkedAsHeader, sharesPattern, sharesValues } from './header-marks.js';
 import { countHeaderRows } from './header-rows.js';
 import { isColumnName } from './name-words.js';
 
@@ -23,9 +23,10 @@ export const headerRule: Rule<LayoutState> = {
     }
     const headerRows = countHeaderRows(excerpt);
     if (headerRows === 1) {
-      if (role === 'names' || isMarkedAsHeader(excerpt)) return undefined;
+      if (dialect.headerPrefix || (role === 'names' ? !sharesValues(excerpt) : isMarkedAsHeader(excerpt)))
+        return undefined;
       const message =
-        'Nothing tells the first record from the rows below it, and it was read as the header. If it is a row, pass header=false; if not, header=true.';
+        'The first record was read as the header, but it could be a row. If it is one, pass header=false. To confirm the header, pass header=true.';
       return { warning: { code: 'header_guessed', message } };
     }
     const message = `The first ${headerRows} records were joined into the names. If only the first is the header, pass header=true.`;

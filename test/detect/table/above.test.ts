@@ -77,6 +77,18 @@ describe('the header is found below', () => {
       `Town Bank,,\nJO DOE,,Branch :ELY\n1 HIGH ST,,City :ELY\nELY,,Phone :123\n****,****,****\n${PAYMENTS}`,
       PAID,
     ],
+    [
+      'sentences with commas',
+      `${lines(6, (n) => `Note ${n}, which is long, ${'and longer, '.repeat(1 + (n % 2))}ends here`)}${PAYMENTS}`,
+      PAID,
+    ],
+    ['numbers with unknown labels', `Spalt,4\nLampe,2\nZyklen,9\nWeg,Kraft\n${TRACE}`, 'Weg|Kraft'],
+    ['an account without rows', 'Account:,123\nBalance:,5.00\nOwner:,Jo\n\nDate,Payee,Amount\n▶', PAID],
+    [
+      'a title, with a name too few',
+      'Payments\nDate,Payee,Amount,Balance\n▶2031-01-13,Kiosk,4.50,9.00,x\n2031-01-14,Baker,2.25,6.75,y\n2031-01-15,Inn,1.00,5.75,z\n',
+      `${PAID}|Balance|`,
+    ],
     ['a code fence', `\`\`\`csv\n${PAYMENTS}`, PAID],
     ['a rule', `==========\n${PAYMENTS}`, PAID],
     [
@@ -108,6 +120,13 @@ describe('the first table is kept', () => {
       'Account|Owner|Balance',
     ],
     ['that is all settings', 'key,value\n▶Model,QX7\nPoints,4\nMode,fast\nRate,5\nScale,6\n', 'key|value'],
+    [
+      'with colons in its names',
+      'dc:title,dc:creator,dc:extent\n▶Emma,Austen,unknown\nUlysses,Joyce,730\nKim,Kipling,368\n',
+      'dc:title|dc:creator|dc:extent',
+    ],
+    ['with spaces in its header alone', 'name, city, age\n▶Jo,Ely,unknown\nAl,Rye,41\nCy,Wem,29\n', 'name|city|age'],
+    ['with a pair of keys in it', 'setting,value\n▶speed,4\nport,80\nname,label\nsize,5\nlimit,6\n', 'setting|value'],
     ['without a header', '▶1,2,3\nnone,lost,gone\n4,5,6\n7,8,9\n1,5,9\n', '||'],
     ['with numbers like years', 'item,price,stock\n▶tea,1999,2000\njam,450,12\nrye,300,7\n', 'item|price|stock'],
   ]);
@@ -137,6 +156,7 @@ describe('a header in a comment', () => {
     ['is its last line', `# Gauge 14\n# t,level\n${TRACE}`, 't|level'],
     ['may be its only line', `# t,level\n${TRACE}`, 't|level'],
     ['may have spaces for delimiters', `# t level\n${TRACE.replaceAll(',', ' ')}`, 't|level'],
+    ['may have two marks', `#Rig: 4\n##t,level\n${TRACE}`, 't|level'],
     ['may be quoted', `# Gauge\n#"t, s","level"\n${TRACE}`, 't, s|level'],
     ['may have units below it', `#t,level\n#s,m\n${TRACE}`, 't s|level m'],
     ['may follow percent signs', `% Model: beam\n% x,stress\n${TRACE}`, 'x|stress'],
@@ -212,6 +232,12 @@ describe('above words', () => {
       expect(codesOf(`${first}\n${PEOPLE}`, { header: true })).toEqual([]);
     },
   );
+
+  test('a first record that differs from the rest in one word is warned of', () => {
+    expect(codesOf(`Pending,Kiosk,4.50\n${lines(4, (n) => `2031-01-1${n},Inn,2.${n}`)}`)).toEqual([
+      expect.stringMatching(/^header_(guessed|not_found)$/),
+    ]);
+  });
 
   test.each([
     'Name,Trade,Town',
