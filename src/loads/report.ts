@@ -6,9 +6,9 @@ import { skipLeadingRecords } from '../engine/pipeline/window.js';
 import type { Warning } from '../plan/layout.js';
 import { resolveOutput } from '../plan/output.js';
 import { type LoadInput, parseFrom } from './input.js';
-import type { Load } from './load.js';
 import type { LoadProgress, ParseSummary } from './progress.js';
-import type { LoadCounts } from './spec.js';
+import type { LoadCounts, LoadSpec } from './spec.js';
+import type { LoadWarnings } from './warnings.js';
 
 export interface LoadReport extends LoadCounts {
   /** How many of `rows` the server counted, where triggers have skipped some. */
@@ -19,7 +19,7 @@ export interface LoadReport extends LoadCounts {
 }
 
 export function reportOf(
-  { input, spec, warnings }: Load,
+  { input, spec, warnings }: { input: LoadInput; spec: LoadSpec; warnings: LoadWarnings },
   { rows, rejected, bytes, details }: LoadProgress,
 ): LoadReport {
   const { parsed, skippedByTriggers: count } = details;

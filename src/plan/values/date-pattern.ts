@@ -12,7 +12,6 @@ import {
   ZONE_HOURS,
 } from './date-words.js';
 import { escapeRegExp } from './decimal.js';
-import type { FieldRule } from './field.js';
 import type { TemporalValue } from './value.js';
 
 /** A directive such as `%Y`, or the text between two. */
@@ -102,7 +101,7 @@ function outlineOf(tokens: Token[]): string {
 }
 
 /** Whether a datetime field gives instants. Table Schema's default is in UTC, and a pattern without a zone is local. */
-export function givesInstants({ format = 'default', timeZone }: Pick<FieldRule, 'format' | 'timeZone'>): boolean {
+export function givesInstants({ format = 'default', timeZone }: { format?: string; timeZone?: string }): boolean {
   if (timeZone || format === 'default' || format === 'any' || EPOCH_FORMATS.has(format)) return true;
   return /z/i.test(lettersOf(tokensOf(format)));
 }
@@ -153,7 +152,7 @@ export function hasTouchingNumbers(tokens: Token[]): boolean {
 export function patternReader(
   pattern: string,
   type: TemporalValue['type'],
-  { dateLocale, firstYear = DEFAULT_FIRST_YEAR }: Pick<FieldRule, 'dateLocale' | 'firstYear'> = {},
+  { dateLocale, firstYear = DEFAULT_FIRST_YEAR }: { dateLocale?: string; firstYear?: number } = {},
 ): (text: string) => TemporalValue | undefined {
   const tokens = tokensOf(pattern);
   const shortNumber = hasTouchingNumbers(tokens) ? '\\d\\d' : '\\d\\d?';

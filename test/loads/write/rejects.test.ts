@@ -125,7 +125,7 @@ test('a missing right, or a sequence that has run out, is no fault of a row', as
   expect(await endOf(await beginLoad(job))).toMatchObject({ state: 'done', rows: 1 });
 });
 
-test('sifting finds exactly the bad rows at a bounded cost, however wrong the hints are', async () => {
+test('isolating rejects finds exactly the bad rows at a bounded cost, however wrong the hints are', async () => {
   const hints = fc.constantFrom(
     (_from, _to, firstBad) => firstBad,
     (from) => from,
