@@ -83,7 +83,8 @@ export function describeDialect(dialect: Dialect): Options {
   return {
     encoding: dialect.encoding,
     invalidBytes: dialect.invalidBytes,
-    delimiter: dialect.delimiter || undefined,
+    // A client that did not state `widths` counts on this key, so detected widths come with an empty one.
+    delimiter: dialect.columnGap ? dialect.delimiter : dialect.delimiter || undefined,
     quote: dialect.quote,
     escape: dialect.escape,
     header: dialect.header,

@@ -68,6 +68,12 @@ export const delimiter: OptionType<string> = {
   },
 };
 
+export const inputDelimiter: OptionType<string> = {
+  ...delimiter,
+  expects: `${delimiter.expects}; empty with \`widths\``,
+  read: (given) => (given === '' ? given : delimiter.read(given)),
+};
+
 export const quote: OptionType<string> = {
   expects: 'one ASCII character other than a space, a backslash or a line end, or `none`',
   placeholder: 'character',

@@ -5,8 +5,8 @@ import { didYouMean } from '../../failures/suggestion.js';
 import { encoding } from './encodings.js';
 import { midTable, recordList } from './mid-table.js';
 import {
-  delimiter,
   flag,
+  inputDelimiter,
   linePrefix,
   type OptionDefinition,
   type OptionType,
@@ -30,7 +30,7 @@ export const OPTIONS = {
     summary:
       'What to do with invalid bytes: report a bad record, replace them with U+FFFD, or (in UTF-8) read the record as windows-1252.',
   },
-  delimiter: { group: 'input', type: delimiter, defaultText: 'detected', summary: 'The field separator.' },
+  delimiter: { group: 'input', type: inputDelimiter, defaultText: 'detected', summary: 'The field separator.' },
   quote: { group: 'input', type: quote, defaultText: 'detected', summary: 'The quote character.' },
   escape: {
     group: 'input',
@@ -365,6 +365,7 @@ function refuseConflicts(options: Options): void {
     'widths',
     'Fixed-width columns have no delimiter, quote or escape. Leave those out, or leave out widths.',
   );
+  refuse(!widths && delimiter === '', 'delimiter', 'delimiter is empty. Pass one, pass widths, or leave it out.');
   refuse(!widths && options.columnGap, 'columnGap', 'columnGap needs widths. Pass widths too, or leave it out.');
   refuse(
     widths && fieldCount && widths.split(',').length !== fieldCount,

@@ -90,6 +90,12 @@ test.each([
   expect(layoutOf(fileOf(lines)).dialect).toMatchObject({ delimiter, widths: undefined });
 });
 
+test('detected widths are reported with an empty delimiter, which only widths allow', () => {
+  const { dialect } = layoutOf(fileOf(['id   Full name', '101  Ola Brandt', '102  Mei Tan']));
+  expect(describeDialect(dialect)).toMatchObject({ delimiter: '', widths: '5,10', columnGap: 2 });
+  expect(() => checked({ delimiter: '' })).toThrow('delimiter is empty');
+});
+
 test('a stated delimiter turns the guess off', () => {
   const text = fileOf(['id   Full name', '101  Ola Brandt', '102  Mei Tan']);
   expect(layoutOf(text).dialect.widths).toBe('5,10');
