@@ -21,6 +21,7 @@ import { headerRowCountOf } from './table/header.js';
 import { labelsOf, unitsOf } from './table/labels.js';
 import { defaultMidTable, withHeaderRecords } from './table/mid-table.js';
 import { mayRefuse } from './table/mostly-bad.js';
+import { locateUnits } from './table/unit-rows.js';
 
 export const SAMPLE_BYTES = MiB;
 
@@ -134,7 +135,7 @@ function detectLayout(
     dataStart,
     hasFooter: ending?.hasFooter || undefined,
     lineEnd: firstLineEnd({ ...text, start: headerRows.length > 0 ? headerAt : dataAt }, dialect, limits),
-    warnings,
+    warnings: locateUnits(warnings, found),
   };
 }
 

@@ -19,6 +19,8 @@ export interface SampleHead {
   headerRows: string[][];
   /** The cells of the records under the header that `unitRows` skips. */
   unitRows: string[][];
+  /** Where the first of those starts. */
+  unitsStart: number | undefined;
   /** Where the header's last record starts in the sample's text. */
   headerAt: Address;
   dataStart: Position;
@@ -49,6 +51,7 @@ export function readHead(
   const unitRows: string[][] = [];
   let at = text.start;
   let headerAt = at;
+  let unitsStart: number | undefined;
   let position = start;
 
   const pass = (cursor: RecordCursor): boolean => {
@@ -81,7 +84,10 @@ export function readHead(
       if (cursor.fieldCount > limits.maxColumns) throw tooManyColumns(cursor.fieldCount, limits);
       const isHeader = headerRows.length < headerRowCount;
       (isHeader ? headerRows : unitRows).push(lenientValues(cursor, dialect, limits));
-      if (!isHeader) continue;
+      if (!isHeader) {
+        unitsStart ??= head.offsets.at(-1);
+        continue;
+      }
       head.headerIndexes.push(head.offsets.length - 1);
       headerAt = cursor.start;
     } while (!isWhole() && afterHeaderPrefix() === at);
@@ -92,7 +98,7 @@ export function readHead(
     hasMore = RecordCursor.over(textFrom(text, afterHeaderPrefix()), dialect, limits, readRecords);
   }
   if (!(hasSkippedAll && isWhole()) && !text.endsFile) return undefined;
-  return { head, headerRows, unitRows, headerAt, dataStart: position, dataAt: at };
+  return { head, headerRows, unitRows, unitsStart, headerAt, dataStart: position, dataAt: at };
 }
 
 /**

@@ -1,10 +1,12 @@
 // Records under the header that describe the columns: units, types, or the names again in other words.
 
+import type { Warning } from '../../plan/layout.js';
 import type { Rule } from '../rule/rule.js';
 import type { LayoutState } from '../rule/state.js';
 import { CellKind } from '../sample/cell-kind.js';
 import { type Cell, countOf, type Excerpt, type ExcerptRecord } from '../sample/excerpt.js';
 import { columnsOf, figureShare, hasFigures, hasWordsAboveGap, rowsFrom } from './columns.js';
+import type { SampleHead } from './head.js';
 import { decoded } from './name-words.js';
 import { isFormat, isUnit, isUnitsLabel } from './unit-words.js';
 
@@ -27,6 +29,12 @@ export const unitRowsRule: Rule<LayoutState> = {
     };
   },
 };
+
+/** Adds the count and the offset to this rule's warning. They are known only once the head has been read. */
+export function locateUnits(warnings: Warning[], { unitRows, unitsStart }: SampleHead): Warning[] {
+  const place = { count: unitRows.length, start: unitsStart };
+  return warnings.map((warning) => (warning.code === 'units_skipped' ? { ...warning, ...place } : warning));
+}
 
 function countUnitRows(records: Excerpt, first: number): number {
   const wordy = records.slice(first, first + MAX_UNIT_ROWS + 2).findIndex(hasFigures);
