@@ -39,6 +39,10 @@ test.each([
   [NAMED, '---,---,---\nSUM:,EUR,960\n'],
   [NAMED, '\nvalve,bore,maker\nV7,25,Orin\n'],
   [NAMED, 'Source: annual reports,,\n'],
+  [DATED, 'Average,,3.38\n'],
+  [NAMED, 'Staff numbers are rounded to the nearest ten.\nhttps://example.org/staff\n'],
+  [NAMED, '\nShare of all staff,,\n0.67,,\n'],
+  [WORDS, '\ncountry,code,description\nPeru,PE,coast\n'],
   [WORDS, '(2 rows)\n'],
   ['id\n1\n2\n', '\n(2 rows affected)\n'],
 ])('sets aside the footer of %j: %j', async (table, footer) => {
@@ -79,6 +83,7 @@ test.each([
   [DATED, '2031-01-15 Rye 4.00\n'],
   [DATED, '2031-01-15,"Rye,4.00\n'],
   [DATED, 'Rye,4.00\n'],
+  [DATED, 'garbled\n'],
   [NAMED, 'Total,F'],
   [NAMED, 'Royal Dutch Petroleum Company of The Hag'],
   [NAMED, 'Repsol,ES,250,extra\n'],
@@ -90,6 +95,7 @@ test.each([
   ['a label and the sum', `${NAMED}Total,EU,960\n`, 3],
   ['the sum alone', `${NAMED}Repsol,ES,251\nEurope,EU,1211\n`, 4],
   ['an empty key alone', 'Item,Amount\nTea,4.50\nJam,2.25\n,7.00\n', 3],
+  ['a word for a date, and an empty cell', `${DATED}Kaikki,,7.00\n`, 3],
   ['a word and one empty cell', `${NAMED}Total Energies,,1010\n`, 3],
 ])('keeps a last row with %s, and warns', async (_, text, rows) => {
   expect(await read(text)).toMatchObject({ rows, codes: ['footer_suspected'] });
@@ -100,6 +106,11 @@ test('rows below a repeated header are no second table', async () => {
   const { data, footer } = await read(`${DATED}\n${DATED}`);
   expect(footer).toBeUndefined();
   expect(data.filter(({ Item }) => Item === 'Jam')).toHaveLength(2);
+});
+
+test('a record of empty quoted fields sets a footer off, and is otherwise a row', async () => {
+  expect(await read(`${DATED}"","",""\n"","","","See the terms"\n`)).toMatchObject({ rows: 2, errors: 0, skipped: 2 });
+  expect(await read(`${DATED}"","",""\n`)).toMatchObject({ rows: 3, codes: [] });
 });
 
 test('types are inferred from the table alone', async () => {

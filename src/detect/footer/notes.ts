@@ -10,10 +10,12 @@ const LEADS = [
 ].join('|');
 const MADE = 'generated|created|exported|downloaded|printed|extracted|retrieved|last updated';
 const NOTE_LEAD = new RegExp(
-  String.raw`^(?:(?:${LEADS}) ?[:：]|[©※†]|\*+ ?[a-z]|copyright |(?:(?:report|data|date) )?(?:${MADE})(?::| (?:on|at|by|from|\d))|end of (?:report|file|data|statement|list)\b)`,
+  String.raw`^(?:(?:${LEADS}) ?[:：]|[©※†]|\*+ ?[a-z]|copyright |(?:(?:report|data|date) )?(?:${MADE})(?::| (?:on|at|by|from|\d))|end of (?:report|file|data|statement|list)\b|<?eof>?$)`,
   'i',
 );
 const WORD = /[a-z\u00c0-\u1fff]{2}|[\u3040-\ud7af]/i;
+/** More than a stray word or two. */
+const PHRASE = /\S\s+\S+\s+\S|[:：]|[a-z] \d|[\u3040-\ud7af]{4}/i;
 const SENTENCE = /^(?:\S+\s+){4}.*[.!]$|^(?:\S+\s+){9}|。$/s;
 /** The start of a date or a number, such as `2031-0` or `Nov 0`. */
 const CUT_VALUE =
@@ -46,11 +48,10 @@ function judgeLine(record: TailRecord, text: string, table: Table): Verdict {
   if (isSetOff) return 'sure';
   // A row that has lost or gained a field still has most of its values.
   const values = kinds.filter((kind) => kind === 'number' || kind === 'date').length;
-  if (hasTypedKey)
-    return filled.length === 1 || (isSentence && values === 0) || 2 * cells.length < width ? 'sure' : 'possible';
-  return record.hasLineEnd && isSentence && text.length > 30 && filled.length === 1 && /[.。]$/.test(text)
-    ? 'sure'
-    : 'possible';
+  const isProse = isSentence && values === 0;
+  if (hasTypedKey) return isProse || (2 * filled.length < width + 1 && PHRASE.test(text)) ? 'sure' : 'possible';
+  // Under a column of text, only a finished sentence is unlike a row that was cut off.
+  return isProse && cells.length === 1 && /[.:!。]$/.test(text) ? 'sure' : 'possible';
 }
 
 /** Whether a line is a row that was written with another delimiter. */
@@ -69,12 +70,14 @@ function judgePadded(
   text: string,
   table: Table,
 ): Verdict {
-  if (kinds[filled[0] ?? 0] !== 'text') return undefined;
+  const [place = 0] = filled;
+  // A key alone is a sparse row.
+  if (kinds[place] !== 'text') return emptied > 1 && !(place === 0 && isTyped(table.profile[0])) ? 'possible' : undefined;
   const readsAsNote = NOTE_LEAD.test(text) || SENTENCE.test(text);
   const isShort = cells.length < table.width;
   if (misplaced > 0)
     return readsAsNote || isSetOff || ((emptied > 0 || isShort) && /\s/.test(text)) ? 'sure' : 'doubtful';
-  if (isSetOff && readsAsNote) return 'sure';
+  if (isSetOff && (readsAsNote || emptied > 2 || (emptied > 1 && PHRASE.test(text)))) return 'sure';
   if (emptied === 0) return NOTE_LEAD.test(text) ? 'doubtful' : 'possible';
   if (NOTE_LEAD.test(text)) return 'sure';
   return readsAsNote || isSetOff ? 'doubtful' : 'possible';
@@ -86,6 +89,8 @@ function judgePair({ filled, kinds, misplaced, emptied, isSetOff }: TailRecord, 
   if (filled.length > 3 || kinds[first] !== 'text') return undefined;
   const isLabel = NOTE_LEAD.test(text) || /[:：]$/.test(text);
   if (isLabel && misplaced + emptied > 0) return isSetOff || misplaced + emptied > 1 ? 'sure' : 'doubtful';
-  if (!isTyped(table.profile[first]) || misplaced + emptied < 2) return undefined;
-  return isSetOff && emptied > 0 ? 'sure' : 'possible';
+  if (misplaced + emptied < 2) return undefined;
+  if (isTyped(table.profile[first])) return emptied === 0 ? 'possible' : isSetOff ? 'sure' : 'doubtful';
+  if (filled.length > 2) return undefined;
+  return isSetOff && misplaced + emptied > 2 ? 'sure' : 'possible';
 }

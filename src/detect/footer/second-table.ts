@@ -1,6 +1,8 @@
 // Another table, below a blank record: names that are not the header's, with values under them.
 
 import { isTyped } from '../../plan/profile.js';
+import { CellKind } from '../sample/cell-kind.js';
+import { isColumnName } from '../table/name-words.js';
 import { hasValues, type Table, type TailRecord } from './tail-record.js';
 
 const MAX_NAME_LENGTH = 80;
@@ -15,9 +17,15 @@ export function isOtherHeader(record: TailRecord, table: Table): boolean {
   if (kinds.includes('date') || kinds.includes('number')) return false;
   if (names.some((name) => name.length > MAX_NAME_LENGTH || PLACEHOLDER.test(name))) return false;
   if (record.isMisshapen) return true;
+  if (!table.profile.some(isTyped)) return names.length === cells.length && names.every(isKnownName);
   const isOverValues = (place: number): boolean => isTyped(table.profile[place]);
   const namesAll = cells.every((_, place) => !isOverValues(place) || kinds[place] === 'text' || place >= names.length);
   return record.misplaced > 0 && namesAll && new Set(names).size === names.length;
+}
+
+/** Under a table of words, only the words themselves tell names from a row. */
+function isKnownName(name: string): boolean {
+  return isColumnName({ text: Buffer.from(name).toString('latin1'), kind: CellKind.Text, isQuoted: false, isSpaced: false });
 }
 
 /** Whether `row`, right below such names, shows that they start a table. */
@@ -25,7 +33,7 @@ export function isRowUnder(header: TailRecord, row: TailRecord, table: Table): b
   if (row.isSetOff) return false;
   // A stray line above more of the first table's rows starts nothing.
   if (header.isMisshapen) return row.isMisshapen && Math.abs(row.cells.length - header.cells.length) <= 1;
-  return row.cells.length === header.cells.length && (hasValues(row) || row.misplaced > 0 || table.allowsRagged);
+  return row.cells.length === header.cells.length && (hasValues(row) || row.misplaced > 0 || table.allowsRagged || !table.profile.some(isTyped));
 }
 
 /** Whether the record is plainly one of the first table's rows, which no table of another width ends in. */

@@ -47,12 +47,13 @@ export function withTail<Result>(
     const setOff = new Set<number>();
     let followsBlank = false;
     while (cursor.next()) {
-      if (cursor.hasContent) {
+      const isBlank = !cursor.hasContent || isQuotedBlank(cursor);
+      if (!isBlank) {
         if (followsBlank) setOff.add(starts.length);
         starts.push(cursor.start);
         gapStarts.push(cursor.end);
       }
-      if (cursor.status !== RecordStatus.Comment) followsBlank = !cursor.hasContent;
+      if (cursor.status !== RecordStatus.Comment) followsBlank = isBlank;
     }
 
     const records = new Map<number, TailRecord>();
@@ -67,4 +68,13 @@ export function withTail<Result>(
     };
     return work({ starts, gapStarts, setOff: [...setOff], at: (index) => records.get(index) ?? read(index) });
   });
+}
+
+/** `"",""` is a row, but above a footer it is the blank line of a program that quotes every field. */
+function isQuotedBlank(cursor: RecordCursor): boolean {
+  if (cursor.status !== RecordStatus.Fields) return false;
+  for (let index = 0; index < cursor.knownFields; index++) {
+    if (cursor.fieldStart(index) !== cursor.fieldEnd(index)) return false;
+  }
+  return true;
 }

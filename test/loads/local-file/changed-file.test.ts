@@ -48,6 +48,7 @@ test.each<[string, (string | Buffer)[], Options?]>([
   ['as gzip', [gzipSync('id,v\n1,a\n2,b\n'), gzipSync('id,v\n1,a\n2,b\n3,c\n')]],
   ['from inside a quote', ['id,v\n1,a\n2,b\n3,"c', 'id,v\n1,a\n2,b\n3,"c"\n'], { quote: '"' }],
   ['before its footer', ['id,v\n1,a\n2,b\nsum,2\n', 'id,v\n1,a\n2,b\n3,c\nsum,3\n'], { skipFooter: 1 }],
+  ['before a detected footer', ['id,v\n1,a\n2,b\n\n(2 rows)\n', 'id,v\n1,a\n2,b\n3,c\n\n(3 rows)\n']],
   ['past its footer', ['id,v\n1,a\n2,b\n', 'id,v\n1,a\n2,b\n3,c\nsum,3\n'], { skipFooter: 1 }],
 ])('a file that grows %s has only its new rows appended', async (_, contents, options) => {
   const { load, stored } = await prepare();
