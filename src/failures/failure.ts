@@ -27,6 +27,7 @@ export const FAILURE_STATUS = {
   bad_quote: 422,
   bad_encoding: 422,
   field_count: 422,
+  header_changed: 422,
   bad_value: 422,
   bad_json: 422,
   bad_record: 422,

@@ -4,7 +4,7 @@ import { encodingLibrary } from '../../src/plan/options/encodings.js';
 import { BadRecordCause } from '../kernel/codes.js';
 
 export interface RecordError {
-  code: 'bad_quote' | 'field_count' | 'bad_encoding' | 'bad_value';
+  code: 'bad_quote' | 'field_count' | 'bad_encoding' | 'bad_value' | 'header_changed';
   message: string;
   raw: string;
   /** For an error about one value. */
@@ -50,6 +50,12 @@ export function describeBadRecord(
       return {
         code: 'field_count',
         message: `Expected ${expected.fieldCount} ${expected.fieldCount === 1 ? 'field' : 'fields'}, found ${field}.`,
+      };
+    case BadRecordCause.HeaderChanged:
+      return {
+        code: 'header_changed',
+        message:
+          'This is a header with other names or in another order, so the rows below it may be under the wrong names. Read each part by itself, with to and skipLines. If it is a row, leave changedHeader out of midTable.',
       };
     case BadRecordCause.BadEncoding:
       return {

@@ -22,6 +22,14 @@ export enum BadRecordCause {
   BadValue,
   /** A value cannot be written without quotes, and they are turned off. */
   NeedsQuotes,
+  HeaderChanged,
+}
+
+/** What the host makes of a record that may not be a row. */
+export enum Verdict {
+  Keep,
+  SetAside,
+  HeaderChanged,
 }
 
 /** Why the kernel stopped parsing a chunk. */
@@ -163,6 +171,13 @@ export const BAD_VALUE = -1;
 /** Stands for an unset byte, such as the quote under `quote=none`. No real byte equals it. */
 export const NO_BYTE = 256;
 
+/** In place of a column's number, where the screen has none to look at. */
+export const NO_PROBE = 0x7fffffff;
+
+/** A multiplicative hash, of 16 bits, for the first bytes of a word. */
+export const STEM_HASH_FACTOR = 0x5bd1e995;
+export const STEM_HASH_SHIFT = 16;
+
 /** Never occurs in UTF-8. Transcoders write it where the source is invalid, so that the record is found to be bad. */
 export const NOT_UTF8 = 0xff;
 
@@ -175,6 +190,7 @@ export const BATCH_BYTES = 4096;
 /** Room for each of the kernel's structures. */
 export const GRAMMAR_BYTES = 64;
 export const PLAN_BYTES = 128;
+export const SCREEN_BYTES = 32;
 export const COLUMN_BYTES = 16;
 export const RULE_BYTES = 192;
 export const WRITER_BYTES = 32;

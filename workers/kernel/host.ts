@@ -28,3 +28,14 @@ export declare function convertCell(
   textEnd: usize,
   maxBytes: usize,
 ): i32;
+
+/** Returns a `Verdict` on a record of `width` fields that the screen picked out. `cells` lists the first `count`. */
+export declare function judgeRecord(
+  cells: usize,
+  count: u32,
+  width: u32,
+  cellQuote: u32,
+  text: usize,
+  textEnd: usize,
+  start: f64,
+): i32;

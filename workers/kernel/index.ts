@@ -34,6 +34,7 @@ export { defineGrammar } from './scan/grammar';
 export { split, splitEnd, splitLineEnds } from './scan/split';
 export { decodeSingleByte, decodeUtf16, listLineEnds, listUtf16LineEnds, swapBytePairs } from './scan/transcode';
 export { isUtf8 } from './scan/utf8';
+export { defineScreen } from './screen';
 
 // What `readRecord` found. Functions, as JavaScript calls one much faster than it reads an exported variable.
 

@@ -45,16 +45,19 @@ import {
   ROW_BYTES,
   RowFormat,
   Stop,
+  Verdict,
 } from './codes';
 import { Row } from './convert/convert';
 import { emitRow } from './emit/emit';
 import { writeJsonRow } from './emit/json';
 import { plainRowsEnd, plainRowsTextEnd, writePlainRows } from './emit/plain-rows';
 import { stagedRowBytes } from './emit/staging';
+import { judgeRecord } from './host';
 import { cellEnd, cellStart, cutAtWidths, rewriteFields, setFirstCellStart } from './scan/cells';
 import { readBlank, readRecord, recordEnd, recordFieldCount, recordLineEnds, recordTextEnd, Span } from './scan/exact';
 import { RecordMark, scanBatch } from './scan/scan';
 import { isUtf8 } from './scan/utf8';
+import { isSuspect, mayBeSuspect } from './screen';
 
 // The workspace.
 let row = changetype<Row>(0);
@@ -127,7 +130,7 @@ function takeBatch(): bool {
     const mayBeBlank = firstByte <= SPACE || firstByte === grammar.delimiterByte;
     const status = mayBeBlank ? readBlank(grammar, start, end) : RecordStatus.Fields;
     if (status !== RecordStatus.Fields) takeBlank(status, textEnd, end, lineEnds);
-    else if (mayBeInvalid && !isUtf8(start, end)) takeIrregularRecord();
+    else if (grammar.bomBytes(start, end) !== 0 || (mayBeInvalid && !isUtf8(start, end))) takeIrregularRecord();
     else takeFields(cells, count, cellQuote, textEnd, end, lineEnds);
   }
   return marksEnd !== marks;
@@ -187,11 +190,24 @@ function takeIrregularRecord(): void {
 
 /** @inline */
 function takeFields(cells: usize, count: u32, cellQuote: u32, textEnd: usize, end: usize, lineEnds: u32): void {
+  const needsScreening = count !== plan.fieldCount || mayBeSuspect(plan.screen, cells, cellQuote);
+  if (needsScreening && takeSuspect(cells, count, cellQuote, textEnd, end, lineEnds)) return;
   if (count === plan.fieldCount || (plan.allowsRagged && count <= plan.maxFields)) {
     takeRow(cells, count, cellQuote, textEnd, end, lineEnds);
   } else {
     reject(BadRecordCause.FieldCount, count, textEnd, end, lineEnds);
   }
+}
+
+/** Returns false if the record is to be read like any other. */
+function takeSuspect(cells: usize, count: u32, cellQuote: u32, textEnd: usize, end: usize, lineEnds: u32): bool {
+  // A rewritten record has no more cells than this.
+  const listed = min(count, plan.maxFields);
+  if (!isSuspect(plan.screen, cells, listed, plan.fieldCount, cellQuote)) return false;
+  const verdict = judgeRecord(cells, listed, count, cellQuote, position, textEnd, <f64>offset);
+  if (verdict === Verdict.SetAside) skip(end, lineEnds);
+  if (verdict === Verdict.HeaderChanged) reject(BadRecordCause.HeaderChanged, 0, textEnd, end, lineEnds);
+  return verdict !== Verdict.Keep;
 }
 
 /** @inline */

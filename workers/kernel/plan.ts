@@ -2,6 +2,7 @@ import { DOT, Literal, Literals } from './bytes';
 import { COLUMN_BYTES, FastPathKind, Nulls, Repair, RowFormat, Shortcut } from './codes';
 import { Rule } from './convert/rule';
 import { Grammar } from './scan/grammar';
+import { Screen } from './screen';
 
 /** One column of the output. */
 @unmanaged
@@ -30,6 +31,7 @@ export class Plan {
   repair: Repair;
   nulls: Nulls;
   nullValues: Literals;
+  screen: Screen;
 
   format: RowFormat;
   bare: bool;
@@ -68,6 +70,7 @@ export function defineRecords(
   repair: Repair,
   nulls: Nulls,
   nullValues: Literals,
+  screen: Screen,
 ): void {
   plan.grammar = grammar;
   plan.fieldCount = fieldCount;
@@ -78,6 +81,7 @@ export function defineRecords(
   plan.repair = repair;
   plan.nulls = nulls;
   plan.nullValues = nullValues;
+  plan.screen = screen;
 }
 
 export function defineOutput(

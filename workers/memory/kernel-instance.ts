@@ -46,6 +46,7 @@ export class Kernel {
     const { module, memory } = this.#parts();
     const host: KernelHost = {
       badRecord: (...record) => this.host?.badRecord(...record) ?? 0,
+      judgeRecord: (...record) => this.host?.judgeRecord(...record) ?? 0,
       convertCell: (...cell) => this.host?.convertCell(...cell) ?? 0,
     };
     const instance = new WebAssembly.Instance(module, { env: { memory }, host: { ...host } });

@@ -11,6 +11,7 @@ import type {
   Stop,
   TemporalType,
   ValueKind,
+  Verdict,
 } from '../kernel/codes.js';
 
 /** A place in the memory that all threads share. */
@@ -31,6 +32,7 @@ export interface KernelExports {
     trailingDelimiter: boolean,
     tabsAfterQuotes: boolean,
     quotedLines: boolean,
+    skipsBom: boolean,
     linePadding: number,
     widths: Address,
     widthCount: number,
@@ -48,6 +50,17 @@ export interface KernelExports {
     repair: Repair,
     nulls: Nulls,
     nullValues: Address,
+    screen: Address,
+  ): void;
+  defineScreen(
+    screen: Address,
+    isOn: boolean,
+    starts: Address,
+    names: Address,
+    totalStems: Address,
+    placeholders: Address,
+    valueProbe: number,
+    gapProbe: number,
   ): void;
   defineOutput(
     plan: Address,
@@ -225,6 +238,15 @@ export interface KernelHost {
     line: number,
     out: Address,
   ): Address;
+  judgeRecord(
+    cells: Address,
+    count: number,
+    width: number,
+    cellQuote: number,
+    text: Address,
+    textEnd: Address,
+    start: number,
+  ): Verdict;
   convertCell(
     rule: number,
     kind: ValueKind,

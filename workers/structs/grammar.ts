@@ -1,4 +1,5 @@
 import type { Dialect, Grammar } from '../../src/plan/layout.js';
+import { hasRule } from '../../src/plan/options/mid-table.js';
 import { GRAMMAR_BYTES, NO_BYTE, Repair } from '../kernel/codes.js';
 import { kernel, type Range } from '../memory/heap.js';
 import { BlockLayout } from './block-layout.js';
@@ -33,6 +34,7 @@ export function storeGrammar(grammar: Grammar, maxRecordBytes: number): GrammarS
     grammar.trailingDelimiter,
     grammar.tabsAfterQuotes ?? false,
     grammar.quotedLines ?? false,
+    hasRule(grammar.midTable, 'bom'),
     grammar.linePadding?.charCodeAt(0) ?? NO_BYTE,
     at(widthsPlace),
     widths.length,

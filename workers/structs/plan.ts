@@ -9,6 +9,7 @@ import type { Format } from '../../src/plan/output.js';
 import type { Plan } from '../../src/plan/plan.js';
 import type { Limits } from '../../src/plan/settings.js';
 import { conversionsInSteps, elementBytesOf } from '../host/conversions.js';
+import { knownTableOf } from '../host/mid-table/known-table.js';
 import type { StoredConversions } from '../host/value-host.js';
 import { COLUMN_BYTES, Nulls, PLAN_BYTES, RowFormat } from '../kernel/codes.js';
 import { kernel, type Range } from '../memory/heap.js';
@@ -16,6 +17,7 @@ import { WORKER_FORMATS } from '../output/formats.js';
 import { BlockLayout } from './block-layout.js';
 import { type GrammarStruct, REPAIRS } from './grammar.js';
 import { layOutRule } from './rule.js';
+import { layOutScreen } from './screen.js';
 import { layOutWriter } from './writer.js';
 
 const NULLS: Record<Dialect['nulls'], Nulls> = { unquoted: Nulls.Unquoted, empty: Nulls.Empty, none: Nulls.None };
@@ -39,6 +41,8 @@ export interface PlanStruct extends Range {
   rowBytes: number;
   /** Unset if no cell can need the host. */
   conversions?: StoredConversions;
+  /** A `KnownTable` as JSON. Unset if no record is to be judged. */
+  knownTable?: Range;
 }
 
 let lastPlanId = 0;
@@ -72,6 +76,9 @@ export function* storePlanInSteps(plan: Plan, grammar: GrammarStruct, limits: Li
   const endings = [punctuation?.extraPrefix, punctuation?.extraSuffix, punctuation?.rowSuffix];
   const [extraPrefix = 0, extraSuffix = 0, rowSuffix = 0] = endings.map((text = '') => layout.literal(text));
   const nullValues = layout.literals(nullValue);
+  const table = knownTableOf(plan.layout);
+  const defineScreen = yield* layOutScreen(layout, table, nullValue);
+  const tablePlace = table && layout.literal(JSON.stringify(table));
   const defineRules = isTyped
     ? yield* mapInSteps(conversions, (each, id) => layOutRule(layout, id, each, all.output))
     : [];
@@ -103,6 +110,7 @@ export function* storePlanInSteps(plan: Plan, grammar: GrammarStruct, limits: Li
     REPAIRS[dialect.invalidBytes],
     NULLS[dialect.nulls],
     at(nullValues),
+    defineScreen(at),
   );
   exports.defineOutput(
     block.start,
@@ -131,7 +139,12 @@ export function* storePlanInSteps(plan: Plan, grammar: GrammarStruct, limits: Li
     columnCount: columns.length,
     rowBytes,
     conversions: stored || undefined,
+    knownTable: tablePlace ? textOfLiteral(at(tablePlace)) : undefined,
   };
+}
+
+function textOfLiteral(literal: number): Range {
+  return { start: literal + 4, end: literal + 4 + kernel.bytes.readUInt32LE(literal) };
 }
 
 function bytesOf(texts: (string | undefined)[]): number {

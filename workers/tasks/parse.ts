@@ -3,6 +3,7 @@ import type { Position } from '../../src/plan/layout.js';
 import { encoderOf } from '../../src/plan/options/encodings.js';
 import { type BadRecord, describeBadRecord, type Expectations, rawText } from '../host/bad-records.js';
 import type { Conversions } from '../host/conversions.js';
+import { type MidTableCounts, MidTableJudge } from '../host/mid-table/judge.js';
 import { type StoredConversions, ValueHost } from '../host/value-host.js';
 import { BadRecordCause, Repair, type Stop } from '../kernel/codes.js';
 import type { Range } from '../memory/heap.js';
@@ -27,6 +28,9 @@ export interface Records {
 export interface ParseTask extends Records, Expectations, TaskMemory {
   plan: Address;
   conversions?: StoredConversions;
+  knownTable?: Range;
+  /** If given, gets the text of each record within the table that is not a row. */
+  notRows?: Range[];
   repair: Repair;
   /** The maximum number of rows and bad records to parse. */
   limit: number;
@@ -56,6 +60,7 @@ export interface ParseResult {
   skipped: number;
   blankRows: Occurrences;
   repairs: Occurrences;
+  midTable?: MidTableCounts;
   formulas: number;
   collected?: BadRecord[];
   /** With `Stop.OutputFull`, the output room that the next record needs. */
@@ -81,7 +86,13 @@ export function parse(kernel: Kernel, task: ParseTask): ParseResult {
     host ??= ValueHost.of(kernel, task.conversions).beginTask();
     return host;
   };
+  let judge: MidTableJudge | undefined;
   kernel.host = {
+    judgeRecord(...record) {
+      if (!task.knownTable) throw new Error('A plan without midTable has no records to judge.');
+      judge ??= new MidTableJudge(kernel, task.knownTable, task.notRows);
+      return judge.judgeRecord(...record);
+    },
     convertCell: (...cell) => values().convertCell(...cell),
     badRecord(cause, field, text, textEnd, start, end, line, out) {
       overgrownColumn = host?.overgrownColumn(field);
@@ -134,6 +145,7 @@ export function parse(kernel: Kernel, task: ParseTask): ParseResult {
     skipped: exports.skipped.value,
     blankRows: { count: exports.blankRows.value, start: Number(exports.firstBlankRow.value) },
     repairs: { count: exports.repairs.value, start: Number(exports.firstRepair.value) },
+    midTable: judge?.countsBefore(Number(exports.offset.value)),
     formulas: exports.formulas.value,
     collected,
     roomNeeded: exports.roomNeeded.value >>> 0,

@@ -8,7 +8,7 @@ import type { Address } from '../../../workers/memory/kernel-instance.js';
 import type { HeapText } from '../../../workers/record-cursor.js';
 import type { Dialect } from '../../plan/layout.js';
 import type { Limits } from '../../plan/settings.js';
-import { isTotalLabel } from '../sample/total-words.js';
+import { isTotalLabel } from '../../plan/total-words.js';
 import { closingLineRule } from './closing-line.js';
 import { notesRule } from './notes.js';
 import { isFirstTablesRow, isOtherHeader, isRowUnder, repeatsHeader } from './second-table.js';

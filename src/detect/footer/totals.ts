@@ -1,8 +1,8 @@
 // Totals and closing balances. They need two signs: a word for "total" or an empty key, and a break with the profile.
 
 import { isTyped } from '../../plan/profile.js';
+import { hasTotalWord, isTotalLabel } from '../../plan/total-words.js';
 import { countOf } from '../sample/excerpt.js';
-import { hasTotalWord, isTotalLabel } from '../sample/total-words.js';
 import type { FooterRule, Table, TailRecord, Verdict } from './tail-record.js';
 
 /** A currency or a count, which a totals line has beside its amounts. */

@@ -1,6 +1,7 @@
 // Finds the profile of the table's rows, from those of the first records that surely are rows.
 
 import { type ColumnProfile, writeProfile } from '../../plan/profile.js';
+import { hasTotalWord } from '../../plan/total-words.js';
 import type { Rule } from '../rule/rule.js';
 import type { LayoutState } from '../rule/state.js';
 import { CellKind } from '../sample/cell-kind.js';
@@ -14,7 +15,6 @@ import {
   tableWidth,
 } from '../sample/excerpt.js';
 import { type ValueKind, valueKindOf } from '../sample/profile-breaks.js';
-import { hasTotalWord } from '../sample/total-words.js';
 import { headerRowCountOf } from './header.js';
 
 /** The share of a column's values that must be of one kind. */

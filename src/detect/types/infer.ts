@@ -11,6 +11,7 @@ import { separatorsOf } from '../../plan/values/decimal.js';
 import type { FieldRule } from '../../plan/values/field.js';
 import { withoutFooter } from '../footer/find-footer.js';
 import { type Sample, withText } from '../sample/sample-text.js';
+import { blankMidTableRecords } from './blank-mid-table.js';
 import { guessCompactDates } from './compact-dates.js';
 import { guessTemporals } from './dates.js';
 import { guessAsHuman, guessGuards, settleByFile } from './human.js';
@@ -40,10 +41,11 @@ interface Guesses {
 /** The types that the sample's rows suggest. `sample` starts where the data does. */
 export function inferTypes(
   sample: Sample,
-  { dialect, sourceColumns }: Layout,
+  layout: Layout,
   { types, locale, dateOrder }: Options,
   limits: Limits,
 ): Required<Layout>['inferred'] {
+  const { dialect, sourceColumns } = layout;
   const separators = locale ? separatorsOf(locale) : undefined;
   const order = dateOrder ?? (locale ? dateOrderOf(locale) : undefined);
   const rulesOf = (column: SampledColumn): FieldRule[] => {
@@ -65,15 +67,13 @@ export function inferTypes(
     const human = guessOf(column, rules.length > 0 ? rules : guessGuards(column, types === 'human'));
     return { plain, human, hasFixedPoint };
   };
-  const guesses = withText(sample, dialect.encoding, (text) =>
-    mapColumns(
-      withoutFooter(text, dialect, sourceColumns, limits),
-      dialect,
-      sourceColumns.length,
-      limits,
-      (column, index) => guessesOf(column, sourceColumns[index] ?? ''),
-    ),
-  );
+  const guesses = withText(sample, dialect.encoding, (text) => {
+    const table = withoutFooter(text, dialect, sourceColumns, limits);
+    blankMidTableRecords(table, layout, limits);
+    return mapColumns(table, dialect, sourceColumns.length, limits, (column, index) =>
+      guessesOf(column, sourceColumns[index] ?? ''),
+    );
+  });
   const human = settleByFile(
     guesses.map((each) => each.human),
     dialect.delimiter,

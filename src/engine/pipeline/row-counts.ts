@@ -1,4 +1,5 @@
 import type { BadRecord } from '../../../workers/host/bad-records.js';
+import type { MidTableCode } from '../../../workers/host/mid-table/verdict.js';
 import type { Occurrences, ParseResult } from '../../../workers/tasks/parse.js';
 import type { Dialect, Position, Warning } from '../../plan/layout.js';
 import type { FooterRecord } from './footer.js';
@@ -50,6 +51,7 @@ export class RowCounts {
     this.formulas += result.formulas;
     for (const record of result.collected ?? []) this.collected.push(record);
     this.next = result.next;
+    for (const [code, found] of Object.entries(result.midTable ?? {})) this.note(code as MidTableCode, found);
     for (const kind of ['blankRows', 'repairs'] as const) {
       if (this[kind].count === 0) this[kind].start = result[kind].start;
       this[kind].count += result[kind].count;

@@ -23,6 +23,7 @@ export function taskOf(
     footerStart: records.footerStart,
     plan: planStruct.start,
     conversions: planStruct.conversions,
+    knownTable: planStruct.knownTable,
     fieldCount: dialect.fieldCount ?? 1,
     columnGap: dialect.columnGap,
     encoding: dialect.encoding,

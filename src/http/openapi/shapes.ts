@@ -149,6 +149,7 @@ export const READING_FAILURES: FailureCode[] = [
   'bad_quote',
   'bad_encoding',
   'field_count',
+  'header_changed',
   'bad_value',
   'too_many_errors',
   'mostly_bad',

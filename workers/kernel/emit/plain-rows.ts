@@ -2,9 +2,11 @@
 // checked every byte, so values are copied unchecked, and the loop keeps its whole state in registers.
 
 import { byteAt, CR, copy, DOUBLE_QUOTE, SPACE } from '../bytes';
-import { COLUMN_BYTES } from '../codes';
+import { COLUMN_BYTES, NO_BYTE } from '../codes';
 import { Column, Plan } from '../plan';
+import { setFirstCellStart } from '../scan/cells';
 import { batchHasQuotes, RecordMark } from '../scan/scan';
+import { isSuspect, mayBeSuspect } from '../screen';
 import { NULL } from './json';
 import { Opening } from './positions';
 
@@ -28,6 +30,8 @@ export function writePlainRows(
 ): RecordMark {
   const cellsBytes = <usize>plan.fieldCount * 4;
   const hasQuotes = batchHasQuotes;
+  const screen = plan.screen;
+  const cellQuote = hasQuotes ? DOUBLE_QUOTE : <u32>NO_BYTE;
   for (; mark !== marksEnd; mark = mark.next) {
     const cells = mark.previous.fieldEndsEnd;
     const firstByte = byteAt(start);
@@ -37,6 +41,12 @@ export function writePlainRows(
     const lastCell = mark.fieldEndsEnd - 4;
     const end = load<usize>(lastCell) + 1;
     store<usize>(lastCell, end - 1 - <usize>(byteAt(end - 2) === CR));
+    setFirstCellStart(cells, start);
+    if (mayBeSuspect(screen, cells, cellQuote) && needsCare(plan, cells, cellQuote, start, end)) {
+      // The caller expects the record as the scan left it.
+      store<usize>(lastCell, end - 1);
+      break;
+    }
     const endOffset = offset + <u64>(end - start);
     if (!plan.bare) out = opening.write(out, offset, endOffset, line++);
 
@@ -50,6 +60,11 @@ export function writePlainRows(
   plainRowsEnd = out;
   plainRowsTextEnd = start;
   return mark;
+}
+
+function needsCare(plan: Plan, cells: usize, cellQuote: u32, start: usize, end: usize): bool {
+  const count = plan.fieldCount;
+  return plan.grammar.bomBytes(start, end) !== 0 || isSuspect(plan.screen, cells, count, count, cellQuote);
 }
 
 /**

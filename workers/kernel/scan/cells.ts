@@ -129,6 +129,7 @@ function append(out: usize, at: usize, end: usize, repair: Repair, windows1252: 
  */
 export function cutAtWidths(grammar: Grammar, at: usize, end: usize, repair: Repair, spans: usize): u32 {
   const gap = grammar.columnGap;
+  at += grammar.bomBytes(at, end);
   for (let index: u32 = 0; index <= grammar.widthCount; index++) {
     const span = Span.at(spans, index);
     span.set(at, end, false, false);

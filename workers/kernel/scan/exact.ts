@@ -54,9 +54,10 @@ export function readRecord(
 ): RecordStatus {
   recordFieldCount = 0;
   recordLineEnds = 0;
+  const textStart = start + grammar.bomBytes(start, end);
   const status = grammar.quotedLines
-    ? readQuotedLine(grammar, start, findLineEnd(start, end), spans, maxSpans)
-    : readFields(grammar, start, end, isFinal, spans, maxSpans);
+    ? readQuotedLine(grammar, textStart, findLineEnd(start, end), spans, maxSpans)
+    : readFields(grammar, textStart, end, isFinal, spans, maxSpans);
   if (status === RecordStatus.Incomplete) return status;
 
   const hasLineEnd = recordTextEnd < end;

@@ -1,7 +1,10 @@
 import { BACKSLASH, byteAt, isLineEnd, Literal } from '../bytes';
 import { NO_BYTE } from '../codes';
 import { rareDumpBytes } from './dump';
-import { BLOCK_BYTES, LAST_BYTE, matches } from './masks';
+import { BLOCK_BYTES, firstOf, LAST_BYTE, matches } from './masks';
+
+/** U+FEFF in UTF-8, as a little-endian number. */
+const BOM: u32 = 0xbfbbef;
 
 /** All ones if the byte is set, else zero: a mask of matches for an unset byte must come out empty. */
 export function ifSet(byte: u32): u64 {
@@ -25,6 +28,8 @@ export class Grammar {
   trailingDelimiter: bool;
   tabsAfterQuotes: bool;
   quotedLines: bool;
+  /** Whether a BOM before a record, as joined files have, is no part of it. */
+  skipsBom: bool;
   /** A byte, or NO_BYTE. */
   linePadding: u32;
   /** Fixed-width columns, as an array of `u32`. */
@@ -33,6 +38,12 @@ export class Grammar {
   /** The spaces that must separate two such columns, or 0. */
   columnGap: u32;
   maxRecordBytes: usize;
+
+  /** How many bytes to skip at a record's start. */
+  @inline
+  bomBytes(start: usize, end: usize): usize {
+    return (load<u32>(start) & 0xffffff) === BOM && this.skipsBom && start + 3 <= end ? 3 : 0;
+  }
 
   /** Whether a quote may open after this byte and close before it. */
   @inline
@@ -65,11 +76,14 @@ export class Grammar {
 
   /**
    * The first misplaced quote, if it is only text and the block can be counted again without it. One in the block's
-   * last byte is left misplaced, as the next block would take it for half of a doubled quote.
+   * last byte is left misplaced, as the next block would take it for half of a doubled quote. So is one that may
+   * follow a BOM, and so open a field.
    */
   @inline
-  strayQuote(misplaced: u64, insideQuotes: u64): u64 {
-    return misplaced !== 0 && this.hasPlainDelimiter ? misplaced & -misplaced & insideQuotes & ~LAST_BYTE : 0;
+  strayQuote(block: usize, misplaced: u64, insideQuotes: u64): u64 {
+    if (misplaced === 0 || !this.hasPlainDelimiter) return 0;
+    if (byteAt(block + firstOf(misplaced) - 1) === BOM >> 16) return 0;
+    return misplaced & -misplaced & insideQuotes & ~LAST_BYTE;
   }
 
   @inline
@@ -86,6 +100,7 @@ export class Grammar {
     if (this.comment.length !== 0) {
       const mayStartRecord = (recordEnds << 1) | 1;
       rare |= matches(block, i8x16.splat(<i8>byteAt(this.comment.start))) & mayStartRecord;
+      if (this.skipsBom) rare |= matches(block, i8x16.splat(<i8>(BOM & 0xff))) & mayStartRecord;
     }
     return rare;
   }
@@ -104,6 +119,7 @@ export function defineGrammar(
   trailingDelimiter: bool,
   tabsAfterQuotes: bool,
   quotedLines: bool,
+  skipsBom: bool,
   linePadding: u32,
   widths: usize,
   widthCount: u32,
@@ -122,6 +138,7 @@ export function defineGrammar(
   grammar.trailingDelimiter = trailingDelimiter;
   grammar.tabsAfterQuotes = tabsAfterQuotes;
   grammar.quotedLines = quotedLines;
+  grammar.skipsBom = skipsBom;
   grammar.linePadding = linePadding;
   grammar.widths = widths;
   grammar.widthCount = widthCount;

@@ -91,7 +91,7 @@ export function scanBatch(
           quotes ^= stray;
           insideQuotes = carried ^ prefixXor(quotes);
           irregular = grammar.misplacedQuotes(block, block === start, quotes, insideQuotes, separators);
-          stray = grammar.strayQuote(irregular, insideQuotes);
+          stray = grammar.strayQuote(block, irregular, insideQuotes);
         } while (stray !== 0);
         batchHasQuotes = !hasForeignQuote;
         if (hasForeignQuote) irregular |= quotes;

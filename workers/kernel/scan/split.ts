@@ -71,7 +71,7 @@ function passRegularRecords(grammar: Grammar, end: usize): void {
         quotes ^= stray;
         insideQuotes = carried ^ prefixXor(quotes);
         irregular = grammar.misplacedQuotes(block, block === start, quotes, insideQuotes, separators);
-        stray = grammar.strayQuote(irregular, insideQuotes);
+        stray = grammar.strayQuote(block, irregular, insideQuotes);
       } while (stray !== 0);
     }
     if (hasRareBytes) irregular |= grammar.rareBytes(block, lineEnds & ~insideQuotes);

@@ -37,3 +37,8 @@ export function hasTotalWord(text: string): boolean {
 export function isTotalLabel(text: string): boolean {
   return text.length <= MAX_LABEL_LENGTH && IS_LABEL.test(text);
 }
+
+/** Every word starts with one of these, so the kernel can pass over text that has none. */
+export function totalWordStarts(): string[] {
+  return [...`${TOTALS}|${BALANCES}`.split(/[|()?:-]+/), ...UNSPACED.replace(/[|[\]]/g, ''), '計'];
+}
