@@ -1,7 +1,9 @@
 // How the command recognises a file that it has loaded before. `local-file/identity.ts` computes these.
 
 import type { Dialect, Position } from '../plan/layout.js';
+import type { Options } from '../plan/options/options.js';
 import type { Plan } from '../plan/plan.js';
+import type { LoadInput } from './input.js';
 
 /** What detection found in a file. */
 export interface DetectedLayout extends Pick<Plan, 'columns'> {
@@ -35,4 +37,6 @@ export interface CommandFile extends FileIdentity {
   prefixAt(offset: number): Promise<Prefix>;
   /** What detection would find if the file ended at `size`. */
   detectedUpTo(size: number): Promise<DetectedLayout>;
+  /** The file as it reads in another dialect, unless it cannot be read so. */
+  under(dialect: Options): Promise<{ input: LoadInput; command: CommandFile } | undefined>;
 }

@@ -10,6 +10,7 @@ import { begin } from './begin.js';
 import { Bookkeeping } from './bookkeeping/bookkeeping.js';
 import type { Load } from './load.js';
 import { resumeChangedFile } from './local-file/changed-file.js';
+import { adoptEarlierRules } from './local-file/earlier-rules.js';
 import { Connection } from './postgres/connection.js';
 import { isTransient } from './postgres/errors.js';
 import { UNGUARDED } from './postgres/frozen-loader-guard.js';
@@ -69,6 +70,7 @@ export async function runLoad(given: Omit<Load, 'warnings'>): Promise<LoadReport
 }
 
 async function attempt(connection: Connection, load: Load): Promise<LoadReport> {
+  await adoptEarlierRules(connection, load);
   await resumeChangedFile(connection, load);
   const { loadRow, table } = await begin(connection, load);
   load.id = loadRow.id;

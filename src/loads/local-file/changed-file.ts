@@ -59,7 +59,7 @@ export async function resumeChangedFile(connection: Connection, load: Load): Pro
   }
 
   const target = await readColumnTypes(connection, await mapColumns(connection, table, spec, load.input.plan.columns));
-  // This parses all that was loaded, so it isReusable no lock.
+  // This parses all that was loaded, so it takes no lock.
   const resumePoint = await findResumePoint(bookkeeping, load.input, command, earlier, target);
   if (typeof resumePoint === 'string') {
     if (spec.mode === 'upsert') return;
@@ -90,7 +90,7 @@ export async function resumeChangedFile(connection: Connection, load: Load): Pro
 }
 
 /** The unfinished loads from the same path, or else its finished appends. None if the file is unchanged. */
-function candidatesAmong(loadRows: LoadRow[], { spec }: Load, command: CommandFile): LoadRow[] {
+export function candidatesAmong(loadRows: LoadRow[], { spec }: Load, command: CommandFile): LoadRow[] {
   const isReusable = ({ state }: LoadRow): boolean => state === 'running' || spec.mode === 'append';
   if (loadRows.some((loadRow) => isReusable(loadRow) && loadRow.fingerprint === command.fingerprint)) return [];
   const ofPath = loadRows.filter(
@@ -102,7 +102,11 @@ function candidatesAmong(loadRows: LoadRow[], { spec }: Load, command: CommandFi
 }
 
 /** The furthest load whose prefix the file still begins with. Loads with the same options take priority. */
-async function findSamePrefix(loadRows: LoadRow[], command: CommandFile, size: number): Promise<Match | undefined> {
+export async function findSamePrefix(
+  loadRows: LoadRow[],
+  command: CommandFile,
+  size: number,
+): Promise<Match | undefined> {
   let match: Match | undefined;
   for (const loadRow of loadRows.toSorted((one, other) => other.bytes - one.bytes)) {
     const { offset, fingerprint, content } = prefixOf(loadRow);

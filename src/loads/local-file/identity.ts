@@ -2,6 +2,7 @@
 
 import { hash } from 'node:crypto';
 import { resolve } from 'node:path';
+import { FAILURE_STATUS, RowmarkError } from '../../failures/failure.js';
 import type { Plan } from '../../plan/plan.js';
 import type { CommandFile, DetectedLayout, FileIdentity, Prefix } from '../file-identity.js';
 import type { LoadSpec } from '../spec.js';
@@ -10,15 +11,15 @@ import type { LocalFile } from './local-file.js';
 const hashOf = (value: unknown): string => hash('sha256', JSON.stringify(value));
 
 export async function identify(
-  { path, options, input, content, planUpTo }: LocalFile,
-  { key }: LoadSpec,
+  { path, options, input, content, planUpTo, under }: LocalFile,
+  spec: LoadSpec,
   restarts: boolean,
 ): Promise<CommandFile> {
   // Without `maxErrors`, so that a load that hit the limit can resume with a higher one.
   const stated = { ...options, maxErrors: undefined };
   const prefixAt = async (offset: number): Promise<Prefix> => {
     const bytes = await content.upTo(offset);
-    return { offset, fingerprint: hashOf([bytes, stated, key]), content: bytes };
+    return { offset, fingerprint: hashOf([bytes, stated, spec.key]), content: bytes };
   };
   const { fingerprint } = await prefixAt(input.size);
   const detected = detectedIn(input.plan);
@@ -30,6 +31,15 @@ export async function identify(
     restarts,
     prefixAt,
     detectedUpTo: async (size) => detectedIn(await planUpTo(size)),
+    async under(dialect) {
+      try {
+        const file = await under(dialect);
+        return { input: file.input, command: await identify(file, spec, restarts) };
+      } catch (error) {
+        if (error instanceof RowmarkError && FAILURE_STATUS[error.code] < 500) return undefined;
+        throw error;
+      }
+    },
   };
 }
 

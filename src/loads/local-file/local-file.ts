@@ -20,6 +20,8 @@ export interface LocalFile {
   content: ContentHash;
   /** The plan that the file would have if it ended at `size`. */
   planUpTo(size: number): Promise<Plan>;
+  /** The same file, read in this dialect wherever `options` leave it open. */
+  under(dialect: Options): Promise<LocalFile>;
 }
 
 /**
@@ -51,10 +53,13 @@ export async function withLocalFile<Result>(
       throw new RowmarkError('truncated', message);
     };
     const read = (start: number, end: number): ByteSource => rangeOf(file, start, end, check);
-    const planUpTo = async (end: number): Promise<Plan> =>
-      resolvePlan((await readSample(read(0, end), options, engine.settings, engine.preparer)).layout, options);
-    const input = { engine, plan: await planUpTo(size), size, read };
-    return await work({ path, options, input, content, planUpTo });
+    const under = async (dialect: Options): Promise<LocalFile> => {
+      const all = { ...dialect, ...options };
+      const planUpTo = async (end: number): Promise<Plan> =>
+        resolvePlan((await readSample(read(0, end), all, engine.settings, engine.preparer)).layout, all);
+      return { path, options, input: { engine, plan: await planUpTo(size), size, read }, content, planUpTo, under };
+    };
+    return await work(await under({}));
   } finally {
     await Promise.all([unpacked.close(), file.close()]);
   }
