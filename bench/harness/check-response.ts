@@ -15,6 +15,7 @@ function holds(value: unknown, cell: string | undefined, type: ColumnType | unde
   if (!cell) return value === null;
   if (type === 'integer' || type === 'number')
     return (typeof value === 'bigint' ? Number(value) : value) === Number(cell);
+  if (type === 'boolean') return value === (cell === 'true');
   return type === 'datetime' ? Date.parse(String(value)) === Date.parse(cell) : value === cell;
 }
 

@@ -9,6 +9,8 @@ export interface Conversion {
   format: 'ndjson' | 'csv' | 'arrow' | 'npy' | 'none';
   /** Without them, every column is text. A matrix has neither these nor a header. */
   fields?: { name: string; type: ColumnType }[];
+  /** For Rowmark alone, in place of `fields`. */
+  types?: 'human';
 }
 
 /** Answers each conversion with the seconds that it took. The process ends when its parent disconnects. */

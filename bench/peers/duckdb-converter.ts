@@ -2,7 +2,14 @@
 import { DuckDBInstance } from '@duckdb/node-api';
 import { serveConversions } from '../harness/conversion.js';
 
-const TYPES = { string: 'VARCHAR', integer: 'BIGINT', number: 'DOUBLE', date: 'DATE', datetime: 'TIMESTAMPTZ' };
+const TYPES = {
+  string: 'VARCHAR',
+  integer: 'BIGINT',
+  number: 'DOUBLE',
+  boolean: 'BOOLEAN',
+  date: 'DATE',
+  datetime: 'TIMESTAMPTZ',
+};
 
 const literal = (text: string): string => `'${text.replaceAll("'", "''")}'`;
 

@@ -2,7 +2,14 @@
 import pl from 'nodejs-polars';
 import { serveConversions } from '../harness/conversion.js';
 
-const TYPES = { string: pl.Utf8, integer: pl.Int64, number: pl.Float64, date: pl.Date, datetime: pl.Datetime('us') };
+const TYPES = {
+  string: pl.Utf8,
+  integer: pl.Int64,
+  number: pl.Float64,
+  boolean: pl.Bool,
+  date: pl.Date,
+  datetime: pl.Datetime('us'),
+};
 
 serveConversions(async ({ input, output, format, fields = [] }) => {
   const schema = Object.fromEntries(fields.map(({ name, type }) => [name, TYPES[type]]));

@@ -23,9 +23,9 @@ const OPTIONS: Record<string, Record<string, string>> = {
 const engine = new Engine();
 process.once('disconnect', () => engine.close());
 
-serveConversions(async ({ input, output, format, fields }) => {
+serveConversions(async ({ input, output, format, fields, types }) => {
   const schema = fields && { schema: JSON.stringify({ fields }) };
-  const given = { delimiter: ',', header: 'true', format, ...schema, ...OPTIONS[format] };
+  const given = { delimiter: ',', header: 'true', format, ...schema, ...(types && { types }), ...OPTIONS[format] };
   const parse = await engine.open(new FileSource(await open(input)), readOptions(Object.entries(given)));
   const file = await open(output, 'w');
   for await (const part of render(parse).parts) await writeFully(file, part, null);

@@ -8,6 +8,7 @@ import { figure, progress, section, table, times } from '../harness/report.js';
 import { interleavedMedians } from '../harness/statistics.js';
 import type { Settings } from '../harness/suite.js';
 import { MiB } from '../harness/units.js';
+import { bank, bankAsText } from '../workloads/bank.js';
 import { type CsvFile, cachedFile } from '../workloads/csv-file.js';
 import { floats } from '../workloads/floats.js';
 import { WORKLOADS } from '../workloads/index.js';
@@ -27,6 +28,20 @@ const typedNdjson: Race = (paths, file, runs) =>
         checkNdjsonFile(path, file, { isTyped: fields !== undefined }),
       );
     const contenders = { typed: await checked(fieldsOf(file.workload, true)), untyped: await checked(undefined) };
+    return Object.values(await interleavedMedians(runs, contenders));
+  });
+
+const humanNdjson: Race = (paths, file, runs) =>
+  withConverters(['rowmark'], async ({ rowmark }) => {
+    const conversion: Conversion = { ...paths, format: 'ndjson' };
+    const contenders = {
+      human: await checkedConversion(rowmark, { ...conversion, types: 'human' }, (path) =>
+        checkNdjsonFile(path, file, { isTyped: true }),
+      ),
+      untyped: await checkedConversion(rowmark, conversion, (path) =>
+        checkNdjsonFile(path, { ...file, workload: bankAsText }),
+      ),
+    };
     return Object.values(await interleavedMedians(runs, contenders));
   });
 
@@ -108,6 +123,8 @@ export async function formats({ fileBytes: usualBytes, runs }: Settings): Promis
       'processes that stay, after every value was checked. All are told the delimiter, the header and the types. ' +
       'Rowmark, DuckDB and Polars use every core; uDSV and Papa Parse have one thread.',
     table(['NDJSON', 'typed', 'untyped', 'typed to untyped'], await rowsOf('typed NDJSON', typedNdjson, WORKLOADS)),
+    'Under `types=human` no types are stated, and the time includes finding them. The target is half the untyped speed.',
+    table(['NDJSON', 'types=human', 'untyped', 'human to untyped'], await rowsOf('types=human', humanNdjson, [bank])),
     "DuckDB's Node package cannot write Arrow, so it only reads the typed columns into memory.",
     table(
       ['typed Arrow', 'Rowmark', 'DuckDB', 'Polars', 'to the faster'],

@@ -28,6 +28,7 @@ const SQL_TYPES: Record<ColumnType, string> = {
   number: 'numeric',
   date: 'date',
   datetime: 'timestamptz',
+  boolean: 'boolean',
 };
 
 /** These go into typed columns. PostgreSQL cannot read German numbers, so the peers get the same rows in ISO form. */

@@ -1,4 +1,4 @@
-export type ColumnType = 'string' | 'integer' | 'number' | 'date' | 'datetime';
+export type ColumnType = 'string' | 'integer' | 'number' | 'boolean' | 'date' | 'datetime';
 
 /** An endless table. */
 export interface Workload {

@@ -66,7 +66,7 @@ function unitOf({ affixes, sign }: Amount): string | undefined {
 /** The rules that fit a column of amounts. A locale's separators are tried first, and resolve ambiguity. */
 export function guessAmounts(column: SampledColumn, locale?: Separators): FieldRule[] {
   const survey = new Survey();
-  if (column.some((text) => !survey.add(text)) || survey.lengths.size === 0) return [];
+  if (column.someShape((text) => !survey.add(text)) || survey.lengths.size === 0) return [];
   const [unit] = survey.units.values();
   if (mayMeanOtherwise(survey, unit, column)) return [];
 

@@ -76,6 +76,23 @@ const wordAt = (at: Address): number => kernel.words[at / 4] ?? 0;
 const textOf = (cell: Address): string => kernel.bytes.toString('utf8', wordAt(cell), wordAt(cell + 4));
 const cellAfter = (cell: Address): Address => wordAt(cell + 8);
 
+const [ZERO, ONE, NINE] = [0x30, 0x31, 0x39];
+
+/** A hash of a cell in which all digits are alike, but for the zeros before any other digit. */
+function shapeOf(cell: Address): number {
+  const { bytes } = kernel;
+  let [hash, leastAlike] = [0, ONE];
+  for (let at = wordAt(cell), end = wordAt(cell + 4); at < end; at++) {
+    let byte = bytes[at] ?? 0;
+    if (byte >= leastAlike && byte <= NINE) {
+      byte = ONE;
+      leastAlike = ZERO;
+    }
+    hash = Math.imul(hash ^ byte, 0x01000193);
+  }
+  return hash >> 1;
+}
+
 /** Returns the first bad value among the cells from `cell` up to `stop`, or 0. */
 type Validator = (cell: Address, stop: Address) => Address;
 
@@ -105,6 +122,26 @@ export class SampledColumn {
 
   some(test: (text: string) => boolean): boolean {
     for (let cell = this.#firstCell; cell; cell = cellAfter(cell)) if (test(textOf(cell))) return true;
+    return false;
+  }
+
+  /** As `some`, for the values that begin with an ASCII character. It makes no string of the others. */
+  someBeginning(character: string, test: (text: string) => boolean): boolean {
+    const [{ bytes }, byte] = [kernel, character.charCodeAt(0)];
+    for (let cell = this.#firstCell; cell; cell = cellAfter(cell)) {
+      if (bytes[wordAt(cell)] === byte && test(textOf(cell))) return true;
+    }
+    return false;
+  }
+
+  /** As `some`, but of values that differ only in their digits it tests the first alone. That is far quicker. */
+  someShape(test: (text: string) => boolean): boolean {
+    const seen = new Set<number>();
+    for (let cell = this.#firstCell; cell; cell = cellAfter(cell)) {
+      const shape = shapeOf(cell);
+      if (!seen.has(shape) && test(textOf(cell))) return true;
+      seen.add(shape);
+    }
     return false;
   }
 

@@ -4,11 +4,11 @@
 //     cell   ($1,259.59)
 //     plain  -1259.59
 
-import { byteAt, copy, isDigit, MINUS, PLUS, ZERO } from '../bytes';
-import { convertNumber } from './numbers';
+import { byteAt, copy, DOT, isDigit, MINUS, PLUS, SPACE, ZERO } from '../bytes';
+import { FastPathKind, ValueKind } from '../codes';
+import { convertNumber, nonDigitsIn } from './numbers';
 import { Rule, Value } from './rule';
 
-const SPACE: u32 = 0x20;
 const OPENING: u32 = 0x28;
 const CLOSING: u32 = 0x29;
 
@@ -20,6 +20,9 @@ const UNICODE_MINUS: u32 = 0x9288e2;
 /** So that the copy fits a value's scratch room. */
 const MAX_CELL_BYTES: usize = 48;
 
+/** A number no longer than this is below 2^53. */
+const MAX_SAFE_BYTES: usize = 15;
+
 /** `convertNumber` uses the scratch room before this. */
 const PLAIN_OFFSET: usize = 64;
 
@@ -28,6 +31,7 @@ export function convertAmount(rule: Rule, start: usize, end: usize, value: Value
   if (end - start > MAX_CELL_BYTES) return false;
   const plain = value.scratch + PLAIN_OFFSET;
   let out = plain;
+  let point: usize = 0;
   let signs = 0;
   let isOpen = false;
   for (let at = start; at < end; ) {
@@ -35,6 +39,7 @@ export function convertAmount(rule: Rule, start: usize, end: usize, value: Value
     if (isDigit(byte)) {
       if (out !== plain) return false;
       const wholeEnd = skipDigits(at, end);
+      if (byte === ZERO && wholeEnd - at > 1) return false;
       const mayHaveGroups = wholeEnd - at <= 3 && byte !== ZERO;
       out = copy(out, at, wholeEnd - at);
       at = wholeEnd;
@@ -47,6 +52,8 @@ export function convertAmount(rule: Rule, start: usize, end: usize, value: Value
       }
       if (at < end && byteAt(at) === rule.decimalByte) {
         const fractionEnd = skipDigits(at + 1, end);
+        if (fractionEnd === at + 1) return false;
+        point = out;
         out = copy(out, at, fractionEnd - at);
         at = fractionEnd;
       }
@@ -64,14 +71,20 @@ export function convertAmount(rule: Rule, start: usize, end: usize, value: Value
     } else if (spaceBytes(at) !== 0) {
       at += spaceBytes(at);
     } else {
+      if (rule.affixes.count === 0) return false;
       const wordEnd = skipWord(at + 1, end);
-      if (!rule.affixes.has(at, wordEnd)) return false;
+      if (!rule.affixes.first.equals(at, wordEnd) && !rule.affixes.has(at, wordEnd)) return false;
       at = wordEnd;
     }
   }
   if (out === plain || signs > 1 || isOpen) return false;
   store<u8>(plain - 1, MINUS);
-  return convertNumber(rule, plain - <usize>signs, out, value);
+  const first = plain - <usize>signs;
+  if (!rule.takesAnyToken || out - plain > MAX_SAFE_BYTES) return convertNumber(rule, first, out, value);
+  if (point !== 0 && rule.fastPath === FastPathKind.Integer) return false;
+  if (point !== 0) store<u8>(point, DOT);
+  value.setText(ValueKind.Token, first, out);
+  return true;
 }
 
 /** @inline */
@@ -90,10 +103,12 @@ function groupMarkBytes(rule: Rule, at: usize): usize {
   return rule.groupByte === SPACE ? spaceBytes(at) : <usize>(byteAt(at) === rule.groupByte);
 }
 
-/** @inline */
+/**
+ * No more than sixteen. The caller meets any further digit as a second number, and gives up.
+ * @inline
+ */
 function skipDigits(at: usize, end: usize): usize {
-  while (at < end && isDigit(byteAt(at))) at++;
-  return at;
+  return min(end, at + <usize>ctz(nonDigitsIn(at) | (1 << 16)));
 }
 
 /** @inline */

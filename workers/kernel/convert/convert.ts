@@ -124,13 +124,14 @@ function readAnyValue(plan: Plan, row: Row, index: u32, out: usize): bool {
       row.cellQuote === DOUBLE_QUOTE && findAny(start, end, DOUBLE_QUOTE, DOUBLE_QUOTE, DOUBLE_QUOTE) < end;
     if (isDoubled) kind = ValueKind.DoubledText;
   }
-  if (start === end || plan.nullValues.count !== 0 || rule.missingValues.count !== 0) {
+  if (start === end || plan.nullValues.count !== 0 || rule.mayBeMissing(end)) {
     if (kind === ValueKind.Text && isNull(plan, rule, start, end, quoted)) return readNull(row, rule, index, out);
   }
 
   const fastPath = rule.fastPath;
   if (fastPath === FastPathKind.Integer || fastPath === FastPathKind.Number) {
-    if (convertNumber(rule, start, end, value) || convertAmount(rule, start, end, value)) return true;
+    if (rule.isBare && convertNumber(rule, start, end, value)) return true;
+    if (convertAmount(rule, start, end, value)) return true;
   } else if (rule.takesAnyText) {
     value.setText(kind, start, end);
     return true;

@@ -101,7 +101,11 @@ export function convertTemporal(rule: Rule, at: usize, end: usize, value: Value)
   }
   if (at !== end || lacksHalfDay || year === 0 || month - 1 >= 12 || day - 1 >= daysInMonth(year, month)) return false;
 
-  // A date is the one that was written, whatever its zone.
+  // A date is the one that was written, whatever its zone. As text, it needs no count of days.
+  if (rule.temporalType === TemporalType.Date && rule.bits === Bits.None) {
+    value.setText(ValueKind.Generated, value.scratch, writeDateParts(value.scratch, year, month, day));
+    return true;
+  }
   const zoneSeconds = rule.temporalType === TemporalType.Date ? 0 : 60 * zoneMinutes;
   const seconds = DAY * daysOf(year, month, day) + <i64>clock - <i64>zoneSeconds;
   if (!isUtc && rule.zonePeriodCount !== 0) return finishInZone(rule, seconds, nanos, value);
@@ -173,9 +177,13 @@ function writeDate(out: usize, days: u32): usize {
   const dayOfYear = dayOfEra - (365 * yearOfEra + yearOfEra / 4 - yearOfEra / 100);
   const monthFromMarch = (5 * dayOfYear + 2) / 153;
   const year = 400 * (days / DAYS_IN_400_YEARS) + yearOfEra + <u32>(monthFromMarch >= 10);
+  return writeDateParts(out, year, ((monthFromMarch + 2) % 12) + 1, dayOfYear - daysBefore(monthFromMarch) + 1);
+}
+
+/** @inline */
+function writeDateParts(out: usize, year: u32, month: u32, day: u32): usize {
   out = put(writeTwo(writeTwo(out, year / 100), year % 100), MINUS);
-  out = put(writeTwo(out, ((monthFromMarch + 2) % 12) + 1), MINUS);
-  return writeTwo(out, dayOfYear - daysBefore(monthFromMarch) + 1);
+  return writeTwo(put(writeTwo(out, month), MINUS), day);
 }
 
 function writeClock(out: usize, clock: u32, nanos: u32, isUtc: bool): usize {

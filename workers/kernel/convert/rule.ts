@@ -1,4 +1,4 @@
-import { Literals } from '../bytes';
+import { byteAt, Literals } from '../bytes';
 import { Bits, DatePartOrder, FastPathKind, TemporalType, ValueKind } from '../codes';
 
 /**
@@ -18,6 +18,9 @@ export class Rule {
   /** Null has a default, or is a bad value. */
   nullNeedsHost: bool;
   missingValues: Literals;
+  /** Bit `n` is set if one of them ends in a byte whose low seven bits are `n`. Most cells need no search. */
+  missingEnds: u64;
+  moreMissingEnds: u64;
   /** A number, or a text's length in bytes, must lie strictly between these. */
   least: f64;
   most: f64;
@@ -55,6 +58,13 @@ export class Rule {
   order: DatePartOrder;
   groupByte: u32;
   collectsEvidence: bool;
+
+  /** False only if a cell that is not empty is none of `missingValues`. */
+  @inline
+  mayBeMissing(end: usize): bool {
+    const last = <u64>byteAt(end - 1);
+    return ((select<u64>(this.moreMissingEnds, this.missingEnds, (last & 64) !== 0) >> last) & 1) !== 0;
+  }
 }
 
 /** The one cell that is on its way from `readValue` to an emitter. The host writes it too. */
@@ -113,6 +123,7 @@ export function defineRule(
   rule.bits = bits;
   rule.nullNeedsHost = nullNeedsHost;
   rule.missingValues = missingValues;
+  noteMissingEnds(rule);
   rule.least = least;
   rule.most = most;
   rule.decimalByte = decimalByte;
@@ -124,6 +135,17 @@ export function defineRule(
   const hasLists = missingValues.count !== 0 || accepted.count !== 0 || hostBytes !== 0;
   rule.takesAnyToken = bits === Bits.None && least === -Infinity && most === Infinity;
   rule.takesAnyText = fastPath === FastPathKind.Text && !hasLists && least < 0 && most === Infinity;
+}
+
+function noteMissingEnds(rule: Rule): void {
+  rule.missingEnds = 0;
+  rule.moreMissingEnds = 0;
+  let literal = rule.missingValues.first;
+  for (let left = rule.missingValues.count; left > 0; left--, literal = literal.next) {
+    const last = <u64>byteAt(literal.start + literal.length - 1);
+    if ((last & 64) === 0) rule.missingEnds |= 1 << last;
+    else rule.moreMissingEnds |= 1 << last;
+  }
 }
 
 export function defineAmount(rule: Rule, groupByte: u32, isBare: bool, affixes: Literals): void {
