@@ -3,7 +3,7 @@
 
 import type { Dialect, Grammar } from '../../plan/layout.js';
 import type { Options } from '../../plan/options/options.js';
-import type { Rule } from '../rule/rule.js';
+import type { Finding, Rule } from '../rule/rule.js';
 import type { LayoutState } from '../rule/state.js';
 import { readExcerpt } from '../sample/excerpt.js';
 import { bytesOf } from '../sample/sample-text.js';
@@ -13,8 +13,8 @@ import { pin } from './pin.js';
 
 const NULL_MARK = '\\N';
 
-/** What a dump needs to have somewhere. Most files with a backslash have none of it. */
-const MAY_BE_DUMP = /\\[Nntr.\t\r\n]/;
+/** `\N`, `\.` or an escaped separator. */
+const MAY_HAVE_MARK = /\\(?:N(?![\w ])|\.(?![^\r\n])|[\t\r\n])/;
 /** A drive or a server, and then a single backslash. */
 const WINDOWS_PATH = /(?<![\w\\])(?:[A-Z]:|\\\\[\w.$-]+)\\(?!\\)/;
 
@@ -31,7 +31,9 @@ export const dumpRule: Rule<LayoutState> = {
     const { options } = state;
     const bytes = bytesOf(state.text);
     const written = bytes.includes('\\') ? bytes.toString('latin1') : '';
-    if (!options.escape && !MAY_BE_DUMP.test(written)) return undefined;
+    // JSON in a cell has the same escapes, and they are its own.
+    const mayBeEscapedTsv = written.includes('\t') && !written.includes('"') && !WINDOWS_PATH.test(written);
+    if (!options.escape && !mayBeEscapedTsv && !MAY_HAVE_MARK.test(written)) return undefined;
 
     const grammar = grammarAsDump(state);
     const { delimiter, quote } = grammar;
@@ -40,25 +42,33 @@ export const dumpRule: Rule<LayoutState> = {
 
     const signs = readSigns(written, grammar, state.text.endsFile);
     // A lone CR is text in a dump, so it cannot be the file's line end.
-    if (signs.hasStrayBackslash || (!written.includes('\n') && written.includes('\r'))) return undefined;
+    const isRuledOut = signs.hasStrayBackslash || (!written.includes('\n') && written.includes('\r'));
+    if (isRuledOut) return signs.hasNull ? nullsOnly(state) : undefined;
     const plain = badRecords(state, { ...grammar, escape: 'double' });
     const asDump = badRecords(state, grammar);
-    if (asDump > plain) return undefined;
+    if (asDump > plain) return signs.hasNull ? nullsOnly(state) : undefined;
 
-    const isEscapedTsv = delimiter === '\t' && !WINDOWS_PATH.test(written);
+    const isEscapedTsv = mayBeEscapedTsv && delimiter === '\t';
     const fixesRecords = signs.escapesSeparator && asDump < plain;
-    // JSON in a cell has the same escapes, and they are its own.
-    const hasOwnEscapes = isEscapedTsv && signs.escapesBackslash && signs.escapesControl && !written.includes('"');
-    if (signs.hasMark || fixesRecords || hasOwnEscapes) {
+    const hasOwnEscapes = isEscapedTsv && signs.escapesBackslash && signs.escapesControl;
+    if (signs.hasNull || signs.hasEndMarker || fixesRecords || hasOwnEscapes) {
       const message =
         'The file was read as a database dump: \\N is null, escapes such as \\n and \\t are resolved, and a line of \\. is skipped. If its backslashes are text, pass escape=double.';
       return { change, warning: { code: 'dump_escapes', message } };
     }
-    if (!isEscapedTsv || !written.includes('\\n') || written.includes('"')) return undefined;
+    if (!isEscapedTsv || !written.includes('\\n')) return undefined;
     const message = 'Values contain \\n, which was kept as written. If the file is a database dump, pass escape=dump.';
     return { warning: { code: 'escapes_kept', message } };
   },
 };
+
+/** Hive, among others, writes `\N` for null but escapes nothing. */
+function nullsOnly({ dialect, options }: LayoutState): Finding<LayoutState> | undefined {
+  if (options.nullValue) return undefined;
+  const message =
+    'Fields of \\N were read as null, and other backslashes as text. To keep \\N as text, pass escape=double.';
+  return { change: { dialect: { ...dialect, nullValue: [NULL_MARK] } }, warning: { code: 'nulls_guessed', message } };
+}
 
 function badRecords({ text, limits }: LayoutState, grammar: Grammar): number {
   const counts = countWidths(text, grammar, limits);
@@ -87,8 +97,8 @@ function grammarAsDump(state: LayoutState): Grammar {
 }
 
 interface Signs {
-  /** A field of `\N`, or a line of `\.`. */
-  hasMark: boolean;
+  hasNull: boolean;
+  hasEndMarker: boolean;
   hasStrayBackslash: boolean;
   escapesBackslash: boolean;
   escapesControl: boolean;
@@ -98,7 +108,8 @@ interface Signs {
 
 function readSigns(written: string, { delimiter, quote }: Grammar, endsFile: boolean): Signs {
   const signs = {
-    hasMark: false,
+    hasNull: false,
+    hasEndMarker: false,
     hasStrayBackslash: false,
     escapesBackslash: false,
     escapesControl: false,
@@ -108,15 +119,15 @@ function readSigns(written: string, { delimiter, quote }: Grammar, endsFile: boo
   const isField = (at: number): boolean =>
     (isLineEdge(at - 1) || written.endsWith(delimiter, at)) &&
     (isLineEdge(at + 2) || written.startsWith(delimiter, at + 2));
-  for (let at = written.indexOf('\\'); at !== -1 && !signs.hasStrayBackslash; at = written.indexOf('\\', at + 2)) {
+  for (let at = written.indexOf('\\'); at !== -1; at = written.indexOf('\\', at + 2)) {
     const next = written.charAt(at + 1);
-    if (next === '') signs.hasStrayBackslash = endsFile;
+    if (next === '') signs.hasStrayBackslash ||= endsFile;
     else if (next === '\\') signs.escapesBackslash = true;
     else if ('ntr'.includes(next)) signs.escapesControl = true;
     else if ('\t\r\n'.includes(next)) signs.escapesSeparator = true;
-    else if (next === 'N' && isField(at)) signs.hasMark = true;
-    else if (next === '.' && isLineEdge(at - 1) && isLineEdge(at + 2)) signs.hasMark = true;
-    else signs.hasStrayBackslash = !'0bfvZ'.includes(next) && next !== quote && next !== delimiter.charAt(0);
+    else if (next === 'N' && isField(at)) signs.hasNull = true;
+    else if (next === '.' && isLineEdge(at - 1) && isLineEdge(at + 2)) signs.hasEndMarker = true;
+    else signs.hasStrayBackslash ||= !'0bfvZ'.includes(next) && next !== quote && next !== delimiter.charAt(0);
   }
   return signs;
 }

@@ -46,7 +46,7 @@ export const quotedLinesRule: Rule<LayoutState> = {
       const excerpt = opening.some((record) => isWrapped(record.text))
         ? opening
         : [...opening, ...read(text.start + from)];
-      if (!holdsTable(excerpt)) continue;
+      if (!holdsTable(excerpt, linePadding === delimiter)) continue;
       const message =
         'Lines that are one quoted cell, as a spreadsheet saves them, were split into the fields within the quotes. If each is one value, pass quotedLines=false.';
       return { change: pin(state, found), warning: { code: 'lines_unquoted', message } };
@@ -59,13 +59,16 @@ function isWrapped(line: string): boolean {
   return line.length <= OPENING_BYTES && WRAPPED_LINE.test(line);
 }
 
-function holdsTable(excerpt: Excerpt): boolean {
+function holdsTable(excerpt: Excerpt, padsWithDelimiter: boolean): boolean {
   const width = tableWidth(excerpt);
   const top = excerpt.findIndex((record) => record.width === width);
   const records = excerpt.slice(top);
   const rows = records.filter((record) => record.width === width);
   const wrapped = rows.filter(({ text }) => isWrapped(text));
   if (width < 2 || rows.length < 2 || wrapped.length === 0 || 4 * rows.length < 3 * records.length) return false;
+
+  // `"Lee,A",` among rows of two fields is one of them.
+  if (padsWithDelimiter && wrapped.length < rows.length) return false;
 
   const hasQuotedField = wrapped.some(({ cells }) => cells.some(({ isQuoted }) => isQuoted));
   // Among plain rows a quoted line may be a title or a note, unless it has a quoted field of its own.
