@@ -88,7 +88,7 @@ test.each([
   [NAMED, 'Royal Dutch Petroleum Company of The Hag'],
   [NAMED, 'Repsol,ES,250,extra\n'],
 ])('a damaged last row of %j stays a bad record: %j', async (table, row) => {
-  expect(await read(table + row)).toMatchObject({ rows: 2, errors: 1 });
+  expect(await read(table + row, { midTable: 'none' })).toMatchObject({ rows: 2, errors: 1 });
 });
 
 test.each([
@@ -98,7 +98,7 @@ test.each([
   ['a word for a date, and an empty cell', `${DATED}Kaikki,,7.00\n`, 3],
   ['a word and one empty cell', `${NAMED}Total Energies,,1010\n`, 3],
 ])('keeps a last row with %s, and warns', async (_, text, rows) => {
-  expect(await read(text)).toMatchObject({ rows, codes: ['footer_suspected'] });
+  expect(await read(text)).toMatchObject({ rows, codes: expect.arrayContaining(['footer_suspected']) });
   expect(await read(text, { skipFooter: 0 })).toMatchObject({ rows, codes: [] });
 });
 

@@ -25,7 +25,7 @@ const MAX_TITLES = 3;
 export interface FooterFinding {
   /** Where the footer starts, with the blank records before it. */
   start?: Address;
-  /** The last row, if it may be a footer too. */
+  /** The last of the rows at the table's end that may be a footer too. */
   doubtful?: Address;
   /** The last row, if its only sign is a label such as `Total`. */
   labelled?: Address;
@@ -39,14 +39,19 @@ export function findFooter(text: HeapText, dialect: Dialect, table: Table, limit
     const count = tail.starts.length;
     const end = secondTableAt(tail, table, true) ?? count;
     let first = end;
-    for (let index = runStart(tail, end, table); index < end && first === end; index++) {
+    const earliest = runStart(tail, end, table);
+    for (let index = earliest; index < end && first === end; index++) {
       if (opensFooter(tail, index, end, table)) first = index;
     }
     const start = first < count ? tail.gapStarts[first] : undefined;
     if (first === 0) return { start };
+    for (let index = first - 1; index >= earliest; index--) {
+      const record = tail.at(index);
+      const isRow = !record.isMisshapen && !record.hasBadQuote;
+      if (isRow && verdictOf(record, table) === 'doubtful') return { start, doubtful: tail.starts[index] };
+    }
     const last = tail.at(first - 1);
     if (last.isMisshapen || last.hasBadQuote) return { start };
-    if (verdictOf(last, table) === 'doubtful') return { start, doubtful: tail.starts[first - 1] };
     if (isLabelledTotal(last)) return { start, labelled: tail.starts[first - 1] };
     return { start, mayBeSum: first > MIN_ROWS && mayBeSum(last, () => tail.at(first - 2)) };
   });

@@ -72,7 +72,8 @@ function judgePadded(
 ): Verdict {
   const [place = 0] = filled;
   // A key alone is a sparse row.
-  if (kinds[place] !== 'text') return emptied > 1 && !(place === 0 && isTyped(table.profile[0])) ? 'possible' : undefined;
+  if (kinds[place] !== 'text')
+    return emptied > 1 && !(place === 0 && isTyped(table.profile[0])) ? 'possible' : undefined;
   const readsAsNote = NOTE_LEAD.test(text) || SENTENCE.test(text);
   const isShort = cells.length < table.width;
   if (misplaced > 0)

@@ -25,7 +25,12 @@ export function isOtherHeader(record: TailRecord, table: Table): boolean {
 
 /** Under a table of words, only the words themselves tell names from a row. */
 function isKnownName(name: string): boolean {
-  return isColumnName({ text: Buffer.from(name).toString('latin1'), kind: CellKind.Text, isQuoted: false, isSpaced: false });
+  return isColumnName({
+    text: Buffer.from(name).toString('latin1'),
+    kind: CellKind.Text,
+    isQuoted: false,
+    isSpaced: false,
+  });
 }
 
 /** Whether `row`, right below such names, shows that they start a table. */
@@ -33,7 +38,10 @@ export function isRowUnder(header: TailRecord, row: TailRecord, table: Table): b
   if (row.isSetOff) return false;
   // A stray line above more of the first table's rows starts nothing.
   if (header.isMisshapen) return row.isMisshapen && Math.abs(row.cells.length - header.cells.length) <= 1;
-  return row.cells.length === header.cells.length && (hasValues(row) || row.misplaced > 0 || table.allowsRagged || !table.profile.some(isTyped));
+  return (
+    row.cells.length === header.cells.length &&
+    (hasValues(row) || row.misplaced > 0 || table.allowsRagged || !table.profile.some(isTyped))
+  );
 }
 
 /** Whether the record is plainly one of the first table's rows, which no table of another width ends in. */

@@ -8,16 +8,21 @@ import type { FooterRule, Table, TailRecord, Verdict } from './tail-record.js';
 /** A currency or a count, which a totals line has beside its amounts. */
 const UNIT = /^(?:[A-Z]{3}|[^A-Za-z\u00c0-\u1fff]{1,2}|\d+ ?\S+)$/;
 
+const STATISTIC =
+  /^(?:average|avg|mean|median|min(?:imum)?|max(?:imum)?|count|std\.? ?dev|mittelwert|durchschnitt|moyenne|promedio|平均)[.:]?$/i;
+
 export const totalsRule: FooterRule = (record, table) => {
   const { cells, kinds, filled } = record;
   const [first] = filled;
   if (first === undefined || table.width === 1) return undefined;
   if (kinds[first] !== 'text') return judgeUnlabelled(record, table);
   const label = cells[first] ?? '';
+  const isInTypedColumn = isTyped(table.profile[first]);
+  if (isInTypedColumn && STATISTIC.test(label) && kinds.includes('number')) return 'sure';
   if (!hasTotalWord(label)) return undefined;
   // What happened on a day is a row, whatever it is called.
   const isDated = filled.some((place) => kinds[place] === 'date' && table.profile[place]?.kind === 'date');
-  return isDated ? undefined : judgeLabelled(record, first, table);
+  return isDated && !isInTypedColumn ? undefined : judgeLabelled(record, first, table);
 };
 
 function judgeLabelled(record: TailRecord, labelAt: number, { profile }: Table): Verdict {
