@@ -11,6 +11,7 @@ export interface Mark {
 
 interface Field extends Mark {
   isBroken?: boolean;
+  isEmpty?: boolean;
 }
 
 /** The marks, in order. There are none if the error is past the part of the record that `raw` holds. */
@@ -19,9 +20,12 @@ export function marksOf({ error }: BadRecord, { dialect, columns, sourceColumns 
   if (code === 'bad_encoding') {
     return [...raw.matchAll(/\ufffd+/g)].map(({ index, 0: found }) => ({ start: index, end: index + found.length }));
   }
-  if (code === 'field_count' && dialect.columnGap) return [];
-  const fields = dialect.widths ? fixedFields(raw, dialect.widths) : delimitedFields(raw, dialect);
+  const fields = fieldsOf(raw, dialect);
   if (code === 'bad_quote') return fields.filter(({ isBroken }) => isBroken);
+  if (code === 'field_count' && dialect.columnGap) {
+    const number = Number(/^Field (\d+)/.exec(error.message)?.[1]);
+    return fields.slice(number - 1, number);
+  }
   if (code === 'field_count') return countMarks(raw, fields, dialect);
 
   const label = columns.find(({ name }) => name === column)?.label?.trim();
@@ -36,12 +40,46 @@ export function mayBeCut(raw: string): boolean {
 }
 
 function countMarks(raw: string, fields: Field[], { fieldCount = 0, trailingDelimiter }: Options): Mark[] {
-  if (trailingDelimiter && fields.length > 1 && fields.at(-1)?.start === raw.length) fields.pop();
+  if (trailingDelimiter && fields.length > 1 && fields.at(-1)?.isEmpty) fields.pop();
   const lacking = fieldCount - fields.length;
   // The mark starts at the delimiter, so that an empty extra field is visible.
   if (lacking < 0) return [{ start: fields[fieldCount - 1]?.end ?? 0, end: raw.length }];
   if (lacking === 0 || mayBeCut(raw)) return [];
   return [{ start: raw.length, end: raw.length, missing: `${lacking} ${lacking === 1 ? 'field' : 'fields'} missing` }];
+}
+
+function fieldsOf(raw: string, dialect: Options): Field[] {
+  if (dialect.widths) return fixedFields(raw, dialect.widths);
+  return dialect.quotedLines ? quotedLineFields(raw, dialect) : delimitedFields(raw, dialect);
+}
+
+/** Takes off the quotes that a spreadsheet put around the line's cells, and finds the fields in what is left. */
+function quotedLineFields(raw: string, dialect: Options): Field[] {
+  const { delimiter, linePadding, quote = '"' } = dialect;
+  let end = raw.length;
+  while (end > 0 && raw[end - 1] === linePadding) end--;
+  const line = raw.slice(0, end);
+  const cellEnd = linePadding === delimiter ? undefined : linePadding;
+
+  let isWrapped = line.includes(quote);
+  let isInCell = false;
+  /** For each character of the record, its index in `raw`. */
+  const indexes: number[] = [];
+  for (let at = 0; at < end; at++) {
+    if (line[at] !== quote) indexes.push(at);
+    else if (isInCell && line[at + 1] === quote) indexes.push(at++);
+    else {
+      const neighbour = line[isInCell ? at + 1 : at - 1];
+      isWrapped &&= neighbour === undefined || neighbour === cellEnd;
+      isInCell = !isInCell;
+    }
+  }
+  if (!isWrapped || isInCell) return delimitedFields(linePadding === delimiter ? raw : line, dialect);
+  return delimitedFields(indexes.map((index) => raw[index]).join(''), dialect).map((field) => ({
+    ...field,
+    start: indexes[field.start] ?? end,
+    end: indexes[field.end] ?? end,
+  }));
 }
 
 function fixedFields(raw: string, widths: string): Field[] {
@@ -59,14 +97,19 @@ function fixedFields(raw: string, widths: string): Field[] {
 function delimitedFields(raw: string, dialect: Options): Field[] {
   const { delimiter = ',', quote = '"', padded, trim } = dialect;
   const hasQuote = quote !== 'none';
-  const escapable = dialect.escape === 'backslash' ? ['\\', delimiter, ...(hasQuote ? [quote] : [])] : [];
-  const step = (at: number): number =>
-    at + 1 + ((raw[at] === '\\' && escapable.find((text) => raw.startsWith(text, at + 1))?.length) || 0);
+  const escapable = (dialect.escape ?? 'double') !== 'double' ? ['\\', delimiter, ...(hasQuote ? [quote] : [])] : [];
+  const escapedLength = (at: number): number =>
+    escapable.find((text) => raw.startsWith(text, at))?.length ?? Number(dialect.escape === 'dump');
+  const step = (at: number): number => Math.min(raw.length, at + 1 + (raw[at] === '\\' ? escapedLength(at + 1) : 0));
   const endsField = (at: number): boolean => at >= raw.length || raw.startsWith(delimiter, at);
-  const pastSpaces = (at: number): number => (raw[at] === ' ' && !endsField(at) ? pastSpaces(at + 1) : at);
+  const isPadding = (at: number): boolean => raw[at] === ' ' || (raw[at] === '\t' && dialect.tabsAfterQuotes === true);
+  const pastSpaces = (at: number): number => (isPadding(at) && !endsField(at) ? pastSpaces(at + 1) : at);
 
   const fields: Field[] = [];
-  for (let at = 0; at <= raw.length; at += delimiter.length) {
+  let first = 0;
+  while (raw[first] === ' ' && !endsField(first)) first++;
+  first = dialect.leadingDelimiter && raw.startsWith(delimiter, first) ? first + delimiter.length : 0;
+  for (let at = first; at <= raw.length; at += delimiter.length) {
     while ((padded || trim) && raw[at] === ' ' && ((padded && delimiter === ' ') || !endsField(at))) at++;
     const start = at;
     let isBroken = false;
@@ -77,7 +120,7 @@ function delimitedFields(raw: string, dialect: Options): Field[] {
       isBroken = at >= raw.length || !endsField(pastSpaces(at + 1));
     }
     while (!endsField(at)) at = step(at);
-    fields.push({ start, end: at, isBroken });
+    fields.push({ start, end: at, isBroken, isEmpty: start === at });
     // Fields cannot be split after a broken quote.
     if (isBroken) break;
   }

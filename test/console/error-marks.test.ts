@@ -26,7 +26,7 @@ test('in any dialect every bad record has a mark, and missing fields are counted
       const about = `${JSON.stringify(raw)}: ${message}`;
       expect(marks.length, about).toBeGreaterThan(0);
       if (code === 'bad_quote') expect(raw[marks[0].start], about).toBe(options.quote);
-      if (code === 'field_count')
+      if (code === 'field_count' && !options.columnGap)
         expect(Number.parseInt(marks[0].missing ?? '0', 10), about).toBe(Math.max(0, expected - found));
     }
   });
@@ -39,6 +39,8 @@ test.each([
   ['a,b\n1\\,2,3,4\n', { escape: 'backslash' }, [',4']],
   ['a,B \nx,x\n', { schema: { fields: [{ name: 'n', aliases: ['b'], type: 'integer' }] } }, ['x'], 2],
   ['a  b\n😗  x\n', { widths: '3,1', schema: { fields: [{ name: 'b', type: 'integer' }] } }, ['x']],
+  ['a,b\n"1,""2,3"",4"\n', { quotedLines: true }, [',4"']],
+  ['a   b\n12345\n', { widths: '4,1', columnGap: 2 }, ['1234']],
   [`a,b\n${'x'.repeat(5000)},1,2\n`, {}, []],
 ])('the mark lies on the fault: case %#', async (file, options, marked, start) => {
   const client = new Client((await startService()).url);
