@@ -19,18 +19,17 @@ import { numberWriter } from '../../src/plan/values/number-format.js';
 import { readSchemaValue } from '../../src/plan/values/readers.js';
 import { BadValue, isTemporal, type TemporalValue, type Value } from '../../src/plan/values/value.js';
 import { Bits, ValueKind } from '../kernel/codes.js';
-import { bitsOf, type Conversion, type Conversions, integerRange, nanosPerUnit, storageOf } from './conversions.js';
+import {
+  bitsOf,
+  type CellConverter,
+  type Conversion,
+  type Conversions,
+  type Converted,
+  integerRange,
+  nanosPerUnit,
+  storageOf,
+} from './conversions.js';
 import { withNotation } from './notation-converter.js';
-
-/** The kernel's `Value`, before it is written there. */
-export type Converted =
-  | { kind: ValueKind.Null }
-  | { kind: ValueKind.Text | ValueKind.Token | ValueKind.Generated; text: string }
-  | { kind: ValueKind.Integer; integer: bigint }
-  | { kind: ValueKind.Float; float: number };
-
-/** `isToken` says that the text is JSON as written, and no string. */
-export type CellConverter = (text: string | null, isToken: boolean) => Converted | BadValue;
 
 type Output = Conversions['output'];
 type Writer = (value: Value) => Converted | BadValue;

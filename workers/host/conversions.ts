@@ -6,7 +6,8 @@ import { OUTPUT_FORMATS } from '../../src/plan/options/output-formats.js';
 import type { Dtype, Output } from '../../src/plan/output.js';
 import { type Plan, positionNames } from '../../src/plan/plan.js';
 import type { FieldRule } from '../../src/plan/values/field.js';
-import { Bits, Field } from '../kernel/codes.js';
+import type { BadValue } from '../../src/plan/values/value.js';
+import { Bits, Field, type ValueKind } from '../kernel/codes.js';
 
 export interface Conversion extends FieldRule {
   /** An unquoted cell is JSON as written: a number, a boolean, or for JSON output a nested value. */
@@ -19,6 +20,16 @@ export interface Conversions {
   columns: { name: string; field: number; conversion: number }[];
   output: Pick<Output, 'format' | 'dtype' | 'dates' | 'writing' | 'asValues'>;
 }
+
+/** The kernel's `Value`, before it is written there. */
+export type Converted =
+  | { kind: ValueKind.Null }
+  | { kind: ValueKind.Text | ValueKind.Token | ValueKind.Generated; text: string }
+  | { kind: ValueKind.Integer; integer: bigint }
+  | { kind: ValueKind.Float; float: number };
+
+/** `isToken` says that the text is JSON as written, and no string. */
+export type CellConverter = (text: string | null, isToken: boolean) => Converted | BadValue;
 
 const TEXT: Conversion = { type: 'string' };
 const JSON_VALUE: Conversion = { type: 'string', isJson: true };

@@ -1,8 +1,7 @@
 import { type Notation, notationRewriter } from '../../src/plan/values/notation.js';
 import { BadValue } from '../../src/plan/values/value.js';
 import { ValueKind } from '../kernel/codes.js';
-import type { CellConverter } from './cell-converter.js';
-import type { Conversion } from './conversions.js';
+import type { CellConverter, Conversion } from './conversions.js';
 
 /** `convert` applies the rest of the rule first, so its nulls, default and constraints hold for the text as written. */
 export function withNotation(convert: CellConverter, conversion: Conversion, notation: Notation): CellConverter {

@@ -5,8 +5,8 @@ import { BAD_VALUE, BadRecordCause, ValueAt, ValueKind } from '../kernel/codes.j
 import type { Range } from '../memory/heap.js';
 import type { Address, Kernel } from '../memory/kernel-instance.js';
 import type { RecordError } from './bad-records.js';
-import { type CellConverter, cellConverter, OVERGROWN } from './cell-converter.js';
-import type { Conversions } from './conversions.js';
+import { cellConverter, OVERGROWN } from './cell-converter.js';
+import type { CellConverter, Conversions } from './conversions.js';
 
 /** A plan's `Conversions`, as JSON in the heap. The id is never used again. */
 export interface StoredConversions extends Range {

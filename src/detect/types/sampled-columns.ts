@@ -1,8 +1,8 @@
 // The sample, a column at a time, and whether a rule fits all of one. It uses the converters of a real parse, the
 // kernel and then the host, so inference and parsing cannot disagree.
 
-import { type CellConverter, cellConverter } from '../../../workers/host/cell-converter.js';
-import type { Conversions } from '../../../workers/host/conversions.js';
+import { cellConverter } from '../../../workers/host/cell-converter.js';
+import type { CellConverter, Conversions } from '../../../workers/host/conversions.js';
 import { ROW_BYTES } from '../../../workers/kernel/codes.js';
 import { free, kernel, type Range } from '../../../workers/memory/heap.js';
 import type { Address } from '../../../workers/memory/kernel-instance.js';
