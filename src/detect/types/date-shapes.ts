@@ -15,10 +15,13 @@ export interface DateShape {
 
 const MAX_LENGTH = 80;
 
-const GAP = String.raw`^|(?<=\d)(?:T|[:_](?=\d\d:))|(?<=[日)])|,? +(?:(?:at|um|à|a las|às|alle|om|kl\.?|klo|o|в|[-–@]) )?`;
+const GAP = String.raw`^|(?<=\d)(?:T|[:;_-](?=\d\d[:.]\d\d[:.]\d\d))|(?<=[日)])|,? +(?:(?:at|um|à|a las|às|alle|om|kl\.?|klo|o|в|[-–@]) )?`;
 const CLOCK_FORMS = [
-  String.raw`\d\d?:\d\d(?::\d\d(?:[.,]\d{1,9})?)?`,
-  String.raw`(?<=\d.* )\d\d?(?:\.\d\d(?:\.\d\d)?|h\d\d)$`,
+  // SQL Server puts a colon before the milliseconds. Two digits there would be a timecode's frames.
+  String.raw`\d\d?:\d\d(?::\d\d(?:[.,]\d{1,9}|:\d{3}(?!\d))?)?`,
+  // Points, as Oracle, Db2 and Finnish have them, make a time only after a date.
+  String.raw`(?<=\d.*\d.*[ -])\d\d?(?:\.\d\d(?:\.\d\d(?:[.,]\d{1,9})?)?|h\d\d)(?![.\d])`,
+  String.raw`(?<=\d,? )\d\d?(?= ?[AP]M$)`,
   String.raw`\d\d?[時时시] ?\d\d?[分분](?: ?\d\d?[秒초])?`,
 ];
 const WORD_END = String.raw`(?![\p{L}\d])`;
@@ -36,7 +39,7 @@ const DATE_PART = new RegExp(
   'gisu',
 );
 const FILLER = /^(?:de|del|of|the|le|den|г|года|р|року|r|roku)$/i;
-const PUNCTUATION = /^[\s.,/'’()（）-]$/;
+const PUNCTUATION = /^[\s.,:/'’()（）-]$/;
 
 /** Where a date's own parts go in its pattern. No cell that has one of these is a date. */
 const [NUMBER, WORD, TIME] = ['#', '$', '&'];
@@ -50,7 +53,7 @@ export function shapesOf(text: string): DateShape[] {
   const rest = found ? text.replace(CLOCK, TIME) : text;
   // A date alone has no zone, and a column must not mix instants with local times.
   const mayLackTime = clock && rest.endsWith(TIME) && !/%z/i.test(clock.exact);
-  return datePatterns(rest, Boolean(clock)).map(({ format, ...words }) => ({
+  return datePatterns(rest).map(({ format, ...words }) => ({
     type: clock ? 'datetime' : 'date',
     format: format.replace(TIME, clock?.exact ?? ''),
     looseFormat: format.replace(TIME, mayLackTime ? `%[${clock.loose}%]` : (clock?.loose ?? '')),
@@ -65,12 +68,12 @@ function clockPatterns(parts: Partial<Record<string, string>>): { exact: string;
   const numbers = digits.replace(/\d+/g, () => letters.shift() ?? '').replace('.%f', '');
   const as = (part: string, directive: string): string => part.replace(/\S(?:.*\S)?/, directive);
   const exact = gap + as(lead, '%p') + numbers + as(half, '%p') + unit + as(offset, '%z') + as(zone, '%Z');
-  return { exact, loose: exact.replace(/:%S(?:,%f)?/, '%[$&%]') };
+  return { exact, loose: exact.replace(/:%S(?:[,:]%f)?/, '%[$&%]') };
 }
 
 type DatePattern = Pick<DateShape, 'format' | 'month' | 'weekday'>;
 
-function datePatterns(text: string, hasClock: boolean): DatePattern[] {
+function datePatterns(text: string): DatePattern[] {
   const [numbers, words]: [string[], string[]] = [[], []];
   let outline = '';
   for (const { 0: part, groups: { number, ordinal, unit = '', word } = {} } of text.matchAll(DATE_PART)) {
@@ -94,7 +97,7 @@ function datePatterns(text: string, hasClock: boolean): DatePattern[] {
     };
   };
   if (numbers.length === 3 && words.length <= 1) {
-    return numericOrders(numbers, outline, hasClock).map((directives) => fill(directives, ['%a']));
+    return numericOrders(numbers, outline).map((directives) => fill(directives, ['%a']));
   }
   if (numbers.length !== 2 || words.length < 1 || words.length > 2) return [];
   if (words.every(({ length }) => length < 3) || numbers.every(({ length }) => length < 2)) return [];
@@ -125,16 +128,13 @@ function daysAndYears([first = '', last = '']: string[]): string[][] {
       ];
 }
 
-function numericOrders(numbers: string[], outline: string, hasClock: boolean): string[][] {
+function numericOrders(numbers: string[], outline: string): string[][] {
   const [first = '', , last = ''] = numbers;
   // A short year before 年 may count from the start of an era.
   if (/[年년]/.test(outline))
     return first.length === 4 && /#.*[年년].*[月월].*[日일]/.test(outline) ? [['%Y', '%m', '%d']] : [];
   const isFull = first.length === 4 || last.length === 4;
-  if (!(isFull ? /#([-/.]|(?= )) ?#\1 ?#/ : /#([-/.]) ?#\1 ?#/).test(outline)) return [];
-  const mayBeVersion =
-    outline === '#.#.#' && !hasClock && last.length < 4 && numbers.some(({ length }) => length === 1);
-  if (mayBeVersion) return [];
+  if (!(isFull ? /#([-/.]|(?= )) ?#\1 ?#|^#:#:#&/ : /#([-/.]) ?#\1 ?#/).test(outline)) return [];
   if (first.length === 4) return [['%Y', '%m', '%d']];
   const year = isFull ? '%Y' : '%y';
   return [['%d', '%m', year], ['%m', '%d', year], ...(isFull ? [] : [['%y', '%m', '%d']])];

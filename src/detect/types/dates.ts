@@ -32,12 +32,12 @@ export function guessTemporals(column: SampledColumn, order?: DateOrder): FieldR
   const shape: Shape | undefined = SHAPE.exec(column.first)?.groups;
   if (!shape || Boolean(shape.gap) !== Boolean(shape.date && shape.clock)) return [];
   const clock = clockPattern(shape);
-  if (!shape.date) return fittingRule(column, 'time', clock);
+  if (!shape.date) return plainRule(column, 'time', clock);
 
   const outline = outlineOf(shape.date);
   const rulesIn = (each?: DateOrder): FieldRule[] =>
     patternsOf(outline, each).flatMap((date) =>
-      fittingRule(column, clock ? 'datetime' : 'date', date + (shape.gap ?? '') + clock),
+      plainRule(column, clock ? 'datetime' : 'date', date + (shape.gap ?? '') + clock),
     );
   const stated = order ? rulesIn(order) : [];
   if (stated.length > 0) return stated;
@@ -70,7 +70,7 @@ function clockPattern({ clock, seconds, half = '', zone = '' }: Shape): string {
   return `${half ? '%I' : '%H'}:%M${seconds ? ':%S' : ''}${half.replace(/\S+/, '%p')}${zonePattern}`;
 }
 
-/** The rule for a format if all of the column fits it, and is not something else that looks like it. */
+/** The rule for a format if all of the column fits it, and it holds no spans of hours. */
 export function fittingRule(
   column: SampledColumn,
   type: 'date' | 'time' | 'datetime',
@@ -80,6 +80,11 @@ export function fittingRule(
   const rule: FieldRule = format === '%Y-%m-%d' ? { type } : { type, format, ...(dateLocale && { dateLocale }) };
   const rules: FieldRule[] = format.includes('%S') ? [rule, { ...rule, unit: 'ns' }] : [rule];
   const fitting = rules.find((each) => column.fits(each));
-  const lookalike = format.endsWith('%z') ? SPAN : LOOKALIKES[format];
-  return !fitting || (lookalike && column.some((text) => lookalike.test(text))) ? [] : [fitting];
+  return !fitting || (format.endsWith('%z') && column.some((text) => SPAN.test(text))) ? [] : [fitting];
+}
+
+function plainRule(column: SampledColumn, type: 'date' | 'time' | 'datetime', format: string): FieldRule[] {
+  const rules = fittingRule(column, type, format);
+  const lookalike = LOOKALIKES[format];
+  return rules.length > 0 && lookalike && column.some((text) => lookalike.test(text)) ? [] : rules;
 }

@@ -2,6 +2,7 @@
 
 import { type DateOrder, dateOrderOf } from '../../plan/values/common-dates.js';
 import type { FieldRule } from '../../plan/values/field.js';
+import { isDateName } from './compact-dates.js';
 import { distinctReadings, knowsWords, languagesOf } from './date-languages.js';
 import { type DateShape, orderOf, shapesOf } from './date-shapes.js';
 import { fittingRule } from './dates.js';
@@ -19,11 +20,18 @@ export interface DateContext {
 /** A British bank's sort code, which is the same in every row of a statement. */
 const SORT_CODE = /^\d\d-\d\d-\d\d$/;
 
+/** Such as `1.2.10` and `2024.1.2`: no full year at the end, and a part of one digit. */
+const VERSION = /^(?=.*\b\d\b)\d+\.\d+\.\d\d?$/;
+
+/** Or a score, such as `3:45`. */
+const DURATION = /^\d:\d\d$/;
+
 /** The date and time rules that fit a column, which has no null words. */
 export function guessHumanTemporals(column: SampledColumn, { name, dateOrder, locale }: DateContext): FieldRule[] {
   const shapes = shapesOf(column.first).filter((shape) => knowsWords(shape) || languagesOf(shape, locale).length > 0);
   if (shapes.length === 0) return [];
-  if (SORT_CODE.test(column.first) && !column.some((text) => text !== column.first)) return [];
+  if (shapes[0]?.format === '%H:%M' && column.some((text) => DURATION.test(text))) return [];
+  if (!isDateName(name) && mayBeCodes(column)) return [];
 
   let rules = rulesOf(column, shapes, locale);
   if (rules.length === 0) {
@@ -35,6 +43,11 @@ export function guessHumanTemporals(column: SampledColumn, { name, dateOrder, lo
   const order = dateOrder ?? (locale && !shapes[0]?.month ? dateOrderOf(locale) : undefined);
   const stated = order ? rules.filter(({ format }) => orderOf(format) === order) : [];
   return withDoubtfulCentury(column, name, stated.length > 0 ? stated : withoutUnlikelyYearFirst(column, rules));
+}
+
+function mayBeCodes(column: SampledColumn): boolean {
+  if (SORT_CODE.test(column.first)) return !column.some((text) => text !== column.first);
+  return /^[\d.]+$/.test(column.first) && column.some((text) => VERSION.test(text));
 }
 
 function rulesOf(column: SampledColumn, shapes: DateShape[], locale?: string): FieldRule[] {

@@ -52,6 +52,12 @@ test.each([
     '2031-04-19T00:00:00 2031-04-19T10:30:00 2031-04-19T10:30:05',
   ],
   ['4/19/2031 3:00:00 PM ; 4/20/2031', '2031-04-19T15:00:00 2031-04-20T00:00:00'],
+  ['19-APR-31 10.30.00.500000 PM +01:00', '2031-04-19T21:30:00.5Z'],
+  ['2031-04-19-10.30.00.123456', '2031-04-19T10:30:00.123456'],
+  ['Apr  5 2031 10:30:00:120PM', '2031-04-05T22:30:00.12'],
+  ['2031:04:19 10:30:00', '2031-04-19T10:30:00'],
+  ['2031-04-19;10:30:00', '2031-04-19T10:30:00'],
+  ['4/19/2031 3 PM', '2031-04-19T15:00:00'],
   ['20310419T103000Z', '2031-04-19T10:30:00Z'],
   ['9:30 a.m. ; 9:30 p. m.', '09:30:00 21:30:00'],
 ])('reads %s, and so does its schema when it is sent back', async (written, values) => {
@@ -65,6 +71,8 @@ test.each([
 test.each([
   ['versions', '1.2.10 ; 1.13.11'],
   ['versions with a year', '2024.1.2 ; 2023.3.4'],
+  ['durations', '12:30 ; 3:45'],
+  ['timecodes', '10:30:15:12'],
   ['a sort code', '11-22-33 ; 11-22-33'],
   ['months without a day', 'Jan 2031 ; Feb 2031'],
   ['days without a year', '19 Apr ; 20 Apr'],
@@ -131,6 +139,10 @@ test('another column settles the order only if it has the same shape, and none c
 test('dotted dates are day first beside decimal commas, and not beside decimal points', async () => {
   expect((await read('a;b\n02.03.31;-17,22\n')).first).toEqual(['2031-03-02', -17.22]);
   expect((await read('a;b\n02.03.2031;-17.22\n')).first).toEqual(['02.03.2031', -17.22]);
+});
+
+test('what looks like a version is a date under a name that says so', async () => {
+  expect((await read('Datum;Version;Betrag\n1.2.24;1.2.24;4,10\n')).first).toEqual(['2024-02-01', '1.2.24', 4.1]);
 });
 
 test('eight digits are a date only under a name that says so, or if many differ', async () => {
