@@ -97,6 +97,8 @@ function datePatterns(text: string): DatePattern[] {
     };
   };
   if (numbers.length === 3 && words.length <= 1) {
+    // The `v` of a version is also Hungarian for Sunday.
+    if (/^[a-z]$/i.test(words[0] ?? '') || outline.includes(WORD + NUMBER)) return [];
     return numericOrders(numbers, outline).map((directives) => fill(directives, ['%a']));
   }
   if (numbers.length !== 2 || words.length < 1 || words.length > 2) return [];

@@ -3,7 +3,7 @@
 import { type DateOrder, dateOrderOf } from '../../plan/values/common-dates.js';
 import type { FieldRule } from '../../plan/values/field.js';
 import { isDateName } from './compact-dates.js';
-import { distinctReadings, knowsWords, languagesOf } from './date-languages.js';
+import { distinctReadings, knowsWords, languagesOf, weekdaysAgree } from './date-languages.js';
 import { type DateShape, orderOf, shapesOf } from './date-shapes.js';
 import { fittingRule } from './dates.js';
 import type { LocaleEvidence } from './locale-evidence.js';
@@ -51,10 +51,12 @@ function mayBeCodes(column: SampledColumn): boolean {
 }
 
 function rulesOf(column: SampledColumn, shapes: DateShape[], locale?: string): FieldRule[] {
-  const english = shapes.flatMap((shape) => (knowsWords(shape) ? fittingRule(column, shape.type, shape.format) : []));
+  const ruleOf = ({ type, format }: DateShape, language?: string): FieldRule[] =>
+    fittingRule(column, type, format, language).filter((rule) => weekdaysAgree(column, rule));
+  const english = shapes.flatMap((shape) => (knowsWords(shape) ? ruleOf(shape) : []));
   if (english.length > 0) return english;
   return shapes.flatMap((shape) => {
-    const ruleIn = (language: string): FieldRule[] => fittingRule(column, shape.type, shape.format, language);
+    const ruleIn = (language: string): FieldRule[] => ruleOf(shape, language);
     const fitting = languagesOf(shape, locale).filter((language) => ruleIn(language).length > 0);
     return (locale && fitting.includes(locale) ? [locale] : distinctReadings(column, fitting)).flatMap(ruleIn);
   });

@@ -157,8 +157,9 @@ export function patternReader(
   const tokens = tokensOf(pattern);
   const shortNumber = hasTouchingNumbers(tokens) ? '\\d\\d' : '\\d\\d?';
   const mayHaveFraction = !lettersOf(tokens).includes('f');
-  const names = dateNamesOf(/[ab]/i.test(lettersOf(tokens)) ? dateLocale : undefined);
-  const { monthSyntax: b, weekdaySyntax: a } = names;
+  const letters = lettersOf(tokens);
+  const months = dateNamesOf('month', /b/i.test(letters) ? dateLocale : undefined);
+  const [b, a] = [months.syntax, dateNamesOf('weekday', /a/i.test(letters) ? dateLocale : undefined).syntax];
   const syntaxes: Record<string, string> = { ...SYNTAX, b, B: b, a, A: a };
   const source = tokens.map((token) => {
     if ('literal' in token) return literalSyntax(token.literal);
@@ -171,14 +172,14 @@ export function patternReader(
   const syntax = new RegExp(`^${source.join('')}$`, 'i');
   return (text) => {
     const parts = syntax.exec(text)?.groups;
-    return parts && assemble(type, parts, names, firstYear);
+    return parts && assemble(type, parts, months, firstYear);
   };
 }
 
 function assemble(
   type: TemporalValue['type'],
   parts: Partial<Record<string, string>>,
-  { months }: DateNames,
+  { numbers: months }: DateNames,
   firstYear: number,
 ): TemporalValue | undefined {
   const { Y, y, m = '1', d = '1', j, H = '0', I, p, M = '0', S = '0', f = '', z, Z } = parts;

@@ -1,15 +1,14 @@
 // The words in a date: the names of months and weekdays, the halves of the day, and the abbreviations of zones.
 
-/** From a word as `foldWord` gives it, to its number from 0. */
-export type NameTable = Map<string, number>;
-
+/** The names of the months, or of the weekdays. */
 export interface DateNames {
-  months: NameTable;
-  weekdays: NameTable;
-  /** Each table's words in all their spellings, as a regular expression that is to ignore case. */
-  monthSyntax: string;
-  weekdaySyntax: string;
+  /** From a word as `foldWord` gives it, to its number from 0. */
+  numbers: Map<string, number>;
+  /** The words in all their spellings, as a regular expression that is to ignore case. */
+  syntax: string;
 }
+
+type Part = 'month' | 'weekday';
 
 export const MONTHS = 'January February March April May June July August September October November December'.split(
   ' ',
@@ -66,41 +65,40 @@ export function foldWord(word: string): string {
   return withoutAccents(word).toUpperCase().toLowerCase().replace(/\.$/, '');
 }
 
+type Spelling = [word: string, number: number];
+
+const spellingsOf = (names: string[]): Spelling[] =>
+  names.flatMap((name, number): Spelling[] => [
+    [name.slice(0, 3), number],
+    [name, number],
+  ]);
+
+const ENGLISH: Record<Part, Spelling[]> = {
+  month: [...spellingsOf(MONTHS), ['Sept', 8]],
+  weekday: [...spellingsOf(WEEKDAYS), ['Tues', 2], ['Thur', 4], ['Thurs', 4]],
+};
+
 const namesByLanguage = new Map<string, DateNames>();
 
 /** The names in a locale's language, and in English. */
-export function dateNamesOf(locale = 'en'): DateNames {
+export function dateNamesOf(part: Part, locale = 'en'): DateNames {
   const [language = 'en'] = locale.toLowerCase().split('-');
-  const names = namesByLanguage.get(language) ?? collectNames(language);
-  namesByLanguage.set(language, names);
+  const key = `${part} ${language}`;
+  let names = namesByLanguage.get(key);
+  if (!names) {
+    const spellings = [...localNames(language, part), ...ENGLISH[part]];
+    const numbers = new Map(spellings.map(([word, number]) => [foldWord(word), number]));
+    names = { numbers, syntax: syntaxOf(spellings) };
+    namesByLanguage.set(key, names);
+  }
   return names;
-}
-
-type Spelling = [word: string, number: number];
-
-function collectNames(language: string): DateNames {
-  const english = (names: string[]): Spelling[] =>
-    names.flatMap((name, number): Spelling[] => [
-      [name.slice(0, 3), number],
-      [name, number],
-    ]);
-  const months: Spelling[] = [...localNames(language, 'month'), ...english(MONTHS), ['Sept', 8]];
-  const weekdays: Spelling[] = [...localNames(language, 'weekday'), ...english(WEEKDAYS)];
-  weekdays.push(['Tues', 2], ['Thur', 4], ['Thurs', 4]);
-  const tableOf = (all: Spelling[]): NameTable => new Map(all.map(([word, number]) => [foldWord(word), number]));
-  return {
-    months: tableOf(months),
-    weekdays: tableOf(weekdays),
-    monthSyntax: syntaxOf(months),
-    weekdaySyntax: syntaxOf(weekdays),
-  };
 }
 
 /**
  * Intl's abbreviations change between versions, and programs have their own, so every prefix that only one name has is
  * accepted too. A name is asked for alone and in a date, where many languages put it in the genitive.
  */
-function localNames(language: string, part: 'month' | 'weekday'): Spelling[] {
+function localNames(language: string, part: Part): Spelling[] {
   if (language === 'en') return [];
   // 1 January 2023 was a Sunday.
   const dates = (part === 'month' ? MONTHS : WEEKDAYS).map((_, index) =>

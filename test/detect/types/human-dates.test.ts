@@ -58,6 +58,9 @@ test.each([
   ['2031:04:19 10:30:00', '2031-04-19T10:30:00'],
   ['2031-04-19;10:30:00', '2031-04-19T10:30:00'],
   ['4/19/2031 3 PM', '2031-04-19T15:00:00'],
+  ['Thu 03/04/2031', '2031-04-03'],
+  ['2031年4月19日土曜日', '2031-04-19'],
+  ['segunda-feira, 21 de abril de 2031', '2031-04-21'],
   ['20310419T103000Z', '2031-04-19T10:30:00Z'],
   ['9:30 a.m. ; 9:30 p. m.', '09:30:00 21:30:00'],
 ])('reads %s, and so does its schema when it is sent back', async (written, values) => {
@@ -73,6 +76,8 @@ test.each([
   ['versions with a year', '2024.1.2 ; 2023.3.4'],
   ['durations', '12:30 ; 3:45'],
   ['timecodes', '10:30:15:12'],
+  ['versions with a v', 'v2031.04.20'],
+  ['a code before a date', 'PO 19/04/2031'],
   ['a sort code', '11-22-33 ; 11-22-33'],
   ['months without a day', 'Jan 2031 ; Feb 2031'],
   ['days without a year', '19 Apr ; 20 Apr'],
