@@ -115,7 +115,7 @@ function localNames(language: string, part: Part): Spelling[] {
     )
     .filter(([name]) => /^[\p{L}\p{M}]+(?:-\p{L}+)?$/u.test(name));
   if (part === 'month') names.push(...Object.entries(OTHER_MONTH_NAMES[language] ?? {}));
-  return [...uniquePrefixes(names), ...names];
+  return [...uniquePrefixes([...new Map(names)]), ...names];
 }
 
 function uniquePrefixes(names: Spelling[]): Spelling[] {
