@@ -102,6 +102,9 @@ function dialectIn(encoding) {
   const reading = fc.record({
     invalidBytes: oneOf('error', 'replace', ...(encoding === 'utf-8' ? ['windows-1252'] : [])),
     headerRows: oneOf(1, 1, 1, undefined, 2, 3),
+    headerPrefix: oneOf(undefined, undefined, undefined, '#'),
+    unitRows: oneOf(undefined, undefined, undefined, 1, 2),
+    rowNames: oneOf(undefined, undefined, undefined, true),
     skipLines: oneOf(0, 0, 0, 1, 3),
     skipFooter: oneOf(undefined, undefined, undefined, 1, 3),
     comment: oneOf('', '', '#', '//'),
@@ -113,7 +116,14 @@ function dialectIn(encoding) {
   });
   return fc
     .tuple(mostly(delimited(encoding), fixedWidth, 8), reading)
-    .map(([grammar, rest]) => ({ ...STATED, encoding, ...grammar, ...rest, header: rest.headerRows !== undefined }))
+    .map(([grammar, rest]) => ({
+      ...STATED,
+      encoding,
+      ...grammar,
+      ...rest,
+      header: rest.headerRows !== undefined,
+      unitRows: rest.headerRows && rest.unitRows,
+    }))
     .map((options) =>
       options.escape === 'dump' ? { ...options, nullValue: ['\\N', ...(options.nullValue ?? [])] } : options,
     );

@@ -1,7 +1,7 @@
 // What a parse must give, worked out plainly and slowly, with the whole file in memory. It detects nothing, so the
 // dialect must be stated in full. Messages are left out: only codes, values and positions are compared.
 
-import { encodingOf, fieldsOf, readRecords } from './reference-records.js';
+import { encodingOf, fieldsOf, headOf, readRecords } from './reference-records.js';
 import { decode } from './reference-text.js';
 
 const DEFAULT_MAX_RECORD_BYTES = 16 * 1024 * 1024;
@@ -18,9 +18,10 @@ export function referenceParse(file, options, { maxRecordBytes = DEFAULT_MAX_REC
   const lines = [];
   const fail = (code, details) => ({ lines, failure: { code, ...details } });
 
-  const headerRows = options.header && !base ? options.headerRows : 0;
-  const header = records.filter(hasContent).slice(0, headerRows);
-  const headEnd = header.length < headerRows ? size : (header.at(-1)?.end ?? 0);
+  const { headerRows, unitRows } = headOf(options);
+  const head = records.filter(hasContent).slice(0, headerRows + unitRows);
+  const header = head.slice(0, headerRows);
+  const headEnd = head.length < headerRows + unitRows ? size : (head.at(-1)?.end ?? 0);
   const isInHead = ({ start }, index) => start < headEnd || (!base && index < options.skipLines);
   const data = records.filter((record, index) => !isInHead(record, index));
   const footer = options.skipFooter ? data.filter(hasContent).slice(-options.skipFooter) : [];
@@ -114,7 +115,8 @@ function describeColumns(header, options) {
       .filter(Boolean)
       .join(' ');
   const length = Math.max(0, ...rows.map((row) => row.length));
-  const labels = rows.length === 1 ? rows[0] : Array.from({ length }, (_, index) => joinedAt(index));
+  const cells = rows.length === 1 ? rows[0] : Array.from({ length }, (_, index) => joinedAt(index));
+  const labels = options.rowNames && rows.length > 0 ? ['', ...cells] : cells;
 
   const written = (options.column ?? labels).map((cell) => cell.trim());
   const sourceColumns = [];

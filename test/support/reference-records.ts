@@ -189,14 +189,27 @@ export function fieldsOf(record, options) {
   return fields.map(({ bytes, quoted }) => ({ text: decode(bytes, encoding), quoted }));
 }
 
+/** How many records of the header, and of units under it, the input starts with. */
+export function headOf({ header, headerRows, unitRows = 0, skipLines, base, baseLine = 1 }) {
+  if (!header) return { headerRows: 0, unitRows: 0 };
+  if (!base) return { headerRows, unitRows };
+  const unitLines = Array.from({ length: unitRows }, (_, index) => skipLines + headerRows + 1 + index);
+  return { headerRows: 0, unitRows: unitLines.includes(baseLine) ? unitLines.at(-1) + 1 - baseLine : 0 };
+}
+
 /** Every record of a file with its position, up to and including the first that is too large. */
 export function readRecords(file, options, maxRecordBytes) {
   const { text, positions } = readText(file, options);
   const reader = new RecordReader(text, options, maxRecordBytes);
   const records = [];
+  const { headerRows, unitRows } = headOf(options);
+  let headLeft = headerRows + unitRows;
   while (reader.at < text.length && records.at(-1)?.kind !== 'too_large') {
     const { offset: start, line } = positions.get(reader.at);
-    const record = reader.record(!options.base && records.length < options.skipLines);
+    const isTitle = !options.base && records.length < options.skipLines;
+    if (!isTitle && headLeft > 0 && reader.take(options.headerPrefix ?? '')) while (reader.take(' '));
+    const record = reader.record(isTitle);
+    if (record.kind === 'fields' || record.kind === 'bad_quote') headLeft--;
     const { offset: end, line: nextLine } = positions.get(reader.at);
     records.push({ ...record, start, end, line, nextLine, isValid: isValid(record.raw) });
   }
