@@ -12,7 +12,8 @@ test("the guide's schema gives the values that it shows", async () => {
 
 test("the guide's values are inferred as it says", async () => {
   const [, section] = readFileSync(new URL('../../docs/types.md', import.meta.url), 'utf8').split('## Inference');
-  const rows = [...section.matchAll(/^\| `(.+?)` \| `(\w+)` \|/gm)];
+  const [inference] = section.split('\n## ');
+  const rows = [...inference.matchAll(/^\| `(.+?)` \| `(\w+)` \|/gm)];
   expect(rows.length).toBeGreaterThan(10);
   for (const [, values, type] of rows) {
     const { schema } = await inspectionOf(columnFile(values.split('`, `')), COLUMN);

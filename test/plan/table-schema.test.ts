@@ -198,6 +198,13 @@ test("a read's dateOrder settles what its job could not", async () => {
   expect(dataOf(await getRows(job, 'dateOrder=dmy'))).toEqual([{ n: 1, day: '2024-04-03' }]);
 });
 
+test("a read's types replace those that its job inferred", async () => {
+  const { url } = await startService();
+  const job = await createJob(url, 'n,price\n1,$4.50\n', 'types=infer');
+  expect(dataOf(await getRows(job, 'types=human'))).toEqual([{ n: 1, price: 4.5 }]);
+  expect(dataOf(await getRows(job))).toEqual([{ n: 1, price: '$4.50' }]);
+});
+
 test('the command takes a schema as text or from a file, and infers', async () => {
   const path = join(temporaryFolder(), 'schema.json');
   writeFileSync(path, JSON.stringify(SCHEMA));

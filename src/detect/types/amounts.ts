@@ -4,7 +4,6 @@ import { type Amount, CREDIT, DEBIT, splitAmount } from '../../plan/values/amoun
 import { isCurrency, isCurrencyCode } from '../../plan/values/currencies.js';
 import type { Separators } from '../../plan/values/decimal.js';
 import type { FieldRule } from '../../plan/values/field.js';
-import type { LocaleEvidence } from './locale-evidence.js';
 import { guessSeparators } from './numbers.js';
 import type { SampledColumn } from './sampled-columns.js';
 
@@ -13,9 +12,6 @@ const MAX_LENGTH = 64;
 
 /** Signs that only one currency has, so that `€5` and `5 EUR` may share a column. */
 const CODES_OF_SIGNS: Record<string, string> = { '€': 'EUR', '£': 'GBP', '₹': 'INR', 円: '¥', US$: 'USD' };
-
-/** Where these come first, a comma marks thousands. */
-const BEFORE_DECIMAL_POINTS = /^[-(]?(?:US)?[$£¥￥₹₩₪]|円$|원$/;
 
 /** What the values of a column have around their digits. */
 class Survey {
@@ -110,26 +106,10 @@ function mayMeanOtherwise(survey: Survey, unit: string | undefined, column: Samp
     return !column.some((text) => /\d[.,]\d\d/.test(text));
   }
   if (unit) return false;
+  // `CR123` and `DB2` are names too.
+  if (!hasFraction && survey.affixes.size > 0) return true;
   // `+49` is a dialling code, `(1)` a footnote, and `2019-` the start of a span.
   if (signs.has('+') && !hasNegative && !hasFraction) return true;
   if (signs.size === 1 && signs.has('()')) return true;
   return !hasFraction && hasNegative && !column.some((text) => !/^\(?(?:19|20)\d\d[-–)]?$/.test(text));
-}
-
-/** Narrows the two rules of a column such as `1,234`: one for a fraction, and one for thousands. */
-export function settleNumbers(rules: FieldRule[], example: string, evidence: LocaleEvidence): FieldRule[] {
-  const [fraction, thousands] = rules;
-  const mark = thousands?.groupChar;
-  if (!fraction || !thousands || !mark) return rules;
-  const decimalChar = evidence.decimalChar ?? likelyDecimalChar(mark, example, evidence);
-  if (!decimalChar) return rules;
-  return decimalChar === mark ? [{ ...fraction, decimalChar }] : [thousands];
-}
-
-function likelyDecimalChar(mark: string, example: string, evidence: LocaleEvidence): string | undefined {
-  const { delimiter, dateOrder, hasDottedDates } = evidence;
-  // Switzerland has dotted dates and decimal points, but never groups with a comma.
-  if (hasDottedDates) return delimiter === ';' && mark === ',' ? ',' : undefined;
-  if (delimiter === ';') return undefined;
-  return dateOrder === 'mdy' || (mark === ',' && BEFORE_DECIMAL_POINTS.test(example)) ? '.' : undefined;
 }

@@ -20,6 +20,7 @@ import type { Guess } from './locale-evidence.js';
 import { decimalCharOf, guessNumbers } from './numbers.js';
 import { findRoundedCode } from './rounded-codes.js';
 import { mapColumns, type SampledColumn } from './sampled-columns.js';
+import { looksGrouped } from './settle-numbers.js';
 import { ambiguityWarnings, humanValueWarnings, roundedCodeWarnings } from './type-warnings.js';
 
 /** Without 1 and 0, which are integers. */
@@ -76,14 +77,13 @@ export function inferTypes(
   });
   const human = settleByFile(
     guesses.map((each) => each.human),
+    sourceColumns,
     dialect.delimiter,
   );
   const plain = dialect.delimiter === ',' ? trustDecimalPoints(guesses) : guesses.map((each) => each.plain);
   const chosen = types === 'human' ? human : plain;
 
-  const fields = sourceColumns.map(
-    (name, index): Field => ({ name, ...(onlyRuleOf(chosen[index]) ?? { type: 'string' }) }),
-  );
+  const fields = sourceColumns.map((name, index) => fieldOf(name, chosen[index], layout.units?.[index]));
   const leftAsText = human.map((guess, index) =>
     onlyRuleOf(guess) && !onlyRuleOf(chosen[index]) ? guess.example : undefined,
   );
@@ -103,11 +103,19 @@ export function inferTypes(
 function guessOf(column: SampledColumn, rules: FieldRule[]): Guess {
   const guess = { rules, example: column.first };
   const rule = onlyRuleOf(guess);
-  return rule ? { ...guess, decimalChar: decimalCharOf(column, rule) } : guess;
+  return rule
+    ? { ...guess, decimalChar: decimalCharOf(column, rule) }
+    : { ...guess, looksGrouped: looksGrouped(column, rules) };
 }
 
 function onlyRuleOf(guess: Guess | undefined): FieldRule | undefined {
   return guess?.rules.length === 1 ? guess.rules[0] : undefined;
+}
+
+/** A unit in the values says more than one in a row of units. On a time, `unit` is its precision. */
+function fieldOf(name: string, guess: Guess | undefined, unit: string | null | undefined): Field {
+  const field: Field = { name, ...(onlyRuleOf(guess) ?? { type: 'string' }) };
+  return unit && !field.unit && !field.type.endsWith('time') ? { ...field, unit } : field;
 }
 
 /** All the words are listed, since the first `N/A` may come after the sample. A text column keeps its own. */

@@ -9,6 +9,8 @@ export interface Guess {
   example: string;
   /** The decimal separator that its values prove. */
   decimalChar?: string;
+  /** It reads as fractions or as thousands, but no program would write fractions so. */
+  looksGrouped?: boolean;
 }
 
 export interface LocaleEvidence {
@@ -22,9 +24,14 @@ export interface LocaleEvidence {
   hasDottedDates: boolean;
   /** The currencies and percent signs of its columns. */
   units: string[];
+  /** The column names are in a script whose countries all write a decimal point. */
+  hasPointScript: boolean;
 }
 
-export function localeEvidenceOf(guesses: Guess[], delimiter: string): LocaleEvidence {
+const POINT_SCRIPTS =
+  /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{sc=Thai}\p{sc=Hebrew}\p{sc=Devanagari}]/u;
+
+export function localeEvidenceOf(guesses: Guess[], names: string[], delimiter: string): LocaleEvidence {
   const formats = guesses.map(({ rules }) => (rules.length === 1 ? (rules[0]?.format ?? '') : ''));
   return {
     delimiter,
@@ -34,6 +41,7 @@ export function localeEvidenceOf(guesses: Guess[], delimiter: string): LocaleEvi
     hasDottedDates: guesses.some(
       ({ rules, example }) => rules[0]?.type.startsWith('date') && /^\d\d?\. ?\d\d?\. ?\d\d/.test(example),
     ),
+    hasPointScript: names.some((name) => POINT_SCRIPTS.test(name)),
     units: [...new Set(guesses.flatMap(({ rules: [rule] }) => (rule?.affixes && rule.unit) || []))],
   };
 }

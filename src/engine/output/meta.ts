@@ -1,5 +1,5 @@
 import type { Column } from '../../plan/columns.js';
-import { describeDialect, type Warning } from '../../plan/layout.js';
+import { describeDialect, type Layout, type Warning } from '../../plan/layout.js';
 import type { Options } from '../../plan/options/options.js';
 import type { Plan } from '../../plan/plan.js';
 
@@ -11,14 +11,15 @@ export interface Meta {
 }
 
 /** A time's `unit` is its precision in Arrow, and says nothing of the column. */
-function describeColumn({ name, label, type, rule }: Column): Meta['columns'][number] {
-  return rule?.unit && !type.endsWith('time') ? { name, label, type, unit: rule.unit } : { name, label, type };
+function describeColumn({ name, label, type, field, rule }: Column, { units }: Layout): Meta['columns'][number] {
+  const unit = (type.endsWith('time') ? undefined : rule?.unit) ?? (field === undefined ? undefined : units?.[field]);
+  return unit ? { name, label, type, unit } : { name, label, type };
 }
 
 export function metaOf({ layout, columns, warnings }: Plan): Meta {
   return {
     dialect: describeDialect(layout.dialect),
-    columns: columns.map(describeColumn),
+    columns: columns.map((column) => describeColumn(column, layout)),
     sourceColumns: layout.sourceColumns,
     warnings,
   };

@@ -23,6 +23,8 @@ test.each([
   ['87% ; +4.6 % ; 0', '87 4.6 0', '%'],
   ['14.75- ; 2.00', '-14.75 2.00', undefined],
   ['12.00 CR ; 1,005.00 DR', '12.00 -1005.00', undefined],
+  ['1,250 ; 12 ; 3,417 ; 45,002', '1250 12 3417 45002', undefined],
+  ['4.125% ; 3.875%', '4.125 3.875', '%'],
   ['+5 ; -3', '5 -3', undefined],
   ['-000012,50 ; +000100,00', '-12.50 100.00', undefined],
   ['1 234 567 ; 980', '1234567 980', undefined],
@@ -58,6 +60,7 @@ test.each([
   '2019- ; 2020-',
   '50.00 ; 20.00 CR',
   'TOP10 ; TOP20',
+  'CR123 ; CR124',
   'RM 101 ; RM 102',
   '12 kg ; 3 kg',
   '$1.5M ; $2M',
@@ -86,6 +89,27 @@ test('the file settles what a column leaves open, and otherwise the column warns
     expect([inspection.schema.fields[0].type, codesOf(inspection)], file).toEqual(['string', ['ambiguous_numbers']]);
   }
   expect(await readColumn(['1.234 €'], { ...HUMAN, locale: 'de' })).toEqual(['1234']);
+});
+
+test('column names in a script that writes decimal points settle a comma', async () => {
+  expect(await valuesOf('金額,店\n"12,800",a\n')).toEqual([[12_800, 'a']]);
+});
+
+test.each([
+  ['a list of codes', 'a,b\n47.123,"1,3"\n'],
+  ['a version in a German file', 'a;b;c\n1.234;1.5;25.04.2031\n'],
+  ['prices beside coordinates', 'lat;b\n52.520;0,5\n'],
+  ['a fraction beside whole thousands', 'a;b\n1.250;0.5\n12;1\n3.417;1\n45.002;1\n'],
+])('%s does not settle another column', async (_, file) => {
+  const { schema } = await inspectionOf(file, { ...HUMAN, header: true, delimiter: file.includes(';') ? ';' : ',' });
+  expect(schema.fields[0].type).toBe('string');
+});
+
+test('a row of units gives each column its unit, but never a time its precision', async () => {
+  const file = 'at,volts,cost\nUTC,V,EUR\n2031-01-13 10:00:00,240,€1.50\n';
+  const { schema, columns } = await inspectionOf(file, { ...HUMAN, header: true, unitRows: 1 });
+  expect(schema.fields.map(({ unit }) => unit)).toEqual([undefined, 'V', '€']);
+  expect(columns.map(({ unit }) => unit)).toEqual(['UTC', 'V', '€']);
 });
 
 test('past the sample a null word is null, and another currency is a bad value', async () => {
