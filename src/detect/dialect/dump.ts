@@ -35,9 +35,10 @@ export const dumpRule: Rule<LayoutState> = {
     const mayBeEscapedTsv = written.includes('\t') && !written.includes('"') && !WINDOWS_PATH.test(written);
     if (!options.escape && !mayBeEscapedTsv && !MAY_HAVE_MARK.test(written)) return undefined;
 
-    const grammar = grammarAsDump(state);
+    const grammar = grammarAsDump(state, written);
     const { delimiter, quote } = grammar;
-    const change = pin(state, { delimiter, quote, escape: 'dump', ...nullsOf({ ...options, escape: 'dump' }) });
+    const nulls = nullsOf({ ...options, escape: 'dump' });
+    const change = pin(state, { delimiter, quote, escape: 'dump', ...nulls, ...rowsOnly(state, grammar, written) });
     if (options.escape) return { change };
 
     const signs = readSigns(written, grammar, state.text.endsFile);
@@ -62,6 +63,18 @@ export const dumpRule: Rule<LayoutState> = {
   },
 };
 
+/** A database writes no totals and no null in a header, so a sparse first or last record is a row. */
+function rowsOnly({ text, options, limits }: LayoutState, grammar: Grammar, written: string): Partial<Dialect> {
+  const [first] = readExcerpt(text, grammar, limits);
+  const isHeaderOpen =
+    options.header === undefined && options.headerRows === undefined && !options.unitRows && !options.headerPrefix;
+  const hasTextAfterData = /^\\\.[\r\n]+[^\r\n]/m.test(written);
+  return {
+    ...(isHeaderOpen && first?.cells.some((cell) => cell.text === NULL_MARK) && { header: false }),
+    ...(options.skipFooter === undefined && !hasTextAfterData && { skipFooter: 0 }),
+  };
+}
+
 /** Hive, among others, writes `\N` for null but escapes nothing. */
 function nullsOnly({ dialect, options }: LayoutState): Finding<LayoutState> | undefined {
   if (options.nullValue) return undefined;
@@ -76,12 +89,12 @@ function badRecords({ text, limits }: LayoutState, grammar: Grammar): number {
 }
 
 /** By default a dump has tabs and no quote, so a value may start with one. MySQL can be told to write quotes. */
-function grammarAsDump(state: LayoutState): Grammar {
+function grammarAsDump(state: LayoutState, written: string): Grammar {
   const { text, options, limits } = state;
   const dialect = { ...state.dialect, escape: 'dump' as const };
   const found = delimiterRule.detect({ ...state, dialect, options: { ...options, escape: 'dump' } })?.change?.dialect;
   // A dump of one column has no tab, and does not escape its commas.
-  const isOneColumn = readExcerpt(text, found ?? dialect, limits).every(({ width }) => width === 1);
+  const isOneColumn = !written.includes('\t') && /^\\N$/m.test(written);
   const quoted = { ...(found ?? dialect), ...(isOneColumn && !options.delimiter && { delimiter: '\t' }) };
   if (options.quote !== undefined) return quoted;
 

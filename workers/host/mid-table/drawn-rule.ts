@@ -18,6 +18,9 @@ export function isDrawnRule({ cells, text, width }: Suspect, table: KnownTable):
   const lengths = strokes.map(({ length }) => length);
   if (lengths.every((length) => length > MAX_PLACEHOLDER_LENGTH)) return true;
   if (delimiter === '|' && lengths.every((length) => length >= MAX_PLACEHOLDER_LENGTH)) return true;
+  // Markdown also takes `|-|-|` and `| -- | -- |`.
+  const isFramed = delimiter === '|' && text.startsWith('|') && strokes.length === width;
+  if (isFramed && (!text.includes(' ') || lengths.every((length) => length > 1))) return true;
   // SQL clients underline each name, and placeholders would all be alike.
   const underlines = (header: string[]): boolean =>
     cells.every((cell, index) => cell.length >= (header[index]?.length ?? 0));
