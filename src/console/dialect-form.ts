@@ -34,7 +34,7 @@ const CONTROLS: Control[] = [
   {
     name: 'types',
     label: 'Types',
-    values: pairs({ string: 'all text', infer: 'inferred', human: 'human: money, dates…' }),
+    values: pairs({ string: 'all text', infer: 'inferred', human: 'human' }),
   },
   { name: 'timeZone', label: 'Time zone', suggestions: ['UTC', ...Intl.supportedValuesOf('timeZone')] },
 ];

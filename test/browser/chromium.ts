@@ -62,4 +62,4 @@ export const expectTexts = (locator: Locator, texts: unknown[]) =>
 export const expectText = (locator: Locator, text: string) => expectTexts(locator, [expect.stringContaining(text)]);
 
 /** The cells of the table's first row, after its line and offset. */
-export const firstRow = (page: Page) => page.locator('tbody tr:first-child td:not(.offset)');
+export const firstRow = (page: Page) => page.locator('tbody tr:nth-child(1 of :not(.set-aside)) td:not(.offset)');

@@ -26,6 +26,7 @@ const HIDDEN_DEFAULTS: Record<string, unknown> = {
   nulls: 'unquoted',
   blankRows: 'skip',
   ragged: 'error',
+  midTable: 'all',
 };
 
 /** The file's columns run down the page, as there are often more than would fit across. `data` must be arrays. */
