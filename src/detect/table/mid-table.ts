@@ -5,9 +5,13 @@ import { nameColumns } from '../../plan/names.js';
 import { hasRule, withoutRule } from '../../plan/options/mid-table.js';
 import type { Options } from '../../plan/options/options.js';
 
-/** Whoever states the footer's length expects a total or a note above it to be read as it is. */
-export function defaultMidTable({ skipFooter }: Options): string {
-  return skipFooter === undefined ? 'all' : withoutRule('all', 'title', 'subtotal');
+/**
+ * Whoever states the footer's length expects a total or a note above it to be read as it is. Whoever passes
+ * `unitRows=0` expects the words under the header as a row, not as another header.
+ */
+export function defaultMidTable({ skipFooter, unitRows }: Options): string {
+  const rules = skipFooter === undefined ? 'all' : withoutRule('all', 'title', 'subtotal');
+  return unitRows === 0 ? withoutRule(rules, 'changedHeader') : rules;
 }
 
 /** Pins the header's records, unless the column names say the same. */

@@ -30,6 +30,7 @@ const MAX_ROWS_PASSED = 8;
 
 /** How many records lie above the last header that has only a preamble above it. */
 export function countPreamble(records: Excerpt): number {
+  if (opensAsTable(records)) return 0;
   let [count, rows] = [0, 0];
   for (const [index, record] of records.entries()) {
     const table = index > 0 ? tableAt(records, index) : undefined;
@@ -39,6 +40,24 @@ export function countPreamble(records: Excerpt): number {
     if (isRow && !hasKey(record) && ++rows > MAX_ROWS_PASSED) break;
   }
   return count;
+}
+
+/** The common case, known without a search: a full record of words, above records that are all of a piece. */
+function opensAsTable(records: Excerpt): boolean {
+  const [top, ...rest] = records;
+  const last = rest.at(-1);
+  if (!top || !last || !top.cells.every(({ kind, text }) => kind === CellKind.Text && !text.includes(':')))
+    return false;
+  const isRow = (record: ExcerptRecord): boolean => record.width === top.width && !record.followsBlank;
+  const opening = rest.slice(0, 2);
+  if (opening.every((record) => isRow(record) && startsWithFigure(record) && !isTitle(record))) return true;
+  const isFull = (record: ExcerptRecord): boolean => filledCells(record) === record.cells.length && !hasKey(record);
+  return (
+    rest.length > MAX_ROWS_PASSED &&
+    rest.every(isRow) &&
+    opening.every(isFull) &&
+    !rest.slice(-3).some(startsWithFigure)
+  );
 }
 
 function isPreamble(above: Excerpt, table: Table): boolean {

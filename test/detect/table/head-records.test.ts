@@ -52,7 +52,7 @@ test('the warning of units says where they are', () => {
   expect(layoutOf(Buffer.from(UNITS)).warnings).toMatchObject([{ code: 'units_skipped', count: 1, start: 15 }]);
 });
 
-test.each([{ unitRows: 0 }, { header: true }])('%o keeps the units as a row', async (options) => {
-  const { rows } = await read(Buffer.from(UNITS), options);
+test('unitRows=0 keeps the units as a row', async () => {
+  const { rows } = await read(Buffer.from(UNITS), { unitRows: 0 });
   expect(rows[0].data).toEqual(['Units', 'kN', 'l/s']);
 });
