@@ -6,6 +6,8 @@ import { type Profile, readProfile } from '../../plan/profile.js';
 import { MAX_CELLS } from '../sample/excerpt.js';
 import { type ProfileBreaks, profileBreaks, type ValueKind, valueKindOf } from '../sample/profile-breaks.js';
 
+const CELL_END_LENGTH = 100;
+
 export interface Table {
   profile: Profile;
   width: number;
@@ -16,7 +18,7 @@ export interface Table {
 }
 
 export interface TailRecord extends ProfileBreaks {
-  /** Trimmed. */
+  /** Trimmed. A long cell has lost its middle. */
   cells: string[];
   kinds: ValueKind[];
   /** The places of the cells that have a value. */
@@ -53,13 +55,18 @@ export function describeRecord(
   { hasBadQuote, hasLineEnd, isSetOff }: Pick<TailRecord, 'hasBadQuote' | 'hasLineEnd' | 'isSetOff'>,
   table: Table,
 ): TailRecord {
-  const cells = values.map((value) => value.trim());
+  const cells = values.map((value) => shorten(value.trim()));
   const kinds = cells.map((cell) => valueKindOf(cell));
   const filled: number[] = [];
   for (const [place, kind] of kinds.entries()) if (kind !== 'none') filled.push(place);
   const { misplaced, emptied } = profileBreaks(kinds, table.profile);
   const isMisshapen = cells.length !== table.width && !table.allowsRagged;
   return { cells, kinds, filled, misplaced, emptied, isMisshapen, hasBadQuote, hasLineEnd, isSetOff };
+}
+
+/** More of a cell would add little evidence, and could make a pattern slow. */
+function shorten(cell: string): string {
+  return cell.length > 2 * CELL_END_LENGTH ? cell.slice(0, CELL_END_LENGTH) + cell.slice(-CELL_END_LENGTH) : cell;
 }
 
 export function hasValues({ kinds }: TailRecord): boolean {

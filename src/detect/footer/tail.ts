@@ -13,6 +13,9 @@ import { describeRecord, type Table, type TailRecord } from './tail-record.js';
 /** Room for pages of disclaimers, and little to hold back. It is measured in UTF-8. */
 export const TAIL_BYTES = 64 * KiB;
 
+/** Bounds the time that judging a tail of tiny records takes on the main thread. */
+const MAX_TAIL_RECORDS = 2000;
+
 /** The records with content, by index. */
 export interface Tail {
   /** Where each starts. */
@@ -56,23 +59,28 @@ export function withTail<Result>(
       if (cursor.status !== RecordStatus.Comment) followsBlank = isBlank;
     }
 
+    const surplus = Math.max(0, starts.length - MAX_TAIL_RECORDS);
+    starts.splice(0, surplus);
+    gapStarts.splice(0, surplus);
+
     const records = new Map<number, TailRecord>();
     const read = (index: number): TailRecord => {
       cursor.end = starts[index] ?? start;
       cursor.next();
       const hasBadQuote = cursor.status === RecordStatus.BadQuote;
-      const form = { hasBadQuote, hasLineEnd: cursor.end > cursor.textEnd, isSetOff: setOff.has(index) };
+      const form = { hasBadQuote, hasLineEnd: cursor.end > cursor.textEnd, isSetOff: setOff.has(surplus + index) };
       const record = describeRecord(lenientValues(cursor, dialect, limits), form, table);
       records.set(index, record);
       return record;
     };
-    return work({ starts, gapStarts, setOff: [...setOff], at: (index) => records.get(index) ?? read(index) });
+    const indexes = [...setOff].map((index) => index - surplus).filter((index) => index >= 0);
+    return work({ starts, gapStarts, setOff: indexes, at: (index) => records.get(index) ?? read(index) });
   });
 }
 
 /** `"",""` is a row, but above a footer it is the blank line of a program that quotes every field. */
 function isQuotedBlank(cursor: RecordCursor): boolean {
-  if (cursor.status !== RecordStatus.Fields) return false;
+  if (cursor.status !== RecordStatus.Fields || cursor.fieldEnd(0) > cursor.start + 1) return false;
   for (let index = 0; index < cursor.knownFields; index++) {
     if (cursor.fieldStart(index) !== cursor.fieldEnd(index)) return false;
   }

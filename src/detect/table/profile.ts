@@ -5,20 +5,13 @@ import { hasTotalWord } from '../../plan/total-words.js';
 import type { Rule } from '../rule/rule.js';
 import type { LayoutState } from '../rule/state.js';
 import { CellKind } from '../sample/cell-kind.js';
-import {
-  type Cell,
-  countOf,
-  type Excerpt,
-  type ExcerptRecord,
-  filledCells,
-  MAX_CELLS,
-  tableWidth,
-} from '../sample/excerpt.js';
+import { type Cell, type Excerpt, type ExcerptRecord, filledCells, MAX_CELLS, tableWidth } from '../sample/excerpt.js';
 import { type ValueKind, valueKindOf } from '../sample/profile-breaks.js';
 import { headerRowCountOf } from './header.js';
 
 /** The share of a column's values that must be of one kind. */
 const MIN_SHARE = 0.9;
+const MAX_TRIES = 4;
 
 export const profileRule: Rule<LayoutState> = {
   isOpen: ({ profile }) => profile === undefined,
@@ -45,11 +38,17 @@ function decoded({ text }: Cell): string {
   return /[\x80-\xff]/.test(text) ? Buffer.from(text, 'latin1').toString().trim() : text.trim();
 }
 
-function kindsOf({ cells }: ExcerptRecord): ValueKind[] {
-  return cells.map((cell) => {
-    if (cell.kind !== CellKind.Text) return valueKindOf(cell.text, cell.kind);
-    return /[\d\t]/.test(cell.text) ? valueKindOf(decoded(cell)) : 'text';
-  });
+/** `textCounts` has how many cells in a row of each column proved to be text. After a few, no more are tried as values. */
+function kindsOf({ cells }: ExcerptRecord, textCounts: number[] = []): ValueKind[] {
+  const kinds: ValueKind[] = [];
+  for (const cell of cells) {
+    const texts = textCounts[kinds.length] ?? 0;
+    const isText = cell.kind === CellKind.Text;
+    const kind = !isText ? valueKindOf(cell.text, cell.kind) : texts < MAX_TRIES ? valueKindOf(decoded(cell)) : 'text';
+    textCounts[kinds.length] = kind === 'text' ? texts + 1 : kind === 'none' ? texts : 0;
+    kinds.push(kind);
+  }
+  return kinds;
 }
 
 /** The records before the first that follows a blank line and is unlike the one above it. */
@@ -82,7 +81,8 @@ function withoutLastTotals(records: Excerpt): Excerpt {
 
 /** The kinds in each record, but for rules, and for lines with a word for "total" that are unlike the first record. */
 function withoutSubtotals(records: Excerpt): ValueKind[][] {
-  const rows = records.map(kindsOf);
+  const textCounts: number[] = [];
+  const rows = records.map((record) => kindsOf(record, textCounts));
   const first = rows.find((kinds) => kinds.some(isValueKind)) ?? [];
   return rows.filter((kinds, index) => {
     const labelAt = kinds.findIndex((kind) => kind !== 'none');
@@ -95,8 +95,15 @@ function withoutSubtotals(records: Excerpt): ValueKind[][] {
 }
 
 function profileColumn(rows: ValueKind[][], place: number): ColumnProfile {
-  const count = (kind: ValueKind): number => countOf(rows, (kinds) => kinds[place] === kind);
-  const filled = rows.length - count('none');
-  const kind = (['number', 'text', 'date'] as const).find((each) => filled > 0 && count(each) >= MIN_SHARE * filled);
-  return { kind: kind ?? 'any', isNeverEmpty: filled > 0 && filled === rows.length };
+  let [numbers, dates, texts] = [0, 0, 0];
+  for (const kinds of rows) {
+    const kind = kinds[place];
+    if (kind === 'number') numbers++;
+    else if (kind === 'text') texts++;
+    else if (kind === 'date') dates++;
+  }
+  const filled = numbers + dates + texts;
+  const least = Math.max(1, MIN_SHARE * filled);
+  const kind = numbers >= least ? 'number' : texts >= least ? 'text' : dates >= least ? 'date' : 'any';
+  return { kind, isNeverEmpty: filled > 0 && filled === rows.length };
 }
