@@ -50,7 +50,7 @@ export function mayBeSuspect(screen: Screen, cells: usize, cellQuote: u32): bool
   const first = textStart(cells, 0, cellQuote);
   if (((load<u32>(screen.starts + 4 * <usize>byteAt(first)) >> byteAt(first + 1)) & 1) !== 0) return true;
   const valueProbe = screen.valueProbe;
-  if (valueProbe !== <u32>NO_PROBE && !startsNumber(textStart(cells, valueProbe, cellQuote))) return true;
+  if (valueProbe !== <u32>NO_PROBE && !looksLikeValue(screen, cells, valueProbe, cellQuote)) return true;
   const gapProbe = screen.gapProbe;
   return gapProbe !== <u32>NO_PROBE && isEmpty(cells, gapProbe, cellQuote);
 }
@@ -67,9 +67,9 @@ export function isSuspect(screen: Screen, cells: usize, count: u32, fieldCount: 
 
   const hasGap = first > 0 || (screen.gapProbe !== <u32>NO_PROBE && isEmpty(cells, screen.gapProbe, cellQuote));
   if (hasGap) return isTitleOrTotal(screen, cells, count, cellQuote);
-  if (startsNumber(textStart(cells, screen.valueProbe, cellQuote))) return false;
+  if (looksLikeValue(screen, cells, screen.valueProbe, cellQuote)) return false;
   if (!trim(cells, screen.valueProbe, cellQuote)) return isTitleOrTotal(screen, cells, count, cellQuote);
-  // As in `$4.50` and `May 3`, but also `Total 2031`.
+  // As in `($4.50)`, but also `Total (3 items)`.
   if (hasDigit(trimmedStart, trimmedEnd)) return startsTotal(screen, trimmedStart, trimmedEnd);
   return !screen.placeholders.has(trimmedStart, trimmedEnd);
 }
@@ -87,11 +87,14 @@ function isEmpty(cells: usize, index: u32, cellQuote: u32): bool {
 }
 
 /**
- * One of `-./` or a digit.
+ * Whether it starts with one of `-./` or a digit, or else ends in a digit and is no `Total 2031`.
  * @inline
  */
-function startsNumber(at: usize): bool {
-  return byteAt(at) - MINUS < COLON - MINUS;
+function looksLikeValue(screen: Screen, cells: usize, index: u32, cellQuote: u32): bool {
+  const start = textStart(cells, index, cellQuote);
+  if (byteAt(start) - MINUS < COLON - MINUS) return true;
+  const end = cellEnd(cells, index) - (start - cellStart(cells, index));
+  return start < end && isDigit(byteAt(end - 1)) && !startsTotal(screen, start, end);
 }
 
 // What `trim` found.
@@ -153,6 +156,7 @@ function isTitleOrTotal(screen: Screen, cells: usize, count: u32, cellQuote: u32
   return isTitle;
 }
 
+/** @inline */
 function startsTotal(screen: Screen, at: usize, end: usize): bool {
   const hash = ((load<u32>(at) & 0xffffff) * <u32>STEM_HASH_FACTOR) >> <u32>STEM_HASH_SHIFT;
   return at + 3 <= end && ((byteAt(screen.totalStems + <usize>(hash >> 3)) >> (hash & 7)) & 1) !== 0;

@@ -18,7 +18,7 @@ let totalStems: Uint8Array | undefined;
 /** Without a table, nothing is picked out. */
 export function* layOutScreen(layout: BlockLayout, table: KnownTable | undefined, nullValues: string[]): Steps<Define> {
   const cells = table?.headers.flat().filter(Boolean) ?? [];
-  const names = (yield* mapInSteps(cells, spellingsOf)).flat();
+  const names = [...(yield* mapInSteps(cells, spellingsOf)).flat(), ...otherFirstNames(table)];
   const starts = table ? startsOf(names, table.delimiter) : new Uint32Array(256);
   totalStems ??= hashStems(totalWordStarts().flatMap(inEachCase));
   const stems = totalStems;
@@ -52,6 +52,14 @@ function inEachCase(text: string): string[] {
 /** The kernel sees a quote doubled or single, as the record was rewritten or not. */
 function spellingsOf(name: string): string[] {
   return name.includes('"') ? [name, name.replaceAll('"', '""')] : [name];
+}
+
+/** How a repeat of the header may begin, if not as the header does. */
+function otherFirstNames(table: KnownTable | undefined): string[] {
+  const first = table?.headers[0]?.[0];
+  if (!first) return [];
+  const prefixed = table.headerPrefix ? [table.headerPrefix + first, `${table.headerPrefix} ${first}`] : [];
+  return [...inEachCase(first.toLowerCase()), ...prefixed];
 }
 
 function startsOf(names: string[], delimiter: string): Uint32Array {

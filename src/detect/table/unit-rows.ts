@@ -39,7 +39,9 @@ export function locateUnits(warnings: Warning[], { unitRows, unitsStart }: Sampl
 function countUnitRows(records: Excerpt, first: number): number {
   const wordy = records.slice(first, first + MAX_UNIT_ROWS + 2).findIndex(hasFigures);
   if (wordy < 1 || hasWordsAboveGap(records.slice(0, first + wordy + 1))) return 0;
-  const columns = columnsOf(rowsFrom(records, first + wordy));
+  // Joined files repeat these records.
+  const head = new Set(records.slice(0, first + wordy).map(({ text }) => text));
+  const columns = columnsOf(rowsFrom(records, first + wordy).filter(({ text }) => !head.has(text)));
   // Right under the header and above a column of labels, other words may be a row's.
   const describes = (record: ExcerptRecord, index: number): boolean =>
     givesUnits(record, columns) || ((index > 0 || figureShare(columns[0]) === 1) && givesNames(record, columns));

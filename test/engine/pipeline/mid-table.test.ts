@@ -1,7 +1,9 @@
+import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { inspect, parse } from '../../../src/index.js';
 import type { Options } from '../../../src/plan/options/options.js';
-import { engineParse } from '../../support/engine.js';
+import { engineParse, STATED } from '../../support/engine.js';
+import { cuts, engineSettings, holds } from '../../support/generators.js';
 
 const BOM = '\ufeff';
 const HEADER = 'Date,Item,Amount\n';
@@ -9,8 +11,8 @@ const rowsOf = (count: number): string =>
   Array.from({ length: count }, (_, index) => `2031-01-${10 + (index % 19)},Tea ${index},${index}.50\n`).join('');
 const GROUP = rowsOf(12);
 
-async function read(file: string | Buffer, options: Options = {}, settings = {}) {
-  const { lines, failure } = await engineParse(Buffer.from(file), { shape: 'array', ...options }, settings, undefined);
+async function read(file: string | Buffer, options: Options = {}, settings = {}, reads?: number[]) {
+  const { lines, failure } = await engineParse(Buffer.from(file), { shape: 'array', ...options }, settings, reads);
   const { summary } = lines.at(-1) ?? {};
   return {
     failure,
@@ -28,6 +30,7 @@ describe('a record between the rows', () => {
     ['repeated_header', `${BOM}Date,Item,Amount\r\n`],
     ['repeated_header', `${BOM}"Date","Item","Amount"\r`],
     ['repeated_header', 'Date , Item , Amount\n'],
+    ['repeated_header', 'DATE,ITEM,AMOUNT\n'],
     ['drawn_rule', '----,----,------\n'],
     ['drawn_rule', '+------+-----+\n'],
     ['drawn_rule', '──────────\n'],
@@ -38,6 +41,8 @@ describe('a record between the rows', () => {
     ['section_title', '[Savings]\n'],
     ['subtotal', 'Total,,6.75\n'],
     ['subtotal', ',Zwischensumme,6.75\n'],
+    ['subtotal', 'Total 2031,,6.75\n'],
+    ['subtotal', ',East Total,6.75\n'],
     ['subtotal', 'Total for January,,6.75\n'],
     ['subtotal', '小計,,675\n'],
     ['subtotal', 'Итого,,675\n'],
@@ -158,4 +163,58 @@ test('a whole dialect without midTable gives every record, as it did when it was
   const { dialect } = await inspect(Buffer.from(file));
   expect((await read(file, dialect)).rows).toHaveLength(24);
   expect((await read(file, { ...dialect, midTable: undefined, profile: undefined })).rows).toHaveLength(25);
+});
+
+test('a header in a comment, and one with an empty name, are known again', async () => {
+  const commented = await read('# day;high\n1;3.5\n2;3.75\n# day;high\n3;3.25\n');
+  expect([commented.rows.length, commented.errors]).toEqual([3, []]);
+  const indexed = await read(',a,b\n0,1,2\n1,3,4\n,a,b\n0,5,6\n,b,a\n0,7,8\n');
+  expect(indexed.codes).toEqual(['repeated_header', 'header_changed']);
+});
+
+test('a verdict does not depend on quotes, line ends, chunks or the path through the kernel', () => {
+  const KINDS = {
+    row: ['2031-01-15', 'Total', '4'],
+    placeholders: ['-', '-', '-'],
+    repeated_header: ['Date', 'Item', 'Amount'],
+    drawn_rule: ['----', '----', '------'],
+    section_title: ['Posted items', '', ''],
+    subtotal: ['Total', '', '6.75'],
+    header_changed: ['Item', 'Date', 'Amount'],
+    possible_header: ['day', 'note', 'sum'],
+  };
+  const record = fc.record({
+    kind: fc.constantFrom(...(Object.keys(KINDS) as (keyof typeof KINDS)[])),
+    bom: fc.constantFrom('', '', BOM),
+    quote: fc.constantFrom('', '"'),
+    lineEnd: fc.constantFrom('\n', '\r\n', '\r'),
+  });
+  const arbitraries = {
+    records: fc.array(record, { maxLength: 40, size: 'max' }),
+    options: fc.constantFrom({}, { trim: true }, { comment: '#' }, { nulls: 'none' }, { limit: 999 }),
+    settings: engineSettings,
+    reads: cuts,
+  };
+  return holds(60, arbitraries, async ({ records, options, settings, reads }) => {
+    let file = HEADER;
+    const expected: Record<string, { code: string; count: number; start: number }> = {};
+    for (const { kind, bom, quote, lineEnd } of records) {
+      const code = kind === 'possible_header' && bom ? 'header_changed' : kind;
+      if (code.includes('_') || code === 'subtotal') {
+        expected[code] ??= { code, count: 0, start: Buffer.byteLength(file) };
+        expected[code].count++;
+      }
+      file += bom + KINDS[kind].map((cell) => quote + cell + quote).join(',') + lineEnd;
+    }
+    const stated = { ...STATED, fieldCount: 3, profile: 'DTN', midTable: 'all', skipFooter: 0, ...options };
+    const { summary } = await read(file, stated, settings, reads);
+    expect(new Set(summary.warnings)).toEqual(new Set(Object.values(expected)));
+    expect(summary.rows + summary.errors + summary.skipped).toBe(records.length);
+  });
+});
+
+test('the units of joined files are found, and skipped each time', async () => {
+  const part = 'Name,Volts,Power\nUnits,V,W\nAlpha,240,300.5\nBeta,208,250.1\n';
+  const { summary } = await read(part + part);
+  expect(summary).toMatchObject({ rows: 4, errors: 0, warnings: [{ code: 'repeated_header', count: 2 }] });
 });

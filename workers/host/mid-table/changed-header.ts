@@ -3,6 +3,10 @@
 import { isPlaceholder, isWordy, type KnownTable, LETTERS, type Suspect } from './known-table.js';
 
 const MAX_NAME_LENGTH = 64;
+/** What a column with an empty name is called. */
+const MADE_UP_NAME = /^column_\d+$/;
+/** As `kg` and `m/s`, or a code such as `DNF`. */
+const MAX_UNIT_LENGTH = 3;
 const NAME_START = new RegExp(`^[${LETTERS}_#]`);
 /** As in `May 3` and `EUR 4`, and unlike the name `q1`. */
 const HAS_NUMBER = new RegExp(`[^${LETTERS}\\d_]\\d`);
@@ -15,8 +19,9 @@ export function isChangedHeader(suspect: Suspect, table: KnownTable): boolean {
   const { cells } = suspect;
   if (table.fieldCount === 1 || cells.length !== table.fieldCount) return false;
   if (table.headers.some((header) => sharesNames(cells, header, table))) return true;
-  const valueColumns = table.columns.filter(({ holdsValues }) => holdsValues).length;
-  return valueColumns >= (suspect.hasBom ? 1 : MIN_VALUE_COLUMNS) && mayBeHeader(suspect, table);
+  const overValues = cells.filter((_, index) => table.columns[index]?.holdsValues);
+  const hasNames = overValues.length >= MIN_VALUE_COLUMNS && overValues.some(({ length }) => length > MAX_UNIT_LENGTH);
+  return (suspect.hasBom || hasNames) && mayBeHeader(suspect, table);
 }
 
 /** Short words that all differ, though the table has numbers or dates. */
@@ -31,11 +36,12 @@ export function mayBeHeader({ cells }: Suspect, { columns, fieldCount }: KnownTa
 }
 
 function sharesNames(cells: string[], header: string[], { columns }: KnownTable): boolean {
-  const names = new Set(header.filter(isWordy).map((name) => name.toLowerCase()));
+  const names = new Set(
+    header.filter((name) => isWordy(name) && !MADE_UP_NAME.test(name)).map((name) => name.toLowerCase()),
+  );
   const written = cells.map((cell) => cell.toLowerCase());
-  if (written.every((cell, index) => cell === header[index]?.toLowerCase())) return false;
   const shared = new Set(written.filter((cell) => names.has(cell))).size;
-  if (shared < 2) return false;
+  if (shared < 2 || written.every((cell, index) => cell === header[index]?.toLowerCase())) return false;
   if (shared === names.size) return true;
   // A table of text can be about its own columns, so only values tell a partly new header from a row.
   const overValues = cells.filter((_, index) => columns[index]?.holdsValues);

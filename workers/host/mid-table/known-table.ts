@@ -22,6 +22,8 @@ export interface KnownTable {
   delimiter: string;
   quote: string;
   allowsRagged: boolean;
+  /** What may stand before the header, or else empty. */
+  headerPrefix: string;
   /** The cells of each of the header's records. */
   headers: string[][];
   /** From the profile, which may leave out the last columns. */
@@ -38,6 +40,7 @@ export function knownTableOf({ dialect, sourceColumns }: Layout): KnownTable | u
     delimiter,
     quote,
     allowsRagged: dialect.ragged === 'allow',
+    headerPrefix: dialect.headerPrefix ?? '',
     headers: headerRecords ? recordsIn(headerRecords) : header ? [sourceColumns] : [],
     columns: readProfile(profile.slice(0, fieldCount)).map((column) => ({
       holdsValues: isTyped(column),

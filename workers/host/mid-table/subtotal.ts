@@ -28,13 +28,13 @@ function countSigns({ cells, width }: Suspect, { columns, fieldCount }: KnownTab
   const gaps = columns.filter(({ isNeverEmpty }, index) => isNeverEmpty && cells[index] === '').length;
   if (isDated || !hasAmount || (gaps === 0 && !isMisplaced)) return 0;
 
-  const isLabel = isTotalLabel(label);
+  // Spreadsheets write `East Total`, while `Total Wine` and `New Balance` are companies.
+  const isLabel = isTotalLabel(label) || (isTotalLabel(label.split(' ').at(-1) ?? '') && !/balance$/i.test(label));
   const words = others.filter((cell) => isWordy(cell) && !CURRENCY.test(cell) && !hasTotalWord(cell)).length;
   // Statistics give `Total` as one more age or year, in rows that are otherwise whole.
   const isCategory = gaps === 0 && !columns[labelAt]?.holdsDates && labelAt > 0;
   if (isCategory && !SUBTOTAL.test(label)) return 0;
-  // Spreadsheets write `East Total`. `Total Wine` is a shop.
-  const isNamed = isLabel || isMisplaced || SUBTOTAL.test(label) || isTotalLabel(label.split(' ').at(-1) ?? '');
+  const isNamed = isLabel || isMisplaced || SUBTOTAL.test(label);
   const signs = gaps + Number(isMisplaced) + Number(isLabel) + Number(SUBTOTAL.test(label)) - words;
   return isNamed ? signs : Math.min(signs, 1);
 }
