@@ -53,7 +53,20 @@ test('every failure that a client can see is listed by some route', async () => 
 test('a route lists exactly the options and parameters that it takes', async () => {
   const { url, operations } = await startDescribed();
   const id = await storeJob(url);
-  const candidates = ['{"fields":[{"name":"id"}]}', '{"a":"b"}', '1', 'true', 'utf-8', 'de', 'iso', 'plain'];
+  const candidates = [
+    '{"fields":[{"name":"id"}]}',
+    '{"a":"b"}',
+    '1',
+    'true',
+    'utf-8',
+    'de',
+    'iso',
+    'plain',
+    'Nt',
+    'all',
+    '[["a"]]',
+    'UTC',
+  ];
   const fits = (type, text: string) => {
     try {
       return type.read(text) !== undefined;

@@ -42,12 +42,6 @@ export interface ParseTask extends Records, Expectations, TaskMemory {
   asValues?: boolean;
 }
 
-/** How many records of some kind, and where the first starts. */
-export interface Occurrences {
-  count: number;
-  start: number;
-}
-
 export interface ParseResult {
   stop: Stop;
   /** The first record that was not consumed: in the heap, and in the file. */

@@ -33,7 +33,8 @@ const HIDDEN_DEFAULTS: Record<string, unknown> = {
 export function describeInspection(inspection: Inspection<unknown>): string {
   const { dialect, columns, schema, warnings, preview, footer = [] } = inspection;
   const settings = Object.entries(dialect)
-    .filter(([name, value]) => value !== undefined && value !== HIDDEN_DEFAULTS[name])
+    // `headerRecords` is for programs, and too long to show whole.
+    .filter(([name, value]) => value !== undefined && name !== 'headerRecords' && value !== HIDDEN_DEFAULTS[name])
     .map(([name, value]) => [flagOf(name), value === '\t' ? 'tab' : show(String(value))]);
 
   const rows = preview.filter(({ data }) => data).slice(0, EXAMPLE_ROWS);

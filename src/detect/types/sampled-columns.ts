@@ -15,7 +15,7 @@ import type { Limits } from '../../plan/settings.js';
 import type { FieldRule } from '../../plan/values/field.js';
 import { BadValue } from '../../plan/values/value.js';
 import { countWidths } from '../sample/width-counts.js';
-import { NULL_WORDS } from './human-words.js';
+import { NULL_WORDS } from './null-words.js';
 
 /** The sizes of the kernel's `Span`, and of `Cell` and `Column` in list-cells.ts. */
 const [SPAN_BYTES, CELL_BYTES, COLUMN_BYTES] = [12, 12, 8];

@@ -1,6 +1,6 @@
 // Warnings about records. Each has a count and the first record's offset, for the window that was read.
 
-import type { Occurrences } from '../../../workers/tasks/parse.js';
+import type { Occurrences } from '../../../workers/host/occurrences.js';
 import type { Dialect, Warning } from '../../plan/layout.js';
 import { type MidTableRule, withoutRule } from '../../plan/options/mid-table.js';
 

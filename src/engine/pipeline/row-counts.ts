@@ -1,6 +1,7 @@
 import type { BadRecord } from '../../../workers/host/bad-records.js';
 import type { MidTableCode } from '../../../workers/host/mid-table/verdict.js';
-import type { Occurrences, ParseResult } from '../../../workers/tasks/parse.js';
+import type { Occurrences } from '../../../workers/host/occurrences.js';
+import type { ParseResult } from '../../../workers/tasks/parse.js';
 import type { Dialect, Position, Warning } from '../../plan/layout.js';
 import type { FooterRecord } from './footer.js';
 import { type RecordOccurrences, type RecordWarningCode, recordWarnings } from './record-warnings.js';

@@ -2,7 +2,7 @@ import { Verdict } from '../../kernel/codes.js';
 import type { Range } from '../../memory/heap.js';
 import type { Address, Kernel } from '../../memory/kernel-instance.js';
 import type { KernelHost } from '../../memory/kernel-interface.js';
-import type { Occurrences } from '../../tasks/parse.js';
+import type { Occurrences } from '../occurrences.js';
 import type { KnownTable } from './known-table.js';
 import { judge, type MidTableCode } from './verdict.js';
 
