@@ -4,6 +4,7 @@ import { encoderOf } from '../../src/plan/options/encodings.js';
 import { type BadRecord, describeBadRecord, type Expectations, rawText } from '../host/bad-records.js';
 import type { Conversions } from '../host/conversions.js';
 import { type MidTableCounts, MidTableJudge } from '../host/mid-table/judge.js';
+import type { Occurrences } from '../host/occurrences.js';
 import { type StoredConversions, ValueHost } from '../host/value-host.js';
 import { BadRecordCause, Repair, type Stop } from '../kernel/codes.js';
 import type { Range } from '../memory/heap.js';

@@ -14,7 +14,7 @@ const MAX_LENGTH = 64;
 const CODES_OF_SIGNS: Record<string, string> = { '€': 'EUR', '£': 'GBP', '₹': 'INR', 円: '¥', US$: 'USD' };
 
 /** What the values of a column have around their digits. */
-class Survey {
+class AmountTraits {
   readonly affixes = new Set<string>();
   readonly signs = new Set<string>();
   /** The first value's unit for each currency. */
@@ -61,24 +61,24 @@ function unitOf({ affixes, sign }: Amount): string | undefined {
 
 /** The rules that fit a column of amounts. A locale's separators are tried first, and resolve ambiguity. */
 export function guessAmounts(column: SampledColumn, locale?: Separators): FieldRule[] {
-  const survey = new Survey();
-  if (column.someShape((text) => !survey.add(text)) || survey.lengths.size === 0) return [];
-  const [unit] = survey.units.values();
-  if (mayMeanOtherwise(survey, unit, column)) return [];
+  const traits = new AmountTraits();
+  if (column.someShape((text) => !traits.add(text)) || traits.lengths.size === 0) return [];
+  const [unit] = traits.units.values();
+  if (mayMeanOtherwise(traits, unit, column)) return [];
 
-  const affixes = [...survey.affixes];
+  const affixes = [...traits.affixes];
   // A later row may have the sign that the sample lacks.
   if (affixes.some((word) => DEBIT.test(word)) && !affixes.some((word) => CREDIT.test(word))) affixes.push('CR', 'Cr');
   // Zeros pad the amounts of some banks. Codes have no sign.
-  const isPadded = survey.hasLeadingZero && survey.hasFraction && (survey.hasNegative || survey.signs.has('+'));
+  const isPadded = traits.hasLeadingZero && traits.hasFraction && (traits.hasNegative || traits.signs.has('+'));
   const keys = { bareNumber: false, affixes, ...(unit && { unit }), ...(isPadded && { strict: false }) };
   const rules = guessSeparators(column, locale, keys);
 
   const [first, second] = rules;
-  if (first?.type === 'number' && !second && !first.groupChar && survey.hasFraction) return [withUsualGroups(first)];
+  if (first?.type === 'number' && !second && !first.groupChar && traits.hasFraction) return [withUsualGroups(first)];
   if (!first || second?.type !== 'string') return rules;
   // Phone numbers and postcodes are also grouped by spaces, but have no sign or unit, and much the same length.
-  if (unit || survey.hasNegative || differInSize(survey.lengths)) return [first];
+  if (unit || traits.hasNegative || differInSize(traits.lengths)) return [first];
   return locale ? [] : rules;
 }
 
@@ -92,12 +92,12 @@ function differInSize(lengths: Set<number>): boolean {
   return lengths.size > 2 || (lengths.size === 2 && Math.min(...lengths) <= '99 999'.length);
 }
 
-function mayMeanOtherwise(survey: Survey, unit: string | undefined, column: SampledColumn): boolean {
-  const { signs, hasFraction, hasNegative, hasUnsigned } = survey;
+function mayMeanOtherwise(traits: AmountTraits, unit: string | undefined, column: SampledColumn): boolean {
+  const { signs, hasFraction, hasNegative, hasUnsigned } = traits;
   // Beside `50%`, `0.5` may be a half.
-  if ((unit === '%' || unit === '‰') && survey.hasNoUnit) return true;
+  if ((unit === '%' || unit === '‰') && traits.hasNoUnit) return true;
   // `65+` is an age group.
-  if (survey.hasTrailingPlus && (!hasFraction || hasUnsigned)) return true;
+  if (traits.hasTrailingPlus && (!hasFraction || hasUnsigned)) return true;
   // Where only credits are marked, they are the ones to subtract. And `₹5 Cr` is five crore.
   const hasOnlyCredits = !hasNegative && [...signs].some((sign) => CREDIT.test(sign));
   if (hasOnlyCredits && (hasUnsigned || unit === '₹')) return true;
@@ -107,7 +107,7 @@ function mayMeanOtherwise(survey: Survey, unit: string | undefined, column: Samp
   }
   if (unit) return false;
   // `CR123` and `DB2` are names too.
-  if (!hasFraction && survey.affixes.size > 0) return true;
+  if (!hasFraction && traits.affixes.size > 0) return true;
   // `+49` is a dialling code, `(1)` a footnote, and `2019-` the start of a span.
   if (signs.has('+') && !hasNegative && !hasFraction) return true;
   if (signs.size === 1 && signs.has('()')) return true;
