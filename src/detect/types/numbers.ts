@@ -18,8 +18,20 @@ const RULES: FieldRule[] = [
   ...['.', "'", ' '].map((groupChar) => ruleOf('number', { decimalChar: ',', groupChar })),
 ];
 
-function ruleOf(type: 'integer' | 'number', separators: Partial<Separators>): FieldRule {
-  return { type, ...separators, strict: true };
+function ruleOf(type: 'integer' | 'number', separators: Partial<Separators>, keys?: Partial<FieldRule>): FieldRule {
+  return { type, ...separators, strict: true, ...keys };
+}
+
+/** A file may have very many columns, and they have few currencies. */
+const rulesByKeys = new Map<string, FieldRule[]>();
+const MAX_CACHED_KEYS = 256;
+
+function rulesWith(keys: Partial<FieldRule>): FieldRule[] {
+  if (rulesByKeys.size > MAX_CACHED_KEYS) rulesByKeys.clear();
+  const id = JSON.stringify(keys);
+  const rules = rulesByKeys.get(id) ?? RULES.map((rule) => ({ ...rule, ...keys }));
+  rulesByKeys.set(id, rules);
+  return rules;
 }
 
 /** The number rules that fit a column. A locale's separators are tried first, and resolve ambiguity. */
@@ -31,10 +43,9 @@ export function guessNumbers(column: SampledColumn, locale?: Separators): FieldR
 
 /** `keys` are added to each rule that is tried. */
 export function guessSeparators(column: SampledColumn, locale?: Separators, keys?: Partial<FieldRule>): FieldRule[] {
-  const withKeys = (rules: FieldRule[]): FieldRule[] => (keys ? rules.map((rule) => ({ ...rule, ...keys })) : rules);
-  const rules = withKeys(RULES);
+  const rules = keys ? rulesWith(keys) : RULES;
   const fits = (rule: FieldRule): boolean => column.fits(rule) && !holdsCodes(column, rule);
-  const local = locale && withKeys([ruleOf('integer', locale), ruleOf('number', locale)]).find(fits);
+  const local = locale && [ruleOf('integer', locale, keys), ruleOf('number', locale, keys)].find(fits);
   if (local) return [local];
 
   const rule = rules.find(fits);
