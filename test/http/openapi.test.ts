@@ -74,6 +74,7 @@ test('a route lists exactly the options and parameters that it takes', async () 
       return false;
     }
   };
+  const prerequisites = { linePadding: { quotedLines: true }, columnGap: { widths: '1' } };
   const validValue = ({ type }) => type.schema?.enum?.[0] ?? candidates.find((text) => fits(type, text));
 
   for (const operation of operations.filter(({ path, method }) => path.startsWith('/v1') && method !== 'DELETE')) {
@@ -93,7 +94,7 @@ test('a route lists exactly the options and parameters that it takes', async () 
     for (const name of OPTION_NAMES) {
       const value = validValue(OPTIONS[name]);
       expect(value, name).toBeDefined();
-      const answer = await ask({ [name]: value });
+      const answer = await ask({ [name]: value, ...prerequisites[name] });
       const needsOtherFormat = answer.includes('no effect on format') && listed.includes('format');
       const isTaken = needsOtherFormat || !answer.includes(`${name} cannot be given here`);
       expect(listed.includes(name), `${name} in ${method} ${path}`).toBe(isTaken);
