@@ -30,6 +30,9 @@ const BOOLEANS: FieldRule = {
   falseValues: ['false', 'False', 'FALSE'],
 };
 
+/** `types=infer` tries `human` on only so many text columns, so that its hint costs a very wide file little. */
+const MAX_HINTED_COLUMNS = 1000;
+
 interface Guesses {
   plain: Guess;
   /** Under `types=human`, before the rest of the file has its say. */
@@ -54,6 +57,7 @@ export function inferTypes(
     const numbers = guessNumbers(column, separators);
     return numbers.length > 0 ? numbers : guessTemporals(column, order);
   };
+  let textColumns = 0;
   const guessesOf = (column: SampledColumn, name: string): Guesses => {
     const plain = guessOf(column, column.first ? rulesOf(column) : []);
     const hasFixedPoint = plain.rules[1]?.groupChar === '.' && !column.some((cell) => !cell.includes('.'));
@@ -63,7 +67,8 @@ export function inferTypes(
     if (roundedCode) return { plain: guessOf(column, []), human: guessOf(column, []), hasFixedPoint, roundedCode };
     const compact = types === 'human' ? guessCompactDates(column, name) : [];
     if (compact.length > 0) return { plain, human: guessOf(column, compact), hasFixedPoint };
-    if (!looksFurther || !column.first) return { plain, human: plain, hasFixedPoint };
+    const hasHintedEnough = looksFurther && types === 'infer' && ++textColumns > MAX_HINTED_COLUMNS;
+    if (!looksFurther || !column.first || hasHintedEnough) return { plain, human: plain, hasFixedPoint };
     const rules = guessAsHuman(column, { name, dateOrder, locale }, separators);
     const human = guessOf(column, rules.length > 0 ? rules : guessGuards(column, types === 'human'));
     return { plain, human, hasFixedPoint };
