@@ -45,6 +45,7 @@ class RecordReader {
   /** Reads a record: a `title`, `comment`, `blank`, `bad_quote` or `fields`. `raw` lacks its line end. */
   record(isTitle) {
     const start = this.at;
+    if (this.options.midTable === 'bom') this.take(toBytes('\ufeff'));
     const content = isTitle ? { kind: 'title' } : this.content();
     while (!this.atLineEnd) this.at++;
     const raw = this.text.slice(start, this.at);
@@ -182,7 +183,8 @@ export function encodingOf(record, options) {
 /** A record's fields as `{text, quoted}`. One with a bad quote is read with its quotes as text. */
 export function fieldsOf(record, options) {
   const encoding = encodingOf(record, options);
-  if (options.widths) return cutAtWidths(decode(record.raw, encoding), options);
+  const line = options.midTable === 'bom' ? record.raw.replace(/^\xef\xbb\xbf/, '') : record.raw;
+  if (options.widths) return cutAtWidths(decode(line, encoding), options);
   const { fields } = record.fields
     ? record
     : new RecordReader(record.raw, { ...options, quote: 'none' }, Infinity).record();
