@@ -122,3 +122,7 @@ test('a long legend does not make a short table mostly bad', async () => {
   const legend = 'code means something\n'.repeat(40);
   expect(await read(`${DATED}\n${legend}`, { delimiter: ',' })).toMatchObject({ rows: 2, errors: 0, skipped: 41 });
 });
+
+test('one row is too few to make a sparse row below it a total', async () => {
+  expect(await read('id,count,day\n1,,2031-01-13\n,1,\n')).toMatchObject({ rows: 2, skipped: 0 });
+});

@@ -105,5 +105,6 @@ function profileColumn(rows: ValueKind[][], place: number): ColumnProfile {
   const filled = numbers + dates + texts;
   const least = Math.max(1, MIN_SHARE * filled);
   const kind = numbers >= least ? 'number' : texts >= least ? 'text' : dates >= least ? 'date' : 'any';
-  return { kind, isNeverEmpty: filled > 0 && filled === rows.length };
+  // One row says nothing of what others may lack.
+  return { kind, isNeverEmpty: filled > 1 && filled === rows.length };
 }
