@@ -23,7 +23,7 @@ export const profileRule: Rule<LayoutState> = {
     const rows = withoutSubtotals(withoutLastTotals(records.filter((record) => record.width === width)));
     // A record of words among rows of values is a repeated header, a title or a row of units.
     const valued = rows.filter((kinds) => kinds.some(isValueKind));
-    const typical = 2 * valued.length >= rows.length ? valued : rows;
+    const typical = 2 * valued.length > rows.length ? valued : rows;
     const hasOpenEnd = dialect.trailingDelimiter && records.some((record) => record.width === width && record.endsOpen);
     const length = Math.min(MAX_CELLS, Math.max(1, width - (hasOpenEnd ? 1 : 0)));
     const profile = writeProfile(Array.from({ length }, (_, place) => profileColumn(typical, place)));
