@@ -63,14 +63,18 @@ function quotedLineFields(raw: string, dialect: Options): Field[] {
 
   let isWrapped = line.includes(quote);
   let isInCell = false;
+  /** A cell of nothing but quotes does not count as wrapped. */
+  let hasText = false;
   /** For each character of the record, its index in `raw`. */
   const indexes: number[] = [];
   for (let at = 0; at < end; at++) {
+    hasText ||= line[at] !== quote;
     if (line[at] !== quote) indexes.push(at);
     else if (isInCell && line[at + 1] === quote) indexes.push(at++);
     else {
       const neighbour = line[isInCell ? at + 1 : at - 1];
-      isWrapped &&= neighbour === undefined || neighbour === cellEnd;
+      isWrapped &&= (neighbour === undefined || neighbour === cellEnd) && (hasText || !isInCell);
+      hasText = false;
       isInCell = !isInCell;
     }
   }
