@@ -32,7 +32,13 @@ const MAX_GAP_LINES = 100;
 const MAX_READ_BYTES = 1024 * 1024;
 const [LF, CR] = [0x0a, 0x0d];
 
-export async function findSetAside(extent: Extent, dialect: Options, read: ReadBytes): Promise<SetAsideLine[]> {
+/** The records are worth showing even if the file's text cannot be read, so that failure becomes a line. */
+export function findSetAside(extent: Extent, dialect: Options, read: ReadBytes): Promise<SetAsideLine[]> {
+  const text = 'The lines between the records could not be read.';
+  return readGaps(extent, dialect, read).catch((): SetAsideLine[] => [{ start: extent.from, kind: 'more', text }]);
+}
+
+async function readGaps(extent: Extent, dialect: Options, read: ReadBytes): Promise<SetAsideLine[]> {
   const { records, footer = [], next, nextLine } = extent;
   const gaps = gapsOf(extent);
   const knownLines = new Map([[0, 1], ...[...records, ...footer].map(({ start, line }) => [start, line] as const)]);

@@ -97,8 +97,7 @@ class Preview {
     const options = { ...this.#form.options(), shape: 'array', signal } as const;
     try {
       const inspection = await withClient((client) => client.inspect<Value[]>(this.#file, options));
-      // The browser cannot gunzip every file that the service can. The rows and warnings are still worth showing.
-      const setAside = await this.#findSetAside(inspection, options).catch(() => []);
+      const setAside = await this.#findSetAside(inspection, options);
       signal.throwIfAborted();
       this.#show(inspection, setAside);
       return true;
