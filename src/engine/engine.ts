@@ -4,10 +4,11 @@ import { OUTPUT_FORMATS } from '../plan/options/output-formats.js';
 import { resolveOutput } from '../plan/output.js';
 import { type Plan, resolvePlanInSteps } from '../plan/plan.js';
 import { defaultsOf, ENGINE_SETTINGS, type EngineSettings } from '../plan/settings.js';
-import { decompressed } from './input/compression/compressions.js';
 import type { ParseInput } from './input/input.js';
-import { readSample, withTypes } from './input/sample.js';
-import { type ByteSource, limitSize, prepend, skip } from './input/source.js';
+import { withTypes } from './input/sample.js';
+import { type ByteSource, prepend, skip } from './input/source.js';
+import { readUnpackedSample, unpack } from './input/unpack.js';
+import type { Unpacked } from './input/unpacked.js';
 import type { Totals } from './pipeline/context.js';
 import { Parse } from './pipeline/parse.js';
 import { notABoundary } from './pipeline/window.js';
@@ -22,6 +23,14 @@ export interface OpenSample {
   parse: Parse;
   /** Opens the same bytes again, under another plan. */
   reopen(plan: Plan): Promise<Parse>;
+}
+
+interface Sampled extends Pick<Unpacked, 'lateWarnings'> {
+  plan: Plan;
+  /** All that has been read, and the part of it from the first record of data. */
+  bytes: Buffer;
+  data: Buffer;
+  rest: ByteSource;
 }
 
 /** The one engine behind every route and command. It knows no HTTP and no storage. */
@@ -43,8 +52,8 @@ export class Engine {
    * Opens a delimited file, and detects its layout. A failure within the sample is thrown here, before any output.
    * The engine closes the source, even if this throws.
    */
-  open(upload: ByteSource, options: Options, overrides: PlanOverrides = {}): Promise<Parse> {
-    return this.#withSample(upload, options, overrides, async ({ plan, data, rest }) => {
+  open(upload: ByteSource | Unpacked, options: Options, overrides: PlanOverrides = {}): Promise<Parse> {
+    return this.#withSample(upload, options, overrides, async ({ plan, data, rest, lateWarnings }) => {
       const start = plan.layout.dataStart;
       const source = prepend(data, rest);
       const { base, baseLine } = options;
@@ -52,12 +61,12 @@ export class Engine {
         const trusted = { offset: plan.window.from, line: baseLine };
         const size = start.offset + (await skip(source, trusted.offset - start.offset));
         if (size < trusted.offset) throw notABoundary(trusted.offset, size, null);
-        return this.resume({ source, start: trusted, endsFile: true }, plan);
+        return this.resume({ source, start: trusted, endsFile: true, lateWarnings }, plan);
       }
       if (this.#mayFail(plan, data)) {
         await this.dryRun({ source: prepend(data), start, endsFile: rest.ended }, plan, base);
       }
-      return this.resume({ source, start, endsFile: true }, plan, base);
+      return this.resume({ source, start, endsFile: true, lateWarnings }, plan, base);
     });
   }
 
@@ -68,8 +77,8 @@ export class Engine {
 
   /** As `open`, but reads no further than the sample. Without a schema, its layout always has the inferred types. */
   openSample(upload: ByteSource, options: Options, overrides: PlanOverrides = {}): Promise<OpenSample> {
-    return this.#withSample(upload, options, overrides, async ({ plan, bytes, data, rest }) => {
-      const input = { start: plan.layout.dataStart, endsFile: rest.ended };
+    return this.#withSample(upload, options, overrides, async ({ plan, bytes, data, rest, lateWarnings }) => {
+      const input = { start: plan.layout.dataStart, endsFile: rest.ended, lateWarnings };
       await rest.close();
       const isTyped = options.schema ?? plan.layout.inferred;
       const layout = isTyped ? plan.layout : await withTypes(plan.layout, bytes, options, this.settings, this.preparer);
@@ -85,34 +94,40 @@ export class Engine {
     return this.#start(input, plan, base, this.totals);
   }
 
-  /** Decompresses an upload if needed. Reads fail once the result passes the size limit. */
-  async unpack(upload: ByteSource): Promise<ByteSource> {
-    return limitSize(await decompressed(upload), this.settings.maxUploadBytes);
+  /** The text in an upload that may be compressed, an archive or a workbook. Reads fail past the size limit. */
+  async unpack(upload: ByteSource | Unpacked, options: Options): Promise<Unpacked> {
+    return 'source' in upload ? upload : unpack(upload, options, this);
   }
 
   close(): Promise<void> {
     return this.pool.close();
   }
 
-  #start(input: ParseInput, plan: Plan, base = 0, totals?: Totals): Promise<Parse> {
+  async #start(input: ParseInput, plan: Plan, base = 0, totals?: Totals): Promise<Parse> {
     const settings = input.limits ? { ...this.settings, ...input.limits } : this.settings;
-    return Parse.open({ plan, settings, pool: this.pool, arena: new Arena(this.#budget), totals, ...input }, base);
+    const parse = await Parse.open(
+      { plan, settings, pool: this.pool, arena: new Arena(this.#budget), totals, ...input },
+      base,
+    );
+    parse.rowCounts.inputWarnings = input.lateWarnings;
+    return parse;
   }
 
   async #withSample<Opened>(
-    upload: ByteSource,
+    upload: ByteSource | Unpacked,
     options: Options,
     overrides: PlanOverrides,
-    open: (sampled: { plan: Plan; bytes: Buffer; data: Buffer; rest: ByteSource }) => Promise<Opened>,
+    open: (sampled: Sampled) => Promise<Opened>,
   ): Promise<Opened> {
-    let source = upload;
+    let source = 'source' in upload ? upload.source : upload;
     try {
       resolveOutput(options);
-      source = await this.unpack(upload);
-      const { layout, bytes } = await readSample(source, options, this.settings, this.preparer);
+      const unpacked = await this.unpack(upload, options);
+      source = unpacked.source;
+      const { layout, bytes } = await readUnpackedSample(unpacked, options, this.settings, this.preparer);
       const data = bytes.subarray(layout.dataStart.offset - (options.base ?? 0));
       const plan = applyOverrides(await inSlices(resolvePlanInSteps(layout, options)), overrides);
-      return await open({ plan, bytes, data, rest: source });
+      return await open({ plan, bytes, data, rest: source, lateWarnings: unpacked.lateWarnings });
     } catch (error) {
       await source.close();
       throw error;

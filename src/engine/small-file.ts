@@ -11,6 +11,7 @@ import { detect } from '../detect/detect.js';
 import type { Options } from '../plan/options/options.js';
 import { hasPattern } from '../plan/plan.js';
 import type { EngineSettings } from '../plan/settings.js';
+import { packingOf } from './input/unpack.js';
 import { MAX_SMALL_OUTPUT_BYTES, smallTaskBytes, type Totals } from './pipeline/context.js';
 import { RowCounts } from './pipeline/row-counts.js';
 import { taskOf } from './pipeline/task.js';
@@ -20,6 +21,8 @@ import { hasCostlyOptions } from './preparation/preparer.js';
 
 /** These options need the chunk pipeline. */
 const STREAMING_OPTIONS = [
+  'entry',
+  'sheet',
   'from',
   'to',
   'limit',
@@ -53,7 +56,7 @@ export function parseSmallFile(
   settings: EngineSettings,
   totals: Totals,
 ): string | undefined {
-  if (!isUtf8(file)) return undefined;
+  if (!isUtf8(file) || packingOf(file)) return undefined;
   const layout = detect({ bytes: file, endsFile: true }, options, settings);
   if (layout?.dialect.encoding !== 'utf-8' || layout.hasFooter) return undefined;
   const { plan, stored, metaLine } = cachedPlanFor(layout, options, settings);

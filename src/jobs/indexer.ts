@@ -1,9 +1,8 @@
 // Indexes a job as far as its stored bytes allow. Every step is saved by a conditional update, so a pass is idempotent:
 // it can be killed at any moment, or run twice at once.
 
-import { compressionOf, decompressed, SIGNATURE_BYTES } from '../engine/input/compression/compressions.js';
-import { readSample } from '../engine/input/sample.js';
-import { type ByteSource, limitSize, readFully, skip } from '../engine/input/source.js';
+import { type ByteSource, peek, prepend, skip } from '../engine/input/source.js';
+import { PACKING_BYTES, packingOf, readUnpackedSample, withLateWarnings } from '../engine/input/unpack.js';
 import { cancelled } from '../failures/cancelled.js';
 import { FAILURE_STATUS, RowmarkError } from '../failures/failure.js';
 import type { Layout } from '../plan/layout.js';
@@ -25,7 +24,7 @@ export async function indexJob(context: JobContext, id: string, stopping: AbortS
   try {
     for (let job = await getJob(context, id); job.outcome === null; job = await getJob(context, id)) {
       if (job.compression === null) await detectCompression(context, job);
-      else if (job.compression !== 'none' && !job.isInflated) await inflate(context, job, stopping);
+      else if (job.compression !== 'none' && !job.isInflated) await unpack(context, job, stopping);
       else if (!job.layout) await pinLayout(context, job);
       else return await index(context, job, job.layout, stopping);
     }
@@ -64,34 +63,44 @@ function uploadOf(job: Job): ReturnType<typeof fileOf> {
 }
 
 async function detectCompression(context: JobContext, job: Job): Promise<void> {
-  const first = Buffer.alloc(SIGNATURE_BYTES);
-  await withStoredBytes(context, job, uploadOf(job), (source) => readFully(source, first));
-  await context.store.setCompression(job.id, compressionOf(first)?.name ?? 'none');
+  const { head } = await withStoredBytes(context, job, uploadOf(job), (source) => peek(source, PACKING_BYTES));
+  await context.store.setCompression(job.id, packingOf(head) ?? 'none');
 }
 
-/** gzip has no place to resume from, so this starts over, but stores only what an earlier pass has not. */
-async function inflate(context: JobContext, job: Job, stopping: AbortSignal): Promise<void> {
-  if (!isUploaded(job)) throw notReady(job, 'A gzip upload is unpacked once it is complete.');
+/**
+ * Stores the upload's text, and pins its layout. A compressed stream has no place to resume from, so this starts over,
+ * but stores only what an earlier pass has not.
+ */
+async function unpack(context: JobContext, job: Job, stopping: AbortSignal): Promise<void> {
+  if (!isUploaded(job)) throw notReady(job, 'A compressed upload is unpacked once it is complete.');
+  const { engine, store, segments, changes } = context;
+  const { options, limits } = job.request;
   await withStoredBytes(context, job, uploadOf(job), async (stored) => {
-    const source = limitSize(await decompressed(stored), context.engine.settings.maxUploadBytes);
+    let source = stored;
     const stop = (): void => void source.close();
     stopping.addEventListener('abort', stop);
     try {
+      const text = await engine.unpack(stored, options);
+      source = text.source;
       if (stopping.aborted) throw cancelled();
-      await skip(source, job.inflated);
-      await context.segments.append(job.id, 'inflated', job.inflated, source, () => context.changes.announce(job.id));
+      const { layout, bytes } = await readUnpackedSample(text, options, limits, engine.preparer);
+      resolvePlan(layout, options);
+      const whole = prepend(bytes, source);
+      await skip(whole, job.inflated);
+      await segments.append(job.id, 'inflated', job.inflated, whole, () => changes.announce(job.id));
+      await store.pinLayout(job.id, withLateWarnings(layout, text));
     } finally {
       stopping.removeEventListener('abort', stop);
       await source.close();
     }
   });
-  await context.store.update(job.id, { isInflated: 1 });
+  await store.update(job.id, { isInflated: 1 });
 }
 
 async function pinLayout(context: JobContext, job: Job): Promise<void> {
   const { options, limits } = job.request;
   const { layout } = await withStoredBytes(context, job, fileOf(job), (source) =>
-    readSample(source, options, limits, context.engine.preparer),
+    readUnpackedSample({ source }, options, limits, context.engine.preparer),
   );
   // Fails the job if its options do not fit its columns.
   resolvePlan(layout, options);

@@ -2,8 +2,9 @@
 
 import { createHash } from 'node:crypto';
 import { crc32 } from 'node:zlib';
-import { readSample } from '../engine/input/sample.js';
 import { type ByteSource, limitSize, prepend, skip } from '../engine/input/source.js';
+import { readUnpackedSample, withLateWarnings } from '../engine/input/unpack.js';
+import type { Unpacked } from '../engine/input/unpacked.js';
 import { RowmarkError } from '../failures/failure.js';
 import { uploadTooLarge } from '../plan/limit-failures.js';
 import { OPTIONS, refuseOptions } from '../plan/options/options.js';
@@ -37,9 +38,10 @@ export class Intake {
     let source = upload;
     try {
       const request = this.#requestOf(spec);
-      source = await this.#context.engine.unpack(upload);
-      if (idempotencyKey === undefined) return await this.#store(source, request);
-      return await this.#storeIdempotently(source, request, idempotencyKey);
+      const text = await this.#context.engine.unpack(upload, request.options);
+      source = text.source;
+      if (idempotencyKey === undefined) return await this.#store(text, request);
+      return await this.#storeIdempotently(text, request, idempotencyKey);
     } finally {
       await source.close();
     }
@@ -96,9 +98,9 @@ export class Intake {
     return { ...job, uploadLength, uploaded, touchedAt: uploaded > offset ? Date.now() : job.touchedAt };
   }
 
-  async #store(source: ByteSource, request: JobRequest, key?: IdempotencyKey): Promise<Job> {
+  async #store(text: Unpacked, request: JobRequest, key?: IdempotencyKey): Promise<Job> {
     const { engine, store, segments } = this.#context;
-    const { layout, bytes } = await readSample(source, request.options, request.limits, engine.preparer);
+    const { layout, bytes } = await readUnpackedSample(text, request.options, request.limits, engine.preparer);
     resolvePlan(layout, request.options);
 
     const id = newId();
@@ -106,7 +108,8 @@ export class Intake {
     await store.create({ id, isAcknowledged: 0, uploadLength: null, compression: 'none', request });
     try {
       await store.pinLayout(id, layout);
-      const uploadLength = await segments.append(id, 'uploaded', 0, prepend(bytes, source), queueIndexing);
+      const uploadLength = await segments.append(id, 'uploaded', 0, prepend(bytes, text.source), queueIndexing);
+      if (text.lateWarnings) await store.replaceLayout(id, withLateWarnings(layout, text));
       const identity = key && { idempotencyKey: key.text, fingerprint: key.fingerprint() };
       if (!(await store.update(id, { ...identity, uploadLength, isAcknowledged: 1 }))) throw noSuchJob(id);
     } catch (error) {
@@ -119,15 +122,15 @@ export class Intake {
   }
 
   /** A retry is read to its end and compared, so that a key reused for another file is refused. */
-  async #storeIdempotently(source: ByteSource, request: JobRequest, text: string): Promise<Job> {
+  async #storeIdempotently(unpacked: Unpacked, request: JobRequest, text: string): Promise<Job> {
     const { store } = this.#context;
-    const { watched, fingerprint } = fingerprinted(source, request);
+    const { watched, fingerprint } = fingerprinted(unpacked.source, request);
     let earlier = await store.findByKey(text);
     if (earlier) {
       await skip(watched, Infinity);
     } else {
       try {
-        return await this.#store(watched, request, { text, fingerprint });
+        return await this.#store({ ...unpacked, source: watched }, request, { text, fingerprint });
       } catch (error) {
         // A concurrent request with the same key may have won.
         earlier = watched.ended ? await store.findByKey(text) : undefined;

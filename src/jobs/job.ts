@@ -11,7 +11,7 @@ import type { SegmentStream } from '../storage/sql/tables.js';
 export type JobState = 'uploading' | 'indexing' | 'ready' | 'failed';
 
 /** A job as clients see it. Until its sample is in, it has no dialect and no columns. */
-export interface JobDescription extends Pick<Meta, 'columns' | 'sourceColumns' | 'warnings'> {
+export interface JobDescription extends Pick<Meta, 'columns' | 'sourceColumns' | 'entries' | 'sheets' | 'warnings'> {
   id: string;
   state: JobState;
   filename: string | null;
@@ -67,6 +67,8 @@ export function describeJob(job: Job): JobDescription {
     dialect: meta?.dialect ?? null,
     columns: meta?.columns ?? [],
     sourceColumns: meta?.sourceColumns ?? [],
+    entries: meta?.entries,
+    sheets: meta?.sheets,
     warnings: meta ? [...meta.warnings, ...recordWarnings(job.occurrences, layout.dialect)] : [],
     createdAt: new Date(job.createdAt).toISOString(),
     upload: isUploaded(job) ? undefined : { offset: job.uploaded, length: job.uploadLength },

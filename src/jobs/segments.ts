@@ -64,6 +64,11 @@ export class SegmentStore {
       return { source, end: Math.min(end, segment.start + segment.length) };
     };
 
+    const close = async (): Promise<void> => {
+      isClosed = true;
+      await current?.source.close();
+    };
+
     return {
       read: async (into) => {
         let filled = 0;
@@ -83,10 +88,15 @@ export class SegmentStore {
       get ended() {
         return position >= end;
       },
-      async close() {
-        isClosed = true;
-        await current?.source.close();
+      seekable: async () => {
+        const first = position;
+        const range = (from: number, to: number): ByteSource => {
+          if (isClosed) throw cancelled();
+          return this.read(id, stream, first + from, Math.min(first + to, end));
+        };
+        return { size: end - first, range, close };
       },
+      close,
     };
   }
 

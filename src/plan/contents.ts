@@ -9,7 +9,7 @@ export interface Sheet {
   hidden: boolean;
 }
 
-/** What an archive or a workbook holds, and which part of it was read. Empty for any other file. */
+/** What an archive or a workbook holds, and which part of it was read. */
 export interface Contents {
   entry?: string;
   /** The entries that may be tables. */

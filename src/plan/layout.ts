@@ -1,3 +1,4 @@
+import type { Contents } from './contents.js';
 import type { Options } from './options/options.js';
 import type { TableSchema } from './table-schema/schema.js';
 
@@ -73,6 +74,8 @@ export interface Layout {
   hasFooter?: true;
   /** The line end of the table's first record. */
   lineEnd?: 'lf' | 'crlf';
+  /** Set if the text came out of an archive or a workbook. */
+  contents?: Contents;
   /** The types inferred from the sample, if inference was requested. */
   inferred?: { schema: TableSchema; warnings: Warning[] };
   warnings: Warning[];

@@ -1,5 +1,6 @@
 import type { FileHandle } from 'node:fs/promises';
-import type { ByteSource } from './source.js';
+import { seekableFile } from './seekable.js';
+import type { ByteSource, Seekable } from './source.js';
 
 /** A file from `position` on, read straight into the heap. Closing it closes the file. */
 export class FileSource implements ByteSource {
@@ -24,6 +25,10 @@ export class FileSource implements ByteSource {
     const count = Math.max(0, Math.min(bytes, size - this.#position));
     this.#position += count;
     return count;
+  }
+
+  async seekable(): Promise<Seekable> {
+    return seekableFile(this.#file, this.#position, (await this.#file.stat()).size, () => this.close());
   }
 
   close(): Promise<void> {

@@ -2,7 +2,7 @@
 
 import type { BadRecord, RecordError } from '../../../workers/host/bad-records.js';
 import type { FailureCode } from '../../failures/failure.js';
-import type { Position } from '../../plan/layout.js';
+import type { Position, Warning } from '../../plan/layout.js';
 import type { Plan } from '../../plan/plan.js';
 import type { Limits } from '../../plan/settings.js';
 import type { ByteSource } from './source.js';
@@ -15,6 +15,8 @@ export interface ParseInput {
   endsFile: boolean;
   /** The limits under which the file's boundaries were found, if they differ from the engine's. */
   limits?: Limits;
+  /** Warnings from making the text, for the summary. */
+  lateWarnings?(): Warning[];
   /** For a source converted from another format: maps a bad record to its place in the user's input. */
   locate?(record: BadRecord): RefusedRecord;
 }

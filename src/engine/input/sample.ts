@@ -1,6 +1,7 @@
 import { KiB } from '../../base/units.js';
 import { SAMPLE_BYTES } from '../../detect/detect.js';
 import type { Sample } from '../../detect/sample/sample-text.js';
+import type { Contents } from '../../plan/contents.js';
 import type { Layout } from '../../plan/layout.js';
 import type { Options } from '../../plan/options/options.js';
 import type { Limits } from '../../plan/settings.js';
@@ -33,21 +34,20 @@ export async function readSample(
   options: Options,
   limits: Limits,
   analyzer: SampleAnalyzer,
+  contents?: Contents,
 ): Promise<SampledFile> {
   let bytes = await readMore(source, Buffer.alloc(0), FIRST_READ_BYTES);
   for (let size = SAMPLE_BYTES; ; size *= 2) {
     // One byte more tells a file of exactly this size from a longer one.
     bytes = await readMore(source, bytes, size + 1);
-    const layout = await analyzer.detect(
+    const detected = await analyzer.detect(
       { bytes: bytes.subarray(0, size), endsFile: bytes.length <= size },
       options,
       limits,
     );
-    if (layout)
-      return {
-        layout: infersTypes(options) ? await withTypes(layout, bytes, options, limits, analyzer) : layout,
-        bytes,
-      };
+    if (!detected) continue;
+    const layout = contents ? { ...detected, contents } : detected;
+    return { layout: infersTypes(options) ? await withTypes(layout, bytes, options, limits, analyzer) : layout, bytes };
   }
 }
 

@@ -11,7 +11,17 @@ export interface ByteSource {
   readonly ended: boolean;
   /** Seeks forward, if the source can. Gives the number of bytes skipped. */
   skip?(bytes: number): Promise<number>;
+  /** Random access to the unread bytes, if the source has it. It is used in place of any further read. */
+  seekable?(): Promise<Seekable>;
   /** Frees its resources, and settles a pending read. */
+  close(): Promise<void>;
+}
+
+export interface Seekable {
+  size: number;
+  /** The bytes in `[start, end)`. Several ranges may be open at once. */
+  range(start: number, end: number): ByteSource;
+  /** Also closes the source that it was made from. */
   close(): Promise<void>;
 }
 
@@ -57,7 +67,9 @@ export async function skip(source: ByteSource, bytes: number): Promise<number> {
 /** `first`, and then the rest of `source`: it puts back bytes that were peeked at. */
 export function prepend(first: Uint8Array, source?: ByteSource): ByteSource {
   let unread = first;
+  const seekableRest = source?.seekable?.bind(source);
   return {
+    seekable: source && !seekableRest ? undefined : async () => prependSeekable(unread, await seekableRest?.()),
     async read(into) {
       if (unread.length === 0) return source ? source.read(into) : 0;
       const count = copyBytes(unread.subarray(0, Math.min(into.length, COPY_STEP_BYTES)), into, 0);
@@ -74,6 +86,22 @@ export function prepend(first: Uint8Array, source?: ByteSource): ByteSource {
     },
     close: async () => source?.close(),
   };
+}
+
+function prependSeekable(first: Uint8Array, rest?: Seekable): Seekable {
+  const inRest = (offset: number): number => Math.max(0, offset - first.length);
+  return {
+    size: first.length + (rest?.size ?? 0),
+    range: (start, end) => prepend(first.subarray(start, end), rest?.range(inRest(start), inRest(end))),
+    close: async () => rest?.close(),
+  };
+}
+
+/** Up to `count` first bytes, and the source with those put back. */
+export async function peek(source: ByteSource, count: number): Promise<{ head: Buffer; whole: ByteSource }> {
+  const buffer = Buffer.allocUnsafe(count);
+  const head = buffer.subarray(0, await readFully(source, buffer));
+  return { head, whole: prepend(head, source) };
 }
 
 /** The source in parts, each valid until the next is asked for. */
@@ -99,8 +127,11 @@ export function limitSize(source: ByteSource, maxBytes: number, explain = upload
     if (total > maxBytes) throw explain(maxBytes);
     return count;
   };
+  const seekable = source.seekable?.bind(source);
+  const countedWhole = (rest: Seekable): Seekable => ({ ...rest, size: counted(rest.size) });
   return {
     read: (into) => source.read(into).then(counted),
+    seekable: seekable && (() => seekable().then(countedWhole)),
     skip: (bytes) => skip(source, Math.min(bytes, maxBytes - total + 1)).then(counted),
     get ended() {
       return source.ended;

@@ -1,9 +1,10 @@
 import type { Column } from '../../plan/columns.js';
+import type { Contents } from '../../plan/contents.js';
 import { describeDialect, type Layout, type Warning } from '../../plan/layout.js';
 import type { Options } from '../../plan/options/options.js';
 import type { Plan } from '../../plan/plan.js';
 
-export interface Meta {
+export interface Meta extends Pick<Contents, 'entries' | 'sheets'> {
   dialect: Options;
   columns: (Pick<Column, 'name' | 'label' | 'type'> & { unit?: string })[];
   sourceColumns: string[];
@@ -17,10 +18,13 @@ function describeColumn({ name, label, type, field, rule }: Column, { units }: L
 }
 
 export function metaOf({ layout, columns, warnings }: Plan): Meta {
+  const { entry, sheet, ...lists } = layout.contents ?? {};
+  const dialect = describeDialect(layout.dialect);
   return {
-    dialect: describeDialect(layout.dialect),
+    dialect: layout.contents ? { entry, sheet, ...dialect } : dialect,
     columns: columns.map((column) => describeColumn(column, layout)),
     sourceColumns: layout.sourceColumns,
+    ...lists,
     warnings,
   };
 }

@@ -41,6 +41,9 @@ export class RowCounts {
   /** With `collectsErrors`, the bad records that the caller has not yet removed. */
   readonly collected: BadRecord[] = [];
 
+  /** The input's own warnings, such as those about a sheet's cells. */
+  inputWarnings?: () => Warning[];
+
   constructor(start: Position) {
     this.next = start;
   }
@@ -68,7 +71,7 @@ export class RowCounts {
 
   summarize(dialect: Dialect): Summary {
     const { rows, errors, skipped, next, done } = this;
-    const warnings = recordWarnings(this, dialect);
+    const warnings = [...(this.inputWarnings?.() ?? []), ...recordWarnings(this, dialect)];
     const hasFooter = dialect.skipFooter || this.footer.length > 0;
     const footer = hasFooter ? this.footer.filter(({ end }) => end <= next.offset) : undefined;
     return { rows, errors, skipped, next: next.offset, nextLine: next.line, done, warnings, footer };

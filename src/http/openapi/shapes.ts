@@ -50,6 +50,8 @@ const META_MEMBERS = {
   dialect: DIALECT,
   columns: listOf(object({ name: STRING, label: orNull(STRING), type: STRING, 'unit?': STRING }, 'Column')),
   sourceColumns: listOf(STRING),
+  'entries?': listOf(object({ name: STRING, size: INTEGER }, 'Entry')),
+  'sheets?': listOf(object({ name: STRING, hidden: BOOLEAN }, 'Sheet')),
   warnings: WARNINGS,
 };
 
@@ -123,7 +125,7 @@ export const JOB = object(
   'Job',
 );
 
-/** A file as the whole body, or in a form whose other parts are options. Either may be gzip. */
+/** A file as the whole body, or in a form whose other parts are options. It may be compressed. */
 export const FILE: Content = {
   'application/octet-stream': BYTES,
   'multipart/form-data': openEnded(object({ file: BYTES })),
@@ -137,6 +139,12 @@ export const UPLOAD_FAILURES: FailureCode[] = [
   'options_too_large',
   'unsupported_format',
   'bad_gzip',
+  'archive_too_large',
+  'bad_archive',
+  'bad_workbook',
+  'entry_required',
+  'unknown_entry',
+  'unknown_sheet',
   'disk_full',
 ];
 

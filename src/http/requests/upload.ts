@@ -4,7 +4,8 @@ import { tmpdir } from 'node:os';
 import { openTemporaryFile } from '../../base/temporary-file.js';
 import { MiB } from '../../base/units.js';
 import { writeFully } from '../../base/write-fully.js';
-import { type ByteSource, limitSize } from '../../engine/input/source.js';
+import { seekableFile, seekableOf } from '../../engine/input/seekable.js';
+import { type ByteSource, limitSize, prepend, type Seekable } from '../../engine/input/source.js';
 import { StreamSource } from '../../engine/input/stream-source.js';
 import { keepReserve } from '../../storage/disk-reserve.js';
 import { onUploadInterrupted, truncated } from '../sockets/early-response.js';
@@ -67,6 +68,12 @@ export class Upload implements ByteSource {
     await this.spillWhile(() => true);
     this.#spillBuffer = undefined;
     if (this.#failure) throw this.#failure;
+  }
+
+  async seekable(): Promise<Seekable> {
+    await this.spool();
+    if (!this.#spill) return seekableOf(prepend(new Uint8Array()));
+    return seekableFile(this.#spill, this.#replayedBytes, this.#spilledBytes, () => this.close());
   }
 
   async close(): Promise<void> {

@@ -4,9 +4,8 @@ import { type FileHandle, open, stat } from 'node:fs/promises';
 import { openTemporaryFile } from '../../base/temporary-file.js';
 import { writeFully } from '../../base/write-fully.js';
 import type { Engine } from '../../engine/engine.js';
-import { compressionOf, SIGNATURE_BYTES } from '../../engine/input/compression/compressions.js';
-import { readSample } from '../../engine/input/sample.js';
 import { type ByteSource, readFully } from '../../engine/input/source.js';
+import { PACKING_BYTES, packingOf, readUnpackedSample, withLateWarnings } from '../../engine/input/unpack.js';
 import { RowmarkError } from '../../failures/failure.js';
 import type { Options } from '../../plan/options/options.js';
 import { type Plan, resolvePlan } from '../../plan/plan.js';
@@ -25,15 +24,15 @@ export interface LocalFile {
 }
 
 /**
- * Reads `source`, the file at `path`, once for its hash. A pipe or gzip cannot be read from an offset, so its bytes
- * are spooled to a temporary file.
+ * Reads `source`, the file at `path`, once for its hash. A pipe or a compressed file cannot be read from an offset,
+ * so its text is spooled to a temporary file.
  */
 export async function withLocalFile<Result>(
   engine: Engine,
   { path, source, options }: { path: string; source: ByteSource; options: Options },
   work: (file: LocalFile) => Promise<Result>,
 ): Promise<Result> {
-  const unpacked = await engine.unpack(source);
+  const unpacked = await engine.unpack(source, options);
   const inPlace = await openInPlace(path);
   const file = inPlace ?? (await openTemporaryFile());
   try {
@@ -43,7 +42,7 @@ export async function withLocalFile<Result>(
       await readFully(read(start, end), bytes);
       return bytes;
     });
-    const size = await hashAndSpool(unpacked, content, inPlace ? undefined : file);
+    const size = await hashAndSpool(unpacked.source, content, inPlace ? undefined : file);
 
     const check = async (): Promise<void> => {
       if (!before) return;
@@ -55,13 +54,16 @@ export async function withLocalFile<Result>(
     const read = (start: number, end: number): ByteSource => rangeOf(file, start, end, check);
     const under = async (dialect: Options): Promise<LocalFile> => {
       const all = { ...dialect, ...options };
-      const planUpTo = async (end: number): Promise<Plan> =>
-        resolvePlan((await readSample(read(0, end), all, engine.settings, engine.preparer)).layout, all);
+      const planUpTo = async (end: number): Promise<Plan> => {
+        const text = { ...unpacked, source: read(0, end) };
+        const { layout } = await readUnpackedSample(text, all, engine.settings, engine.preparer);
+        return resolvePlan(withLateWarnings(layout, text), all);
+      };
       return { path, options, input: { engine, plan: await planUpTo(size), size, read }, content, planUpTo, under };
     };
     return await work(await under({}));
   } finally {
-    await Promise.all([unpacked.close(), file.close()]);
+    await Promise.all([unpacked.source.close(), file.close()]);
   }
 }
 
@@ -83,8 +85,8 @@ async function hashAndSpool(source: ByteSource, content: ContentHash, copy?: Fil
 async function openInPlace(path: string): Promise<FileHandle | undefined> {
   if (path === '-' || !(await stat(path)).isFile()) return undefined;
   const file = await open(path);
-  const { buffer } = await file.read(Buffer.alloc(SIGNATURE_BYTES), 0, SIGNATURE_BYTES, 0);
-  if (!compressionOf(buffer)) return file;
+  const { buffer } = await file.read(Buffer.alloc(PACKING_BYTES), 0, PACKING_BYTES, 0);
+  if (!packingOf(buffer)) return file;
   await file.close();
   return undefined;
 }

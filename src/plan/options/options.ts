@@ -22,6 +22,18 @@ import { OUTPUT_FORMAT_NAMES } from './output-formats.js';
 import { TYPE_OPTIONS, WRITING_OPTIONS } from './output-options.js';
 
 export const OPTIONS = {
+  entry: {
+    group: 'input',
+    type: text,
+    defaultText: 'the only table',
+    summary: 'The file to read in a ZIP archive, by its name.',
+  },
+  sheet: {
+    group: 'input',
+    type: text,
+    defaultText: 'the first visible sheet with cells',
+    summary: 'The sheet to read in a workbook, by its name or its number from 1.',
+  },
   encoding: { group: 'input', type: encoding, defaultText: 'detected', summary: "The file's encoding." },
   invalidBytes: {
     group: 'input',
@@ -337,7 +349,7 @@ export function refuseOptions(options: Options, isMisplaced: (name: OptionName) 
   if (name) throw invalidOption(name, `${name} cannot be given here. ${wayOut}`);
 }
 
-function refuseConflicts(options: Options): void {
+export function refuseConflicts(options: Options): void {
   const refuse = (conflict: unknown, option: OptionName, message: string): void => {
     if (conflict) throw invalidOption(option, message);
   };

@@ -89,6 +89,15 @@ export class JobStore {
     await this.update(id, { packing: compression });
   }
 
+  /** For adding warnings. The boundaries must stay as they were pinned. */
+  async replaceLayout(id: string, layout: Layout): Promise<void> {
+    await this.#database
+      .updateTable('jobInputs')
+      .set({ layout: JSON.stringify(layout) })
+      .where('jobId', '=', id)
+      .execute();
+  }
+
   /** Stores the layout unless one is stored already, and starts the index at its first record. */
   pinLayout(id: string, layout: Layout): Promise<void> {
     return this.#database.transaction().execute(async (database) => {

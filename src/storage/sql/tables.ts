@@ -3,7 +3,7 @@
 
 export type Flag = 0 | 1;
 
-/** `uploaded` is what the client sent. If that is gzip, `inflated` is what it holds. */
+/** `uploaded` is what the client sent. If that is compressed, `inflated` is the text in it. */
 export type SegmentStream = 'uploaded' | 'inflated';
 
 /** A job's mutable state. Each update is conditional on the value that it replaces. */
@@ -19,8 +19,8 @@ export interface JobsTable {
   touchedAt: number;
   uploadLength: number | null;
   uploaded: number;
-  /** The upload's compression (`Job.compression`). Null until its first bytes have been read. */
-  packing: 'none' | 'gzip' | null;
+  /** `Job.compression`: `none`, `zip` or a compression's name. Null until its first bytes have been read. */
+  packing: string | null;
   inflated: number;
   isInflated: Flag;
   indexed: number;

@@ -1,6 +1,7 @@
 import { create as attachment } from 'content-disposition';
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import parseRange from 'range-parser';
+import { COMPRESSIONS } from '../../../engine/input/compression/compressions.js';
 import { partsOf } from '../../../engine/input/source.js';
 import { RowmarkError } from '../../../failures/failure.js';
 import { fileOf, notReady } from '../../../jobs/job.js';
@@ -18,7 +19,7 @@ const HEADERS = { 'Content-Disposition': "The file's name.", ETag: 'For `If-Rang
 const DOWNLOAD = described({
   name: 'downloadSource',
   topic: 'Jobs',
-  summary: 'The stored file, decompressed.',
+  summary: 'The stored text: decompressed, or taken out of its archive or workbook.',
   headers: {
     Range: { type: text, summary: 'One range of offsets, such as `bytes=0-1023`.' },
     'If-Range': { type: text, summary: 'The range holds only for this `ETag`.' },
@@ -81,8 +82,12 @@ function chooseRange(job: Job, reply: FastifyReply): { start: number; end: numbe
   return { start: only.start, end: only.end + 1, status: 206 };
 }
 
-/** The name without folders or control characters, and without `.gz`, as the bytes are decompressed. */
-function downloadName({ id, request }: Job): string {
-  const name = request.filename?.split(/[/\\]/).at(-1) ?? '';
-  return name.replace(/[\p{Cc}\p{Cs}]/gu, '_').replace(/\.gz$/i, '') || `${id}.csv`;
+/** Names the text that is served, not what it came in. It has no folders or control characters. */
+function downloadName({ id, request, layout }: Job): string {
+  const { entry, sheet } = layout?.contents ?? {};
+  const packed = ((entry ?? request.filename)?.split(/[/\\]/).at(-1) ?? '').replace(/[\p{Cc}\p{Cs}]/gu, '_');
+  const extension = COMPRESSIONS.find((each) => packed.toLowerCase().endsWith(each.extension))?.extension ?? '';
+  const name = packed.slice(0, packed.length - extension.length);
+  if (sheet !== undefined) return `${name.replace(/\.xls[xm]$/i, '') || id}.tsv`;
+  return name || `${id}.csv`;
 }
