@@ -60,11 +60,11 @@ async function openTranslated(
   let source = 'source' in upload ? upload.source : upload;
   try {
     const translator = await loadTranslator();
-    const { entry, ...stated } = await prescan(engine, translator, request);
+    const stated = await prescan(engine, translator, request);
     const options = translator.completeOptions(stated);
     resolveOutput(options);
     refuseWideSchema(options, engine.settings);
-    const unpacked = await engine.unpack(upload, { entry });
+    const unpacked = await engine.unpack(upload, options);
     source = unpacked.source;
     const file = await translator.readHead(source, options, engine);
     const warnings = [...(unpacked.warnings ?? []), ...file.plan.warnings];

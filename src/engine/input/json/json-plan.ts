@@ -21,7 +21,8 @@ import type { Table } from './table.js';
 /** The options that mean something when the input is JSON. */
 export const JSON_OPTION_NAMES: OptionName[] = OPTION_NAMES.filter(
   (name) =>
-    ['header', 'column', 'ragged', 'limit'].includes(name) || !['input', 'window'].includes(OPTIONS[name].group),
+    ['entry', 'header', 'column', 'ragged', 'limit'].includes(name) ||
+    !['input', 'window'].includes(OPTIONS[name].group),
 );
 
 /** Refuses options that do not apply to JSON, and drops those that are `undefined`. */
