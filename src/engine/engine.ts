@@ -39,13 +39,13 @@ export class Engine {
   readonly pool: Pool;
   readonly preparer: Preparer;
   readonly totals: Totals = { bytes: 0, rows: 0, errors: 0 };
-  readonly #budget: MemoryBudget;
+  readonly budget: MemoryBudget;
 
   constructor(settings: Partial<EngineSettings> = {}, whenFull: WhenFull = 'refuse') {
     this.settings = { ...defaultsOf(ENGINE_SETTINGS), ...settings };
     this.pool = new Pool(this.settings.workers);
-    this.#budget = new MemoryBudget(this.settings, whenFull);
-    this.preparer = new Preparer(this.pool, this.#budget);
+    this.budget = new MemoryBudget(this.settings, whenFull);
+    this.preparer = new Preparer(this.pool, this.budget);
   }
 
   /**
@@ -106,7 +106,7 @@ export class Engine {
   async #start(input: ParseInput, plan: Plan, base = 0, totals?: Totals): Promise<Parse> {
     const settings = input.limits ? { ...this.settings, ...input.limits } : this.settings;
     const parse = await Parse.open(
-      { plan, settings, pool: this.pool, arena: new Arena(this.#budget), totals, ...input },
+      { plan, settings, pool: this.pool, arena: new Arena(this.budget), totals, ...input },
       base,
     );
     parse.rowCounts.inputWarnings = input.lateWarnings;
