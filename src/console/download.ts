@@ -30,6 +30,7 @@ const FORMATS: Record<string, Format> = {
   tsv: { label: 'TSV', ending: 'tsv', options: { ...TABLE, format: 'tsv' } },
   ndjson: { label: 'NDJSON, with positions', ending: 'ndjson', options: { format: 'ndjson', bare: false } },
   json: { label: 'JSON, with positions', ending: 'json', options: { format: 'json', bare: false } },
+  parquet: { label: 'Parquet', ending: 'parquet', options: { ...TABLE, format: 'parquet' } },
   arrow: { label: 'Arrow stream', ending: 'arrows', options: { ...TABLE, format: 'arrow' } },
   npy: { label: 'NumPy array (numbers only)', ending: 'npy', options: { ...TABLE, format: 'npy' } },
   report: {

@@ -184,6 +184,9 @@ export const NOT_UTF8 = 0xff;
 /** The kernel reads and writes whole vectors, up to this far past the end of a range. */
 export const OVERRUN_BYTES = 128;
 
+/** The Snappy compressor's hash table, which fits the CPU's nearest cache. */
+export const SNAPPY_TABLE_BYTES = 32768;
+
 /** Input that stage one scans before stage two takes over, so that both work within the first-level cache. */
 export const BATCH_BYTES = 4096;
 

@@ -24,6 +24,10 @@ export { defineAmount, defineNotation, defineRule, defineTemporal } from './conv
 export { defineWriter, formulasIn, writeCsvText } from './emit/csv';
 export { gatherBits, gatherNumbers, gatherTexts, stagedRowBytes } from './emit/staging';
 export { openValues } from './emit/values';
+export { findDoubleBounds, findIntegerBounds, findTextBounds } from './parquet/bounds';
+export { dictionaryEnd, dictionarySize, indexValues, openDictionary, writeIndices } from './parquet/dictionary';
+export { gatherLevels, gatherPlain, moveBytes, packBits } from './parquet/plain';
+export { compressSnappy, writeVarint } from './parquet/snappy';
 export { parseChunk, workspaceBytes } from './parse';
 export { defineColumn, defineOutput, defineRecords } from './plan';
 export { countRun, lastRunEnd } from './sample/count-records';

@@ -13,12 +13,13 @@ import type {
   ValueKind,
   Verdict,
 } from '../kernel/codes.js';
+import type { ParquetExports } from './parquet-exports.js';
 
 /** A place in the memory that all threads share. */
 export type Address = number;
 
 /** What workers/kernel/index.ts exports. The kernel's own files say what each does. */
-export interface KernelExports {
+export interface KernelExports extends ParquetExports {
   defineGrammar(
     grammar: Address,
     delimiter: Address,

@@ -2,13 +2,14 @@
 
 import type { Format } from '../../src/plan/output.js';
 import { RowFormat } from '../kernel/codes.js';
-import { batchOverhead, writeBatch } from './arrow-batch.js';
+import * as arrow from './arrow-batch.js';
+import * as parquet from './parquet/batch.js';
 
 interface WorkerFormat {
   /** Which of the kernel's emitters writes the rows. */
   rowFormat: RowFormat;
   /** For `RowFormat.Staged`: the second step, which turns a chunk's staged rows into one columnar batch. */
-  batch?: { overheadBytes: typeof batchOverhead; write: typeof writeBatch };
+  batch?: { overheadBytes: typeof arrow.batchOverhead; write: typeof arrow.writeBatch };
 }
 
 export const WORKER_FORMATS: Record<Format, WorkerFormat> = {
@@ -17,6 +18,7 @@ export const WORKER_FORMATS: Record<Format, WorkerFormat> = {
   json: { rowFormat: RowFormat.Json },
   csv: { rowFormat: RowFormat.Csv },
   tsv: { rowFormat: RowFormat.Csv },
-  arrow: { rowFormat: RowFormat.Staged, batch: { overheadBytes: batchOverhead, write: writeBatch } },
+  arrow: { rowFormat: RowFormat.Staged, batch: { overheadBytes: arrow.batchOverhead, write: arrow.writeBatch } },
+  parquet: { rowFormat: RowFormat.Staged, batch: { overheadBytes: parquet.batchOverhead, write: parquet.writeBatch } },
   npy: { rowFormat: RowFormat.Npy },
 };

@@ -1,8 +1,9 @@
 import type { Kernel } from '../memory/kernel-instance.js';
+import { encodeColumns } from './encode-columns.js';
 import { parse } from './parse.js';
 import { transcode } from './transcode.js';
 
-const TASKS = { parse, transcode };
+const TASKS = { parse, encodeColumns, transcode };
 
 export type TaskName = keyof typeof TASKS;
 export type TaskOf<Name extends TaskName> = Parameters<(typeof TASKS)[Name]>[1];

@@ -6,9 +6,9 @@ import { addExamples } from '../terminal/help.js';
 import { resolveRequest } from './convert/request.js';
 
 const DEFAULTS_HELP = `
-Formats come from the names: .csv .tsv .json .ndjson .jsonl .arrow .npy, each with or
-without .gz. In a pipe, JSON becomes CSV and anything else NDJSON. Only values are
-written, unless you pass --bare false.`;
+Formats come from the names: .csv .tsv .json .ndjson .jsonl .parquet .arrow .npy, each
+with or without .gz. In a pipe, JSON becomes CSV and anything else NDJSON. Only values
+are written, unless you pass --bare false.`;
 
 export function addConvertCommand(program: Command): void {
   const inputFormat = new Option('--input-format <choice>', 'What IN is, where its name or first bytes mislead.');
@@ -18,7 +18,7 @@ export function addConvertCommand(program: Command): void {
   );
   const command = program
     .command('convert')
-    .description('Convert between CSV, TSV, JSON and NDJSON, or to Arrow or npy.')
+    .description('Convert between CSV, TSV, JSON and NDJSON, or to Parquet, Arrow or npy.')
     .argument('[in]', 'a path, or - for standard input', '-')
     .argument('[out]', 'a path, or - for standard output', '-')
     .addOption(inputFormat.choices(INPUT_FORMAT_NAMES))
@@ -28,6 +28,7 @@ export function addConvertCommand(program: Command): void {
   addSettingFlags(command, ENGINE_SETTINGS);
   addExamples(command, {
     'rowmark convert orders.csv orders.json --types infer': 'CSV to JSON, with numbers and dates',
+    'rowmark convert orders.csv orders.parquet --types infer': 'typed columns for a warehouse',
     'rowmark convert events.ndjson.gz events.csv --out-bom': 'JSON to CSV that Excel opens',
     'rowmark convert messy.csv clean.csv': 'any dialect and encoding to plain UTF-8 CSV',
     'rowmark convert --format tsv < orders.csv | cut -f 2': 'as a filter',

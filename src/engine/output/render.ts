@@ -12,6 +12,7 @@ import type { FormatWriter, Parts } from './format-writer.js';
 import { deflateFatal, gzipParts } from './gzip.js';
 import { JSON_WRITER, NDJSON_WRITER } from './json.js';
 import { NPY_WRITER } from './npy.js';
+import { PARQUET_WRITER } from './parquet/writer.js';
 
 export interface Rendering {
   contentType: string;
@@ -32,6 +33,7 @@ const WRITERS: Record<Format, FormatWriter> = {
   csv: CSV_WRITER,
   tsv: CSV_WRITER,
   arrow: ARROW_WRITER,
+  parquet: PARQUET_WRITER,
   npy: NPY_WRITER,
 };
 

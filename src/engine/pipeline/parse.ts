@@ -13,6 +13,9 @@ import { utf8Text } from './text.js';
 import { TranscodedText } from './transcoded-text.js';
 import { seek, skipLeadingRecords, upTo } from './window.js';
 
+/** A parse's memory and threads. */
+export type Runtime = Pick<ParseContext, 'arena' | 'pool'>;
+
 /**
  * One run of the engine over one input: text → splitter → window → footer → workers → merge.
  * Whoever opens it must close it, and may do so at any moment.
@@ -49,6 +52,11 @@ export class Parse {
     this.#chunks = this.#splitter.chunks();
     const table = tableOf(this.plan.layout.dialect, this.plan.layout.sourceColumns);
     this.#detectedFooter = table && new DetectedFooter(context, table);
+  }
+
+  /** For a writer that has tasks of its own. */
+  get runtime(): Runtime {
+    return this.#context;
   }
 
   async #seek(base: number): Promise<void> {

@@ -1,6 +1,6 @@
 import { allocate, canAllocate, free, kernel, type Range, shrink } from '../../../workers/memory/heap.js';
 import { cancelled } from '../../failures/cancelled.js';
-import { countAsProgress, type MemoryBudget } from './memory-budget.js';
+import { countAsBuffered, countAsProgress, type MemoryBudget } from './memory-budget.js';
 import type { Permit } from './soft-semaphore.js';
 
 /** A reference-counted block of the heap. */
@@ -9,6 +9,8 @@ export interface Block extends Range {
   release(): void;
   /** Frees all but `[start, end)`, which may move. Returns where those bytes are afterwards. */
   keepOnly(start: number, end: number): Range;
+  /** Counts the block, at its present size, as a writer's buffer, which does not hold back reading ahead. */
+  markBuffered(): void;
 }
 
 /**
@@ -20,6 +22,7 @@ export class Arena {
   readonly #blocks = new Set<Range>();
   readonly #pendingWork = new Set<Promise<unknown>>();
   #cancelled = false;
+  #bufferedBytes = 0;
   /** One permit covers all of a parse's large blocks, so no parse waits for a permit while it holds one. */
   #large: { permit: Permit; blocks: number } | undefined;
   /** Acquired with the first block, and held until the parse is closed. */
@@ -71,6 +74,7 @@ export class Arena {
     this.adopt(range);
     let refCount = 1;
     let holdsPermit = isLarge;
+    let bufferedBytes = 0;
     const releasePermit = (): void => {
       if (holdsPermit && this.#large && --this.#large.blocks === 0) this.#releaseLargePermit();
       holdsPermit = false;
@@ -83,6 +87,12 @@ export class Arena {
         if (--refCount > 0 || !this.#blocks.delete(range)) return;
         free(range);
         releasePermit();
+        this.#countBuffered(-bufferedBytes);
+      },
+      markBuffered: () => {
+        if (!this.#blocks.has(range)) return;
+        this.#countBuffered(range.end - range.start - bufferedBytes);
+        bufferedBytes = range.end - range.start;
       },
       keepOnly: (start, end) => {
         if (!this.#blocks.delete(range)) return { start, end };
@@ -130,8 +140,14 @@ export class Arena {
     await Promise.allSettled(this.#pendingWork);
     for (const block of this.#blocks) free(block);
     this.#blocks.clear();
+    this.#countBuffered(-this.#bufferedBytes);
     this.#releaseLargePermit();
     this.#startPermit?.release();
+  }
+
+  #countBuffered(bytes: number): void {
+    this.#bufferedBytes += bytes;
+    countAsBuffered(bytes);
   }
 
   #releaseLargePermit(): void {

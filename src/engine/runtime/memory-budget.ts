@@ -52,6 +52,16 @@ const normalTasks = new WeightedSemaphore(() => heapCapacity() / 8);
 const largeTasks = new WeightedSemaphore(() => heapCapacity() / 4);
 let lastProgressAt = 0;
 let runningTasks = 0;
+let bufferedBytes = 0;
+
+/** A writer's buffers, such as a Parquet row group, have a limit of their own: `MemoryBudget.bufferBytes`. */
+export function countAsBuffered(bytes: number): void {
+  bufferedBytes += bytes;
+}
+
+function pipelineBytesInUse(): number {
+  return heapBytesInUse() - bufferedBytes;
+}
 
 /** Runs a task that has its memory. It will end, so no wait counts as a deadlock meanwhile, however slow the machine. */
 export async function countAsProgress<Result>(task: () => Promise<Result>): Promise<Result> {
@@ -118,18 +128,26 @@ export class MemoryBudget {
 
   /** Whether a parse may start another chunk. Under pressure each still gets one at a time, so none starves. */
   readonly canReadAhead = (chunksAhead: number): boolean =>
-    chunksAhead < this.#maxChunksAhead && heapBytesInUse() < this.#readAheadLimitBytes && !usageReaches(HeapUsage.High);
+    chunksAhead < this.#maxChunksAhead &&
+    pipelineBytesInUse() < this.#readAheadLimitBytes &&
+    !usageReaches(HeapUsage.High);
 
   /** The size of the next block of input. Under pressure it is smaller, so that many parses at once take less memory. */
   get inputBytes(): number {
     if (usageReaches(HeapUsage.High)) return Math.min(this.#chunkBytes, MIN_CHUNK_BYTES);
-    const isUnderPressure = heapBytesInUse() >= this.#readAheadLimitBytes / 2;
+    const isUnderPressure = pipelineBytesInUse() >= this.#readAheadLimitBytes / 2;
     return isUnderPressure ? Math.min(this.#chunkBytes, REDUCED_CHUNK_BYTES) : this.#chunkBytes;
   }
 
   /** The most room for a task's output, unless its first record needs more. */
   get outputBytes(): number {
     return usageReaches(HeapUsage.High) ? 0 : this.normalBlockBytes;
+  }
+
+  /** How much output a writer may gather before it must write it. */
+  get bufferBytes(): number {
+    if (usageReaches(HeapUsage.High)) return REDUCED_CHUNK_BYTES;
+    return usageReaches(HeapUsage.Moderate) ? this.normalBlockBytes / 2 : Infinity;
   }
 
   /** A slow upload can hold its permit for a long time, and a record of a megabyte should not wait for that. */

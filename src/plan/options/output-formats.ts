@@ -34,6 +34,13 @@ const FORMATS = {
     isTable: true,
     isBinary: true,
   },
+  parquet: {
+    contentType: 'application/vnd.apache.parquet',
+    extensions: ['.parquet'],
+    isTable: true,
+    isBinary: true,
+    isBareByDefault: true,
+  },
   npy: {
     contentType: 'application/octet-stream',
     extensions: ['.npy'],

@@ -4,6 +4,7 @@ import { afterEach, expect, test } from 'vitest';
 import { heapBytesInUse } from '../../../workers/memory/heap.js';
 import { outputOf, readArrow, readNpy, schemaOf } from '../../support/formats.js';
 import { anyFile, engineSettings, holds, outputOptions } from '../../support/generators.js';
+import { readParquet } from '../../support/parquet.js';
 import { readJsonLines, readRowStream } from '../../support/service.js';
 
 afterEach(() => expect(heapBytesInUse()).toBe(0));
@@ -20,7 +21,7 @@ test('json holds the lines of NDJSON, and gzip its bytes', () =>
     expect(await run({ compress: 'gzip' }, (bytes) => String(gunzipSync(bytes)))).toEqual(await run({}, String));
   }));
 
-test('Arrow holds the text, nulls and positions of NDJSON, in any dialect and encoding', () =>
+test('Arrow and Parquet hold the text, nulls and positions of NDJSON, in any dialect and encoding', () =>
   holds(200, { file: anyFile, bare: fc.boolean(), settings: engineSettings }, async ({ file, bare, settings }) => {
     const run = (more) =>
       outputOf(Buffer.from(file.hex, 'hex'), { ...file.options, onError: 'skip', ...more }, settings);
@@ -33,6 +34,7 @@ test('Arrow holds the text, nulls and positions of NDJSON, in any dialect and en
       };
     });
     expect(await orFailure(run({ format: 'arrow', bare }), readArrow)).toMatchObject(expected);
+    expect(await orFailure(run({ format: 'parquet', bare }), readParquet)).toMatchObject(expected);
   }));
 
 const moments = fc.date({ min: new Date('0001-01-01'), max: new Date('9999-12-31'), noInvalidDate: true });
@@ -78,13 +80,15 @@ async function valuesOf({ text, options }, limit, settings) {
 
 const limit = fc.option(fc.nat(100), { nil: undefined, freq: 2 });
 
-test('Arrow holds the typed values of NDJSON', () => {
+test('Arrow and Parquet hold the typed values of NDJSON', () => {
   const table = tablesOf(Object.fromEntries(Object.entries(TYPES).map(([type, [cells]]) => [type, cells])));
   return holds(80, { table, limit, settings: engineSettings }, async ({ table, limit, settings }) => {
     const toArrow = (value, index) => (value === null ? null : TYPES[table.types[index]][1](value));
     const expected = (await valuesOf(table, limit, settings)).map((values) => values.map(toArrow));
     const arrow = await outputOf(table.text, { ...table.options, limit, format: 'arrow', bare: true }, settings);
     expect(readArrow(arrow).rows).toEqual(expected);
+    const parquet = await outputOf(table.text, { ...table.options, limit, format: 'parquet' }, settings);
+    expect((await readParquet(parquet)).rows).toEqual(expected);
   });
 });
 
