@@ -6,7 +6,7 @@ export interface Conversion {
   input: string;
   output: string;
   /** `none` only reads the columns into memory. */
-  format: 'ndjson' | 'csv' | 'arrow' | 'npy' | 'none';
+  format: 'ndjson' | 'csv' | 'arrow' | 'parquet' | 'npy' | 'none';
   /** Without them, every column is text. A matrix has neither these nor a header. */
   fields?: { name: string; type: ColumnType }[];
   /** For Rowmark alone, in place of `fields`. */

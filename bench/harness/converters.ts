@@ -69,6 +69,7 @@ export async function checkedConversion(
   convert: Convert,
   conversion: Conversion,
   check: (path: string) => Promise<void>,
+  sizeTolerance = 0,
 ): Promise<() => Promise<number>> {
   const { output } = conversion;
   await convert(conversion);
@@ -79,7 +80,7 @@ export async function checkedConversion(
     const seconds = await convert(conversion);
     const { size } = await stat(output);
     await rm(output);
-    if (size === checkedBytes) return seconds;
+    if (Math.abs(size - checkedBytes) <= sizeTolerance * checkedBytes) return seconds;
     throw new Error(`${output} has ${size} bytes in place of ${checkedBytes}.`);
   };
 }

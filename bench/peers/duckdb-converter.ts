@@ -22,7 +22,11 @@ serveConversions(async ({ input, output, format, fields = [] }) => {
   const run = (parallel: boolean): Promise<unknown> => {
     const rows = `SELECT * FROM read_csv(${literal(input)}, ${dialect}, columns = {${columns}}, parallel = ${parallel})`;
     // A query's result is several times quicker to fill than a table.
-    return connection.run(format === 'none' ? rows : `COPY (${rows}) TO ${literal(output)} (FORMAT json)`);
+    return connection.run(
+      format === 'none'
+        ? rows
+        : `COPY (${rows}) TO ${literal(output)} (FORMAT ${format === 'parquet' ? format : 'json'})`,
+    );
   };
   // Its parallel reader gives up on some files with line ends in quotes, and then asks for this.
   await run(true).catch((error: unknown) =>

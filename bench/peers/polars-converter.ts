@@ -14,5 +14,12 @@ const TYPES = {
 serveConversions(async ({ input, output, format, fields = [] }) => {
   const schema = Object.fromEntries(fields.map(({ name, type }) => [name, TYPES[type]]));
   const rows = pl.scanCSV(input, { schema, rechunk: false });
-  await (format === 'arrow' ? rows.sinkIpc(output) : rows.sinkNdJson(output)).collect({ streaming: true });
+  // Snappy is what the others write, and is faster than Polars' default, zstd.
+  const sink =
+    format === 'parquet'
+      ? rows.sinkParquet(output, { compression: 'snappy', statistics: true })
+      : format === 'arrow'
+        ? rows.sinkIpc(output)
+        : rows.sinkNdJson(output);
+  await sink.collect({ streaming: true });
 });

@@ -279,7 +279,7 @@ export const OPTIONS = {
   bare: {
     group: 'output',
     type: flag,
-    defaultText: '`true` for `csv`, `tsv` and `npy`, else `false`',
+    defaultText: '`true` for `csv`, `tsv`, `parquet` and `npy`, else `false`',
     summary: 'Writes only the values: no positions, errors, `meta` or `summary`.',
   },
   compress: { group: 'output', type: oneOf('gzip'), defaultText: 'none', summary: 'Compresses the output.' },

@@ -53,8 +53,8 @@ export function indexValues(at: usize, end: usize, width: usize, indices: usize)
       // Text starts with its length, so equal bytes are equal values.
       if (slot >> 16 === tag && commonPrefix(at, load<usize>(addresses + 4 * ((slot & 0xffff) - 1)), size) === size)
         break;
-      if (++place === lastPlace) return 0;
-    } while (true);
+    } while (++place !== lastPlace);
+    if (place === lastPlace) return 0;
     store<u16>(indices, slot - 1);
     at += size;
   }
