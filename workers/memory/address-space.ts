@@ -21,6 +21,16 @@ const MAIN_THREAD_BYTES = GiB;
 /** Enough for a record at the default limit. */
 const MIN_HEAP_BYTES = 256 * MiB;
 
+/** Enough to decode for several parses at once. Each has a WebAssembly memory for zstd, and one for xz. */
+export const MAX_DECODER_THREADS = 4;
+
+/** Under a limit there is only one decoder thread. */
+const DECODER_MEMORIES = 2;
+
+/** The windows that one memory may hold: at least one of the largest, and without a limit seven. */
+const MIN_DECODER_BYTES = 144 * MiB;
+const MAX_DECODER_BYTES = GiB;
+
 function readNumber(path: string, pattern: RegExp): number | undefined {
   try {
     const digits = pattern.exec(readFileSync(path, 'latin1'))?.[1];
@@ -40,13 +50,19 @@ export function freeAddressSpace(): number {
 
 /** Whether guard regions fit, and leave the threads the room that they need. */
 export function fitsGuardRegions(): boolean {
-  return freeAddressSpace() >= GUARDED_MEMORY_BYTES + 2 * MAIN_THREAD_BYTES + 4 * WORKER_BYTES;
+  return freeAddressSpace() >= (1 + DECODER_MEMORIES) * GUARDED_MEMORY_BYTES + 2 * MAIN_THREAD_BYTES + 4 * WORKER_BYTES;
 }
 
 /** The largest heap that leaves half of the spare room to workers, or nothing if that is too small to work in. */
 export function heapBytesThatFit(): number | undefined {
   const bytes = (freeAddressSpace() - MAIN_THREAD_BYTES) / 2;
   return bytes >= MIN_HEAP_BYTES ? bytes : undefined;
+}
+
+/** How far a decoder's memory may grow. */
+export function decoderMemoryBytes(): number {
+  const share = (freeAddressSpace() - MAIN_THREAD_BYTES) / (2 * DECODER_MEMORIES);
+  return Math.min(MAX_DECODER_BYTES, Math.max(MIN_DECODER_BYTES, share));
 }
 
 /** How many workers can start once the heap is reserved. */

@@ -29,8 +29,8 @@ export interface Submission {
 
 export const FILE_PARAMETERS = { filename: { type: text, summary: "The file's name, which a job keeps." } };
 
-/** gzip is known by its first bytes, whatever the header says. */
-const READABLE_ENCODINGS = /^(identity|gzip|x-gzip)?$/i;
+/** A compression is known by its first bytes, whatever the header says. */
+const READABLE_ENCODINGS = /^(identity|gzip|x-gzip|zstd)?$/i;
 
 export function hasForm({ headers }: FastifyRequest): boolean {
   return /^\s*multipart\//i.test(headers['content-type'] ?? '');
@@ -46,7 +46,7 @@ export async function receive(
   const maxBodyBytes = maxUploadBytes + (isForm ? 2 * MAX_FORM_OPTION_BYTES : 0);
   if (Number(length) > maxBodyBytes) throw uploadTooLarge(maxUploadBytes);
   if (!READABLE_ENCODINGS.test(encoding)) {
-    const message = `The body's Content-Encoding is ${quoted(encoding)}. Send it as it is, or compressed with gzip.`;
+    const message = `The body's Content-Encoding is ${quoted(encoding)}. Send it as it is, or compressed with gzip or zstd.`;
     throw new RowmarkError('unsupported_format', message, { format: encoding });
   }
 

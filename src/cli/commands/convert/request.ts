@@ -2,6 +2,7 @@
 
 import { extname } from 'node:path';
 import { COMPRESSIONS } from '../../../engine/input/compression/compressions.js';
+import { GZIP } from '../../../engine/input/compression/gzip.js';
 import { INPUT_FORMAT_NAMES, INPUT_FORMATS, type InputFormatName } from '../../../engine/input-formats.js';
 import type { OpenRequest } from '../../../engine/open-format.js';
 import { quoted } from '../../../failures/failure.js';
@@ -46,15 +47,16 @@ export function resolveRequest({ input, output, inputFormat, timestamps, options
 }
 
 /** The format's extension: `.csv` for `orders.csv.gz`. */
-function extensionOf(path: string): string {
+function extensionOf(path: string, compressions = COMPRESSIONS): string {
   const name = path.toLowerCase();
-  const compression = COMPRESSIONS.find(({ extension }) => name.endsWith(extension));
+  const compression = compressions.find(({ extension }) => name.endsWith(extension));
   return extname(compression ? name.slice(0, -compression.extension.length) : name);
 }
 
 /** An unknown extension is refused, so that `out.xlsx` is never filled with CSV. */
 function outputFormatOf(path: string): Format | undefined {
-  const extension = extensionOf(path);
+  // Only gzip is written, so `out.csv.zst` is refused too.
+  const extension = extensionOf(path, [GZIP]);
   const format = OUTPUT_FORMAT_NAMES.find((name) => OUTPUT_FORMATS[name].extensions.includes(extension));
   if (format || !extension) return format;
   const known = Object.values(OUTPUT_FORMATS)

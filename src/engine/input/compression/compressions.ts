@@ -1,25 +1,55 @@
 // The compressions that an input may have. Each is recognized by its magic bytes, whatever the file's name says.
 
 import { type ByteSource, prepend, readFully } from '../source.js';
+import type { DecoderName } from './decoders/frames.js';
 import { GZIP } from './gzip.js';
 
 interface Compression {
   /** Jobs store it, so it never changes. */
   name: string;
   extension: string;
-  /** The first bytes of every such file. */
-  signature: Buffer;
+  /** Every such file starts with one of these, one character a byte. */
+  signatures: readonly string[];
   /** Closing the result closes `source`. */
-  decompress(source: ByteSource): ByteSource;
+  decompress(source: ByteSource): ByteSource | Promise<ByteSource>;
 }
 
-export const COMPRESSIONS = [GZIP] satisfies Compression[];
+function onDecoderThread(name: DecoderName, extension: string, signatures: string[]): Compression {
+  return {
+    name,
+    extension,
+    signatures,
+    async decompress(source) {
+      const { DecodedSource } = await import('./decoded-source.js');
+      return new DecodedSource(name, source);
+    },
+  };
+}
+
+/** pzstd starts a file with a skippable frame, which has sixteen magic numbers. */
+const SKIPPABLE_FRAMES = Array.from({ length: 16 }, (_, index) => `${String.fromCharCode(0x50 + index)}\x2a\x4d\x18`);
+
+/** A table may start with "BZh", so these go on to the level, and the magic of a block or of an empty stream's end. */
+const BZIP2_STARTS = [...'123456789'].flatMap((level) => [`BZh${level}1AY&SY`, `BZh${level}\x17rE8P\x90`]);
+
+export const COMPRESSIONS: Compression[] = [
+  GZIP,
+  onDecoderThread('zstd', '.zst', ['\x28\xb5\x2f\xfd', ...SKIPPABLE_FRAMES]),
+  onDecoderThread('xz', '.xz', ['\xfd7zXZ\0']),
+  onDecoderThread('bzip2', '.bz2', BZIP2_STARTS),
+];
 
 /** How many bytes `compressionOf` needs, unless the file is shorter. */
-export const SIGNATURE_BYTES = Math.max(...COMPRESSIONS.map(({ signature }) => signature.length));
+export const SIGNATURE_BYTES = Math.max(...COMPRESSIONS.flatMap(({ signatures }) => signatures.map((s) => s.length)));
 
-export function compressionOf(firstBytes: Uint8Array): (typeof COMPRESSIONS)[number] | undefined {
-  return COMPRESSIONS.find(({ signature }) => signature.equals(firstBytes.subarray(0, signature.length)));
+/** A file that ends within a signature, after at least this much of it, is a cut stream and not a table. */
+const MIN_CUT_SIGNATURE_BYTES = 5;
+
+export function compressionOf(firstBytes: Uint8Array): Compression | undefined {
+  const head = String.fromCharCode(...firstBytes.subarray(0, SIGNATURE_BYTES));
+  const matches = (signature: string): boolean =>
+    head.startsWith(signature) || (head.length >= MIN_CUT_SIGNATURE_BYTES && signature.startsWith(head));
+  return COMPRESSIONS.find(({ signatures }) => signatures.some(matches));
 }
 
 /** The source's content if it is compressed, and otherwise its bytes as they are. */

@@ -10,7 +10,7 @@ export const GZIP = {
   name: 'gzip',
   extension: '.gz',
   // The two magic bytes, and deflate as the method. No text starts with these.
-  signature: Buffer.from([0x1f, 0x8b, 0x08]),
+  signatures: ['\x1f\x8b\x08'],
   decompress: (source: ByteSource): ByteSource => new GzipSource(source),
 } as const;
 
