@@ -6,6 +6,7 @@ import type { Options } from '../../plan/options/options.js';
 import type { Sample } from '../sample/sample-text.js';
 import { guessLegacyEncoding } from './legacy-guess.js';
 import { nonAsciiWords } from './legacy-words.js';
+import { refuseMarkup } from './markup.js';
 import { refuseKnownFormats } from './signatures.js';
 import { detectWideEncoding, withoutCutCharacter } from './wide-encoding.js';
 
@@ -51,6 +52,8 @@ export function chooseEncoding(sample: Sample, options: Options): EncodingChoice
 
 function detectEncoding(sample: Sample, options: Options): PartialChoice {
   refuseKnownFormats(sample.bytes);
+  // The rest of a file, a database's dump and a sheet's text may start with any cell, unquoted.
+  if (!options.base && options.escape !== 'dump') refuseMarkup(sample.bytes);
   const mark = findBom(sample.bytes, options.encoding);
   if (mark) return followBom(mark, sample, options.encoding ?? mark.encoding);
   return options.encoding ? checkStated(sample, options.encoding) : detectWithoutBom(sample, options);

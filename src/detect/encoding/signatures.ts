@@ -16,7 +16,7 @@ const HEAD_BYTES = 265;
 /** A container lists its parts near its start or, in a small file, its end. */
 const LISTING_BYTES = 1024 * KiB;
 
-const SAVE_AS_CSV = 'Save the sheet as CSV, and send that.';
+const SAVE_AS = 'Save it as xlsx or CSV, and send that.';
 const EXPORT = 'Export the table as CSV, and send that.';
 const UNPACK = 'Unpack it and send the delimited file inside, as it is or in gzip.';
 const SEND_TEXT = 'Send the table as delimited text, such as CSV.';
@@ -25,12 +25,19 @@ const format = (id: string, name: string, wayOut: string): Format => ({ id, name
 const image = (id: string): Format => format(id, `a ${id.toUpperCase()} image`, SEND_TEXT);
 
 const ZIP = format('zip', 'a ZIP archive', UNPACK);
-const OLE = format('xls', 'an Excel workbook (xls) or another OLE document', SAVE_AS_CSV);
+
+/** Excel keeps an encrypted xlsx in an OLE file too. */
+const OLE = format(
+  'xls',
+  'an old Excel workbook (xls), a workbook with a password or another OLE document',
+  'Save it as xlsx or CSV, without a password, and send that.',
+);
 
 // biome-ignore-start lint/suspicious/noControlCharactersInRegex: control bytes are what tells these formats from text
 const SIGNATURES: [RegExp, Format][] = [
   [/^PK(\x03\x04|\x05\x06|\x07\x08)/, ZIP],
   [/^\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1/, OLE],
+  [/^\x09(\0\x04|[\x02\x04]\x06)\0..[\x10\x20\x40\0][\0\x01]/s, format('xls', 'an old Excel worksheet (xls)', SAVE_AS)],
   [/^PAR1(\x15[\0-\x06]|[\0-\x08\x0e-\x1f].{0,31}\0)/s, format('parquet', 'a Parquet file', EXPORT)],
   [/^(ARROW1\0\0|\xff{4}..\0\0[\x04-\x20]\0\0\0)/s, format('arrow', 'an Arrow file', EXPORT)],
   [/^SQLite format 3\0/, format('sqlite', 'a SQLite database', EXPORT)],
@@ -55,12 +62,12 @@ const SIGNATURES: [RegExp, Format][] = [
 
 /** A ZIP archive holds the names of its parts uncompressed, and they tell what it is. */
 const ZIP_PARTS: [string, Format][] = [
-  ['xl/workbook.bin', format('xlsb', 'an Excel workbook (xlsb)', SAVE_AS_CSV)],
+  ['xl/workbook.bin', format('xlsb', 'an Excel workbook (xlsb)', SAVE_AS)],
   ...['xl/workbook.xml', 'xl/worksheets/', 'xl/_rels/'].map((part): [string, Format] => [
     part,
-    format('xlsx', 'an Excel workbook (xlsx)', SAVE_AS_CSV),
+    format('xlsx', 'an Excel workbook (xlsx) inside another file', 'Unpack it, and send the workbook itself.'),
   ]),
-  ['application/vnd.oasis.opendocument.spreadsheet', format('ods', 'an OpenDocument spreadsheet (ods)', SAVE_AS_CSV)],
+  ['application/vnd.oasis.opendocument.spreadsheet', format('ods', 'an OpenDocument spreadsheet (ods)', SAVE_AS)],
   ['word/document.xml', format('docx', 'a Word document (docx)', SEND_TEXT)],
 ];
 

@@ -15,6 +15,7 @@ test.each([
   ['ods', zipOf('mimetypeapplication/vnd.oasis.opendocument.spreadsheet')],
   ['docx', zipOf('[Content_Types].xml', 'word/document.xml')],
   ['xls', '\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1\0\0'],
+  ['xls', '\x09\x04\x06\0\0\0\x10\0'],
   ['parquet', 'PAR1\x15\x04\x15\x30\x15\x2e'],
   ['parquet', 'PAR1\x15\0\x15\x5c'],
   ['arrow', 'ARROW1\0\0\xff\xff\xff\xff'],
