@@ -1,6 +1,5 @@
 // Files that people send by mistake. Each signature includes bytes that no table has, as a header may start with "PK".
 
-import { KiB } from '../../base/units.js';
 import { RowmarkError } from '../../failures/failure.js';
 
 interface Format {
@@ -13,18 +12,13 @@ interface Format {
 /** The patterns are matched against this many first bytes, one character a byte. */
 const HEAD_BYTES = 265;
 
-/** A container lists its parts near its start or, in a small file, its end. */
-const LISTING_BYTES = 1024 * KiB;
-
 const SAVE_AS = 'Save it as xlsx or CSV, and send that.';
 const EXPORT = 'Export the table as CSV, and send that.';
-const UNPACK = 'Unpack it and send the delimited file inside, as it is or in gzip.';
+const UNPACK = 'Unpack it and send the delimited file inside, as it is, in ZIP or compressed once.';
 const SEND_TEXT = 'Send the table as delimited text, such as CSV.';
 
 const format = (id: string, name: string, wayOut: string): Format => ({ id, name, wayOut });
 const image = (id: string): Format => format(id, `a ${id.toUpperCase()} image`, SEND_TEXT);
-
-const ZIP = format('zip', 'a ZIP archive', UNPACK);
 
 /** Excel keeps an encrypted xlsx in an OLE file too. */
 const OLE = format(
@@ -35,7 +29,6 @@ const OLE = format(
 
 // biome-ignore-start lint/suspicious/noControlCharactersInRegex: control bytes are what tells these formats from text
 const SIGNATURES: [RegExp, Format][] = [
-  [/^PK(\x03\x04|\x05\x06|\x07\x08)/, ZIP],
   [/^\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1/, OLE],
   [/^\x09(\0\x04|[\x02\x04]\x06)\0..[\x10\x20\x40\0][\0\x01]/s, format('xls', 'an old Excel worksheet (xls)', SAVE_AS)],
   [/^PAR1(\x15[\0-\x06]|[\0-\x08\x0e-\x1f].{0,31}\0)/s, format('parquet', 'a Parquet file', EXPORT)],
@@ -51,31 +44,20 @@ const SIGNATURES: [RegExp, Format][] = [
   [/^.{257}ustar(\x0000| {2}\0)/s, format('tar', 'a tar archive', UNPACK)],
   [/^7z\xbc\xaf\x27\x1c/, format('7z', 'a 7z archive', UNPACK)],
   [/^Rar!\x1a\x07/, format('rar', 'a RAR archive', UNPACK)],
-  [/^BZh[1-9](1AY&SY|\x17rE8P\x90)/, format('bzip2', 'compressed with bzip2', UNPACK)],
-  [/^\xfd7zXZ\0/, format('xz', 'compressed with xz', UNPACK)],
-  [/^\x28\xb5\x2f\xfd/, format('zstd', 'compressed with zstd', UNPACK)],
   [/^\x04\x22\x4d\x18/, format('lz4', 'compressed with lz4', UNPACK)],
-  // The outer layer of gzip is gone before detection.
-  [/^\x1f\x8b\x08/, format('gzip', 'compressed with gzip more than once', UNPACK)],
+  // The outer layer of these is gone before detection.
+  [/^PK(\x03\x04|\x05\x06|\x07\x08)/, format('zip', 'a ZIP archive inside another layer', UNPACK)],
+  [/^BZh[1-9](1AY&SY|\x17rE8P\x90)/, format('bzip2', 'compressed with bzip2 inside another layer', UNPACK)],
+  [/^\xfd7zXZ\0/, format('xz', 'compressed with xz inside another layer', UNPACK)],
+  [/^\x28\xb5\x2f\xfd/, format('zstd', 'compressed with zstd inside another layer', UNPACK)],
+  [/^\x1f\x8b\x08/, format('gzip', 'compressed with gzip inside another layer', UNPACK)],
 ];
 // biome-ignore-end lint/suspicious/noControlCharactersInRegex: the table ends here
-
-/** A ZIP archive holds the names of its parts uncompressed, and they tell what it is. */
-const ZIP_PARTS: [string, Format][] = [
-  ['xl/workbook.bin', format('xlsb', 'an Excel workbook (xlsb)', SAVE_AS)],
-  ...['xl/workbook.xml', 'xl/worksheets/', 'xl/_rels/'].map((part): [string, Format] => [
-    part,
-    format('xlsx', 'an Excel workbook (xlsx) inside another file', 'Unpack it, and send the workbook itself.'),
-  ]),
-  ['application/vnd.oasis.opendocument.spreadsheet', format('ods', 'an OpenDocument spreadsheet (ods)', SAVE_AS)],
-  ['word/document.xml', format('docx', 'a Word document (docx)', SEND_TEXT)],
-];
 
 export function refuseKnownFormats(bytes: Buffer): void {
   const head = bytes.toString('latin1', 0, HEAD_BYTES);
   const signed = SIGNATURES.find(([signature]) => signature.test(head))?.[1];
   if (!signed) return;
-  const listing = bytes.subarray(0, LISTING_BYTES);
-  const { id, name, wayOut } = (signed === ZIP && ZIP_PARTS.find(([part]) => listing.includes(part))?.[1]) || signed;
+  const { id, name, wayOut } = signed;
   throw new RowmarkError('unsupported_format', `The file is ${name}, not delimited text. ${wayOut}`, { format: id });
 }

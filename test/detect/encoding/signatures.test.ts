@@ -10,10 +10,6 @@ const zipOf = (...parts) => parts.map((part) => `PK\x03\x04\x14${'\0'.repeat(25)
 test.each([
   ['zip', zipOf('orders.csv')],
   ['zip', `PK\x05\x06${'\0'.repeat(18)}`],
-  ['xlsx', zipOf('[Content_Types].xml', 'xl/workbook.xml')],
-  ['xlsb', zipOf('[Content_Types].xml', 'xl/_rels/workbook.bin.rels', 'xl/workbook.bin')],
-  ['ods', zipOf('mimetypeapplication/vnd.oasis.opendocument.spreadsheet')],
-  ['docx', zipOf('[Content_Types].xml', 'word/document.xml')],
   ['xls', '\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1\0\0'],
   ['xls', '\x09\x04\x06\0\0\0\x10\0'],
   ['parquet', 'PAR1\x15\x04\x15\x30\x15\x2e'],
@@ -59,6 +55,6 @@ test.each([
 });
 
 test('refuses a workbook whatever encoding is stated', async () => {
-  const { failure } = await engineParse(raw(zipOf('xl/workbook.xml')), { encoding: 'utf-8' }, {});
+  const { failure } = await engineParse(raw('\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1\0\0'), { encoding: 'utf-8' }, {});
   expect(failure.code).toBe('unsupported_format');
 });
