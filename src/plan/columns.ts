@@ -7,6 +7,7 @@ import type { Layout, Warning } from './layout.js';
 import { invalidOption, type Options } from './options/options.js';
 import type { Field, TableSchema } from './table-schema/schema.js';
 import { foldName } from './table-schema/schema.js';
+import { forCells, isSheet } from './values/cell-numbers.js';
 import { dateOrderOf } from './values/common-dates.js';
 import { separatorsOf } from './values/decimal.js';
 import type { FieldRule } from './values/field.js';
@@ -45,7 +46,8 @@ export function* chooseColumns(layout: Layout, options: Options): Steps<{ column
   const all = yield* mapInSteps(schema.fields, (definition, index): Column => {
     const field = fields[index];
     const label = field === undefined ? null : (labels[field] ?? null);
-    return { name: definition.name, label, type: definition.type, field, rule: ruleOf(definition) };
+    const rule = isSheet(layout) ? forCells(ruleOf(definition)) : ruleOf(definition);
+    return { name: definition.name, label, type: definition.type, field, rule };
   });
   const warnings = options.schema ? checkMissing(all, sourceColumns) : (inferred?.warnings ?? []);
   return { columns: yield* select(all, options), warnings };

@@ -6,6 +6,7 @@ import { UniqueNames } from './names.js';
 import { invalidOption, type Options } from './options/options.js';
 import { OUTPUT_FORMATS } from './options/output-formats.js';
 import { isTable, type Output, resolveOutput } from './output.js';
+import { forCells, isSheet } from './values/cell-numbers.js';
 import { separatorsOf } from './values/decimal.js';
 import type { FieldRule } from './values/field.js';
 
@@ -48,7 +49,7 @@ export function* resolvePlanInSteps(layout: Layout, options: Options): Steps<Pla
   if (isMatrix && options.schema) refuseUnlessNumeric(columns);
   return {
     layout,
-    columns: isMatrix ? asNumbers(columns, options.locale) : columns,
+    columns: isMatrix ? asNumbers(columns, options.locale, layout) : columns,
     keepsSurplus: !options.schema,
     stated: {
       locale: options.locale,
@@ -92,8 +93,9 @@ function isNumeric({ type }: Pick<Column, 'type'>): boolean {
 }
 
 /** npy reads every column as numbers, whether or not a schema was stated or inferred. */
-function asNumbers(columns: Column[], locale: string | undefined): Column[] {
-  const rule: FieldRule = { type: 'number', ...(locale && separatorsOf(locale)) };
+function asNumbers(columns: Column[], locale: string | undefined, layout: Layout): Column[] {
+  const local: FieldRule = { type: 'number', ...(locale && separatorsOf(locale)) };
+  const rule = isSheet(layout) ? forCells(local) : local;
   return columns.map((column) => {
     const { name, label, field } = column;
     return isNumeric(column) ? column : { name, label, type: 'number', field, rule };

@@ -155,7 +155,8 @@ function bestParseWith({ delimiter, prior, isCommonInText }: Candidate, state: L
     best.excerpt.some(({ cells }) => cells.some((cell) => !cell.isQuoted && cell.text.startsWith(quote)));
 
   const hasBadQuote = (): boolean => best.excerpt.some(({ width }) => width === 0);
-  const mayPad = options.padded === undefined && delimiter !== '';
+  // In a dump or a sheet's text, a space is always part of a value.
+  const mayPad = options.padded === undefined && delimiter !== '' && options.escape !== 'dump';
   const mayEscape = options.escape === undefined && !delimiter.includes('\\');
 
   // Padding, quote and escape can each hide the others, so every combination with evidence is tried.

@@ -6,6 +6,7 @@ import type { Layout } from '../../plan/layout.js';
 import type { Options } from '../../plan/options/options.js';
 import type { Limits } from '../../plan/settings.js';
 import type { Field, TableSchema } from '../../plan/table-schema/schema.js';
+import { isSheet } from '../../plan/values/cell-numbers.js';
 import { dateOrderOf } from '../../plan/values/common-dates.js';
 import { separatorsOf } from '../../plan/values/decimal.js';
 import type { FieldRule } from '../../plan/values/field.js';
@@ -21,6 +22,7 @@ import { decimalCharOf, guessNumbers } from './numbers.js';
 import { findRoundedCode } from './rounded-codes.js';
 import { mapColumns, type SampledColumn } from './sampled-columns.js';
 import { looksGrouped } from './settle-numbers.js';
+import { guessCellNumbers, keepingCellNumbers } from './sheet-numbers.js';
 import { ambiguityWarnings, humanValueWarnings, roundedCodeWarnings } from './type-warnings.js';
 
 /** Without 1 and 0, which are integers. */
@@ -52,9 +54,11 @@ export function inferTypes(
   const { dialect, sourceColumns } = layout;
   const separators = locale ? separatorsOf(locale) : undefined;
   const order = dateOrder ?? (locale ? dateOrderOf(locale) : undefined);
+  const unlessCells = (column: SampledColumn, guess: () => FieldRule[]): FieldRule[] =>
+    isSheet(layout) ? (guessCellNumbers(column) ?? keepingCellNumbers(column, guess())) : guess();
   const rulesOf = (column: SampledColumn): FieldRule[] => {
     if (/^(?:true|false)$/i.test(column.first)) return column.fits(BOOLEANS) ? [{ type: 'boolean' }] : [];
-    const numbers = guessNumbers(column, separators);
+    const numbers = unlessCells(column, () => guessNumbers(column, separators));
     return numbers.length > 0 ? numbers : guessTemporals(column, order);
   };
   let textColumns = 0;
@@ -69,7 +73,7 @@ export function inferTypes(
     if (compact.length > 0) return { plain, human: guessOf(column, compact), hasFixedPoint };
     const hasHintedEnough = looksFurther && types === 'infer' && ++textColumns > MAX_HINTED_COLUMNS;
     if (!looksFurther || !column.first || hasHintedEnough) return { plain, human: plain, hasFixedPoint };
-    const rules = guessAsHuman(column, { name, dateOrder, locale }, separators);
+    const rules = unlessCells(column, () => guessAsHuman(column, { name, dateOrder, locale }, separators));
     const human = guessOf(column, rules.length > 0 ? rules : guessGuards(column, types === 'human'));
     return { plain, human, hasFixedPoint };
   };
@@ -81,7 +85,10 @@ export function inferTypes(
     );
   });
   const human = settleByFile(
-    guesses.map((each) => each.human),
+    // A cell's decimal point says nothing of how the sheet's author types numbers.
+    guesses.map(({ human }) =>
+      isSheet(layout) && human.decimalChar === '.' ? { ...human, decimalChar: undefined } : human,
+    ),
     sourceColumns,
     dialect.delimiter,
   );

@@ -2,6 +2,7 @@
 
 import type { Column } from '../../plan/columns.js';
 import type { Plan } from '../../plan/plan.js';
+import { forCells, isSheet } from '../../plan/values/cell-numbers.js';
 import { type DateOrder, dateOrderOf } from '../../plan/values/common-dates.js';
 import { type Separators, separatorsOf } from '../../plan/values/decimal.js';
 import type { FieldRule } from '../../plan/values/field.js';
@@ -10,7 +11,7 @@ import type { Notation } from '../../plan/values/notation.js';
 import type { ColumnType, ColumnTypes } from '../table/column-types.js';
 
 /** The plan's columns for this table. A notation that the options do not give is left undecided. */
-export function columnsFor({ columns, stated = {} }: Plan, { types, moneyPoint }: ColumnTypes): Column[] {
+export function columnsFor({ columns, layout, stated = {} }: Plan, { types, moneyPoint }: ColumnTypes): Column[] {
   const { locale, schema, types: mode, timeZone, dateOrder = locale ? dateOrderOf(locale) : undefined } = stated;
   const separators = locale ? separatorsOf(locale) : undefined;
 
@@ -23,7 +24,8 @@ export function columnsFor({ columns, stated = {} }: Plan, { types, moneyPoint }
       };
     }
     if (type !== 'number' && type !== 'money') return undefined;
-    const known = separators && (separatorsIn(inferred) ?? separators);
+    const found = separators && (separatorsIn(inferred) ?? separators);
+    const known = isSheet(layout) && found?.decimalChar !== '.' ? { decimalChar: '.' } : found;
     return { of: 'number', ...known, ...(type === 'money' && { moneyPoint }) };
   };
 
@@ -43,8 +45,19 @@ export function columnsFor({ columns, stated = {} }: Plan, { types, moneyPoint }
       : undefined;
   };
 
+  /** A notation has one decimal separator. A sheet has its cells' point, and may have a comma in numbers typed as text. */
+  const forTypedNumbers = (inferred: FieldRule | undefined, type: ColumnType): FieldRule | undefined => {
+    if (!isSheet(layout) || (type !== 'number' && type !== 'money')) return undefined;
+    if (inferred?.readsCellNumbers) return inferred;
+    const isText = !inferred || inferred.type === 'string';
+    const local = isText ? forCells({ missingValues: [''], ...inferred, type: 'number', ...separators }) : undefined;
+    return local?.readsCellNumbers ? local : undefined;
+  };
+
   return columns.map((column, index) => {
     const type = types[index] ?? 'other';
+    const typedNumbers = forTypedNumbers(column.rule, type);
+    if (typedNumbers) return { ...column, type: typedNumbers.type, rule: underSchema(typedNumbers, type) };
     const isConverted = schema || (mode === 'human' && suitsTarget(column.rule, type));
     // The day that was written, which in UTC may be another.
     const wantsDay = isConverted && !schema && type === 'date' && column.rule?.type === 'datetime';

@@ -42,6 +42,8 @@ export interface FieldRule {
   timeZone?: string;
   /** For `format: "any"`. It comes from the options. */
   dateOrder?: DateOrder;
+  /** The text is a sheet's, so a number written as `1.234` is a cell's, whatever the separators are. */
+  readsCellNumbers?: boolean;
   /** For a load. It comes from the type of the table's column. */
   notation?: Notation;
 }

@@ -3,6 +3,7 @@
 import { listed, quoted } from '../../failures/failure.js';
 import { affixCheck, splitAmount } from './amount.js';
 import { EPOCH_FORMATS, readEpoch } from './calendar.js';
+import { CELL_FRACTION } from './cell-numbers.js';
 import { commonPatterns, type DateOrder } from './common-dates.js';
 import { ISO_PATTERNS, patternReader } from './date-pattern.js';
 import { decimalReader, isFiniteText, toFloat } from './decimal.js';
@@ -40,8 +41,12 @@ export function typeReader(rule: FieldRule): Reader {
       return (text) => (/^\d{4}$/.test(text.trim()) ? { type, text: String(Number(text)) } : badValue);
     }
     case 'integer':
-    case 'number':
-      return rule.bareNumber === false ? amountReader(type, rule) : numberReader(type, rule);
+    case 'number': {
+      const read = rule.bareNumber === false ? amountReader(type, rule) : numberReader(type, rule);
+      if (!rule.readsCellNumbers) return read;
+      const readCell = numberReader(type, { type, strict: rule.strict });
+      return (text) => (CELL_FRACTION.test(text) ? readCell(text) : read(text));
+    }
     default:
       return inTimeZone(temporalReader(type, rule), rule.timeZone);
   }
@@ -49,7 +54,8 @@ export function typeReader(rule: FieldRule): Reader {
 
 /** Reads a default, a bound or an enum member. A JSON number or boolean keeps its meaning in any column format. */
 export function schemaValueReader(rule: FieldRule): (given: SchemaValue) => Value | BadValue {
-  const [asWritten, plain] = [typeReader(rule), typeReader({ type: rule.type, timeZone: rule.timeZone })];
+  const asWritten = typeReader({ ...rule, readsCellNumbers: false });
+  const plain = typeReader({ type: rule.type, timeZone: rule.timeZone });
   return (given) => {
     const [first, second] = typeof given === 'string' ? [asWritten, plain] : [plain, asWritten];
     const value = first(String(given));
