@@ -13,6 +13,7 @@ import { library } from './suites/library.js';
 import { loads } from './suites/loads.js';
 import { memory } from './suites/memory.js';
 import { overload } from './suites/overload.js';
+import { parquet } from './suites/parquet.js';
 import { scaling } from './suites/scaling.js';
 import { small } from './suites/small.js';
 import { stalls } from './suites/stalls.js';
@@ -24,6 +25,7 @@ const SUITES = new Map<string, Suite>(
     library,
     kernel,
     formats,
+    parquet,
     scaling,
     memory,
     small,

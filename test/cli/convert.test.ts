@@ -4,6 +4,7 @@ import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
+import { readParquet } from '../support/parquet.js';
 import { eventually, runCommand, startCommand, startProcess, temporaryFolder } from '../support/service.js';
 
 const CSV = 'id,note\n1,a\tb\n2,\n3,""\n';
@@ -54,6 +55,18 @@ describe('formats', () => {
     expect([...readFileSync(at('a.npy')).subarray(-4)]).toEqual([1, 2, 3, 4]);
     expect(readFileSync(at('a.arrow')).readInt32LE()).toBe(-1);
     expect(read('a.arrow')).not.toContain('_start');
+  });
+
+  test('a name that ends in .parquet gives typed columns', async () => {
+    const { at } = folderWith({ 'a.csv': 'x,y\n1,a\n3,\n' });
+    await convert([at('a.csv'), at('a.parquet'), '--types', 'infer']);
+    expect(await readParquet(readFileSync(at('a.parquet')))).toMatchObject({
+      names: ['x', 'y'],
+      rows: [
+        [1n, 'a'],
+        [3n, null],
+      ],
+    });
   });
 
   test('a name that promises another format is refused', async () => {
