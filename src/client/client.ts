@@ -43,7 +43,7 @@ export class Client {
     this.#connection = new Connection(url, options);
   }
 
-  /** Shows how a file would be parsed. Only its start is sent. */
+  /** Shows how a file would be parsed. Only its start is sent, unless it is a ZIP archive or a workbook. */
   async inspect<Data = Values>(file: Input, options: ParseOptions = {}): Promise<Inspection<Data>> {
     return inspect(this.#connection, await openInput(file), options);
   }

@@ -37,7 +37,10 @@ export async function pieceOf(file: LocalFile, start: number, end: number): Prom
 /** The whole file as a request's body. A browser streams only a `Blob`. */
 export async function bodyOf(input: Input): Promise<BodyInit> {
   if (input instanceof Uint8Array) return input as BodyInit;
-  const file = await openInput(input);
+  return wholeOf(await openInput(input));
+}
+
+export function wholeOf(file: LocalFile): BodyInit {
   if (file.blob) return file.blob;
   let position = 0;
   return new ReadableStream({

@@ -1,12 +1,13 @@
 // The types of the service's responses.
 
 import type { FailureCode } from '../failures/failure.js';
+import type { ArchiveEntry, Sheet } from '../plan/contents.js';
 import type { Warning } from '../plan/layout.js';
 import type { Options } from '../plan/options/options.js';
 import type { TableSchema } from '../plan/table-schema/schema.js';
 import type { FieldType } from '../plan/values/value.js';
 
-export type { TableSchema, Warning };
+export type { ArchiveEntry, Sheet, TableSchema, Warning };
 
 /** A whole number past 2^53 is a `bigint`. */
 export type Value = string | number | bigint | boolean | null;
@@ -35,6 +36,10 @@ export interface Meta {
   dialect: Options;
   columns: { name: string; label: string | null; type: FieldType; unit?: string }[];
   sourceColumns: string[];
+  /** For a ZIP archive, the entries that may be tables. `dialect.entry` is the one that was read. */
+  entries?: ArchiveEntry[];
+  /** For a workbook. `dialect.sheet` is the one that was read. */
+  sheets?: Sheet[];
   warnings: Warning[];
 }
 

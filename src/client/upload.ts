@@ -5,6 +5,7 @@ import { type Connection, chunksOf } from './connection.js';
 import { ClientError, fromReported, hasCode, notFromRowmark } from './failure.js';
 import { KiB, type LocalFile, MiB, pieceOf } from './local-file.js';
 import type { UploadOptions } from './options.js';
+import { PACKING_BYTES, packingOf } from './packing.js';
 import type { Job } from './shapes.js';
 import { waitFor } from './waiting.js';
 
@@ -17,8 +18,6 @@ const FIRST_PIECE = 256 * KiB;
 const LARGEST_PIECE = 32 * MiB;
 
 const COMPARED_BYTES = 64 * KiB;
-
-const GZIP_SIGNATURE = [0x1f, 0x8b, 0x08];
 
 export async function upload(connection: Connection, file: LocalFile, options: UploadOptions): Promise<Job> {
   const { resume, onProgress, onRetry, signal, filename = file.name, ...query } = options;
@@ -106,12 +105,11 @@ class TusUpload {
     const job = await this.#job();
     const stored = job.upload?.offset ?? size;
     if (job.upload && job.upload.length !== size) throw this.#wrongFile('size');
-    // The service keeps no gzip to compare with, but gzip has a checksum of its own.
-    const start = await this.#file.read(0, GZIP_SIGNATURE.length);
-    if (start.join() === GZIP_SIGNATURE.join()) return stored;
+    // The service keeps no compressed bytes to compare with, but they have a checksum of their own.
+    if (await packingOf(this.#file)) return stored;
     if (job.size !== stored) throw this.#wrongFile('size');
-    // The service serves no bytes of an upload until it can tell whether it is gzip.
-    if (stored < GZIP_SIGNATURE.length) return stored;
+    // The service serves no bytes of an upload until it can tell whether it is compressed.
+    if (stored < PACKING_BYTES) return stored;
     await this.#compare(0, Math.min(stored, COMPARED_BYTES));
     await this.#compare(Math.max(0, stored - COMPARED_BYTES), stored);
     return stored;

@@ -1,8 +1,9 @@
 // The controls that override detection. An empty one shows what was detected, and sends nothing.
 
-import type { Options } from '../client/index.js';
+import type { Meta, Options } from '../client/index.js';
 import { choices, element, form, labelled } from './dom.js';
 import { DELIMITER_NAMES } from './format.js';
+import { PartPicker } from './part-picker.js';
 
 interface Control {
   name: keyof Options;
@@ -42,17 +43,29 @@ const CONTROLS: Control[] = [
 export class DialectForm {
   readonly element: HTMLFormElement;
   readonly #inputs = new Map<Control, HTMLInputElement | HTMLSelectElement>();
+  readonly #parts = { entry: new PartPicker('File in the archive'), sheet: new PartPicker('Sheet') };
   readonly #more = element('input', { placeholder: 'name=value&…', spellcheck: 'false' });
 
   constructor(onChange: () => void) {
     const fields = CONTROLS.map((control) => this.#field(control));
-    this.element = form('dialect', onChange, ...fields, labelled('More options', this.#more));
+    const { entry, sheet } = this.#parts;
+    // Another entry has other sheets.
+    entry.input.addEventListener('change', () => sheet.show());
+    this.element = form(
+      'dialect',
+      onChange,
+      entry.element,
+      sheet.element,
+      ...fields,
+      labelled('More options', this.#more),
+    );
     this.element.addEventListener('change', onChange);
   }
 
   /** Every value is sent as text. The service validates it. */
   options(): Options {
     const given = new URLSearchParams(this.#more.value.trim());
+    for (const [name, { input }] of Object.entries(this.#parts)) if (input.value) given.append(name, input.value);
     for (const [{ name }, { value }] of this.#inputs) {
       const delimiter = name === 'delimiter' && [...DELIMITER_NAMES].find(([, word]) => word === value)?.[0];
       if (value !== '') given.append(name, delimiter || value);
@@ -62,12 +75,19 @@ export class DialectForm {
 
   /** Replaces the option's value, in its own control if it has one. */
   setOption(name: string, value: string): void {
-    const input = [...this.#inputs].find(([control]) => control.name === name)?.[1];
+    const part = name === 'entry' || name === 'sheet' ? this.#parts[name].input : undefined;
+    const input = part ?? [...this.#inputs].find(([control]) => control.name === name)?.[1];
     if (input) input.value = value;
     const pairs = this.#more.value.split('&').filter((pair) => pair.trim() && !pair.trim().startsWith(`${name}=`));
     // A drop-down list stays empty if the value is not one of its choices.
     if (input?.value !== value) pairs.push(`${name}=${encodeURIComponent(value).replaceAll('%2C', ',')}`);
     this.#more.value = pairs.join('&');
+  }
+
+  /** A list that is not given stays as it is, so that a part that fails can be changed for another. */
+  showParts({ entries, sheets }: Pick<Meta, 'entries' | 'sheets'>, { entry, sheet }: Options = {}): void {
+    if (entries) this.#parts.entry.show(entries, entry);
+    if (sheets) this.#parts.sheet.show(sheets, sheet);
   }
 
   showDetected(dialect: Options): void {

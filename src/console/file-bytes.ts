@@ -1,20 +1,21 @@
 // Reads a range of a file by the offsets that rows have, which are those of the decompressed bytes.
 
+import { packingOf } from '../client/packing.js';
 import { withClient } from './service.js';
 import type { ReadBytes } from './set-aside.js';
 
-const bytesOf = async (body: BodyInit): Promise<Uint8Array> => new Uint8Array(await new Response(body).arrayBuffer());
+const bytesOf = async (body: BodyInit): Promise<Uint8Array<ArrayBuffer>> =>
+  new Uint8Array(await new Response(body).arrayBuffer());
 
 export function jobBytes(id: string, signal: AbortSignal): ReadBytes {
   return (from, to) => withClient(async (client) => bytesOf(await client.downloadSource(id, { from, to, signal })));
 }
 
-export function localBytes(file: File): ReadBytes {
-  return async (start, end) => {
-    const [first, second] = await bytesOf(file.slice(0, 2));
-    const isGzip = first === 0x1f && second === 0x8b;
-    return bytesOf((isGzip ? await gunzipUpTo(file, end) : file).slice(start, end));
-  };
+/** Unset for a file whose text only the service can unpack. */
+export async function localBytes(file: File): Promise<ReadBytes | undefined> {
+  const packing = await packingOf({ read: (start, end) => bytesOf(file.slice(start, end)) });
+  if (packing && packing !== 'gzip') return undefined;
+  return async (start, end) => bytesOf((packing ? await gunzipUpTo(file, end) : file).slice(start, end));
 }
 
 async function gunzipUpTo(file: File, end: number): Promise<Blob> {

@@ -41,12 +41,17 @@ export const DELIMITER_NAMES = new Map([
 /** A short description of the dialect, leaving out the defaults. */
 export function summarizeDialect(dialect: Options): string[] {
   const { encoding, delimiter, widths, quote, header, skipLines, skipFooter, comment } = dialect;
-  const traits = [
+  const grammar = [
     encoding,
     delimiter ? `${DELIMITER_NAMES.get(delimiter) ?? delimiter} delimiter` : widths && 'fixed widths',
     quote === 'none' ? 'no quotes' : quote !== '"' && `quote ${quote}`,
     dialect.escape === 'backslash' && 'backslash escapes',
     dialect.escape === 'dump' && 'database dump',
+  ];
+  const traits = [
+    dialect.entry,
+    // A sheet's grammar is Rowmark's own, and says nothing of the file.
+    ...(dialect.sheet === undefined ? grammar : [`sheet ${dialect.sheet}`]),
     header ? 'header' : 'no header',
     skipLines && `${counted(skipLines, 'line')} skipped`,
     skipFooter && counted(skipFooter, 'footer record'),

@@ -1,4 +1,4 @@
-import { hasCode } from '../client/failure.js';
+import { ClientError, hasCode } from '../client/failure.js';
 import type { Inspection, Options, Value } from '../client/index.js';
 import { DialectForm } from './dialect-form.js';
 import { actions, button, element, emptyState, failureNotice, fileButton, fill, notice } from './dom.js';
@@ -49,9 +49,9 @@ export class UploadPage {
       { class: 'drop-zone' },
       element('img', { src: 'assets/console/icon.svg', alt: '', width: 56, height: 56 }),
       element('h1', { tabindex: -1 }, 'Drop a file here'),
-      element('p', {}, 'CSV, TSV or any other delimited text, plain or gzipped.'),
+      element('p', {}, 'CSV, TSV or other delimited text, plain or compressed, a ZIP archive or an Excel workbook.'),
       fileButton('Choose a file', (file) => this.take(file), 'primary'),
-      element('p', { class: 'faint' }, 'You see how it reads first. Until you upload it, only its start is sent.'),
+      element('p', { class: 'faint' }, 'You see how it reads first. Nothing is kept until you upload it.'),
     );
     fill(this.element, zone);
   }
@@ -113,7 +113,13 @@ class Preview {
     const { preview: records, footer, dialect } = inspection;
     const start = Number(from ?? 0);
     const next = records.at(-1)?.end ?? start;
-    const lines = await findSetAside({ from: start, next, records, footer }, dialect, localBytes(this.#file));
+    const read = await localBytes(this.#file);
+    if (!read) {
+      const text = 'Lines that were set aside are shown once the file is uploaded.';
+      const hasAny = dialect.skipLines || footer || inspection.warnings.some((warning) => warning.start !== undefined);
+      return hasAny ? [{ start, kind: 'more', text }] : [];
+    }
+    const lines = await findSetAside({ from: start, next, records, footer }, dialect, read);
     const isFooterApart = records.length >= PREVIEW_RECORDS && next < (footer?.[0]?.start ?? 0);
     return isFooterApart ? [...lines, { start: next, kind: 'more', text: 'The preview ends here.' }] : lines;
   }
@@ -125,6 +131,7 @@ class Preview {
 
   #show({ preview, ...meta }: Inspection<Value[]>, setAside: SetAsideLine[]): void {
     this.#form.showDetected(meta.dialect);
+    this.#form.showParts(meta, meta.dialect);
     this.#table.show(meta, preview, setAside);
     const extent = `The first ${counted(preview.length, 'record')}, in ${counted(meta.columns.length, 'column')}`;
     const heading = element(
@@ -151,6 +158,7 @@ class Preview {
     const readAnyway = (): void => this.#setOption('onError', 'report');
     const isMostlyBad = hasCode(error, 'mostly_bad');
     if (isMostlyBad) this.#form.showDetected({ ...(error.details.dialect as object) });
+    if (error instanceof ClientError) this.#form.showParts(error.details);
     const action = isMostlyBad
       ? button('Read it anyway', readAnyway)
       : hasCode(error, 'connection_failed', 'busy') && button('Try again', () => this.#refresh());

@@ -56,6 +56,7 @@ export function describeInspection(inspection: Inspection<unknown>): string {
   );
   const sections = [
     align(settings),
+    describeParts(inspection),
     columns.length === 0
       ? ['The file has no columns.']
       : align([['COLUMN', 'TYPE', ...rows.map(({ line }) => `LINE ${line}`)], ...table]),
@@ -98,4 +99,13 @@ function align(rows: string[][]): string[] {
   );
   const pad = (cell: string, index: number): string => cell + ' '.repeat((widths[index] ?? 0) - widthOf(cell));
   return rows.map((row) => row.map(pad).join('  ').trimEnd());
+}
+
+/** The names are whole, so that they can be passed as `--entry` or `--sheet`. */
+function describeParts({ entries = [], sheets = [] }: Inspection<unknown>): string[] {
+  const list = (title: string, names: string[]): string[] =>
+    names.length > 1 ? [title, ...names.map((name) => `  ${escapeControls(name)}`)] : [];
+  const sheetNames = sheets.map(({ name, hidden }, index) => `${index + 1}. ${name}${hidden ? ' (hidden)' : ''}`);
+  const entryNames = entries.map(({ name }) => name);
+  return [...list('Entries:', entryNames), ...list('Sheets:', sheetNames)];
 }

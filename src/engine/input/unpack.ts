@@ -1,6 +1,6 @@
 // The one place where an upload becomes the user's text: decompressed, taken out of an archive, or made from a sheet.
 
-import { quoted } from '../../failures/failure.js';
+import { quoted, RowmarkError } from '../../failures/failure.js';
 import type { Contents } from '../../plan/contents.js';
 import type { Layout, Warning } from '../../plan/layout.js';
 import { invalidOption, type OptionName, type Options, refuseConflicts } from '../../plan/options/options.js';
@@ -45,7 +45,8 @@ export async function readUnpackedSample(
   analyzer: SampleAnalyzer,
 ): Promise<SampledFile> {
   const { source, contents, warnings = [] } = unpacked;
-  const { layout, bytes } = await readSample(source, optionsFor(unpacked, options), limits, analyzer, contents);
+  const sampling = readSample(source, optionsFor(unpacked, options), limits, analyzer, contents);
+  const { layout, bytes } = await sampling.catch((error) => Promise.reject(withParts(error, contents)));
   const all = [...warnings, ...unusedChoices(options, contents), ...layout.warnings];
   return { layout: { ...layout, warnings: all }, bytes };
 }
@@ -53,6 +54,13 @@ export async function readUnpackedSample(
 /** For a layout that is stored, once all of the text has been read. */
 export function withLateWarnings(layout: Layout, { lateWarnings }: Unpacked): Layout {
   return { ...layout, warnings: [...layout.warnings, ...(lateWarnings?.() ?? [])] };
+}
+
+/** If one entry or sheet cannot be read, the user may want another. */
+function withParts(error: unknown, contents?: Contents): unknown {
+  if (!contents || !(error instanceof RowmarkError)) return error;
+  const details = { ...error.details, entries: contents.entries, sheets: contents.sheets };
+  return new RowmarkError(error.code, error.message, details, { cause: error.cause });
 }
 
 function optionsFor({ fixedOptions, defaultOptions }: Unpacked, stated: Options): Options {

@@ -24,7 +24,7 @@ export async function identify(
   const { fingerprint } = await prefixAt(input.size);
   const detected = detectedIn(input.plan);
   return {
-    file: path === '-' ? fingerprint : hashOf(resolve(path)),
+    file: path === '-' ? fingerprint : hashOf(placeOf(path, input.plan)),
     fingerprint,
     layoutHash: layoutHashOf(detected),
     detected,
@@ -41,6 +41,11 @@ export async function identify(
       }
     },
   };
+}
+
+/** Each entry of an archive and each sheet of a workbook counts as a file of its own. */
+function placeOf(path: string, { layout: { contents } }: Plan): unknown {
+  return contents ? [resolve(path), contents.entry, contents.sheet] : resolve(path);
 }
 
 export function layoutHashOf({ dialect, dataStart, columns }: DetectedLayout): string {
