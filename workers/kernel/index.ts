@@ -39,6 +39,8 @@ export { split, splitEnd, splitLineEnds } from './scan/split';
 export { decodeSingleByte, decodeUtf16, listLineEnds, listUtf16LineEnds, swapBytePairs } from './scan/transcode';
 export { isUtf8 } from './scan/utf8';
 export { defineScreen } from './screen';
+export { indexStrings, openWorkbook } from './xlsx/cell';
+export { partOut, partPosition, scanPart } from './xlsx/scan-part';
 
 // What `readRecord` found. Functions, as JavaScript calls one much faster than it reads an exported variable.
 

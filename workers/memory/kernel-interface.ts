@@ -13,6 +13,7 @@ import type {
   ValueKind,
   Verdict,
 } from '../kernel/codes.js';
+import type { Halt, Pass } from '../kernel/xlsx/codes.js';
 import type { ParquetExports } from './parquet-exports.js';
 
 /** A place in the memory that all threads share. */
@@ -221,6 +222,20 @@ export interface KernelExports extends ParquetExports {
   swapBytePairs(start: Address, end: Address, out: Address): void;
   listLineEnds(start: Address, end: Address, out: Address): Address;
   listUtf16LineEnds(start: Address, end: Address, out: Address): Address;
+
+  openWorkbook(strings: Address, stringCount: number, styles: Address, styleCount: number, date1904: boolean): void;
+  indexStrings(start: Address, end: Address, index: Address): Address;
+  scanPart(
+    pass: Pass,
+    progress: Address,
+    start: Address,
+    end: Address,
+    out: Address,
+    outEnd: Address,
+    scratch: Address,
+  ): Halt;
+  partPosition: Variable;
+  partOut: Variable;
 }
 
 interface Variable<Value = number> {

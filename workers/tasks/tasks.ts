@@ -1,9 +1,10 @@
 import type { Kernel } from '../memory/kernel-instance.js';
 import { encodeColumns } from './encode-columns.js';
 import { parse } from './parse.js';
+import { indexStrings, scanPart } from './scan-part.js';
 import { transcode } from './transcode.js';
 
-const TASKS = { parse, encodeColumns, transcode };
+const TASKS = { parse, encodeColumns, transcode, scanPart, indexStrings };
 
 export type TaskName = keyof typeof TASKS;
 export type TaskOf<Name extends TaskName> = Parameters<(typeof TASKS)[Name]>[1];
