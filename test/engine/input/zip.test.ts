@@ -11,7 +11,7 @@ const TABLE = 'id,name\n1,Ada\n2,Grace\n';
 const OTHER = 'city,size\nOslo,7\n';
 const SETTINGS = { workers: 1 };
 
-/** Made by Info-ZIP 3.0 from `TABLE`: with `-fz`, into a pipe, and with `-P`. */
+/** Made from `TABLE` by Info-ZIP with `-fz`, into a pipe, with `-P`, and by Python's zipfile with bzip2. */
 const fixture = (name: string) => readFileSync(new URL(`../../fixtures/zip/${name}.zip`, import.meta.url));
 
 const inspected = async (file: Buffer, options = {}, settings: object = SETTINGS) =>
@@ -24,6 +24,7 @@ test.each([
   ['a stored entry', zipOf({ 'a.csv': TABLE }, { method: 0 })],
   ['ZIP64', fixture('zip64')],
   ['an entry with a data descriptor', fixture('streamed')],
+  ['an entry in bzip2', fixture('bzip2')],
   ['gzip in an archive', zipOf({ 'a.csv.gz': gzipSync(TABLE) })],
   ['an archive in gzip', gzipSync(zipOf({ 'a.csv': TABLE }))],
   ['a table whose name leaves its folder', zipOf({ '../../a.csv': TABLE })],

@@ -3,7 +3,7 @@
 import { crc32 } from 'node:zlib';
 import { MiB } from '../../../base/units.js';
 import { quoted, RowmarkError } from '../../../failures/failure.js';
-import { GZIP } from '../compression/gzip.js';
+import { decompressed } from '../compression/compressions.js';
 import { type ByteSource, prepend } from '../source.js';
 import type { ZipEntry } from './archive.js';
 
@@ -15,14 +15,10 @@ export interface StoredEntry extends ZipEntry {
 
 const [STORED, DEFLATED] = [0, 8];
 
-const OTHER_METHODS: Record<number, string> = {
-  9: 'Deflate64',
-  12: 'bzip2',
-  14: 'LZMA',
-  93: 'zstd',
-  95: 'xz',
-  98: 'PPMd',
-};
+/** bzip2, zstd and xz. Such an entry's data is a whole file of that format. */
+const FRAMED_METHODS = [12, 93, 95];
+
+const OTHER_METHODS: Record<number, string> = { 9: 'Deflate64', 14: 'LZMA', 98: 'PPMd' };
 
 /** A gzip header with no name, time or flags. */
 const GZIP_HEADER = Buffer.from([0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0]);
@@ -33,15 +29,16 @@ export function damagedArchive(cause: string): RowmarkError {
 }
 
 export function refuseUnknownMethod({ name, method }: StoredEntry): void {
-  if (method === STORED || method === DEFLATED) return;
+  if (method === STORED || method === DEFLATED || FRAMED_METHODS.includes(method)) return;
   const message = `The entry ${quoted(name)} is compressed with ${OTHER_METHODS[method] ?? `method ${method}`}, which is not read in a ZIP archive. Make the archive with Deflate, or send the table itself.`;
   throw new RowmarkError('unsupported_format', message, { format: 'zip' });
 }
 
-export function entrySource(entry: StoredEntry, data: ByteSource): ByteSource {
+export async function entrySource(entry: StoredEntry, data: ByteSource): Promise<ByteSource> {
   const isDeflated = entry.method === DEFLATED && entry.compressedSize > 0;
   // In a gzip frame, zlib checks the CRC on the thread that inflates.
-  const source = isDeflated ? GZIP.decompress(asGzip(entry, data)) : data;
+  const framed = isDeflated ? asGzip(entry, data) : data;
+  const source = isDeflated || FRAMED_METHODS.includes(entry.method) ? await decompressed(framed) : data;
   const damaged = (): RowmarkError =>
     damagedArchive(`the entry ${quoted(entry.name)} does not have the size and the checksum that are listed for it`);
   let [size, crc, ended] = [0, 0, false];
