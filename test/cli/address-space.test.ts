@@ -1,4 +1,4 @@
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { numberedFile } from '../support/numbered-file.js';
@@ -29,6 +29,14 @@ describe.runIf(process.platform === 'linux')('under a limit on virtual memory', 
     const file = numberedFile(3000);
     const limited = await runLimited(gibibytes, [MAIN, 'parse', '-', '--workers', gibibytes < 8 ? '64' : '4'], file);
     expect(limited).toEqual({ code: 0, stderr: '', stdout: (await runCommand(['parse', '-'], file)).stdout });
+  });
+
+  test.each([
+    [3, 'long-27.zst'],
+    [16, 'level-9.xz'],
+  ])('%i GiB leaves room to unpack %s', async (gibibytes, name) => {
+    const file = readFileSync(new URL(`../fixtures/compressed/${name}`, import.meta.url));
+    expect((await runLimited(gibibytes, [MAIN, 'parse', '-'], file)).stdout).toContain('"rows":40');
   });
 
   test('a file that is passed as a descriptor is read', async () => {
