@@ -7,8 +7,8 @@ import { resolveRequest } from './convert/request.js';
 
 const DEFAULTS_HELP = `
 Formats come from the names: .csv .tsv .json .ndjson .jsonl .parquet .arrow .npy, each
-with or without .gz. In a pipe, JSON becomes CSV and anything else NDJSON. Only values
-are written, unless you pass --bare false.`;
+with or without .gz. IN may also end in .zst, .xz or .bz2. In a pipe, JSON becomes CSV
+and anything else NDJSON. Only values are written, unless you pass --bare false.`;
 
 export function addConvertCommand(program: Command): void {
   const inputFormat = new Option('--input-format <choice>', 'What IN is, where its name or first bytes mislead.');
