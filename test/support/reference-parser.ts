@@ -1,6 +1,7 @@
 // What a parse must give, worked out plainly and slowly, with the whole file in memory. It detects nothing, so the
 // dialect must be stated in full. Messages are left out: only codes, values and positions are compared.
 
+import { unitsIn } from '../../src/detect/table/unit-words.js';
 import { encodingOf, fieldsOf, headOf, readRecords } from './reference-records.js';
 import { decode } from './reference-text.js';
 
@@ -36,7 +37,7 @@ export function referenceParse(file, options, { maxRecordBytes = DEFAULT_MAX_REC
     return fail('not_a_boundary', { previous, next: boundaries.find((offset) => offset > from) ?? null });
   }
 
-  const meta = describeColumns(header, options);
+  const meta = describeColumns(header, head, options);
   if (!options.bare) lines.push({ meta });
 
   const nextLine = records.findLast(({ end }) => end <= from)?.nextLine ?? baseLine;
@@ -107,7 +108,7 @@ function rawOf(record, options) {
   return [...decode(record.raw, encodingOf(record, options))].filter(fits).join('');
 }
 
-function describeColumns(header, options) {
+function describeColumns(header, head, options) {
   const rows = header.map((record) => textsOf(record, options));
   const joinedAt = (index) =>
     rows
@@ -125,12 +126,19 @@ function describeColumns(header, options) {
     const isFirstBearer = cell && written.indexOf(cell) === index;
     sourceColumns.push(isFirstBearer ? cell : freeName(cell || `column_${index + 1}`, [...written, ...sourceColumns]));
   }
-  const columns = (options.select ?? sourceColumns).map((name) => ({
-    name,
-    label: labels[sourceColumns.indexOf(name)] ?? null,
-    type: 'string',
-  }));
+  const units = unitsOf(head, options);
+  const columns = (options.select ?? sourceColumns).map((name) => {
+    const index = sourceColumns.indexOf(name);
+    return { name, label: labels[index] ?? null, type: 'string', unit: units[index] ?? undefined };
+  });
   return { columns, sourceColumns };
+}
+
+/** From the first record under the names that gives units. Only the list of unit words is the product's. */
+function unitsOf(head, options) {
+  const [names, ...below] = head.map((record) => textsOf(record, options));
+  const units = below.map(unitsIn).find(Boolean) ?? [];
+  return options.rowNames && units.length === names?.length ? [null, ...units] : units;
 }
 
 function freeName(wanted, taken) {
