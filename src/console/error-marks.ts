@@ -48,8 +48,18 @@ function countMarks(raw: string, fields: Field[], { fieldCount = 0, trailingDeli
   return [{ start: raw.length, end: raw.length, missing: `${lacking} ${lacking === 1 ? 'field' : 'fields'} missing` }];
 }
 
-function fieldsOf(raw: string, dialect: Options): Field[] {
-  if (dialect.widths) return fixedFields(raw, dialect.widths);
+/** In a record that was repaired as Windows-1252, each byte of the delimiter has become a character. */
+function delimiterIn(raw: string, { delimiter = ',', invalidBytes }: Options): string {
+  if (invalidBytes !== 'windows-1252' || raw.includes(delimiter)) return delimiter;
+  // Windows-1252 differs from Latin-1 only in these 32 bytes.
+  const patternOf = (byte: number): string =>
+    byte >= 0x80 && byte < 0xa0 ? '[^\\0-\\x7f]' : `\\x${byte.toString(16).padStart(2, '0')}`;
+  return raw.match(Array.from(new TextEncoder().encode(delimiter), patternOf).join(''))?.[0] ?? delimiter;
+}
+
+function fieldsOf(raw: string, stated: Options): Field[] {
+  if (stated.widths) return fixedFields(raw, stated.widths);
+  const dialect = { ...stated, delimiter: delimiterIn(raw, stated) };
   return dialect.quotedLines ? quotedLineFields(raw, dialect) : delimitedFields(raw, dialect);
 }
 
