@@ -4,11 +4,12 @@ import { splitSeconds } from '../../plan/values/calendar.js';
 import { patternReader } from '../../plan/values/date-pattern.js';
 import { dateNamesOf, foldWord } from '../../plan/values/date-words.js';
 import type { FieldRule } from '../../plan/values/field.js';
+import { mayBeDateName } from './date-name-starts.js';
 import type { DateShape } from './date-shapes.js';
 import type { SampledColumn } from './sampled-columns.js';
 
 /** Of several that read a column alike, the first is named in its schema. */
-const LANGUAGES = 'de fr es pt it nl sv da nb fi pl cs sk hr sl hu ro tr el ru uk bg id ja zh ko'.split(' ');
+export const LANGUAGES = 'de fr es pt it nl sv da nb fi pl cs sk hr sl hu ro tr el ru uk bg id ja zh ko'.split(' ');
 
 const WORD = /[\p{L}\p{M}]+/gu;
 
@@ -21,7 +22,8 @@ export function knowsWords({ month, weekday }: DateShape, language?: string): bo
 /** The languages other than English that have the shape's words. A stated locale's comes first. */
 export function languagesOf(shape: DateShape, locale?: string): string[] {
   if (!shape.month && !shape.weekday) return [];
-  return [...new Set([...(locale ? [locale] : []), ...LANGUAGES])].filter((language) => knowsWords(shape, language));
+  const others = mayBeDateName('month', shape.month) && mayBeDateName('weekday', shape.weekday) ? LANGUAGES : [];
+  return [...new Set([...(locale ? [locale] : []), ...others])].filter((language) => knowsWords(shape, language));
 }
 
 /** Keeps one language for each way to read the column's months: `lip` is July in Polish and June in Croatian. */
