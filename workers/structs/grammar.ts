@@ -1,8 +1,8 @@
 import type { Dialect, Grammar } from '../../src/plan/layout.js';
 import { hasRule } from '../../src/plan/options/mid-table.js';
 import { GRAMMAR_BYTES, NO_BYTE, Repair } from '../kernel/codes.js';
-import { kernel, type Range } from '../memory/heap.js';
-import { BlockLayout } from './block-layout.js';
+import { allocate, kernel, type Range } from '../memory/heap.js';
+import type { Address } from '../memory/kernel-instance.js';
 
 export const REPAIRS: Record<Dialect['invalidBytes'], Repair> = {
   error: Repair.None,
@@ -13,19 +13,32 @@ export const REPAIRS: Record<Dialect['invalidBytes'], Repair> = {
 /** A block that begins with the kernel's `Grammar`. The caller frees it. */
 export type GrammarStruct = Range;
 
+const wholeWords = (bytes: number): number => Math.ceil(bytes / 4) * 4;
+
+/** Writes the kernel's `Literal`, and returns the aligned address after it. */
+function writeLiteral(text: string, at: Address): Address {
+  const length = text === '' ? 0 : kernel.bytes.write(text, at + 4);
+  kernel.words[at / 4] = length;
+  return at + 4 + wholeWords(length);
+}
+
+/** Detection stores a grammar for every cursor, so this does without a `BlockLayout`. */
 export function storeGrammar(grammar: Grammar, maxRecordBytes: number): GrammarStruct {
   const widths = grammar.widths?.split(',').map(Number) ?? [];
-  const layout = new BlockLayout();
-  layout.room(GRAMMAR_BYTES);
-  const widthsPlace = layout.room(4 * widths.length);
-  const [delimiter, comment] = [layout.literal(grammar.delimiter), layout.literal(grammar.comment ?? '')];
-  const { block, at } = layout.store();
-  if (widths.length > 0) kernel.words.set(widths, at(widthsPlace) / 4);
+  const { delimiter, comment = '' } = grammar;
+  // A UTF-16 unit takes up to three bytes, and each literal has a length and padding.
+  const literalBytes = 3 * (delimiter.length + comment.length) + 16;
+  const block = allocate(wholeWords(GRAMMAR_BYTES) + 4 * widths.length + literalBytes);
+  const widthsAt = block.start + wholeWords(GRAMMAR_BYTES);
+  const delimiterAt = widthsAt + 4 * widths.length;
+  const commentAt = writeLiteral(delimiter, delimiterAt);
+  writeLiteral(comment, commentAt);
+  if (widths.length > 0) kernel.words.set(widths, widthsAt / 4);
   kernel.exports.defineGrammar(
     block.start,
-    at(delimiter),
+    delimiterAt,
     grammar.quote === 'none' ? NO_BYTE : grammar.quote.charCodeAt(0),
-    at(comment),
+    commentAt,
     grammar.escape !== 'double',
     grammar.escape === 'dump',
     grammar.padded,
@@ -36,7 +49,7 @@ export function storeGrammar(grammar: Grammar, maxRecordBytes: number): GrammarS
     grammar.quotedLines ?? false,
     hasRule(grammar.midTable, 'bom'),
     grammar.linePadding?.charCodeAt(0) ?? NO_BYTE,
-    at(widthsPlace),
+    widthsAt,
     widths.length,
     grammar.columnGap ?? 0,
     maxRecordBytes,

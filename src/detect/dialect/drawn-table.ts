@@ -9,6 +9,7 @@ import { bytesOf } from '../sample/sample-text.js';
 import { pin } from './pin.js';
 
 const BARS = ['│', '┃', '║', '|'];
+const [BAR_BYTE, BOX_DRAWING_LEAD_BYTE] = [0x7c, 0xe2];
 const OPENING_BYTES = 32 * KiB;
 const MAX_LINES = 200;
 
@@ -23,6 +24,7 @@ export const drawnTableRule: Rule<LayoutState> = {
   detect(state) {
     const { options } = state;
     const opening = bytesOf(state.text).subarray(0, OPENING_BYTES);
+    if (!opening.includes(BAR_BYTE) && !opening.includes(BOX_DRAWING_LEAD_BYTE)) return undefined;
     const bars = BARS.filter(
       (bar) => bar === (options.delimiter ?? bar) && bar !== options.quote && opening.includes(bar),
     );

@@ -43,10 +43,23 @@ function isPlainNumber(text: string): boolean {
   return true;
 }
 
+const [SMALL_A, SMALL_Z, CASE_BIT] = [0x61, 0x7a, 0x20];
+
+/** The same for most words: only ASCII letters, and not the first letter of a placeholder or a boolean. */
+function isPlainWord(text: string): boolean {
+  if (text.length <= 5 && 'nNtTfF'.includes(text.charAt(0))) return false;
+  for (let index = 0; index < text.length; index++) {
+    const code = text.charCodeAt(index) | CASE_BIT;
+    if (code < SMALL_A || code > SMALL_Z) return false;
+  }
+  return true;
+}
+
 /** `text` must be trimmed. */
 export function kindOf(text: string): CellKind {
   if (text === '') return CellKind.Empty;
   if (isPlainNumber(text)) return CellKind.Number;
+  if (isPlainWord(text)) return CellKind.Text;
   if (text.length <= 5 && NO_VALUE.test(text)) return CellKind.Empty;
   if (text.length <= 5 && BOOLEAN.test(text)) return CellKind.Boolean;
   if (!MAY_BE_VALUE.test(text)) return CellKind.Text;

@@ -91,14 +91,19 @@ function readRecord(cursor: RecordCursor, text: string, linesBefore: number, fol
     const start = cursor.fieldStart(index) - cursor.start;
     const cell = shorten(text, start, cursor.fieldEnd(index) - cursor.start);
     const before = start - (isQuoted ? 2 : 1);
-    const isSpaced = (before >= 0 && text.charCodeAt(before) === SPACE) || (!isQuoted && text.startsWith(' ', start));
+    const isSpaced = isSpaceAt(text, before) || (!isQuoted && isSpaceAt(text, start));
     cells.push({ text: cell, kind: kindOf(cell), isQuoted, isSpaced });
   }
   return { text, linesBefore, followsBlank, width, cells, endsOpen: width > 1 && cursor.endsOpen };
 }
 
+function isSpaceAt(text: string, index: number): boolean {
+  return index >= 0 && index < text.length && text.charCodeAt(index) === SPACE;
+}
+
 function shorten(text: string, from: number, to: number): string {
-  let [start, end] = [from, to];
+  let start = from;
+  let end = to;
   while (start < end && text.charCodeAt(start) === SPACE) start++;
   while (start < end && text.charCodeAt(end - 1) === SPACE) end--;
   if (end - start <= MAX_CELL_BYTES) return text.slice(start, end);
@@ -107,6 +112,8 @@ function shorten(text: string, from: number, to: number): string {
 
 /** The commonest width of two or more, the first of equals; 1 if there is none. */
 export function tableWidth(records: Excerpt): number {
+  const firstWidth = records[0]?.width ?? 1;
+  if (records.every(({ width }) => width === firstWidth)) return Math.max(1, firstWidth);
   const counts = new Map<number, number>();
   for (const { width } of records) if (width > 1) counts.set(width, (counts.get(width) ?? 0) + 1);
   let [commonest, most] = [1, 0];
@@ -126,6 +133,7 @@ export function filledCells({ cells }: ExcerptRecord): number {
 
 /** Leaves out the lines that read as `#` comments, unless nothing else is there. */
 export function withoutComments(records: Excerpt): Excerpt {
+  if (!records.some(({ text }) => text[0] === '#')) return records;
   const firstPlain = records.findIndex(({ text }) => !text.startsWith('#'));
   if (firstPlain === -1) return records;
   return records.filter(({ text }, index) => index >= firstPlain && !/^#(?:[ #]|$)/.test(text));

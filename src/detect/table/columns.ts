@@ -18,10 +18,10 @@ export function columnsBelow(records: Excerpt, index: number): Cell[][] {
 export function columnsOf(rows: Excerpt): Cell[][] {
   const columns: Cell[][] = [];
   for (const { cells } of rows) {
-    for (const [column, cell] of cells.entries()) {
-      columns[column] ??= [];
-      if (cell.kind !== CellKind.Empty) columns[column].push(cell);
-    }
+    while (columns.length < cells.length) columns.push([]);
+    cells.forEach((cell, column) => {
+      if (cell.kind !== CellKind.Empty) columns[column]?.push(cell);
+    });
   }
   return columns;
 }
