@@ -21,6 +21,8 @@ import { headerRowCountOf } from './table/header.js';
 import { labelsOf, unitsOf } from './table/labels.js';
 import { defaultMidTable, withHeaderRecords } from './table/mid-table.js';
 import { mayRefuse } from './table/mostly-bad.js';
+import { sectionTitles } from './table/section-titles.js';
+import { locateTitles } from './table/skip-lines.js';
 import { locateUnits } from './table/unit-rows.js';
 
 export const SAMPLE_BYTES = MiB;
@@ -122,12 +124,17 @@ function detectLayout(
     names,
     widthCounts: isUneven ? countWidths(withoutFooter(data, chosen, names, limits), chosen, limits) : widthCounts,
   };
-  const { dialect } = applyRules(RECORDS_RULES, state, warnings);
+  const { dialect: measured } = applyRules(RECORDS_RULES, state, warnings);
   const sourceColumns = nameColumns(names, columnCount(state));
-  const ending = text.endsFile ? judgeEnding(data, dialect, sourceColumns, limits) : undefined;
+  const ending = text.endsFile
+    ? judgeEnding(data, measured, sourceColumns, options.profile === undefined, limits)
+    : undefined;
+  const dialect = ending?.dialect ?? measured;
   if (ending?.warning && !options.base) warnings.push(ending.warning);
+  const header = headerRows[0] ?? [];
+  const titles = isUneven && header.length > 1 ? sectionTitles(data, header, dialect, limits) : [];
   return {
-    dialect: withHeaderRecords(dialect, [...headerRows, ...found.unitRows], sourceColumns),
+    dialect: withHeaderRecords(dialect, [...headerRows, ...found.unitRows, ...titles], sourceColumns),
     sourceColumns,
     labels: sourceColumns.map((_, index) => labels[index] ?? null),
     units: unitsOf(found, dialect),
@@ -135,7 +142,7 @@ function detectLayout(
     dataStart,
     hasFooter: ending?.hasFooter || undefined,
     lineEnd: firstLineEnd({ ...text, start: headerRows.length > 0 ? headerAt : dataAt }, dialect, limits),
-    warnings: locateUnits(warnings, found),
+    warnings: locateTitles(locateUnits(warnings, found), head, dialect),
   };
 }
 

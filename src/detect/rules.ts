@@ -22,7 +22,7 @@ import { rowNamesRule } from './table/row-names.js';
 import { shortRecordsRule } from './table/short-records.js';
 import { skipLinesRule } from './table/skip-lines.js';
 import { titlesRule } from './table/titles.js';
-import { unitRowsRule } from './table/unit-rows.js';
+import { keptUnitsRule, unitRowsRule } from './table/unit-rows.js';
 
 /** Run before the header is read. None runs with `base`, or when the whole dialect is stated. */
 export const LAYOUT_RULES: readonly Rule<LayoutState>[] = [
@@ -39,6 +39,7 @@ export const LAYOUT_RULES: readonly Rule<LayoutState>[] = [
   titlesRule,
   headerRule,
   unitRowsRule,
+  keptUnitsRule,
   skipLinesRule,
   trailingDelimiterRule,
   rowNamesRule,

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { inspect } from '../../src/index.js';
 import { checked, engineParse, engineWith, sourceOf } from '../support/engine.js';
 
 const SETTINGS = { workers: 1 };
@@ -36,6 +37,10 @@ test.each([
   [DATED, '```\n'],
   [DATED, 'Total,,6.75\n\nPayments\nMethod,Paid\nCard,6.75\n'],
   [NAMED, 'Grand total,,960\n'],
+  [NAMED, 'Total,EU,960\n'],
+  [NAMED, 'Total staff,,960\n'],
+  [NAMED, ',,960\n'],
+  ['Who,Task,Hours\nAda,fly,1:30:00\nBen,cook,2:00:00\n', 'Total,,3:30:00\n'],
   [NAMED, '---,---,---\nSUM:,EUR,960\n'],
   [NAMED, '\nvalve,bore,maker\nV7,25,Orin\n'],
   [NAMED, 'Source: annual reports,,\n'],
@@ -62,6 +67,8 @@ test.each([
   [NAMED, 'Total,FR,1010\n'],
   [NAMED, 'Total Wine,US,\n'],
   [NAMED, 'Repsol,,\n'],
+  [NAMED, '*NSYNC,,\n'],
+  [DATED, 'Processing,Rye,Cancelled\n'],
   [NAMED, '\nRepsol,ES,250\n'],
   [NAMED, 'Repsol,ES,unknown\n'],
   [DATED, '2031-01-15,Total,\n'],
@@ -92,7 +99,10 @@ test.each([
 });
 
 test.each([
-  ['a label and the sum', `${NAMED}Total,EU,960\n`, 3],
+  ['only an amount, below too few rows to tell', `${DATED},,7.00\n`, 3],
+  ['a name that has a word for total', `${NAMED}Sum 41,,\n`, 3],
+  ['such a name and no date', `${DATED},Total Wine & More,45.00\n`, 3],
+  ['a label, and the value of the only row', 'Item,Amount\nTea,4.50\nTotal,4.50\n', 2],
   ['the sum alone', `${NAMED}Repsol,ES,251\nEurope,EU,1211\n`, 4],
   ['an empty key alone', 'Item,Amount\nTea,4.50\nJam,2.25\n,7.00\n', 3],
   ['a word for a date, and an empty cell', `${DATED}Kaikki,,7.00\n`, 3],
@@ -100,6 +110,35 @@ test.each([
 ])('keeps a last row with %s, and warns', async (_, text, rows) => {
   expect(await read(text)).toMatchObject({ rows, codes: expect.arrayContaining(['footer_suspected']) });
   expect(await read(text, { skipFooter: 0 })).toMatchObject({ rows, codes: [] });
+});
+
+test('a total that only its sum proves is set aside in every window, and cuts no row of another file', async () => {
+  const text = `${NAMED}Total,EU,960\n`;
+  const { dialect, sourceColumns } = await inspect(Buffer.from(text));
+  const resumed = { ...dialect, column: sourceColumns, base: NAMED.indexOf('Eni'), baseLine: 3 };
+  expect(await read(text.slice(resumed.base), resumed)).toMatchObject({ rows: 1, codes: ['footer_skipped'] });
+  expect(await read(`${NAMED}Repsol,ES,960\n`, dialect)).toMatchObject({ rows: 3, skipped: 0 });
+});
+
+test('enough rows with a key make a last record of amounts a total, without the sum', async () => {
+  expect(await read(`${DATED}${'2031-01-15,Rye,4.00\n'.repeat(6)},,7.00\n`)).toMatchObject({ rows: 8, skipped: 1 });
+});
+
+test('a doubtful last row is warned of once', async () => {
+  expect((await read(`${NAMED}Total Energies,,1010\n`)).codes).toEqual(['footer_suspected']);
+});
+
+test('balances and small print in columns of their own are a footer', async () => {
+  const rows = '1,2031-01-13,Ada,4.50,,\n'.repeat(4);
+  const found = await read(`id,day,who,paid,closing,terms\n${rows},,,,18.00,\n,,,,,Call us\n`);
+  expect(found).toMatchObject({ rows: 4, skipped: 2, codes: ['footer_skipped'] });
+});
+
+test('a total above the rows is set aside if it breaks the profile, and warned of if it is only their sum', async () => {
+  const rows = 'a1,Tea,40,0:04:19\nb2,Jam,2,0:06:29\n';
+  const withTotal = (title: string) => read(`clip,title,views,length\nTotal,${title},42,0:05:12\n${rows}`);
+  expect(await withTotal('')).toMatchObject({ rows: 2, codes: ['subtotal'] });
+  expect(await withTotal('all')).toMatchObject({ rows: 3, codes: ['possible_subtotal'] });
 });
 
 test('rows below a repeated header are no second table', async () => {

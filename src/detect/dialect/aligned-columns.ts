@@ -99,11 +99,18 @@ function possibleStarts({ excerpt, dialect, options }: LayoutState): number[] {
     const opensTable = next && !next.followsBlank && (isRule(next.text) || (isPadded && WIDE_GAP.test(next.text)));
     const isSetOff = record.followsBlank && 2 * index < excerpt.length;
     const mayBeHeader = opensTable && !record.text.split(' ').some((word) => isValue(kindOf(word)));
+    // A title, above a header that has a rule on either side.
+    if (isFramedHeader(excerpt.slice(index + 1, index + 4))) continue;
     if ((index === 0 || isSetOff || mayBeHeader) && !isDelimited(record, dialect)) starts.push(index);
     // A later start would pass rows off as titles.
     if (opensTable && (isPadded || isDashedRule(next.text))) break;
   }
   return starts.slice(0, MAX_TRIES);
+}
+
+function isFramedHeader([above, names, below]: ExcerptRecord[]): boolean {
+  if (!above || !names || !below || !SOLID_RULE.test(above.text) || !SOLID_RULE.test(below.text)) return false;
+  return WIDE_GAP.test(names.text) && !/\d/.test(names.text);
 }
 
 /** The sample's whole lines, with one UTF-16 unit for each character that `widths` counts. */

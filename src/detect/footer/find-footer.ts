@@ -7,6 +7,7 @@
 import type { Address } from '../../../workers/memory/kernel-instance.js';
 import type { HeapText } from '../../../workers/record-cursor.js';
 import type { Dialect } from '../../plan/layout.js';
+import type { SumCheck } from '../../plan/profile.js';
 import type { Limits } from '../../plan/settings.js';
 import { isTotalLabel } from '../../plan/total-words.js';
 import { closingLineRule } from './closing-line.js';
@@ -22,6 +23,13 @@ const FOOTER_RULES: readonly FooterRule[] = [closingLineRule, totalsRule, notesR
 /** How many titles may stand between a blank record and a second table's header. */
 const MAX_TITLES = 3;
 
+export interface Unproven {
+  /** Where the record ends. */
+  end: Address;
+  /** Whether it is set aside for its empty cells alone. If not, it is kept, with one sign of a total. */
+  isSetAside: boolean;
+}
+
 export interface FooterFinding {
   /** Where the footer starts, with the blank records before it. */
   start?: Address;
@@ -31,6 +39,8 @@ export interface FooterFinding {
   labelled?: Address;
   /** Whether the last row has no sign, but amounts that could be a sum. */
   mayBeSum?: boolean;
+  /** The record whose verdict the sum of the rows could change. */
+  unproven?: Unproven;
 }
 
 /** `text` starts at a boundary, and ends the file. */
@@ -45,15 +55,16 @@ export function findFooter(text: HeapText, dialect: Dialect, table: Table, limit
     }
     const start = first < count ? tail.gapStarts[first] : undefined;
     if (first === 0) return { start };
+    const unproven = unprovenAt(tail, first, table);
     for (let index = first - 1; index >= earliest; index--) {
       const record = tail.at(index);
       const isRow = !record.isMisshapen && !record.hasBadQuote;
-      if (isRow && verdictOf(record, table) === 'doubtful') return { start, doubtful: tail.starts[index] };
+      if (isRow && verdictOf(record, table) === 'doubtful') return { start, unproven, doubtful: tail.starts[index] };
     }
     const last = tail.at(first - 1);
-    if (last.isMisshapen || last.hasBadQuote) return { start };
-    if (isLabelledTotal(last)) return { start, labelled: tail.starts[first - 1] };
-    return { start, mayBeSum: first > MIN_ROWS && mayBeSum(last, () => tail.at(first - 2)) };
+    if (last.isMisshapen || last.hasBadQuote) return { start, unproven };
+    if (isLabelledTotal(last)) return { start, unproven, labelled: tail.starts[first - 1] };
+    return { start, unproven, mayBeSum: first > MIN_ROWS && mayBeSum(last, () => tail.at(first - 2)) };
   });
 }
 
@@ -79,6 +90,17 @@ export function withoutFooter(text: HeapText, dialect: Dialect, names: string[],
 function verdictOf(record: TailRecord, table: Table): Verdict {
   const verdicts = FOOTER_RULES.map((rule) => rule(record, table));
   return (['sure', 'doubtful', 'possible'] as const).find((verdict) => verdicts.includes(verdict));
+}
+
+/** Looks at the two records between which the footer starts. */
+function unprovenAt(tail: Tail, first: number, table: Table): Unproven | undefined {
+  const dependsOnSum = (index: number, sumCheck: SumCheck): boolean => {
+    const record = tail.at(index);
+    return (verdictOf(record, table) === 'sure') !== (verdictOf(record, { ...table, sumCheck }) === 'sure');
+  };
+  const [lastRowEnd = 0, footerRecordEnd] = tail.gapStarts.slice(first, first + 2);
+  if (dependsOnSum(first - 1, 'sum')) return { end: lastRowEnd, isSetAside: false };
+  return footerRecordEnd && dependsOnSum(first, 'nosum') ? { end: footerRecordEnd, isSetAside: true } : undefined;
 }
 
 function isLabelledTotal({ cells, filled, kinds }: TailRecord): boolean {

@@ -10,7 +10,7 @@ const LEADS = [
 ].join('|');
 const MADE = 'generated|created|exported|downloaded|printed|extracted|retrieved|last updated';
 const NOTE_LEAD = new RegExp(
-  String.raw`^(?:(?:${LEADS}) ?[:：]|[©※†]|\*+ ?[a-z]|copyright |(?:(?:report|data|date) )?(?:${MADE})(?::| (?:on|at|by|from|\d))|end of (?:report|file|data|statement|list)\b|<?eof>?$)`,
+  String.raw`^(?:(?:${LEADS}) ?[:：]|[©※†]|\*+ ?[a-z]\S* \S|copyright |(?:(?:report|data|date) )?(?:${MADE})(?::| (?:on|at|by|from|\d))|end of (?:report|file|data|statement|list)\b|<?eof>?$)`,
   'i',
 );
 const WORD = /[a-z\u00c0-\u1fff]{2}|[\u3040-\ud7af]/i;
@@ -28,9 +28,15 @@ export const notesRule: FooterRule = (record, table) => {
   const text = record.cells[first] ?? '';
   if (table.width === 1) return record.isSetOff && record.misplaced > 0 && NOTE_LEAD.test(text) ? 'sure' : undefined;
   if (record.isMisshapen || record.hasBadQuote) return judgeLine(record, text, table);
+  if (isBesideRows(record, table)) return 'sure';
   if (record.filled.length === 1) return judgePadded(record, text, table);
   return judgePair(record, text, table);
 };
+
+/** A statement's balances and small print may have columns of their own, and none of a row's values. */
+function isBesideRows({ filled, emptied }: TailRecord, { profile }: Table): boolean {
+  return emptied > 3 && filled.every((place) => profile[place]?.kind === 'any' && !profile[place].isNeverEmpty);
+}
 
 /** A record that would be bad. It is no note if it may be a damaged or cut row. */
 function judgeLine(record: TailRecord, text: string, table: Table): Verdict {

@@ -2,7 +2,7 @@
 
 import type { Dialect } from '../../plan/layout.js';
 import { recordsIn } from '../../plan/options/mid-table.js';
-import { type Profile, readProfile } from '../../plan/profile.js';
+import { type Profile, readProfile, type SumCheck, sumCheckOf } from '../../plan/profile.js';
 import { MAX_CELLS } from '../sample/excerpt.js';
 import { type ProfileBreaks, profileBreaks, type ValueKind, valueKindOf } from '../sample/profile-breaks.js';
 
@@ -10,6 +10,7 @@ const CELL_END_LENGTH = 100;
 
 export interface Table {
   profile: Profile;
+  sumCheck: SumCheck | undefined;
   width: number;
   delimiter: string;
   allowsRagged: boolean;
@@ -43,11 +44,19 @@ export type FooterRule = (record: TailRecord, table: Table) => Verdict;
 export function tableOf(dialect: Dialect, names: string[]): Table | undefined {
   const { profile, skipFooter, fieldCount, delimiter, ragged } = dialect;
   if (!profile || skipFooter !== undefined) return undefined;
+  const columns = readProfile(profile);
   // Before the width is known, the profile gives it, unless the table is too wide for one.
-  if (fieldCount === undefined && profile.length === MAX_CELLS) return undefined;
-  const width = fieldCount ?? profile.length;
-  const headers = [names, ...recordsIn(dialect.headerRecords)];
-  return { profile: readProfile(profile), width, delimiter, allowsRagged: ragged === 'allow', headers };
+  if (fieldCount === undefined && columns.length === MAX_CELLS) return undefined;
+  const width = fieldCount ?? columns.length;
+  const headers = [names, ...recordsIn(dialect.headerRecords).filter((cells) => cells.length > 1)];
+  return {
+    profile: columns,
+    sumCheck: sumCheckOf(profile),
+    width,
+    delimiter,
+    allowsRagged: ragged === 'allow',
+    headers,
+  };
 }
 
 export function describeRecord(

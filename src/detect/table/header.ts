@@ -9,6 +9,7 @@ import { columnsBelow, valueShare, YEAR } from './columns.js';
 import { isMarkedAsHeader, sharesPattern, sharesValues } from './header-marks.js';
 import { countHeaderRows } from './header-rows.js';
 import { isColumnName } from './name-words.js';
+import { isAboveUnits } from './unit-rows.js';
 
 export type Role = 'names' | 'data' | 'unsure';
 
@@ -48,7 +49,7 @@ export function roleOf(records: Excerpt, index: number): Role {
   if (cells.length !== columns.length && countOf(cells, ({ kind }) => isValue(kind)) > 1) {
     return cells.some(({ text }) => YEAR.test(text)) ? 'unsure' : 'data';
   }
-  if (isNumberedHeader(cells, columns)) return 'names';
+  if (isNumberedHeader(cells, columns) || isAboveUnits(records, index)) return 'names';
 
   // A single year above other four-digit numbers is a number, not a name.
   const likeYear = countOf(cells, ({ text }) => YEAR.test(text)) > 1 ? YEAR : /^\d{4}$/;

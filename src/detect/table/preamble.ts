@@ -20,7 +20,7 @@ import {
   startsWithFigure,
 } from './record-shapes.js';
 import { blocksOf, isSettings } from './settings.js';
-import { givesUnits } from './unit-rows.js';
+import { givesUnits, isAboveUnits } from './unit-rows.js';
 import { isUnitsLabel } from './unit-words.js';
 
 /** Records that are neither titles nor settings: enough for two summaries of a header and a row each. */
@@ -33,7 +33,7 @@ export function countPreamble(records: Excerpt): number {
   if (opensAsTable(records)) return 0;
   let [count, rows] = [0, 0];
   for (const [index, record] of records.entries()) {
-    const table = index > 0 ? tableAt(records, index) : undefined;
+    const table = index > 0 && !isAboveUnits(records, index - 1) ? tableAt(records, index) : undefined;
     if (table && isPreamble(records.slice(0, index), table)) count = index;
     const isRow =
       filledCells(record) > (startsWithFigure(record) ? 1 : 2) && record.width === records[index - 1]?.width;

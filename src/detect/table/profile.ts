@@ -12,6 +12,9 @@ import { headerRowCountOf } from './header.js';
 /** The share of a column's values that must be of one kind. */
 const MIN_SHARE = 0.9;
 const MAX_TRIES = 4;
+/** With fewer values or rows, a sparse table would seem to have margins. */
+const MIN_CORE_CELLS = 4;
+const MIN_CORE_ROWS = 3;
 
 export const profileRule: Rule<LayoutState> = {
   isOpen: ({ profile }) => profile === undefined,
@@ -20,7 +23,9 @@ export const profileRule: Rule<LayoutState> = {
     const records = firstTable(excerpt.slice(headerRowCountOf(dialect)));
     const headerWidth = excerpt[0]?.width ?? 0;
     const width = records.length === 0 || records[0]?.width === headerWidth ? headerWidth : tableWidth(records);
-    const rows = withoutSubtotals(withoutLastTotals(records.filter((record) => record.width === width)));
+    const rows = withoutSubtotals(
+      withoutLastTotals(withoutMargins(records.filter((record) => record.width === width))),
+    );
     // A record of words among rows of values is a repeated header, a title or a row of units.
     const valued = rows.filter((kinds) => kinds.some(isValueKind));
     const typical = 2 * valued.length > rows.length ? valued : rows;
@@ -61,6 +66,15 @@ function firstTable(records: Excerpt): Excerpt {
   return end === -1 ? records : records.slice(0, end);
 }
 
+/** Leaves out the first and last records that fill none of the middle record's columns, such as a statement's balances. */
+function withoutMargins(records: Excerpt): Excerpt {
+  const core = records[(records.length - 1) >> 1];
+  if (!core || filledCells(core) < MIN_CORE_CELLS) return records;
+  const isRow = ({ cells }: ExcerptRecord): boolean => cells.some(({ text }, place) => text && core.cells[place]?.text);
+  const rows = records.slice(records.findIndex(isRow), records.findLastIndex(isRow) + 1);
+  return rows.length < MIN_CORE_ROWS ? records : rows;
+}
+
 /** Leaves out the last records while they may be totals or notes, which must not vouch for themselves. */
 function withoutLastTotals(records: Excerpt): Excerpt {
   const hasTypedKey = records[0] !== undefined && isValueKind(kindsOf(records[0])[0] ?? 'none');
@@ -79,19 +93,22 @@ function withoutLastTotals(records: Excerpt): Excerpt {
   return records.slice(0, last + 1);
 }
 
-/** The kinds in each record, but for rules, and for lines with a word for "total" that are unlike the first record. */
+/** The kinds in each record, but for rules, and for lines with a word for "total" that are unlike the first row. */
 function withoutSubtotals(records: Excerpt): ValueKind[][] {
   const textCounts: number[] = [];
   const rows = records.map((record) => kindsOf(record, textCounts));
-  const first = rows.find((kinds) => kinds.some(isValueKind)) ?? [];
-  return rows.filter((kinds, index) => {
+  const hasTotal = (kinds: ValueKind[], index: number): boolean => {
     const labelAt = kinds.findIndex((kind) => kind !== 'none');
     const label = records[index]?.cells[labelAt];
-    if (!label) return false;
-    return (
-      kinds[labelAt] !== 'text' || kinds.every((kind, place) => kind === first[place]) || !hasTotalWord(decoded(label))
-    );
-  });
+    return label !== undefined && kinds[labelAt] === 'text' && hasTotalWord(decoded(label));
+  };
+  // A report may give its total first.
+  const first = rows.find((kinds, index) => kinds.some(isValueKind) && !hasTotal(kinds, index)) ?? rows[0] ?? [];
+  return rows.filter(
+    (kinds, index) =>
+      kinds.some((kind) => kind !== 'none') &&
+      (kinds.every((kind, place) => kind === first[place]) || !hasTotal(kinds, index)),
+  );
 }
 
 function profileColumn(rows: ValueKind[][], place: number): ColumnProfile {

@@ -1,5 +1,6 @@
 // Turns the titles and blank lines above the table into `skipLines`.
 
+import type { Dialect, LeadingRecords, Warning } from '../../plan/layout.js';
 import type { Rule } from '../rule/rule.js';
 import type { LayoutState } from '../rule/state.js';
 import { afterLines } from '../sample/lines.js';
@@ -16,6 +17,13 @@ export const skipLinesRule: Rule<LayoutState> = {
     const change = { dialect: { ...dialect, skipLines }, text: afterLines(text, lines, limits) };
     if (titleCount === 0) return { change };
     const message = `The table was found to start at line ${skipLines + 1}, and what is above it was skipped as titles. If that is data, pass skipLines=${dialect.skipLines}.`;
-    return { change, warning: { code: 'titles_skipped', message } };
+    return { change, warning: { code: 'titles_skipped', message, count: lines } };
   },
 };
+
+/** Adds the offset to this rule's warning. It is known only once the head has been read. */
+export function locateTitles(warnings: Warning[], { offsets }: LeadingRecords, { skipLines }: Dialect): Warning[] {
+  return warnings.map((warning) =>
+    warning.code === 'titles_skipped' ? { ...warning, start: offsets[skipLines - (warning.count ?? 0)] } : warning,
+  );
+}

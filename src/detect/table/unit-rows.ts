@@ -1,11 +1,12 @@
 // Records under the header that describe the columns: units, types, or the names again in other words.
 
 import type { Warning } from '../../plan/layout.js';
+import { withoutRule } from '../../plan/options/mid-table.js';
 import type { Rule } from '../rule/rule.js';
 import type { LayoutState } from '../rule/state.js';
 import { CellKind } from '../sample/cell-kind.js';
 import { type Cell, countOf, type Excerpt, type ExcerptRecord } from '../sample/excerpt.js';
-import { columnsOf, figureShare, hasFigures, hasWordsAboveGap, rowsFrom } from './columns.js';
+import { columnsOf, figureShare, hasFigures, hasWordsAboveGap, isFigure, rowsFrom } from './columns.js';
 import type { SampleHead } from './head.js';
 import { decoded } from './name-words.js';
 import { isFormat, isUnit, isUnitsLabel } from './unit-words.js';
@@ -30,6 +31,19 @@ export const unitRowsRule: Rule<LayoutState> = {
   },
 };
 
+/** Under a stated header, such records are rows. They must then not be reported as another table's header. */
+export const keptUnitsRule: Rule<LayoutState> = {
+  isOpen: ({ header, headerRows, unitRows, midTable }) =>
+    (header ?? headerRows) !== undefined && (unitRows ?? midTable) === undefined,
+  detect({ dialect, excerpt }) {
+    const count = dialect.header ? countUnitRows(excerpt, dialect.headerRows ?? 1) : 0;
+    if (count === 0) return undefined;
+    const message = `What is under the header looks like units or descriptions, and was kept. No changed header is looked for in this file. To skip it, pass unitRows=${count}; to keep it without this warning, pass unitRows=0.`;
+    const midTable = withoutRule(dialect.midTable, 'changedHeader');
+    return { change: { dialect: { ...dialect, midTable } }, warning: { code: 'units_kept', message } };
+  },
+};
+
 /** Adds the count and the offset to this rule's warning. They are known only once the head has been read. */
 export function locateUnits(warnings: Warning[], { unitRows, unitsStart }: SampleHead): Warning[] {
   const place = { count: unitRows.length, start: unitsStart };
@@ -48,6 +62,19 @@ function countUnitRows(records: Excerpt, first: number): number {
   const candidates = records.slice(first, first + Math.min(wordy, MAX_UNIT_ROWS));
   const count = candidates.findIndex((record, index) => !describes(record, index));
   return count === -1 ? candidates.length : count;
+}
+
+/** Whether the record is full, and the next has a unit of measure in every cell, above figures. It is then the header. */
+export function isAboveUnits(records: Excerpt, index: number): boolean {
+  const [top, units, row] = records.slice(index, index + 3);
+  if (!top || !units || !row || units.followsBlank || top.width < 2 || top.width !== units.width) return false;
+  const isMeasure = (cell: Cell): boolean =>
+    cell.text.length > 0 && cell.kind === CellKind.Text && isUnit(decoded(cell));
+  if (!units.cells.every(isMeasure) || !row.cells.every(isFigure)) return false;
+  // Names differ, while channels may share a unit.
+  const isRepeating = new Set(units.cells.map(({ text }) => text)).size < units.cells.length;
+  const isNumbered = top.cells.slice(1).every(({ text }, place) => text === String(place + 1));
+  return top.cells[0]?.kind === CellKind.Text && top.cells.every(({ text }) => text) && (isRepeating || isNumbered);
 }
 
 const isDescription = (cell: Cell): boolean => [isUnit, isFormat, isUnitsLabel].some((test) => test(decoded(cell)));

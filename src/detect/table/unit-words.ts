@@ -27,7 +27,7 @@ export function isUnit(text: string): boolean {
   if (BRACKETED.test(text)) return !/^[([][\d.,]+[)\]]$/.test(text);
   // `12 kg` is a measurement, and `A1` a code.
   if (/^[-+]?\d/.test(text) && !/^(?:1 ?\/|1[ .,]?000 )/.test(text)) return false;
-  if (/\d\d$|^[A-Z]\d$/.test(text)) return false;
+  if (/\d\d$|^[A-Z]\d(?:$|\d)/.test(text)) return false;
   const parts = text.split(JOINS).filter(Boolean);
   return parts.length > 0 && parts.every((part) => PREFIXED_UNIT.test(part) || PLAIN_UNITS.has(part.toLowerCase()));
 }

@@ -71,10 +71,13 @@ export class Merge {
   }
 
   #count({ chunk, result }: ParsedChunk): void {
-    this.#rowCounts.add(result);
     if (chunk.doubtfulRow === chunk.offset && result.rows > 0) {
       this.#rowCounts.note('footer_suspected', { count: 1, start: chunk.offset });
+      // One warning is enough for one row.
+      const subtotals = result.midTable?.possible_subtotal;
+      if (subtotals?.start === chunk.offset && subtotals.count === 1) subtotals.count = 0;
     }
+    this.#rowCounts.add(result);
     const { totals } = this.#context;
     if (!totals) return;
     totals.bytes += result.next.offset - chunk.offset;

@@ -102,5 +102,5 @@ export const profile: OptionType<string> = {
   expects:
     'a letter for each of up to 100 columns: `n` number, `d` date, `t` text or `a` any, as a capital if it is never empty',
   placeholder: 'letters',
-  read: (given) => (/^[ndta]{0,100}$/i.test(given) ? given : undefined),
+  read: (given) => (/^[ndtaNDTA]{0,100}(?::(?:no)?sum)?$/.test(given) ? given : undefined),
 };

@@ -201,7 +201,7 @@ test('the inspected schema gives the same rows as inference, and every sampled v
   const property = fc.asyncProperty(tables, fc.boolean(), statedOptions, async (rows, header, stated) => {
     const names = rows[0].map((_, index) => ['id', 'ID', 'id', '', ' a b', '__proto__'][index]);
     const file = [...(header ? [names] : []), ...rows].map((cells) => `${cells.join('|')}\n`).join('');
-    const everyRecord = { blankRows: 'keep', skipFooter: 0 };
+    const everyRecord = { blankRows: 'keep' };
     const dialect = { ...COLUMN, ...everyRecord, header, trailingDelimiter: false, fieldCount: names.length };
     const { schema } = await inspectionOf(file, { ...dialect, ...stated });
     for (const { type } of schema.fields) seen.add(type);

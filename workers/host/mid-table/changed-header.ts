@@ -11,6 +11,10 @@ const NAME_START = new RegExp(`^[${LETTERS}_#]`);
 /** As in `May 3` and `EUR 4`, and unlike the name `q1`. */
 const HAS_NUMBER = new RegExp(`[^${LETTERS}\\d_]\\d`);
 
+/** What a row says in place of a date or an amount. It seldom names a column. */
+const OUTCOME =
+  /^(?:absent|cancell?ed|declined|failed|new|processing|refused|rejected|reversed|skipped|timeout|void|withdrawn|offen|storniert|vorgemerkt)$/i;
+
 /** One word where a number belongs is as likely a remark. */
 const MIN_VALUE_COLUMNS = 2;
 
@@ -21,7 +25,8 @@ export function isChangedHeader(suspect: Suspect, table: KnownTable): boolean {
   if (table.headers.some((header) => sharesNames(cells, header, table))) return true;
   const overValues = cells.filter((_, index) => table.columns[index]?.holdsValues);
   const hasNames = overValues.length >= MIN_VALUE_COLUMNS && overValues.some(({ length }) => length > MAX_UNIT_LENGTH);
-  return (suspect.hasBom || hasNames) && mayBeHeader(suspect, table);
+  const isRow = overValues.some((cell) => OUTCOME.test(cell));
+  return (suspect.hasBom || (hasNames && !isRow)) && mayBeHeader(suspect, table);
 }
 
 /** Short words that all differ, though the table has numbers or dates. */

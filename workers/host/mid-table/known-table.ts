@@ -26,6 +26,8 @@ export interface KnownTable {
   headerPrefix: string;
   /** The cells of each of the header's records. */
   headers: string[][];
+  /** The lone fields that the sample has above a repeat of the header. */
+  titles: string[];
   /** From the profile, which may leave out the last columns. */
   columns: { holdsValues: boolean; holdsDates: boolean; isNeverEmpty: boolean }[];
 }
@@ -34,6 +36,8 @@ export interface KnownTable {
 export function knownTableOf({ dialect, sourceColumns }: Layout): KnownTable | undefined {
   const { midTable = 'none', fieldCount = 1, delimiter, quote, header, headerRecords, profile = '' } = dialect;
   if (midTable === 'none') return undefined;
+  const records = headerRecords ? recordsIn(headerRecords) : header ? [sourceColumns] : [];
+  const isTitle = (cells: string[], index: number): boolean => index > 0 && cells.length === 1 && fieldCount > 1;
   return {
     rules: midTable,
     fieldCount,
@@ -41,12 +45,15 @@ export function knownTableOf({ dialect, sourceColumns }: Layout): KnownTable | u
     quote,
     allowsRagged: dialect.ragged === 'allow',
     headerPrefix: dialect.headerPrefix ?? '',
-    headers: headerRecords ? recordsIn(headerRecords) : header ? [sourceColumns] : [],
-    columns: readProfile(profile.slice(0, fieldCount)).map((column) => ({
-      holdsValues: isTyped(column),
-      holdsDates: column.kind === 'date',
-      isNeverEmpty: column.isNeverEmpty,
-    })),
+    headers: records.filter((cells, index) => !isTitle(cells, index)),
+    titles: records.filter(isTitle).flat(),
+    columns: readProfile(profile)
+      .slice(0, fieldCount)
+      .map((column) => ({
+        holdsValues: isTyped(column),
+        holdsDates: column.kind === 'date',
+        isNeverEmpty: column.isNeverEmpty,
+      })),
   };
 }
 

@@ -12,6 +12,7 @@ const WORDS = new RegExp(`^[${LETTERS}][${LETTERS} &'’()/.:-]+(?: \\d{1,4}:?)?
 export function isSectionTitle({ cells, text, width }: Suspect, table: KnownTable): boolean {
   const { columns, fieldCount, allowsRagged, quote } = table;
   const [title = '', ...rest] = cells;
+  if (width === 1 && table.titles.includes(title)) return true;
   if (fieldCount === 1 || title.length > MAX_TITLE_LENGTH || rest.some(Boolean) || isPlaceholder(title)) return false;
   const isDecorated = DECORATED.test(title) && isWordy(title);
   if (!isDecorated && !(WORDS.test(title) && columns[0]?.holdsValues)) return false;

@@ -1,6 +1,6 @@
 // A total between groups of rows needs two signs: a word for it, and a break with the profile.
 
-import { hasTotalWord, isTotalLabel } from '../../../src/plan/total-words.js';
+import { hasTotalWord, isDuration, namesTotal } from '../../../src/plan/total-words.js';
 import { isWordy, type KnownTable, type Suspect } from './known-table.js';
 
 /** No company or product is called so. */
@@ -22,14 +22,15 @@ function countSigns({ cells, width }: Suspect, { columns, fieldCount }: KnownTab
   if (label === undefined) return 0;
   const others = cells.map((cell, index) => (index === labelAt ? '' : cell));
   // What happened on a day is a row, whatever it is called.
-  const isDated = columns.some(({ holdsDates }, index) => holdsDates && /\d/.test(others[index] ?? ''));
+  const isDated = others.some(
+    (cell, index) => columns[index]?.holdsDates && /\d/.test(cell) && !(index > labelAt && isDuration(cell)),
+  );
   const hasAmount = columns.some(({ holdsValues }, index) => holdsValues && /\d/.test(others[index] ?? ''));
   const isMisplaced = columns[labelAt]?.holdsValues ?? false;
   const gaps = columns.filter(({ isNeverEmpty }, index) => isNeverEmpty && cells[index] === '').length;
   if (isDated || !hasAmount || (gaps === 0 && !isMisplaced)) return 0;
 
-  // Spreadsheets write `East Total`, while `Total Wine` and `New Balance` are companies.
-  const isLabel = isTotalLabel(label) || (isTotalLabel(label.split(' ').at(-1) ?? '') && !/balance$/i.test(label));
+  const isLabel = namesTotal(label);
   const words = others.filter((cell) => isWordy(cell) && !CURRENCY.test(cell) && !hasTotalWord(cell)).length;
   // Statistics give `Total` as one more age or year, in rows that are otherwise whole.
   const isCategory = gaps === 0 && !columns[labelAt]?.holdsDates && labelAt > 0;
