@@ -21,9 +21,10 @@ export const skipLinesRule: Rule<LayoutState> = {
   },
 };
 
-/** Adds the offset to this rule's warning. It is known only once the head has been read. */
+/** Turns the count of lines in this rule's warning into their offset, which is known only once the head has been read. */
 export function locateTitles(warnings: Warning[], { offsets }: LeadingRecords, { skipLines }: Dialect): Warning[] {
-  return warnings.map((warning) =>
-    warning.code === 'titles_skipped' ? { ...warning, start: offsets[skipLines - (warning.count ?? 0)] } : warning,
-  );
+  return warnings.map((warning) => {
+    const { code, message, count = 0 } = warning;
+    return code === 'titles_skipped' ? { code, message, start: offsets[skipLines - count] } : warning;
+  });
 }
