@@ -4,6 +4,7 @@ import { RowmarkError } from '../../../failures/failure.js';
 import type { Options } from '../../../plan/options/options.js';
 import type { Engine } from '../../engine.js';
 import type { Unpacked } from '../unpacked.js';
+import { isWorkbook } from '../xlsx/recognise.js';
 import type { ZipArchive } from './archive.js';
 
 interface Container {
@@ -31,7 +32,11 @@ const CONTAINERS: Container[] = [
   refused(['index/document.iwa'], 'numbers', 'an Apple Numbers, Pages or Keynote document', SAVE_AS),
   refused(['word/document.xml'], 'docx', 'a Word document (docx)', SEND_TEXT),
   refused(['ppt/presentation.xml'], 'pptx', 'a PowerPoint presentation (pptx)', SEND_TEXT),
-  refused(['xl/workbook.xml'], 'xlsx', 'an Excel workbook (xlsx)', 'Save the sheet as CSV, and send that.'),
+  {
+    matches: (names) => isWorkbook([...names]),
+    open: async (archive, options, engine) =>
+      (await import('../xlsx/workbook.js')).openWorkbook(archive, options, engine),
+  },
 ];
 
 export function containerOf({ entries }: ZipArchive): Container | undefined {
