@@ -22,8 +22,6 @@ const MAX_LISTED = 64;
 
 const MAX_FLOAT32 = 3.4e38;
 
-const CELL_NOTATION = { decimalChar: '.', groupChar: undefined, bareNumber: true };
-
 const ORDERS = { dmy: DatePartOrder.DayFirst, mdy: DatePartOrder.MonthFirst, ymd: DatePartOrder.YearFirst };
 
 /** The members of the kernel's `Rule` that differ by type. */
@@ -40,9 +38,7 @@ interface FastPath {
 const NONE: FastPath = { fastPath: FastPathKind.None };
 
 export function layOutRule(layout: BlockLayout, id: number, conversion: Conversion, output: Output): Define {
-  // Of a sheet, the kernel takes the cells' own numbers, and leaves those that were typed as text to the host.
-  const written = conversion.readsCellNumbers ? { ...conversion, ...CELL_NOTATION } : conversion;
-  const { type, decimalChar, groupChar, missingValues = [], constraints } = written;
+  const { type, decimalChar, groupChar, missingValues = [], constraints } = conversion;
   const bits = bitsOf(conversion, output);
   const path = missingValues.length > MAX_LISTED ? NONE : fastPathOf(conversion, bits, output);
   const rule = layout.room(RULE_BYTES);
@@ -54,7 +50,9 @@ export function layOutRule(layout: BlockLayout, id: number, conversion: Conversi
   const isTemporal = type === 'date' || type === 'time' || type === 'datetime';
   const defineTemporal = isTemporal ? layOutTemporal(layout, type, conversion, path) : undefined;
   const isNumeric = path.fastPath === FastPathKind.Integer || path.fastPath === FastPathKind.Number;
-  const defineAmount = isNumeric ? layOutAmount(layout, written) : undefined;
+  // In a sheet, only the host can tell a cell's `1.234` from a typed `1.500`.
+  const amount = conversion.readsCellNumbers ? { ...conversion, groupChar: undefined } : conversion;
+  const defineAmount = isNumeric ? layOutAmount(layout, amount) : undefined;
   const hostBytes = type === 'string' ? hostBytesOf(output) : undefined;
   const table = hostBytes && layout.room(hostBytes.length);
   const point = decimalChar ?? (groupChar === '.' ? ',' : '.');

@@ -83,12 +83,12 @@ export async function openSheetText(engine: Engine, parts: SheetParts): Promise<
   }
 }
 
-/** Reads only as far as the first value, and closes the source. A shared string counts even if it is empty. */
+/** Reads only as far as the first value, and closes the source. An empty shared string counts, as does a formula. */
 export async function sheetHasValues(engine: Engine, name: string, source: ByteSource): Promise<boolean> {
   const scanner = new SheetScanner(engine);
   try {
     const found = await measure(scanner, { pass: Pass.Probe, subject: subjectOf(name), source });
-    return found(Progress.FilledRows) > 0;
+    return found(Progress.FilledRows) + found(Progress.Uncached) > 0;
   } finally {
     await scanner.close();
   }

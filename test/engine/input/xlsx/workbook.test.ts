@@ -138,7 +138,7 @@ describe('a sheet is read as a table is', () => {
     [],
     ['name', 'city', 'amount'],
     ['Ann', 'Oslo, "east"', 1.234],
-    ['Bo', null, 2.125],
+    ['Bo', 'C:\\new', 2.125],
     ['Cy', 'Rome\nItaly', 3.375],
     ['Di', 'Bern', 1.001],
     ['Total', null, 7.735],
@@ -148,7 +148,7 @@ describe('a sheet is read as a table is', () => {
     const { records, warnings } = await read(report, { types: 'infer', shape: 'object' });
     expect(records.map(({ line, data }) => [line, data])).toEqual([
       [4, { name: 'Ann', city: 'Oslo, "east"', amount: 1.234 }],
-      [5, { name: 'Bo', city: null, amount: 2.125 }],
+      [5, { name: 'Bo', city: 'C:\\new', amount: 2.125 }],
       [6, { name: 'Cy', city: 'Rome\nItaly', amount: 3.375 }],
       [7, { name: 'Di', city: 'Bern', amount: 1.001 }],
     ]);
@@ -192,7 +192,7 @@ describe('a sheet is read as a table is', () => {
         ['3', 'c'],
       ],
     ],
-    ['a formatted empty column', [1, 2, 3].map((number) => [null, `${number}`, 'a'])],
+    ['nothing', [1, 2, 3].map((number) => [null, `${number}`, 'a'])],
   ])('and cells that hold %s stay as they are', async (_, rows) => {
     expect((await read(workbookOf(rows), NO_HEADER)).rows).toEqual(rows);
   });
