@@ -17,6 +17,7 @@ import { parquet } from './suites/parquet.js';
 import { scaling } from './suites/scaling.js';
 import { small } from './suites/small.js';
 import { stalls } from './suites/stalls.js';
+import { xlsx } from './suites/xlsx.js';
 
 const SUITES = new Map<string, Suite>(
   Object.entries({
@@ -25,6 +26,7 @@ const SUITES = new Map<string, Suite>(
     library,
     kernel,
     formats,
+    xlsx,
     parquet,
     scaling,
     memory,
@@ -45,6 +47,7 @@ Suites (default: all): ${[...SUITES.keys()].join(', ')}
   --mib N      size of each generated file (default 96)
   --cli-mib N  size of the file on the command line (default 512)
   --gib N      size of each stored job (default 5)
+  --rows N     rows of the workbook (default 1000000)
   --runs N     timed runs behind each median (default 5)
   --seconds N  length of each autocannon run (default 2, and 60 for overload)
 
@@ -69,6 +72,7 @@ async function main(): Promise<void> {
       mib: { type: 'string', default: '96' },
       'cli-mib': { type: 'string', default: '512' },
       gib: { type: 'string', default: '5' },
+      rows: { type: 'string', default: '1000000' },
       runs: { type: 'string', default: '5' },
       seconds: { type: 'string' },
       help: { type: 'boolean', short: 'h' },
@@ -82,6 +86,7 @@ async function main(): Promise<void> {
     fileBytes: wholeNumber('mib', values.mib, 1024) * MiB,
     commandBytes: wholeNumber('cli-mib', values['cli-mib'], 65_536) * MiB,
     jobBytes: wholeNumber('gib', values.gib, 63) * GiB,
+    sheetRows: wholeNumber('rows', values.rows, 1_048_575),
     runs: wholeNumber('runs', values.runs, 100),
     seconds: wholeNumber('seconds', values.seconds ?? '2', 600),
     overloadSeconds: wholeNumber('seconds', values.seconds ?? '60', 600),

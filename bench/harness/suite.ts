@@ -5,6 +5,8 @@ export interface Settings {
   commandBytes: number;
   /** The size of a stored job. */
   jobBytes: number;
+  /** The rows of the generated workbook. */
+  sheetRows: number;
   /** The number of timed runs for each median. */
   runs: number;
   /** The length of one autocannon run. */

@@ -134,7 +134,9 @@ function sourceOf(parts: AsyncGenerator<Buffer, void>, scanner: SheetScanner): B
       // A generator that has thrown looks as if it had ended.
       if (failure) throw failure;
       if (unread.length === 0 && !ended) {
-        const next = await parts.next().catch((error: unknown) => void (failure ??= error));
+        const next = await parts.next().catch((error: unknown) => {
+          failure ??= error;
+        });
         if (failure || !next) throw failure;
         if (next.done) {
           await scanner.close();
