@@ -13,6 +13,7 @@ import { hasPattern } from '../plan/plan.js';
 import type { EngineSettings } from '../plan/settings.js';
 import { packingOf } from './input/unpack.js';
 import { MAX_SMALL_OUTPUT_BYTES, smallTaskBytes, type Totals } from './pipeline/context.js';
+import { tableOfWords } from './pipeline/other-tables.js';
 import { RowCounts } from './pipeline/row-counts.js';
 import { taskOf } from './pipeline/task.js';
 import { skipLeadingRecords } from './pipeline/window.js';
@@ -75,7 +76,7 @@ export function parseSmallFile(
     const { start, end } = heapText(fileAt + offset, kernel.write(file, fileAt), true);
     const records = { start, end, offset, endOffset: offset + end - start, line, lineOffsets: 0, footerStart: end };
     const result = parse(kernel, taskOf(plan, stored, records, division.at(block.start), NO_LIMITS));
-    if (result.stop !== Stop.ChunkEnd) return undefined;
+    if (result.stop !== Stop.ChunkEnd || (result.skipped > 0 && tableOfWords(layout))) return undefined;
 
     const rowCounts = new RowCounts(layout.dataStart);
     rowCounts.skipped = skipLeadingRecords(layout, plan.window, 0).skipped;

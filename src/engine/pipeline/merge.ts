@@ -14,6 +14,7 @@ import type { RefusedRecord } from '../input/input.js';
 import type { Block } from '../runtime/arena.js';
 import { runAhead } from '../runtime/run-ahead.js';
 import { isSmallPlan, isSmallTask, MAX_SMALL_OUTPUT_BYTES, type ParseContext } from './context.js';
+import { OtherTables } from './other-tables.js';
 import type { RowCounts } from './row-counts.js';
 import type { Chunk } from './splitter.js';
 import { taskOf } from './task.js';
@@ -29,12 +30,14 @@ export class Merge {
   readonly #rowCounts: RowCounts;
   readonly #planStruct: PlanStruct;
   readonly #hasPattern: boolean;
+  readonly #otherTables: OtherTables;
 
   constructor(context: ParseContext, planStruct: PlanStruct, rowCounts: RowCounts) {
     this.#context = context;
     this.#rowCounts = rowCounts;
     this.#planStruct = planStruct;
     this.#hasPattern = hasPattern(context.plan);
+    this.#otherTables = new OtherTables(context);
   }
 
   /** Each piece is valid until the next is asked for. Returns whether it consumed every chunk. */
@@ -78,6 +81,7 @@ export class Merge {
       if (subtotals?.start === chunk.offset && subtotals.count === 1) subtotals.count = 0;
     }
     this.#rowCounts.add(result);
+    this.#otherTables.look(chunk, result, this.#rowCounts);
     const { totals } = this.#context;
     if (!totals) return;
     totals.bytes += result.next.offset - chunk.offset;

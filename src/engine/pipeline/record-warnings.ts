@@ -21,7 +21,7 @@ const RECORD_WARNINGS = {
   ),
   possible_header: turnedOffBy(
     'changedHeader',
-    'Rows of words alone, where the table has numbers or dates, were kept. If one is the header of another table, the rows below it are under the wrong names: read each part by itself, with to and skipLines. If not,',
+    'Rows that read like column names were kept. If one is the header of another table, the rows below it are under the wrong names: read each part by itself, with to and skipLines. If not,',
   ),
   possible_subtotal: turnedOffBy(
     'subtotal',

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { inspect, parse } from '../../../src/index.js';
 import type { Options } from '../../../src/plan/options/options.js';
+import { engineParse } from '../../support/engine.js';
 
 async function read(text: string, options: Options = {}) {
   const { sourceColumns, warnings } = await inspect(Buffer.from(text), options);
@@ -13,6 +14,16 @@ test('a lone field is a title between a blank line and the header, and a bad rec
   const part = 'Fund,Units\nOak,4\nElm,5\nAsh,6\n';
   expect(await read(`${part}\nBonds\n${part}`)).toMatchObject({ rows: 6, errors: 0, skipped: 3 });
   expect(await read(`${part}Yew\n${part}`)).toMatchObject({ rows: 6, errors: 1 });
+});
+
+test('another table far from the end of a table of words is warned of, wherever the chunks are cut', async () => {
+  const first = `name,job,city\n${'Ada,pilot,Ely\n'.repeat(20)}\n`;
+  const withOpening = (opening: string) => Buffer.from(first + opening + 'Peru,PE,coast\n'.repeat(2100));
+  for (const chunkBytes of [64, first.length, 65_536]) {
+    const { lines } = await engineParse(withOpening('country,code,description\n'), {}, { chunkBytes }, undefined);
+    expect(lines.at(-1).summary.warnings).toEqual([{ code: 'possible_header', count: 1, start: first.length }]);
+  }
+  expect((await read(String(withOpening('Ben,cook,Rye\n')))).warnings).toEqual([]);
 });
 
 test('numbered channels above their units are the header', async () => {
