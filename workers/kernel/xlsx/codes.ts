@@ -4,7 +4,7 @@
 export enum Pass {
   /** Decodes the shared strings. */
   Strings,
-  /** Stops at a sheet's first value. It needs no shared strings. */
+  /** Stops at a sheet's first value or formula. It needs no shared strings. */
   Probe,
   /** Checks a sheet and measures its table, but writes nothing. */
   Survey,

@@ -168,8 +168,8 @@ function readRow(opening: Tag): bool {
     const end = writeCell(pass, start, outEnd, scratch);
     if (end === 0) return false;
     if (isUncached && uncached++ === 0) firstUncached = column;
+    if (pass === Pass.Probe && (end !== start || isUncached)) return stop(Halt.FoundValue);
     if (end === start) continue;
-    if (pass === Pass.Probe) return stop(Halt.FoundValue);
     if (isWriting) out = end;
     filled = column;
   }
