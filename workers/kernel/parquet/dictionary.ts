@@ -7,6 +7,9 @@ import { writeVarint } from './snappy';
 /** Chance never fills this many slots in a row. Values that were chosen to collide end the attempt. */
 const MAX_PROBES = 128;
 
+/** 2^64 over the golden ratio, which spreads neighbouring values far apart. */
+const HASH_FACTOR: u64 = ((<u64>0x9e3779b9) << 32) | 0x7f4a7c15;
+
 /** A hash table with linear probing. A slot has 16 bits of the hash, then the entry's index plus one. */
 let slots: usize = 0;
 let slotMask: u32 = 0;
@@ -18,8 +21,9 @@ let valuesLimit: usize = 0;
 export let dictionarySize: u32 = 0;
 export let dictionaryEnd: usize = 0;
 
-/** `table` is zeroed room for `slotCount` words, a power of two, and room for half as many more. */
+/** `table` is room for `slotCount` words, a power of two, and room for half as many more. */
 export function openDictionary(table: usize, slotCount: u32, values: usize, valuesEnd: usize): void {
+  for (let done: usize = 0; done < 4 * slotCount; done += 16) v128.store(table + done, i8x16.splat(0));
   slots = table;
   slotMask = slotCount - 1;
   entries = table + 4 * slotCount;
@@ -31,6 +35,36 @@ export function openDictionary(table: usize, slotCount: u32, values: usize, valu
 
 /** Writes each value's index, and returns their end, or 0 if the dictionary is full. */
 export function indexValues(at: usize, end: usize, width: usize, indices: usize): usize {
+  return width === 8 ? indexWords(at, end, indices) : indexBytes(at, end, width, indices);
+}
+
+/** A value of eight bytes is hashed and compared in one step, and its entry's address follows from its index. */
+function indexWords(at: usize, end: usize, indices: usize): usize {
+  const table = slots;
+  const mask = slotMask;
+  const beforeFirst = dictionaryEnd - 8 * dictionarySize - 8;
+  for (; at < end; at += 8, indices += 2) {
+    const value = load<u64>(at);
+    const hash = (value ^ (value >> 32)) * HASH_FACTOR;
+    const tag = <u32>hash >> 16;
+    let place = <u32>(hash >> 47);
+    const lastPlace = place + MAX_PROBES;
+    let slot = load<u32>(table + 4 * (place & mask));
+    while (slot !== 0 && (slot >> 16 !== tag || load<u64>(beforeFirst + 8 * (slot & 0xffff)) !== value)) {
+      if (++place === lastPlace) return 0;
+      slot = load<u32>(table + 4 * (place & mask));
+    }
+    if (slot === 0) {
+      if (!addEntry(at, 8)) return 0;
+      slot = (tag << 16) | dictionarySize;
+      store<u32>(table + 4 * (place & mask), slot);
+    }
+    store<u16>(indices, slot - 1);
+  }
+  return indices;
+}
+
+function indexBytes(at: usize, end: usize, width: usize, indices: usize): usize {
   const table = slots;
   const mask = slotMask;
   const addresses = entries;
@@ -74,8 +108,8 @@ function hashOf(at: usize, size: usize): u64 {
   let done: usize = 0;
   do {
     const bytes = loadUpTo(at + done, <u32>(size - done));
-    hash = (hash ^ i64x2.extract_lane(bytes, 0)) * 0x1e3779b97f4a7c15;
-    hash = (hash ^ (hash >> 32) ^ i64x2.extract_lane(bytes, 1)) * 0x1e3779b97f4a7c15;
+    hash = (hash ^ i64x2.extract_lane(bytes, 0)) * HASH_FACTOR;
+    hash = (hash ^ (hash >> 32) ^ i64x2.extract_lane(bytes, 1)) * HASH_FACTOR;
     done += 16;
   } while (done < size);
   return hash;

@@ -50,7 +50,6 @@ export function buildDictionary(
   const { exports } = kernel;
   const { values, bytes } = totalOf(slices);
   const slotCount = slotCountFor(values);
-  kernel.bytes.fill(0, memory.table, memory.table + 4 * slotCount);
   exports.openDictionary(memory.table, slotCount, memory.entries.start, memory.entries.end);
 
   const sampleValues = Math.max(MIN_SAMPLE_VALUES, values / 8);
