@@ -102,7 +102,7 @@ test.each(['append', 'replace'])('workers that race on one %s write each row onc
   const job = await createJob(url, FLAWED_NOTES);
   const gate = await closeGate(query, 300);
   const load = await beginLoad(job, { mode });
-  const rivals = [1, 2].map(() => jobs.loads.advance(idOf(load), new AbortController().signal));
+  const rivals = [1, 2].map(() => jobs.loads.runTask(idOf(load), new AbortController().signal));
   await gate.reached(3);
   await gate.open();
   await Promise.all(rivals);

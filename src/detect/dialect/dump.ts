@@ -52,7 +52,9 @@ export const dumpRule: Rule<LayoutState> = {
     const isEscapedTsv = mayBeEscapedTsv && delimiter === '\t';
     const fixesRecords = signs.escapesSeparator && asDump < plain;
     const hasOwnEscapes = isEscapedTsv && signs.escapesBackslash && signs.escapesControl;
-    if (signs.hasNull || signs.hasEndMarker || fixesRecords || hasOwnEscapes) {
+    // In a file of one column, `\.` may just as well be a value.
+    const endsDump = signs.hasEndMarker && written.includes(delimiter);
+    if (signs.hasNull || endsDump || fixesRecords || hasOwnEscapes) {
       const message =
         'The file was read as a database dump: \\N is null, escapes such as \\n and \\t are resolved, and a line of \\. is skipped. If its backslashes are text, pass escape=double.';
       return { change, warning: { code: 'dump_escapes', message } };

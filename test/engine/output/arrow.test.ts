@@ -77,7 +77,7 @@ test('a file without rows still has its columns', async () => {
 
 test('holds 100,000 columns', async () => {
   const cells = Array.from({ length: 100_000 }, (_, index) => `v${index}`);
-  const options = { format: 'arrow', bare: true, delimiter: ',', header: true };
+  const options = { format: 'arrow', bare: true, delimiter: ',', header: true, midTable: 'none' };
   // By message, as apache-arrow's tables take time in the square of their width.
   const reader = new MessageReader(await outputOf(`${cells}\n${cells}\n`, options));
   const names = reader.readSchema().fields.map(({ name }) => name);
