@@ -25,8 +25,12 @@ export function nullsOf({ escape: escaping, nulls, nullValue }: Options): Pick<D
 }
 
 export const dumpRule: Rule<LayoutState> = {
-  isOpen: ({ escape: escaping = 'dump', widths, delimiter }) =>
-    escaping === 'dump' && !widths && !delimiter?.includes('\\'),
+  isOpen: (options) => {
+    const { escape: escaping = 'dump', widths, delimiter, quote, nulls } = options;
+    // A sheet's text states all of these. It has a dump's escapes, but titles and totals like any other table.
+    const isSettled = options.escape && delimiter && quote && nulls;
+    return escaping === 'dump' && !widths && !delimiter?.includes('\\') && !isSettled;
+  },
   detect(state) {
     const { options } = state;
     const bytes = bytesOf(state.text);

@@ -192,6 +192,7 @@ describe('a sheet is read as a table is', () => {
         ['3', 'c'],
       ],
     ],
+    ['backslashes', [['\\N'], ['\\.'], ['a\\']]],
     ['nothing', [1, 2, 3].map((number) => [null, `${number}`, 'a'])],
   ])('and cells that hold %s stay as they are', async (_, rows) => {
     expect((await read(workbookOf(rows), NO_HEADER)).rows).toEqual(rows);
