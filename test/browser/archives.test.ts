@@ -1,5 +1,6 @@
 import { test } from 'vitest';
 import { startService } from '../support/service.js';
+import { workbookParts } from '../support/workbook.js';
 import { zipOf } from '../support/zip.js';
 import { chooseFile, expectText, expectTexts, firstRow, openConsole, press } from './chromium.js';
 
@@ -18,4 +19,28 @@ test("an archive's entry can be picked, and another after one that cannot be rea
   await press(page, 'Upload');
   await expectText(page.locator('.facts'), '1 row');
   await expectText(page.locator('.traits'), '<b>.csv');
+});
+
+test("a workbook's sheet can be picked, even a hidden one", async () => {
+  const page = await openConsole((await startService()).url);
+  const sheetOf = (name: string, person: string, state?: string) => ({
+    name,
+    state,
+    rows: [
+      ['name', 'age'],
+      [person, 36],
+    ],
+  });
+  await chooseFile(
+    page,
+    'book.xlsx',
+    zipOf(workbookParts([sheetOf('Staff', 'Ada'), sheetOf('Old', 'Grace', 'hidden')])),
+  );
+  await expectText(firstRow(page).first(), 'Ada');
+  const picker = page.getByLabel(/^Sheet/);
+  await expectTexts(picker.locator('option'), ['Auto: Staff', 'Staff', 'Old (hidden)']);
+  await picker.selectOption('Old');
+  await expectText(firstRow(page).first(), 'Grace');
+  await press(page, 'Upload');
+  await expectText(page.locator('.traits'), 'sheet Old');
 });

@@ -11,6 +11,7 @@ import { inspect } from '../../src/index.js';
 import { beginUpload, createJob, getJson, getRows, problemOf } from '../support/jobs.js';
 import { createDatabase } from '../support/postgres.js';
 import { postParse, readRowStream, runCommand, startService, temporaryFolder } from '../support/service.js';
+import { workbookParts } from '../support/workbook.js';
 import { zipOf } from '../support/zip.js';
 
 const TABLE = 'id,name\n1,Ada\n2,Grace\n';
@@ -68,6 +69,24 @@ test('a job stores the entry, whether it came whole or in pieces', async () => {
   const unchosen = await beginUpload(url, SMALL.length);
   await unchosen.send(0, SMALL);
   expect((await unchosen.ended()).failure).toMatchObject({ code: 'entry_required', entries: ENTRIES });
+});
+
+test('a job keeps the chosen sheet of a workbook inside an archive', async () => {
+  const { url } = await startService();
+  const sheets = [
+    { name: 'Old', rows: [['id'], [1]] },
+    { name: 'New', rows: [['id', 'name'], [], [2, 'Grace\nHopper']] },
+  ];
+  const file = zipOf({ 'out/book.xlsx': zipOf(workbookParts(sheets)), 'README.md': '' });
+  const upload = await beginUpload(url, file.length, { sheet: '2' });
+  await upload.send(0, file);
+  await upload.ended();
+  for (const jobUrl of [upload.jobUrl, await createJob(url, file, 'sheet=2')]) {
+    const dialect = { entry: 'out/book.xlsx', sheet: 'New' };
+    expect(await getJson(jobUrl)).toMatchObject({ dialect, sheets: [{ name: 'Old' }, { name: 'New' }] });
+    expect((await getRows(jobUrl)).records).toMatchObject([{ line: 3, data: { id: '2', name: 'Grace\nHopper' } }]);
+    expect((await fetch(`${jobUrl}/source`)).headers.get('content-disposition')).toContain('book.tsv');
+  }
 });
 
 test('the client inspects a whole archive, and resumes its upload', async () => {
