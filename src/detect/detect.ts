@@ -52,6 +52,7 @@ export function detect(sample: Sample, stated: Options, limits: Limits): Layout 
 /** The options, with defaults for what detection may yet change. */
 function statedDialect(options: Options): Dialect {
   const isFixedWidth = options.widths !== undefined;
+  const { nulls, nullValue } = nullsOf(options);
   return {
     encoding: options.encoding ?? 'utf-8',
     invalidBytes: options.invalidBytes ?? 'error',
@@ -78,9 +79,12 @@ function statedDialect(options: Options): Dialect {
     widths: options.widths,
     columnGap: options.columnGap,
     trim: options.trim ?? isFixedWidth,
-    ...nullsOf(options),
+    nulls,
+    nullValue,
     blankRows: options.blankRows ?? 'skip',
     ragged: options.ragged ?? 'error',
+    // Set once the header is read. With every key here, all dialects have one shape, which V8 copies quickly.
+    fieldCount: undefined,
   };
 }
 

@@ -26,7 +26,9 @@ export function sumCheckOf(option: string): SumCheck | undefined {
 
 export function readProfile(option: string): Profile {
   const [letters = ''] = option.split(':');
-  return Array.from(letters, (letter) => ({ kind: KINDS[letter.toLowerCase()] ?? 'any', isNeverEmpty: letter < 'a' }));
+  return letters
+    .split('')
+    .map((letter) => ({ kind: KINDS[letter.toLowerCase()] ?? 'any', isNeverEmpty: letter < 'a' }));
 }
 
 export function writeProfile(profile: Profile): string {

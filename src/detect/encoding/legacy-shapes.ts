@@ -21,9 +21,17 @@ const LETTER = String.raw`[[\p{L}\p{M}]--[µºªƒˆˇ]]`;
 const SYMBOL = String.raw`[^\0-\x7f${LETTER}]`;
 const NATIVE_LETTER = String.raw`[${LETTER}--[\0-\x7f]]`;
 
-type Rule = [pattern: RegExp, bits: number];
+/** The bits that a text costs under one rule. */
+type Rule = (text: string) => number;
 
-const rule = (source: string, bits: number): Rule => [new RegExp(source, 'gv'), bits];
+/** Unicode classes take milliseconds to build, and most files need none, so the pattern is made on first use. */
+function rule(source: string, bits: number): Rule {
+  let pattern: RegExp | undefined;
+  return (text) => {
+    pattern ??= new RegExp(source, 'gv');
+    return bits * countMatches(text, pattern);
+  };
+}
 
 // A look-behind follows its rare character, so that it is not tried at every position.
 const ALPHABET_RULES = [
@@ -69,7 +77,7 @@ export function symbolBits(character: string): number | undefined {
 }
 
 export function shapeBits(text: string, script: Script): number {
-  return RULES[script].reduce((sum, [pattern, bits]) => sum + bits * countMatches(text, pattern), 0);
+  return RULES[script].reduce((sum, bitsOf) => sum + bitsOf(text), 0);
 }
 
 export function countMatches(text: string, pattern: RegExp): number {

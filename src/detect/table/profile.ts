@@ -31,7 +31,9 @@ export const profileRule: Rule<LayoutState> = {
     const typical = 2 * valued.length > rows.length ? valued : rows;
     const hasOpenEnd = dialect.trailingDelimiter && records.some((record) => record.width === width && record.endsOpen);
     const length = Math.min(MAX_CELLS, Math.max(1, width - (hasOpenEnd ? 1 : 0)));
-    const profile = writeProfile(Array.from({ length }, (_, place) => profileColumn(typical, place)));
+    const columns: ColumnProfile[] = [];
+    while (columns.length < length) columns.push(profileColumn(typical, columns.length));
+    const profile = writeProfile(columns);
     return { change: { dialect: { ...dialect, profile } } };
   },
 };
@@ -59,8 +61,8 @@ function kindsOf({ cells }: ExcerptRecord, textCounts: number[] = []): ValueKind
 /** The records before the first that follows a blank line and is unlike the one above it. */
 function firstTable(records: Excerpt): Excerpt {
   const end = records.findIndex((record, index) => {
-    const above = records[index - 1];
-    if (!above || !record.followsBlank) return false;
+    const above = record.followsBlank ? records[index - 1] : undefined;
+    if (!above) return false;
     return record.width !== above.width || (kindsOf(above).some(isValueKind) && !kindsOf(record).some(isValueKind));
   });
   return end === -1 ? records : records.slice(0, end);
