@@ -28,13 +28,14 @@ const TEXTS = [
   ...['utf-8', 'utf-16le', 'utf-16be', 'windows-1252', 'koi8-r', 'shift_jis', 'gb18030', 'big5', 'x-user-defined'],
   ...['plain', '#,##0.00', '0', `0.${'0'.repeat(100)}`, 'iso', 'ticks', 'unix', '%d.%m.%Y', '%Y年%m月%d日 %H:%M'],
   ...['{}', '{"a":"→"}', '{"a":"","é":"\\n"}', JSON.stringify({ a: 'b'.repeat(256), '"': ',' })],
+  ...['all', 'header,rule', 'NTnd', '[]', '[["id","note"]]', 'UTC', 'Europe/Berlin'],
   ...SCHEMAS,
 ];
 
 const NUMBERS = [0, 1, 2, 3, 4, 18, 46, 100, 100_000, 2 ** 31, 2 ** 32, 2 ** 52];
 
 function valuesOf(name: OptionName): string[] {
-  const { kind } = OPTIONS[name];
+  const { type: kind } = OPTIONS[name];
   const { enum: choices, type, maximum } = kind.schema ?? {};
   if (Array.isArray(choices)) return choices;
   const texts = type === 'boolean' ? ['true', 'false'] : type === 'integer' ? [...NUMBERS, maximum].map(String) : TEXTS;
