@@ -31,3 +31,6 @@ export function nameColumns(cells: readonly string[], width: number): string[] {
     return unclaimed.delete(name) ? name : names.allocate(name);
   });
 }
+
+/** What a column with an empty name is called. */
+export const MADE_UP_NAME = /^column_\d+$/;

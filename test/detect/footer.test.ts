@@ -147,6 +147,14 @@ test('rows below a repeated header are no second table', async () => {
   expect(data.filter(({ Item }) => Item === 'Jam')).toHaveLength(2);
 });
 
+test.each([
+  ['has an empty name', 'Date,,Place,Cost', 'Date,,Place,Cost'],
+  ['has one name changed', 'Date,Item,Place,Cost EUR', 'Date,Item,Place,Cost'],
+])('rows are no second table below a repeated header that %s', async (_, header, repeat) => {
+  const rows = '2031-01-13,Tea,Ely,4.50\n2031-01-14,Jam,Rye,2.25\n';
+  expect(await read(`${header}\n${rows}\n${repeat}\n${rows}`)).toMatchObject({ rows: 4 });
+});
+
 test('a record of empty quoted fields sets a footer off, and is otherwise a row', async () => {
   expect(await read(`${DATED}"","",""\n"","","","See the terms"\n`)).toMatchObject({ rows: 2, errors: 0, skipped: 2 });
   expect(await read(`${DATED}"","",""\n`)).toMatchObject({ rows: 3, codes: [] });

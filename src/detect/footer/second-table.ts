@@ -1,7 +1,9 @@
 // Another table, below a blank record: names that are not the header's, with values under them.
 
+import { MADE_UP_NAME } from '../../plan/names.js';
 import { isTyped } from '../../plan/profile.js';
 import { CellKind } from '../sample/cell-kind.js';
+import { countOf } from '../sample/excerpt.js';
 import { isColumnName } from '../table/name-words.js';
 import { hasValues, type Table, type TailRecord } from './tail-record.js';
 
@@ -49,9 +51,13 @@ export function isFirstTablesRow(record: TailRecord, { profile }: Table): boolea
   return !record.isMisshapen && record.misplaced + record.emptied === 0 && hasValues(record) && profile.some(isTyped);
 }
 
-/** In any order. The rows below a repeated header are the first table's. */
+/** In any order, or with a name in four changed. The rows below a repeated header are the first table's. */
 export function repeatsHeader({ cells }: TailRecord, { headers }: Table): boolean {
   const normal = (name: string): string => name.trim().toLowerCase();
-  const names = new Set(['', ...cells.map(normal)]);
-  return headers.some((header) => header.some(Boolean) && header.every((name) => names.has(normal(name))));
+  const written = new Set(cells.map(normal));
+  return headers.some((header) => {
+    const names = header.map(normal).filter((name) => name !== '' && !MADE_UP_NAME.test(name));
+    const missing = countOf(names, (name) => !written.has(name));
+    return names.length > 0 && (missing === 0 || (cells.length === header.length && 4 * missing <= names.length));
+  });
 }

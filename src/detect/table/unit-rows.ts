@@ -36,8 +36,10 @@ export const keptUnitsRule: Rule<LayoutState> = {
   isOpen: ({ header, headerRows, unitRows, midTable }) =>
     (header ?? headerRows) !== undefined && (unitRows ?? midTable) === undefined,
   detect({ dialect, excerpt }) {
-    const count = dialect.header ? countUnitRows(excerpt, dialect.headerRows ?? 1) : 0;
-    if (count === 0) return undefined;
+    const { header, headerRows = 1 } = dialect;
+    const count = header ? countUnitRows(excerpt, headerRows) : 0;
+    const mayPassForHeader = ({ cells }: ExcerptRecord): boolean => cells.every(({ kind }) => kind === CellKind.Text);
+    if (!excerpt.slice(headerRows, headerRows + count).some(mayPassForHeader)) return undefined;
     const message = `What is under the header looks like units or descriptions, and was kept. No changed header is looked for in this file. To skip it, pass unitRows=${count}; to keep it without this warning, pass unitRows=0.`;
     const midTable = withoutRule(dialect.midTable, 'changedHeader');
     return { change: { dialect: { ...dialect, midTable } }, warning: { code: 'units_kept', message } };

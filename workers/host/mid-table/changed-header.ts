@@ -1,10 +1,9 @@
 // A header that is not the table's own changes what the records below it mean.
 
+import { MADE_UP_NAME } from '../../../src/plan/names.js';
 import { isPlaceholder, isWordy, type KnownTable, LETTERS, type Suspect } from './known-table.js';
 
 const MAX_NAME_LENGTH = 64;
-/** What a column with an empty name is called. */
-const MADE_UP_NAME = /^column_\d+$/;
 /** As `kg` and `m/s`, or a code such as `DNF`. */
 const MAX_UNIT_LENGTH = 3;
 const NAME_START = new RegExp(`^[${LETTERS}_#]`);
