@@ -88,7 +88,7 @@ export async function sheetHasValues(engine: Engine, name: string, source: ByteS
   const scanner = new SheetScanner(engine);
   try {
     const found = await measure(scanner, { pass: Pass.Probe, subject: subjectOf(name), source });
-    return found(Progress.FilledRows) + found(Progress.Uncached) > 0;
+    return found(Progress.FilledRows) > 0;
   } finally {
     await scanner.close();
   }

@@ -156,4 +156,5 @@ test('a sheet of styled cells has no values', async () => {
   const has = (rows: string) => sheetHasValues(engineWith({}), 'Data', sourceOf(Buffer.from(worksheet(rows))));
   expect(await has('<row><c s="1"/><c><v/></c></row>')).toBe(false);
   expect(await has('<row><c t="s"><v>7</v></c></row>')).toBe(true);
+  expect(await has('<row><c><f>1+1</f></c></row>')).toBe(true);
 });
