@@ -3,11 +3,11 @@
 import { eachInSteps, mapInSteps, type Steps } from '../base/time-slices.js';
 import { listed, quoted, RowmarkError } from '../failures/failure.js';
 import { didYouMean } from '../failures/suggestion.js';
-import type { Layout, Warning } from './layout.js';
+import { isSheet, type Layout, type Warning } from './layout.js';
 import { invalidOption, type Options } from './options/options.js';
 import type { Field, TableSchema } from './table-schema/schema.js';
 import { foldName } from './table-schema/schema.js';
-import { forCells, isSheet } from './values/cell-numbers.js';
+import { forCells } from './values/cell-numbers.js';
 import { dateOrderOf } from './values/common-dates.js';
 import { separatorsOf } from './values/decimal.js';
 import type { FieldRule } from './values/field.js';

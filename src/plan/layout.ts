@@ -117,3 +117,7 @@ export function describeDialect(dialect: Dialect): Options {
     ragged: dialect.ragged,
   };
 }
+
+export function isSheet({ contents }: Layout): boolean {
+  return contents?.sheet !== undefined;
+}

@@ -1,12 +1,12 @@
 import { atOnce, type Steps } from '../base/time-slices.js';
 import { quoted } from '../failures/failure.js';
 import { type Column, chooseColumns } from './columns.js';
-import type { Layout, Warning } from './layout.js';
+import { isSheet, type Layout, type Warning } from './layout.js';
 import { UniqueNames } from './names.js';
 import { invalidOption, type Options } from './options/options.js';
 import { OUTPUT_FORMATS } from './options/output-formats.js';
 import { isTable, type Output, resolveOutput } from './output.js';
-import { forCells, isSheet } from './values/cell-numbers.js';
+import { forCells } from './values/cell-numbers.js';
 import { separatorsOf } from './values/decimal.js';
 import type { FieldRule } from './values/field.js';
 

@@ -2,11 +2,10 @@
 // one it has a type, and with none or several it stays text. `types=infer` also makes the guesses of `human`, to say
 // what that would type.
 
-import type { Layout } from '../../plan/layout.js';
+import { isSheet, type Layout } from '../../plan/layout.js';
 import type { Options } from '../../plan/options/options.js';
 import type { Limits } from '../../plan/settings.js';
 import type { Field, TableSchema } from '../../plan/table-schema/schema.js';
-import { isSheet } from '../../plan/values/cell-numbers.js';
 import { dateOrderOf } from '../../plan/values/common-dates.js';
 import { separatorsOf } from '../../plan/values/decimal.js';
 import type { FieldRule } from '../../plan/values/field.js';

@@ -1,8 +1,9 @@
 // How each of the file's columns is read for the table's column that it goes to.
 
 import type { Column } from '../../plan/columns.js';
+import { isSheet } from '../../plan/layout.js';
 import type { Plan } from '../../plan/plan.js';
-import { forCells, isSheet } from '../../plan/values/cell-numbers.js';
+import { forCells } from '../../plan/values/cell-numbers.js';
 import { type DateOrder, dateOrderOf } from '../../plan/values/common-dates.js';
 import { type Separators, separatorsOf } from '../../plan/values/decimal.js';
 import type { FieldRule } from '../../plan/values/field.js';

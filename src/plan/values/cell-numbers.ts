@@ -1,15 +1,10 @@
 // A sheet's text has each number cell with a decimal point and no groups. A locale, or a field's separators, can only be
 // about the numbers that someone typed as text.
 
-import type { Layout } from '../layout.js';
 import type { FieldRule } from './field.js';
 
 /** How a sheet's text has a number with a fraction. It never ends in a zero, so `1.500` was typed. */
 export const CELL_FRACTION = /^-?\d+\.\d*[1-9](?:e[-+]?\d+)?$/i;
-
-export function isSheet({ contents }: Layout): boolean {
-  return contents?.sheet !== undefined;
-}
 
 /** Whether the rule would refuse `1.234`, or take it for 1234. */
 export function misreadsCells({ type, groupChar, decimalChar = groupChar === '.' ? ',' : '.' }: FieldRule): boolean {
