@@ -19,7 +19,7 @@ export function addConvertCommand(program: Command): void {
   const command = program
     .command('convert')
     .description('Convert between CSV, TSV, JSON and NDJSON, or to Parquet, Arrow or npy.')
-    .argument('[in]', 'a path, or - for standard input', '-')
+    .argument('[in]', 'a table, an xlsx workbook, a ZIP or a compressed file; - for standard input', '-')
     .argument('[out]', 'a path, or - for standard output', '-')
     .addOption(inputFormat.choices(INPUT_FORMAT_NAMES))
     .addOption(timestamp.argParser((value: string, earlier: string[] = []) => [...earlier, value]))

@@ -11,7 +11,7 @@ export function defineFileCommand(
   command: Command,
   work: (engine: Engine, source: ByteSource, options: Options, path: string) => Promise<void>,
 ): void {
-  command.argument('<file>', 'a path, or - for standard input');
+  command.argument('<file>', 'a table, an xlsx workbook, a ZIP or a compressed file; - for standard input');
   addOptionFlags(command);
   addSettingFlags(command, ENGINE_SETTINGS);
   command.action(async (path: string) => {

@@ -46,7 +46,7 @@ export function addLoadCommand(program: Command): void {
   const command = program
     .command('load')
     .description("Load a file's rows into PostgreSQL, each exactly once. Run it again to resume.")
-    .argument('<file>', 'a path, or - for standard input')
+    .argument('<file>', 'a table, an xlsx workbook, a ZIP or a compressed file; - for standard input')
     .option('--url <url>', 'The database, as postgres://user:password@host/database. Other users can see it in ps.')
     .option('--target <name>', 'Takes the URL from the variable ROWMARK_TARGET_<NAME> instead.')
     .requiredOption('--table <name>', help('table'))

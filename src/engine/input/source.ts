@@ -120,7 +120,12 @@ export async function* buffersOf(source: ByteSource, maxBytes: number): AsyncGen
   }
 }
 
-export function limitSize(source: ByteSource, maxBytes: number, explain = uploadTooLarge): ByteSource {
+export interface CountedSource extends ByteSource {
+  /** Includes bytes that were skipped, or handed over by `seekable`. */
+  readonly bytesRead: number;
+}
+
+export function limitSize(source: ByteSource, maxBytes: number, explain = uploadTooLarge): CountedSource {
   let total = 0;
   const counted = (count: number): number => {
     total += count;
@@ -133,6 +138,9 @@ export function limitSize(source: ByteSource, maxBytes: number, explain = upload
     read: (into) => source.read(into).then(counted),
     seekable: seekable && (() => seekable().then(countedWhole)),
     skip: (bytes) => skip(source, Math.min(bytes, maxBytes - total + 1)).then(counted),
+    get bytesRead() {
+      return total;
+    },
     get ended() {
       return source.ended;
     },

@@ -25,11 +25,12 @@ export async function unpack(upload: ByteSource, options: Options, engine: Engin
   const { maxUploadBytes } = engine.settings;
   let source = upload;
   try {
-    source = limitSize(await decompressed(upload), maxUploadBytes);
+    const counted = limitSize(upload, Number.POSITIVE_INFINITY);
+    source = limitSize(await decompressed(counted), maxUploadBytes);
     const { head, whole } = await peek(source, ZIP_SIGNATURE_BYTES);
     if (!isZip(head)) return { source: whole };
     const { unpackZip } = await import('./zip/unpack-zip.js');
-    const unpacked = await unpackZip(whole, options, engine);
+    const unpacked = await unpackZip(whole, counted, options, engine);
     return { ...unpacked, source: limitSize(unpacked.source, maxUploadBytes) };
   } catch (error) {
     await source.close();

@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
@@ -110,6 +111,19 @@ test('damage past the sample ends the parse with a failure', async () => {
   file[file.length - 500] ^= 1;
   const { lines, failure } = await engineParse(file, {}, SETTINGS);
   expect([lines.length > 1, failure?.code]).toEqual([true, 'bad_archive']);
+});
+
+// These entries only list a large size, so one that passes the limit then fails as damaged.
+test('allows the ratio of a sparse table in Deflate, but not that of one repeated byte', async () => {
+  const incompressible = { 'a.csv': randomBytes(MiB / 2) };
+  expect((await failureOf(zipOf(incompressible, { size: (850 * MiB) / 2 }))).code).toBe('bad_archive');
+  expect((await failureOf(zipOf(incompressible, { size: (1025 * MiB) / 2 }))).code).toBe('archive_too_large');
+});
+
+test('measures the ratio from the outermost layer', async () => {
+  const archive = zipOf({ 'a.csv': 'a\n'.repeat(MiB / 4) }, { method: 0, size: 300 * MiB });
+  expect((await failureOf(archive)).code).toBe('bad_archive');
+  expect((await failureOf(gzipSync(archive))).code).toBe('archive_too_large');
 });
 
 test('refuses an archive past a limit by its directory, and an entry that outgrows its listed size', async () => {

@@ -4,6 +4,7 @@ import { crc32 } from 'node:zlib';
 import { MiB } from '../../../base/units.js';
 import { quoted, RowmarkError } from '../../../failures/failure.js';
 import { decompressed } from '../compression/compressions.js';
+import { MAX_DEFLATE_RATIO, MAX_RATIO, maxUnpackedBytes, ratioTooHigh } from '../compression/ratio.js';
 import { type ByteSource, prepend } from '../source.js';
 import type { ZipEntry } from './archive.js';
 
@@ -32,6 +33,11 @@ export function refuseUnknownMethod({ name, method }: StoredEntry): void {
   if (method === STORED || method === DEFLATED || FRAMED_METHODS.includes(method)) return;
   const message = `The entry ${quoted(name)} is compressed with ${OTHER_METHODS[method] ?? `method ${method}`}, which is not read in a ZIP archive. Make the archive with Deflate, or send the table itself.`;
   throw new RowmarkError('unsupported_format', message, { format: 'zip' });
+}
+
+export function refuseHighRatio({ name, method, size, compressedSize }: StoredEntry): void {
+  const ratio = method === DEFLATED ? MAX_DEFLATE_RATIO : MAX_RATIO;
+  if (size > maxUnpackedBytes(compressedSize, ratio)) throw ratioTooHigh(`The entry ${quoted(name)}`, ratio);
 }
 
 export async function entrySource(entry: StoredEntry, data: ByteSource): Promise<ByteSource> {

@@ -7,8 +7,8 @@ import { KiB } from '../../../base/units.js';
 import { escapeControls, quoted, RowmarkError, systemCodeOf } from '../../../failures/failure.js';
 import { readFully, type Seekable } from '../source.js';
 import type { ZipArchive, ZipEntry } from './archive.js';
-import { damagedArchive, entrySource, refuseUnknownMethod, type StoredEntry } from './entry-source.js';
-import { directoryTooLarge, MAX_DIRECTORY_BYTES, MAX_ENTRIES, maxUnpackedBytes, ratioTooHigh } from './limits.js';
+import { damagedArchive, entrySource, refuseHighRatio, refuseUnknownMethod, type StoredEntry } from './entry-source.js';
+import { directoryTooLarge, MAX_DIRECTORY_BYTES, MAX_ENTRIES } from './limits.js';
 
 const UTF8_NAME_FLAG = 0x800;
 const DIRECTORY_RECORD = Buffer.from('PK\x01\x02', 'latin1');
@@ -66,7 +66,7 @@ export async function openZip(file: Seekable): Promise<ZipArchive> {
       const { compressionMethod: method, crc32: crc, compressedSize } = record;
       const stored: StoredEntry = { ...entry, method, crc, compressedSize };
       refuseUnknownMethod(stored);
-      if (entry.size > maxUnpackedBytes(compressedSize)) throw ratioTooHigh();
+      refuseHighRatio(stored);
       const { fileDataStart } = await zip.readLocalFileHeaderPromise(record, { minimal: true }).catch(explain);
       return entrySource(stored, file.range(fileDataStart, fileDataStart + compressedSize));
     },

@@ -3,19 +3,25 @@ import { uploadTooLarge } from '../../../plan/limit-failures.js';
 import { invalidOption, type Options } from '../../../plan/options/options.js';
 import type { Engine } from '../../engine.js';
 import { decompressed } from '../compression/compressions.js';
+import { maxUnpackedBytes, ratioTooHigh } from '../compression/ratio.js';
 import { seekableOf } from '../seekable.js';
-import { type ByteSource, limitSize, peek } from '../source.js';
+import { type ByteSource, type CountedSource, limitSize, peek } from '../source.js';
 import type { Unpacked } from '../unpacked.js';
 import type { ZipArchive } from './archive.js';
 import { chooseEntry } from './choose-entry.js';
 import { containerOf } from './containers.js';
-import { maxUnpackedBytes, ratioTooHigh } from './limits.js';
 import { openZip } from './open-zip.js';
 import { isZip, ZIP_SIGNATURE_BYTES } from './signature.js';
 
-/** The text of a workbook, or of an archive's table. `outerEntry` is set for a ZIP that is itself an entry. */
+const tooLarge = (): RowmarkError => ratioTooHigh('The archive');
+
+/**
+ * The text of a workbook, or of an archive's table. `upload` is the outermost layer, which may be far smaller than
+ * `source`. `outerEntry` is set for a ZIP that is itself an entry.
+ */
 export async function unpackZip(
   source: ByteSource,
+  upload: CountedSource,
   options: Options,
   engine: Engine,
   outerEntry?: string,
@@ -29,26 +35,34 @@ export async function unpackZip(
       throw invalidOption('base', 'base is for the rest of a text file, and a workbook is always whole. Pass from.');
     }
     // The ratio is also measured over all layers together, so that they cannot multiply theirs.
-    const maxBytes = maxUnpackedBytes(file.size);
-    const unpacked = await (container?.open(archive, options, engine) ?? openTable(archive, options, engine, maxBytes));
-    return { ...unpacked, source: closing(limitSize(unpacked.source, maxBytes, ratioTooHigh), archive) };
+    const maxBytes = maxUnpackedBytes(upload.bytesRead);
+    const unpacked = await (container?.open(archive, options, engine) ?? openTable(archive, upload, options, engine));
+    return { ...unpacked, source: closing(limitSize(unpacked.source, maxBytes, tooLarge), archive) };
   } catch (error) {
     await file.close();
     throw error;
   }
 }
 
-async function openTable(archive: ZipArchive, options: Options, engine: Engine, maxBytes: number): Promise<Unpacked> {
+async function openTable(
+  archive: ZipArchive,
+  upload: CountedSource,
+  options: Options,
+  engine: Engine,
+): Promise<Unpacked> {
   const { entry, entries, warnings } = await chooseEntry(archive.entries, options.entry);
   const { maxUploadBytes } = engine.settings;
   if (entry.size > maxUploadBytes) throw uploadTooLarge(maxUploadBytes);
+  const maxBytes = maxUnpackedBytes(upload.bytesRead);
   let source = await archive.open(entry);
   try {
+    if (entry.size > maxBytes) throw tooLarge();
     source = await decompressed(source);
     const { head, whole } = await peek(source, ZIP_SIGNATURE_BYTES);
     const inner: Unpacked = isZip(head)
       ? await unpackZip(
-          limitSize(limitSize(whole, maxUploadBytes), maxBytes, ratioTooHigh),
+          limitSize(limitSize(whole, maxUploadBytes), maxBytes, tooLarge),
+          upload,
           options,
           engine,
           entry.name,

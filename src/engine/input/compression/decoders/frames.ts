@@ -1,7 +1,8 @@
 // What the three formats share: frames one after another, padding, the check for a cut, and the limit on the ratio.
 
-import { describeBytes, MiB } from '../../../../base/units.js';
+import { MiB } from '../../../../base/units.js';
 import { RowmarkError } from '../../../../failures/failure.js';
+import { maxUnpackedBytes, ratioTooHigh } from '../ratio.js';
 import { Bzip2Decoder } from './bzip2.js';
 import { Damage, type Decoder } from './decoder.js';
 import { xzDecoder } from './xz.js';
@@ -16,12 +17,6 @@ const OUTPUT_BYTES = MiB;
 
 /** Shared by the thread's streams, as each step ends with a copy of it. */
 const output = new Uint8Array(OUTPUT_BYTES);
-
-/** Tables shrink 3 to 100 times. This is twice the most that gzip can reach on any input. */
-const MAX_RATIO = 2000;
-
-/** Up to this size any ratio passes, as it costs little. */
-const ANY_RATIO_BYTES = 256 * MiB;
 
 export interface Step {
   output: Uint8Array<ArrayBuffer>;
@@ -88,9 +83,7 @@ export class Frames {
     this.#input = this.#input.subarray(read);
     this.#read += read;
     this.#written += written;
-    if (this.#written <= Math.max(ANY_RATIO_BYTES, MAX_RATIO * this.#read)) return;
-    const message = `The ${this.#name} stream unpacks to more than ${describeBytes(ANY_RATIO_BYTES)} and more than ${MAX_RATIO} times its size, which is the limit. Send the file as it is, or in gzip.`;
-    throw new RowmarkError('archive_too_large', message);
+    if (this.#written > maxUnpackedBytes(this.#read)) throw ratioTooHigh(`The ${this.#name} stream`);
   }
 
   #damaged(cause: string): RowmarkError {
