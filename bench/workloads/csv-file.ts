@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { KiB } from '../harness/units.js';
 import type { Workload } from './workload.js';
 
-const CACHE_FOLDER = join(tmpdir(), 'rowmark-bench');
+export const CACHE_FOLDER = join(tmpdir(), 'rowmark-bench');
 
 /** Enough rows to show a change in any branch of a generator. */
 const FINGERPRINT_BYTES = 256 * KiB;
