@@ -11,6 +11,7 @@ import {
   Name,
   name,
   nextTag,
+  readLoneValue,
   readText,
   skipElement,
   startsWith,
@@ -99,6 +100,8 @@ export function writeCell(pass: Pass, start: usize, outEnd: usize, scratch: usiz
   const type = cellType();
   const style = styleAt === 0 || isQuote(byteAt(styleAt)) ? 0 : attributeNumber(styleAt);
   if (type === CellType.Unknown || style < 0) return <usize>stop(Halt.BadAttribute);
+  isUncached = false;
+  if (readLoneValue()) return writeValue(pass, type, style, start, outEnd);
 
   let out = start;
   let hasFormula = false;

@@ -8,7 +8,10 @@ export enum Pass {
   Probe,
   /** Checks a sheet and measures its table, but writes nothing. */
   Survey,
+  /** Does the same, and writes each row as wide as the widest so far. */
   Write,
+  /** Reads what `Write` wrote, and not XML. It pads each line to the table's width. */
+  Pad,
 }
 
 /** Why a scan stopped. All from `Malformed` on are faults of the part. */
@@ -38,13 +41,15 @@ export enum Progress {
   Row,
   /** The lines written. */
   Lines,
-  /** For `Pass.Write`: the last row that has a value. The text ends with it. */
-  LastLine,
   /** The rows that have a value. */
   FilledRows,
   /** The last column that has a value, and the first row with a value there. */
   Width,
   WidestRow,
+  /** Whether a row came before a wider one. */
+  NeedsPadding,
+  /** For `Pass.Pad`: the fields so far of an unfinished line. */
+  Fields,
   /** The formulas with no cached result, and the place of the first. */
   Uncached,
   UncachedRow,

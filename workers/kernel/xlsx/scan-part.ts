@@ -2,11 +2,25 @@
 // a whole `<row>`, a whole `<si>`, or one tag around them. A step that runs out of input or of room is undone, and the
 // next scan starts with it. So the text cannot depend on where a piece ends.
 
-import { byteAt, LF, put, TAB } from '../bytes';
+import { byteAt, LF, put } from '../bytes';
 import { attributeNumber, isUncached, writeCell } from './cell';
 import { Halt, MAX_SHEET_COLUMNS, MAX_SHEET_ROWS, Pass, Progress } from './codes';
+import { padFields, padLines, padPosition, writeTabs } from './pad';
 import { writeRichText } from './strings';
-import { cursor, depth, halt, Name, name, nextTag, openXml, referenceAt, skipElement, stop, Tag } from './xml';
+import {
+  cursor,
+  depth,
+  halt,
+  Name,
+  name,
+  nextTag,
+  nextTagInRow,
+  openXml,
+  referenceAt,
+  skipElement,
+  stop,
+  Tag,
+} from './xml';
 
 /** How far the finished steps have read and written. */
 export let partPosition: usize = 0;
@@ -47,6 +61,7 @@ export function scanPart(
   scratch = room;
   partPosition = start;
   partOut = outStart;
+  if (pass === Pass.Pad) return pad(end);
   openXml(start, end, progress + 4 * Progress.OpenElements, get(Progress.Depth));
   while (step()) {
     partPosition = cursor;
@@ -55,6 +70,13 @@ export function scanPart(
   set(Progress.FaultRow, row);
   set(Progress.FaultColumn, column);
   return halt;
+}
+
+function pad(end: usize): Halt {
+  partOut = padLines(partPosition, end, partOut, outEnd, get(Progress.Width), get(Progress.Fields));
+  partPosition = padPosition;
+  set(Progress.Fields, padFields);
+  return partPosition < end ? Halt.NeedsRoom : Halt.NeedsInput;
 }
 
 function step(): bool {
@@ -117,21 +139,21 @@ function enterCell(mayMoveRow: bool): bool {
   return (column > previous && number === row) || stop(Halt.CellOutOfOrder);
 }
 
-/** Writes a line for each empty row before this one, as far as there is room. They stay if the step is undone. */
-function writeEmptyRows(): bool {
+/**
+ * Keeps the line from `partOut` to `end`, after a line for each empty row before it. If they do not all fit, the step is
+ * undone, but the empty lines that fit stay.
+ */
+function finishLine(end: usize): bool {
   const missing = <usize>(row - 1 - get(Progress.Lines));
-  if (missing === 0) return true;
+  const fits = missing <= outEnd - end;
   const count = min(missing, outEnd - partOut);
-  memory.fill(partOut, <u8>LF, count);
-  partOut += count;
-  set(Progress.Lines, get(Progress.Lines) + <i32>count);
-  return count === missing || stop(Halt.NeedsRoom);
-}
-
-/** @inline */
-function writeTabs(out: usize, count: i32): usize {
-  for (let done = 0; done < count; done += 16) v128.store(out + done, i8x16.splat(<i8>TAB));
-  return out + count;
+  if (count > 0) {
+    if (fits) memory.copy(partOut + count, partOut, end - partOut);
+    memory.fill(partOut, <u8>LF, count);
+    set(Progress.Lines, get(Progress.Lines) + <i32>count);
+  }
+  partOut = (fits ? end : partOut) + count;
+  return fits || stop(Halt.NeedsRoom);
 }
 
 function readRow(opening: Tag): bool {
@@ -148,7 +170,7 @@ function readRow(opening: Tag): bool {
   let filled = 0;
   let uncached = 0;
   let firstUncached = 0;
-  for (let tag = opening === Tag.Empty ? Tag.End : nextTag(false); tag !== Tag.End; tag = nextTag(false)) {
+  for (let tag = opening === Tag.Empty ? Tag.End : nextTagInRow(); tag !== Tag.End; tag = nextTagInRow()) {
     if (tag === Tag.None) return false;
     if (name !== Name.Cell) {
       if (!skipExtensions(tag)) return false;
@@ -157,10 +179,6 @@ function readRow(opening: Tag): bool {
     if (!enterCell(!isNumbered && column === 0)) return false;
     if (tag === Tag.Empty) continue;
 
-    if (isWriting && filled === 0 && row <= get(Progress.LastLine)) {
-      if (!writeEmptyRows()) return false;
-      out = partOut;
-    }
     // These tabs are kept only if the cell turns out to have a value.
     const tabs = isWriting ? column - max(filled, 1) : 0;
     if (out + tabs > outEnd) return stop(Halt.NeedsRoom);
@@ -177,7 +195,7 @@ function readRow(opening: Tag): bool {
   if (isWriting && filled > 0) {
     const tabs = max(width - filled, 0);
     if (out + tabs + 1 > outEnd) return stop(Halt.NeedsRoom);
-    partOut = put(writeTabs(out, tabs), LF);
+    if (!finishLine(put(writeTabs(out, tabs), LF))) return false;
   }
   countRow(filled, uncached, firstUncached);
   return true;
@@ -190,6 +208,7 @@ function countRow(filled: i32, uncached: i32, firstUncached: i32): void {
     set(Progress.FilledRows, get(Progress.FilledRows) + 1);
   }
   if (filled > get(Progress.Width)) {
+    set(Progress.NeedsPadding, <i32>(get(Progress.Width) > 0));
     set(Progress.Width, filled);
     set(Progress.WidestRow, row);
   }

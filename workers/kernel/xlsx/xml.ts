@@ -17,6 +17,17 @@ const EQUALS: u32 = 0x3d;
 const GREATER: u32 = 0x3e;
 const QUESTION: u32 = 0x3f;
 
+const HASH_PRIME: u32 = 0x01000193;
+
+// What nearly every cell is made of, as little-endian words: `<c r`, ` s="`, ` t="`, `="`, `<v>` and `</v></c>`.
+const CELL_START: u32 = 0x7220633c;
+const STYLE_START: u32 = 0x223d7320;
+const TYPE_START: u32 = 0x223d7420;
+const EQUALS_QUOTE: u32 = 0x223d;
+const VALUE_START: u32 = 0x3e763c;
+const VALUE_AND_CELL_END: u64 = ((<u64>0x3e632f3c) << 32) | 0x3e762f3c;
+const CELL_HASH: u32 = 0x63 * HASH_PRIME;
+
 export enum Tag {
   /** There is none: `halt` says why. */
   None,
@@ -131,7 +142,7 @@ function readTag(): Tag {
   let localStart = at;
   let hash: u32 = 0;
   for (let byte = byteAt(at); isNameByte(byte); byte = byteAt(++at)) {
-    hash = (hash ^ byte) * 0x01000193;
+    hash = (hash ^ byte) * HASH_PRIME;
     if (byte === COLON) localStart = at + 1;
   }
   if (at === nameStart) return unexpected(at);
@@ -222,6 +233,48 @@ export function nextTag(allowsText: bool): Tag {
   return byteAt(cursor) === LESS && isTagAt(cursor) ? readTag() : nextDistantTag(allowsText);
 }
 
+/**
+ * As `nextTag(false)`, but quicker for a tag such as `<c r="A1" s="1" t="s">`.
+ * @inline
+ */
+export function nextTagInRow(): Tag {
+  return readUsualCellTag() ? Tag.Start : nextTag(false);
+}
+
+/**
+ * The position after an attribute's closing quote. If there is none, it is that of a byte that no tag goes on with.
+ * @inline
+ */
+function skipQuoted(at: usize): usize {
+  at = find(at, DOUBLE_QUOTE, LESS, 0);
+  return at + <usize>(byteAt(at) === DOUBLE_QUOTE);
+}
+
+/**
+ * Leaves the cursor in place if the tag has any other form.
+ * @inline
+ */
+function readUsualCellTag(): bool {
+  let at = cursor;
+  if (load<u32>(at) !== CELL_START || <u32>load<u16>(at, 4) !== EQUALS_QUOTE) return false;
+  referenceAt = at + 6;
+  styleAt = typeAt = 0;
+  at = skipQuoted(at + 6);
+  if (load<u32>(at) === STYLE_START) {
+    styleAt = at + 4;
+    at = skipQuoted(at + 4);
+  }
+  if (load<u32>(at) === TYPE_START) {
+    typeAt = at + 4;
+    at = skipQuoted(at + 4);
+  }
+  if (byteAt(at) !== GREATER || depth === <u32>MAX_XML_DEPTH) return false;
+  name = Name.Cell;
+  cursor = at + 1;
+  store<u32>(openElements + 4 * depth++, CELL_HASH);
+  return true;
+}
+
 function nextDistantTag(allowsText: bool): Tag {
   do {
     cursor = allowsText ? find(cursor, LESS, 0, 0) : skipSpaces(cursor);
@@ -254,6 +307,21 @@ export function readText(tag: Tag, scratch: usize): bool {
   else if (!decodeText(scratch)) return false;
   const next = readTag();
   return next === Tag.End || (next !== Tag.None && stop(Halt.Misplaced));
+}
+
+/**
+ * Reads the rest of a cell if it is just `<v>text</v></c>`, with nothing to decode. Otherwise it reads nothing.
+ * @inline
+ */
+export function readLoneValue(): bool {
+  if ((load<u32>(cursor) & 0xffffff) !== VALUE_START || depth === <u32>MAX_XML_DEPTH) return false;
+  const until = find(cursor + 3, LESS, AMPERSAND, CR);
+  if (load<u64>(until) !== VALUE_AND_CELL_END || load<u32>(openElements + 4 * (depth - 1)) !== CELL_HASH) return false;
+  textStart = cursor + 3;
+  textEnd = until;
+  cursor = until + 8;
+  depth--;
+  return true;
 }
 
 function decodeText(out: usize): bool {

@@ -77,6 +77,7 @@ export class SheetScanner {
       blocks[role] = await this.allocate(bytes);
       return blocks[role];
     };
+    const isXml = pass !== Pass.Pad;
     const pieces = new Pieces(source, pieceBytes);
     this.#sources.add(source);
     try {
@@ -87,7 +88,7 @@ export class SheetScanner {
         if (rest.length > MAX_STEP_BYTES) throw stepTooLarge(subject, pass, progress, MAX_STEP_BYTES);
         // Taking as much again as is left over keeps the time for a huge row linear.
         const parts = [rest, ...(await this.use(() => pieces.take(rest.length)))];
-        if (isFirst && parts[1]) parts[1] = withoutBom(parts[1]);
+        if (isFirst && isXml && parts[1]) parts[1] = withoutBom(parts[1]);
         const length = parts.reduce((sum, part) => sum + part.length, 0);
         const input = await atLeast('input', length + 1);
         const workspace = await atLeast('workspace', progress.byteLength + length);
@@ -130,7 +131,7 @@ export class SheetScanner {
       } while (!pieces.ended);
 
       // Some writers leave an empty file for the shared strings if there are none.
-      const needsRoot = pass !== Pass.Strings || rest.length > 0;
+      const needsRoot = isXml && (pass !== Pass.Strings || rest.length > 0);
       if (progress[Progress.Depth] || (needsRoot && !progress[Progress.HasRoot]))
         throw cutShort(subject, pass, progress);
     } finally {
@@ -159,15 +160,19 @@ class Pieces {
   readonly #source: ByteSource;
   readonly #pieceBytes: number;
   #next: Promise<Buffer> | undefined;
+  #lent: Buffer | undefined;
+  /** Fresh memory for each piece would cost a page fault every 4 KiB. */
+  #spare: Buffer | undefined;
 
   constructor(source: ByteSource, pieceBytes: number) {
     this.#source = source;
     this.#pieceBytes = pieceBytes;
   }
 
-  /** One piece, or as many as make up `minBytes`. */
+  /** One piece, or as many as make up `minBytes`. They are valid until the next call. */
   async take(minBytes: number): Promise<Buffer[]> {
     const taken: Buffer[] = [];
+    this.#spare = this.#lent;
     do {
       taken.push(await (this.#next ?? this.#read()));
       this.ended = this.#source.ended;
@@ -175,11 +180,13 @@ class Pieces {
       // Avoids an unhandled rejection. It is awaited above, unless the scan stops first.
       this.#next?.catch(() => {});
     } while (!this.ended && taken.length * this.#pieceBytes < minBytes);
+    this.#lent = taken[0];
     return taken;
   }
 
   async #read(): Promise<Buffer> {
-    const piece = Buffer.allocUnsafe(this.#pieceBytes);
+    const piece = this.#spare ?? Buffer.allocUnsafe(this.#pieceBytes);
+    this.#spare = undefined;
     return piece.subarray(0, await readFully(this.#source, piece));
   }
 }

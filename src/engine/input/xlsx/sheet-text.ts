@@ -1,20 +1,23 @@
 // A worksheet as delimited text: tabs between fields, the escapes of `escape=dump`, and one line for each row up to
 // the last that has a value. A row with no value is an empty line. Every other row is as wide as the widest.
 //
-// The sheet's `dimension` is often wrong, so the XML is read twice. The first pass finds the width and any fault, and
-// the second writes. Offsets are positions in this text, so it must stay the same from one release to the next.
+// The sheet's `dimension` is often wrong, so the width is known only at the end of the XML. Until then the text is
+// spooled, and rows that came before a wider one are padded on the way out. If it cannot be spooled, one pass over the
+// XML measures and another writes. Offsets are positions in this text, so it must stay the same in every release.
 
 import { Pass, Progress, StyleKind } from '../../../../workers/kernel/xlsx/codes.js';
 import { kernel } from '../../../../workers/memory/heap.js';
 import { copyBytes } from '../../../../workers/memory/kernel-instance.js';
+import { GiB, MiB } from '../../../base/units.js';
 import { cancelled } from '../../../failures/cancelled.js';
 import { quoted } from '../../../failures/failure.js';
 import type { Warning } from '../../../plan/layout.js';
 import type { Engine } from '../../engine.js';
-import type { ByteSource } from '../source.js';
+import { type ByteSource, partsOf } from '../source.js';
 import { loadSharedStrings } from './shared-strings.js';
 import { cellName, tooSparse } from './sheet-failures.js';
 import { newProgress, type Scan, SheetScanner } from './sheet-scanner.js';
+import { TextSpool } from './text-spool.js';
 
 /** What a cell's number format makes of a number. */
 export type CellStyle =
@@ -22,7 +25,7 @@ export type CellStyle =
 
 export interface SheetParts {
   name: string;
-  /** Opens the worksheet's XML. It is called twice. */
+  /** Opens the worksheet's XML. It is called again if the text cannot be spooled. */
   sheet(): Promise<ByteSource>;
   sharedStrings?: ByteSource | undefined;
   /** Indexed by a cell's `s`. */
@@ -51,9 +54,16 @@ const MAX_ZEROS = 255;
 /** Rows times columns: every row of a sheet, 1,024 wide. One stray cell could otherwise make 16 GiB of tabs. */
 const MAX_TABLE_CELLS = 2 ** 30;
 
+const MAX_SPOOL_BYTES = GiB;
+
+/** Text is usually a fifth of its XML. Padding and shared strings can make it far more, which must not fill a disk. */
+const MAX_SPOOL_BYTES_OVER_XML = 16 * MiB;
+
 /** Checks a sheet, and opens its text. The parts' sources are closed with it, or if this throws. */
 export async function openSheetText(engine: Engine, parts: SheetParts): Promise<SheetText> {
   const scanner = new SheetScanner(engine);
+  const spool = new TextSpool();
+  const close = () => scanner.close().finally(() => spool.close());
   const subject = subjectOf(parts.name);
   try {
     const strings = parts.sharedStrings && (await loadSharedStrings(scanner, engine.pool, parts.sharedStrings));
@@ -66,19 +76,22 @@ export async function openSheetText(engine: Engine, parts: SheetParts): Promise<
       date1904: parts.date1904,
     };
 
-    const found = await measure(scanner, { pass: Pass.Survey, subject, source: await parts.sheet() });
+    const spooled = await spoolText(scanner, { subject, source: await parts.sheet() }, spool);
+    if (!spooled) await spool.close();
+    const found = spooled ?? (await measure(scanner, { pass: Pass.Survey, subject, source: await parts.sheet() }));
     const [rows, width] = [found(Progress.FilledRows), found(Progress.Width)];
     if (rows * width > MAX_TABLE_CELLS) throw tooSparse(subject, cellName(found(Progress.WidestRow), width), rows);
 
-    const progress = newProgress();
-    progress[Progress.Width] = width;
-    progress[Progress.LastLine] = found(Progress.Lines);
-    async function* write(): AsyncGenerator<Buffer, void> {
-      if (rows > 0) yield* scanner.scan({ pass: Pass.Write, subject, source: await parts.sheet(), progress });
+    async function* text(): AsyncGenerator<Uint8Array, void> {
+      const source = await (spooled ? spool.open() : parts.sheet());
+      const progress = newProgress();
+      progress[Progress.Width] = width;
+      if (spooled && !found(Progress.NeedsPadding)) yield* partsOf(source);
+      else yield* scanner.scan({ pass: spooled ? Pass.Pad : Pass.Write, subject, source, progress });
     }
-    return { source: sourceOf(write(), scanner), isEmpty: rows === 0, warnings: uncachedWarnings(subject, found) };
+    return { source: sourceOf(text(), close), isEmpty: rows === 0, warnings: uncachedWarnings(subject, found) };
   } catch (error) {
-    await scanner.close();
+    await close();
     throw error;
   }
 }
@@ -106,6 +119,32 @@ async function measure(scanner: SheetScanner, scan: Omit<Scan, 'progress'>): Pro
   return (word) => progress[word] ?? 0;
 }
 
+/** Gives nothing if the text is too large for the spool, or the spool has no room. */
+async function spoolText(
+  scanner: SheetScanner,
+  { subject, source }: Pick<Scan, 'subject' | 'source'>,
+  spool: TextSpool,
+): Promise<Findings | undefined> {
+  const progress = newProgress();
+  let xmlBytes = 0;
+  const counted: ByteSource = {
+    async read(into) {
+      const count = await source.read(into);
+      xmlBytes += count;
+      return count;
+    },
+    get ended() {
+      return source.ended;
+    },
+    close: () => source.close(),
+  };
+  for await (const part of scanner.scan({ pass: Pass.Write, subject, source: counted, progress })) {
+    const maxBytes = Math.min(xmlBytes + MAX_SPOOL_BYTES_OVER_XML, MAX_SPOOL_BYTES);
+    if (spool.bytes + part.length > maxBytes || !(await spool.append(part))) return undefined;
+  }
+  return (word) => progress[word] ?? 0;
+}
+
 async function storeStyles(scanner: SheetScanner, styles: CellStyle[]): Promise<number> {
   const { start } = await scanner.allocate(2 * styles.length);
   const table = kernel.bytes.subarray(start);
@@ -125,21 +164,21 @@ function uncachedWarnings(subject: string, found: Findings): Warning[] {
   return [{ code: 'uncached_formulas', message, count }];
 }
 
-function sourceOf(parts: AsyncGenerator<Buffer, void>, scanner: SheetScanner): ByteSource {
-  let unread: Buffer = Buffer.alloc(0);
+function sourceOf(parts: AsyncGenerator<Uint8Array, void>, close: () => Promise<void>): ByteSource {
+  let unread: Uint8Array = new Uint8Array();
   let ended = false;
   let failure: unknown;
   return {
     async read(into) {
       // A generator that has thrown looks as if it had ended.
       if (failure) throw failure;
-      if (unread.length === 0 && !ended) {
+      while (unread.length === 0 && !ended) {
         const next = await parts.next().catch((error: unknown) => {
           failure ??= error;
         });
         if (failure || !next) throw failure;
         if (next.done) {
-          await scanner.close();
+          await close();
           ended = true;
         } else {
           unread = next.value;
@@ -154,7 +193,7 @@ function sourceOf(parts: AsyncGenerator<Buffer, void>, scanner: SheetScanner): B
     },
     close() {
       failure ??= cancelled();
-      return scanner.close();
+      return close();
     },
   };
 }

@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { sheetHasValues } from '../../../../src/engine/input/xlsx/sheet-text.js';
 import { heapBytesInUse } from '../../../../workers/memory/heap.js';
 import { engineWith, sourceOf } from '../../../support/engine.js';
@@ -142,6 +142,30 @@ test('a stray cell cannot make gigabytes of padding, nor one string a huge row',
   const sheet = worksheet(`<row>${'<c t="s"><v>0</v></c>'.repeat(16_000)}</row>`);
   const long = `<sst><si><t>${'x'.repeat(30_000)}</t></si></sst>`;
   await expect(sheetText({ sheet, strings: long })).rejects.toThrow('row 1: one row or string is larger than 32 MiB');
+});
+
+test.each(['a temporary folder', 'no temporary folder'])(
+  'a late wide row pads a long sheet, with %s',
+  async (folder) => {
+    if (folder.startsWith('no')) vi.stubEnv('TMPDIR', import.meta.filename);
+    onTestFinished(() => void vi.unstubAllEnvs());
+    const values = Array.from({ length: 30_000 }, (_, index) => `\ufeff${index}`.padEnd(40 + (index % 17), 'x'));
+    const rows = values
+      .map((value, index) => `<row r="${2 * index + 1}"><c t="str"><v>${value}</v></c></row>`)
+      .join('');
+    const text = await sheetText({
+      sheet: worksheet(`${rows}<row><c r="C60001"><v>1</v></c></row><row><c><v/></c></row>`),
+    });
+    expect(text === `${values.map((value) => `${value}\t\t\n\n`).join('')}\t\t1\n`).toBe(true);
+    expect((await sheetText({ sheet: worksheet(rows) })) === `${values.join('\n\n')}\n`).toBe(true);
+  },
+);
+
+test('a text far larger than its XML is whole', async () => {
+  const long = 'x'.repeat(30_000);
+  const sheet = worksheet(`${'<row><c t="s"><v>0</v></c></row>'.repeat(600)}<row><c/><c><v>1</v></c></row>`);
+  const text = await sheetText({ sheet, strings: `<sst><si><t>${long}</t></si></sst>` });
+  expect(text === `${`${long}\t\n`.repeat(600)}\t1\n`).toBe(true);
 });
 
 test('closing during a read frees the memory, and the text never seems to end', async () => {
