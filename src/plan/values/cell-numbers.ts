@@ -1,5 +1,5 @@
 // A sheet's text has each number cell with a decimal point and no groups. A locale, or a field's separators, can only be
-// about the numbers that someone typed as text.
+// about the numbers that someone typed as text. Likewise each date cell is in ISO 8601, whatever a field's format is.
 
 import type { FieldRule } from './field.js';
 
@@ -12,5 +12,6 @@ export function misreadsCells({ type, groupChar, decimalChar = groupChar === '.'
 }
 
 export function forCells(rule: FieldRule): FieldRule {
+  if (rule.format && ['date', 'time', 'datetime'].includes(rule.type)) return { ...rule, readsCellDates: true };
   return misreadsCells(rule) ? { ...rule, readsCellNumbers: true } : rule;
 }

@@ -44,6 +44,8 @@ export interface FieldRule {
   dateOrder?: DateOrder;
   /** The text is a sheet's, so a number written as `1.234` is a cell's, whatever the separators are. */
   readsCellNumbers?: boolean;
+  /** The text is a sheet's, so ISO 8601 is read as well as `format`. */
+  readsCellDates?: boolean;
   /** For a load. It comes from the type of the table's column. */
   notation?: Notation;
 }

@@ -47,21 +47,28 @@ export function typeReader(rule: FieldRule): Reader {
       const readCell = numberReader(type, { type, strict: rule.strict });
       return (text) => (CELL_FRACTION.test(text) ? readCell(text) : read(text));
     }
-    default:
-      return inTimeZone(temporalReader(type, rule), rule.timeZone);
+    default: {
+      const read = temporalReader(type, rule);
+      return inTimeZone(rule.readsCellDates ? eitherOf(read, temporalReader(type, { type })) : read, rule.timeZone);
+    }
   }
+}
+
+/** If both fail, the reason is that of `first`. */
+function eitherOf(first: Reader, second: Reader): Reader {
+  return (text) => {
+    const value = first(text);
+    const fallback = value instanceof BadValue ? second(text) : value;
+    return fallback instanceof BadValue ? value : fallback;
+  };
 }
 
 /** Reads a default, a bound or an enum member. A JSON number or boolean keeps its meaning in any column format. */
 export function schemaValueReader(rule: FieldRule): (given: SchemaValue) => Value | BadValue {
   const asWritten = typeReader({ ...rule, readsCellNumbers: false });
   const plain = typeReader({ type: rule.type, timeZone: rule.timeZone });
-  return (given) => {
-    const [first, second] = typeof given === 'string' ? [asWritten, plain] : [plain, asWritten];
-    const value = first(String(given));
-    const fallback = value instanceof BadValue ? second(String(given)) : value;
-    return fallback instanceof BadValue ? value : fallback;
-  };
+  return (given) =>
+    (typeof given === 'string' ? eitherOf(asWritten, plain) : eitherOf(plain, asWritten))(String(given));
 }
 
 export function readSchemaValue(rule: FieldRule, given: SchemaValue): Value | BadValue {

@@ -199,6 +199,21 @@ describe('a sheet is read as a table is', () => {
   });
 });
 
+test.each([
+  ['date', '%d/%m/%Y', 14, 45355, '07/08/2024', ['2024-03-04', '2024-08-07']],
+  ['date', 'excel', 14, 45355, '45511', ['2024-03-04', '2024-08-07']],
+  ['time', '%I.%M %p', 20, 0.75, '7.30 PM', ['18:00:00', '19:30:00']],
+  ['datetime', 'dd.MM.yyyy HH:mm', 22, 45355.5, '07.08.2024 09:15', ['2024-03-04T12:00:00', '2024-08-07T09:15:00']],
+])(
+  'a %s field in the format %s reads both cells and typed text',
+  async (type, format, style, serial, typed, values) => {
+    const rows = [['at'], [{ xml: `<c s="1"><v>${serial}</v></c>` }], [typed], ['2024-02-30']];
+    const file = zipOf(workbookParts([{ name: 'Sheet1', rows }], [style]));
+    const schema = JSON.stringify({ fields: [{ name: 'at', type, format }] });
+    expect((await read(file, { header: true, schema })).rows.flat()).toEqual([...values, 'bad_value']);
+  },
+);
+
 describe("a cell's number", () => {
   const column = (...cells) => workbookOf([['amount'], ...cells.map((cell) => [cell])]);
   const valuesOf = async (file: Buffer, options: object) =>
