@@ -3,9 +3,11 @@
 // A slot holds a value's bits, or where its text starts and ends.
 
 import { byteAt, copy, DOUBLE_QUOTE } from '../bytes';
-import { ValueKind } from '../codes';
+import { COLUMN_BYTES, Shortcut, ValueKind } from '../codes';
 import { Row, readValue } from '../convert/convert';
-import { Plan } from '../plan';
+import { convertShortNumber } from '../convert/short-numbers';
+import { Column, Plan } from '../plan';
+import { cellEnd, cellStart } from '../scan/cells';
 import { findAny } from '../scan/masks';
 
 /** @inline */
@@ -17,7 +19,34 @@ export function stageRow(plan: Plan, row: Row, slots: usize, out: usize): usize 
   const value = row.value;
   const columnCount = plan.columnCount;
   const kinds = slots + 8 * <usize>columnCount;
-  for (let index: u32 = 0; index < columnCount; index++, slots += 8) {
+  const cells = row.cells;
+  const cellCount = row.count;
+  let column = plan.column(0);
+  for (let index: u32 = 0; index < columnCount; index++, slots += 8, column = nextColumn(column)) {
+    // Plain text and short numbers take a loop of their own. It has no call, so its variables stay in registers.
+    while (column.field < cellCount) {
+      const start = cellStart(cells, column.field);
+      const end = cellEnd(cells, column.field);
+      const shortcut = column.shortcut;
+      if (shortcut === Shortcut.Text) {
+        const isPresent = <u32>(start !== end);
+        if (byteAt(start) === row.cellQuote || (isPresent | <u32>column.takesEmpty) === 0) break;
+        store<u8>(kinds + index, select<u32>(ValueKind.Text, ValueKind.Null, isPresent));
+        const textEnd = copy(out, start, end - start);
+        store<u64>(slots, select<u64>(<u64>out | ((<u64>textEnd) << 32), 0, isPresent));
+        out = textEnd;
+      } else {
+        if (shortcut === Shortcut.None || start === end) break;
+        if (!convertShortNumber(column.rule, shortcut === Shortcut.Integer, start, end, value)) break;
+        if (value.kind < ValueKind.Integer) break;
+        store<u8>(kinds + index, value.kind);
+        store<u64>(slots, value.bits);
+      }
+      if (++index === columnCount) return out;
+      slots += 8;
+      column = nextColumn(column);
+    }
+
     if (!readValue(plan, row, index, out)) return 0;
     const kind = value.kind;
     store<u8>(kinds + index, kind);
@@ -33,6 +62,11 @@ export function stageRow(plan: Plan, row: Row, slots: usize, out: usize): usize 
     store<usize>(slots, out, 4);
   }
   return out;
+}
+
+/** @inline */
+function nextColumn(column: Column): Column {
+  return changetype<Column>(changetype<usize>(column) + <usize>COLUMN_BYTES);
 }
 
 /** Copies text in which each double quote stands twice, and keeps one of the two. */
