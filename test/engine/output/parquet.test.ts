@@ -113,6 +113,7 @@ test('statistics bound the values, in the order that readers use', async () => {
     flag: ['boolean', ['true', 'false', '', '']],
     day: ['date', ['1969-12-31', '1970-01-02', '', '']],
     absent: ['string', ['', '', '', '']],
+    sameStart: ['string', ['12345678b', '12345678', '12345678c', '12345678a']],
   };
   const entries = Object.entries(columns);
   const csv = `${Object.keys(columns)}\n${linesOf(4, (row) => entries.map(([, [, cells]]) => cells[row]))}`;
@@ -130,6 +131,7 @@ test('statistics bound the values, in the order that readers use', async () => {
     [false, true, 2n],
     [-86_400_000, 86_400_000, 2n],
     [undefined, undefined, 4n],
+    ['12345678', '12345678c', 0n],
   ]);
   expect(statistics[1]).toMatchObject({ is_min_value_exact: false, is_max_value_exact: false });
 });

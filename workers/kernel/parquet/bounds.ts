@@ -2,7 +2,7 @@
 // stores the addresses of the two at `bounds`.
 
 import { byteAt } from '../bytes';
-import { commonPrefix } from './plain';
+import { commonPrefix, loadUpTo } from './plain';
 
 export function findIntegerBounds(at: usize, end: usize, width: usize, bounds: usize): void {
   const unusedBits = <i64>(64 - 8 * width);
@@ -53,12 +53,29 @@ export function findDoubleBounds(at: usize, end: usize, bounds: usize): void {
 export function findTextBounds(at: usize, end: usize, bounds: usize): void {
   let leastAt = at;
   let mostAt = at;
+  let leastKey = sortKey(at);
+  let mostKey = leastKey;
   for (; at < end; at += 4 + load<u32>(at)) {
-    if (isBefore(at, leastAt)) leastAt = at;
-    else if (isBefore(mostAt, at)) mostAt = at;
+    const key = sortKey(at);
+    if (key <= leastKey && isBefore(at, leastAt)) {
+      leastAt = at;
+      leastKey = key;
+    } else if (key >= mostKey && isBefore(mostAt, at)) {
+      mostAt = at;
+      mostKey = key;
+    }
   }
   store<usize>(bounds, leastAt);
   store<usize>(bounds, mostAt, 4);
+}
+
+/**
+ * A text's first eight bytes as a number, padded with zeros. Texts with different keys sort as their keys do.
+ * @inline
+ */
+function sortKey(text: usize): u64 {
+  const bytes = loadUpTo(text + 4, load<u32>(text));
+  return i64x2.extract_lane(i8x16.shuffle(bytes, bytes, 7, 6, 5, 4, 3, 2, 1, 0, 7, 6, 5, 4, 3, 2, 1, 0), 0);
 }
 
 /**

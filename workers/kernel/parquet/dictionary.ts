@@ -105,14 +105,21 @@ function addEntry(at: usize, size: usize): bool {
 /** @inline */
 function hashOf(at: usize, size: usize): u64 {
   let hash: u64 = 0;
-  let done: usize = 0;
-  do {
-    const bytes = loadUpTo(at + done, <u32>(size - done));
-    hash = (hash ^ i64x2.extract_lane(bytes, 0)) * HASH_FACTOR;
-    hash = (hash ^ (hash >> 32) ^ i64x2.extract_lane(bytes, 1)) * HASH_FACTOR;
-    done += 16;
-  } while (done < size);
-  return hash;
+  if (size > 16) {
+    do {
+      hash = mix(hash, load<u64>(at), load<u64>(at, 8));
+      at += 16;
+      size -= 16;
+    } while (size > 16);
+  }
+  const rest = loadUpTo(at, <u32>size);
+  return mix(hash, i64x2.extract_lane(rest, 0), i64x2.extract_lane(rest, 1));
+}
+
+/** @inline */
+function mix(hash: u64, first: u64, second: u64): u64 {
+  hash = (hash ^ first) * HASH_FACTOR;
+  return (hash ^ (hash >> 32) ^ second) * HASH_FACTOR;
 }
 
 /** The most groups that a header of one byte can count. */

@@ -3,6 +3,9 @@
 
 import { byteAt, copy } from '../bytes';
 
+/** A load from here, `16 - count` bytes in, has its first `count` bytes set. */
+const FIRST_BYTES = memory.data<i64>([-1, -1, 0, 0]);
+
 /** Gathers one column of staged rows. Stores how many values it has at `count`, and returns their end. */
 export function gatherPlain(
   slot: usize,
@@ -23,9 +26,10 @@ export function gatherPlain(
       values += isPresent;
     }
   } else {
-    for (; rows > 0; rows--, slot += stride, kind += stride) {
-      const isPresent = <u32>(byteAt(kind) !== 0);
+    for (; rows > 0; rows--, slot += stride) {
+      // A null's slot is zero, which saves loading its kind from another cache line.
       const start = load<usize>(slot);
+      const isPresent = <u32>(start !== 0);
       const length = load<usize>(slot, 4) - start;
       store<u32>(out, length);
       out = copy(out + 4 * isPresent, start, length);
@@ -61,8 +65,7 @@ export function packBits(from: usize, count: u32, out: usize): usize {
  * @inline
  */
 export function loadUpTo(at: usize, length: u32): v128 {
-  const lanes = i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
-  return v128.and(v128.load(at), i8x16.lt_s(lanes, i8x16.splat(<i8>min<u32>(length, 16))));
+  return v128.and(v128.load(at), v128.load(FIRST_BYTES + 16 - min<u32>(length, 16)));
 }
 
 /**
@@ -70,11 +73,19 @@ export function loadUpTo(at: usize, length: u32): v128 {
  * @inline
  */
 export function commonPrefix(first: usize, second: usize, length: usize): usize {
-  let done: usize = 0;
-  do {
-    const differences = i8x16.bitmask(i8x16.ne(v128.load(first + done), v128.load(second + done)));
-    if (differences !== 0) return min<usize>(done + ctz(differences), length);
-    done += 16;
-  } while (done < length);
-  return length;
+  // Most calls end at the first vector, and V8 checks the stack at the head of every loop.
+  let shared = commonPrefixOfVectors(first, second);
+  if ((<u32>(shared === 16) & <u32>(length > 16)) !== 0) {
+    let done: usize = 0;
+    do {
+      done += 16;
+      shared = done + commonPrefixOfVectors(first + done, second + done);
+    } while (shared === done + 16 && shared < length);
+  }
+  return min(shared, length);
+}
+
+/** @inline */
+function commonPrefixOfVectors(first: usize, second: usize): usize {
+  return ctz(~i8x16.bitmask(i8x16.eq(v128.load(first), v128.load(second))));
 }
