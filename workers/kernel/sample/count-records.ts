@@ -1,25 +1,90 @@
 // Counts the sample's records without a call from the host for each.
 
+import { byteAt, CR, isLineEnd, LF, SPACE } from '../bytes';
 import { RecordStatus } from '../codes';
 import { readRecord, recordEnd, recordFieldCount } from '../scan/exact';
-import { Grammar } from '../scan/grammar';
+import { Grammar, ifSet } from '../scan/grammar';
+import {
+  BLOCK_BYTES,
+  before,
+  belowFirst,
+  carryOf,
+  countOf,
+  firstOf,
+  lineEndsOf,
+  matches,
+  prefixXor,
+} from '../scan/masks';
 
 let runEnd: usize = 0;
 
 /** Counts the records from `start` on until one is not `width` fields. */
 export function countRun(grammar: Grammar, start: usize, end: usize, isFinal: bool, width: u32): u32 {
+  const fitsMasks = grammar.hasPlainDelimiter && !grammar.trailingDelimiter;
   let count: u32 = 0;
-  let at = start;
-  while (
-    at < end &&
-    readRecord(grammar, at, end, isFinal, 0, 0) === RecordStatus.Fields &&
-    recordFieldCount === width
-  ) {
-    at = recordEnd;
+  runEnd = start;
+  while (true) {
+    if (fitsMasks) count += countRegularRecords(grammar, end, width);
+    if (runEnd >= end || readRecord(grammar, runEnd, end, isFinal, 0, 0) !== RecordStatus.Fields) return count;
+    if (recordFieldCount !== width) return count;
+    runEnd = recordEnd;
     count++;
   }
-  runEnd = at;
+}
+
+/** The vector path. Moves `runEnd` to the first record that has another width, or that the exact reader must judge. */
+function countRegularRecords(grammar: Grammar, end: usize, width: u32): u32 {
+  const lineFeed = i8x16.splat(<i8>LF);
+  const carriageReturn = i8x16.splat(<i8>CR);
+  const quote = i8x16.splat(<i8>grammar.quote);
+  const delimiter = i8x16.splat(<i8>grammar.delimiterByte);
+  const hasQuote = ifSet(grammar.quote);
+
+  const start = runEnd;
+  let count: u32 = 0;
+  let fields: u32 = 1;
+  let insideQuotes: u64 = 0;
+  for (let block = start; block < end; block += BLOCK_BYTES) {
+    const lineFeeds = matches(block, lineFeed);
+    const carriageReturns = matches(block, carriageReturn);
+    const quotes = matches(block, quote) & hasQuote;
+    let delimiters = matches(block, delimiter);
+
+    let irregular: u64 = 0;
+    insideQuotes = carryOf(insideQuotes);
+    if (quotes !== 0) {
+      insideQuotes ^= prefixXor(quotes);
+      const separators = delimiters | lineFeeds | carriageReturns;
+      irregular = grammar.misplacedQuotes(block, block === start, quotes, insideQuotes, separators);
+    }
+    let recordEnds = lineEndsOf(block, lineFeeds, carriageReturns) & ~insideQuotes;
+    if (grammar.hasRareBytes) irregular |= grammar.rareBytes(block, recordEnds);
+
+    delimiters &= ~insideQuotes;
+    recordEnds &= belowFirst(irregular) & before(end, block);
+    for (; recordEnds !== 0; recordEnds &= recordEnds - 1) {
+      const inRecord = belowFirst(recordEnds);
+      const next = block + firstOf(recordEnds) + 1;
+      if (fields + countOf(delimiters & inRecord) !== width) return count;
+      if (next - runEnd > grammar.maxRecordBytes || !opensWithText(grammar, runEnd, end)) return count;
+      delimiters &= ~inRecord;
+      fields = 1;
+      runEnd = next;
+      count++;
+    }
+    if (irregular !== 0) break;
+    fields += countOf(delimiters);
+  }
   return count;
+}
+
+/**
+ * Whether the record's first byte shows that it is not blank.
+ * @inline
+ */
+function opensWithText(grammar: Grammar, start: usize, end: usize): bool {
+  const byte = byteAt(start);
+  return byte !== SPACE && byte !== grammar.delimiterByte && !isLineEnd(byte) && grammar.bomBytes(start, end) === 0;
 }
 
 export function lastRunEnd(): usize {
