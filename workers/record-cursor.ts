@@ -113,6 +113,25 @@ export class RecordCursor {
     return count;
   }
 
+  /**
+   * Moves `end` past some of the records that follow with this one's width and text in their first field, and gives
+   * where each ends. That list takes the place of this record's fields, until the next call.
+   */
+  skipRegularRun(): Uint32Array {
+    const ends = this.#spans.start;
+    const maxCount = this.#isFixedWidth ? 0 : SPAN_WORDS * this.#maxSpans;
+    const count = kernel.exports.listRegularRun(
+      this.#grammar.start,
+      this.end,
+      this.#text.end,
+      this.fieldCount,
+      ends,
+      maxCount,
+    );
+    this.end = kernel.exports.lastRunEnd();
+    return kernel.words.subarray(ends / 4, ends / 4 + count);
+  }
+
   /** Whether the record is a row, a header or a bad record: anything but a blank or a comment. */
   get hasContent(): boolean {
     return this.status === RecordStatus.Fields || this.status === RecordStatus.BadQuote;
@@ -175,7 +194,7 @@ export class RecordCursor {
   }
 
   #spanWord(index: number, word: number): number {
-    return kernel.words[this.#spans.start / 4 + SPAN_WORDS * index + word] ?? 0;
+    return kernel.words[(this.#spans.start >> 2) + SPAN_WORDS * index + word] ?? 0;
   }
 }
 

@@ -30,7 +30,7 @@ export { gatherLevels, gatherPlain, moveBytes, packBits } from './parquet/plain'
 export { compressSnappy, writeVarint } from './parquet/snappy';
 export { parseChunk, workspaceBytes } from './parse';
 export { defineColumn, defineOutput, defineRecords } from './plan';
-export { countRun, lastRunEnd } from './sample/count-records';
+export { countRun, lastRunEnd, listRegularRun } from './sample/count-records';
 export { dropCells, listCells, skipAcceptedCells } from './sample/list-cells';
 export { cutAtWidths, rewriteFields } from './scan/cells';
 export { readRecord } from './scan/exact';

@@ -175,6 +175,14 @@ export interface KernelExports extends ParquetExports {
   gatherTexts(slot: Address, stride: number, rows: number, offsets: Address, texts: Address): Address;
 
   countRun(grammar: Address, start: Address, end: Address, isFinal: boolean, width: number): number;
+  listRegularRun(
+    grammar: Address,
+    start: Address,
+    end: Address,
+    width: number,
+    ends: Address,
+    maxCount: number,
+  ): number;
   lastRunEnd(): Address;
   listCells(
     grammar: Address,

@@ -49,12 +49,23 @@ export function withTail<Result>(
     const gapStarts = [start];
     const setOff = new Set<number>();
     let followsBlank = false;
+    let lastWidth = 0;
     while (cursor.next()) {
       const isBlank = !cursor.hasContent || isQuotedBlank(cursor);
       if (!isBlank) {
         if (followsBlank) setOff.add(starts.length);
         starts.push(cursor.start);
         gapStarts.push(cursor.end);
+        // Two records of one width are most likely among rows, which the kernel passes far faster.
+        if (cursor.fieldCount === lastWidth) {
+          let rowStart = cursor.end;
+          for (const rowEnd of cursor.skipRegularRun()) {
+            starts.push(rowStart);
+            gapStarts.push(rowEnd);
+            rowStart = rowEnd;
+          }
+        }
+        lastWidth = cursor.fieldCount;
       }
       if (cursor.status !== RecordStatus.Comment) followsBlank = isBlank;
     }

@@ -20,11 +20,10 @@ let runEnd: usize = 0;
 
 /** Counts the records from `start` on until one is not `width` fields. */
 export function countRun(grammar: Grammar, start: usize, end: usize, isFinal: bool, width: u32): u32 {
-  const fitsMasks = grammar.hasPlainDelimiter && !grammar.trailingDelimiter;
   let count: u32 = 0;
   runEnd = start;
   while (true) {
-    if (fitsMasks) count += countRegularRecords(grammar, end, width);
+    count += listRegularRun(grammar, runEnd, end, width, 0, u32.MAX_VALUE);
     if (runEnd >= end || readRecord(grammar, runEnd, end, isFinal, 0, 0) !== RecordStatus.Fields) return count;
     if (recordFieldCount !== width) return count;
     runEnd = recordEnd;
@@ -32,15 +31,27 @@ export function countRun(grammar: Grammar, start: usize, end: usize, isFinal: bo
   }
 }
 
-/** The vector path. Moves `runEnd` to the first record that has another width, or that the exact reader must judge. */
-function countRegularRecords(grammar: Grammar, end: usize, width: u32): u32 {
+/**
+ * The vector path. Counts up to `maxCount` records, until one has another width, may be blank or needs the exact
+ * reader. Unless `ends` is 0, it lists there where each ends.
+ */
+export function listRegularRun(
+  grammar: Grammar,
+  start: usize,
+  end: usize,
+  width: u32,
+  ends: usize,
+  maxCount: u32,
+): u32 {
+  runEnd = start;
+  if (!grammar.hasPlainDelimiter || grammar.trailingDelimiter || !opensWithText(grammar, start, end)) return 0;
+
   const lineFeed = i8x16.splat(<i8>LF);
   const carriageReturn = i8x16.splat(<i8>CR);
   const quote = i8x16.splat(<i8>grammar.quote);
   const delimiter = i8x16.splat(<i8>grammar.delimiterByte);
   const hasQuote = ifSet(grammar.quote);
 
-  const start = runEnd;
   let count: u32 = 0;
   let fields: u32 = 1;
   let insideQuotes: u64 = 0;
@@ -65,8 +76,9 @@ function countRegularRecords(grammar: Grammar, end: usize, width: u32): u32 {
     for (; recordEnds !== 0; recordEnds &= recordEnds - 1) {
       const inRecord = belowFirst(recordEnds);
       const next = block + firstOf(recordEnds) + 1;
-      if (fields + countOf(delimiters & inRecord) !== width) return count;
+      if (count === maxCount || fields + countOf(delimiters & inRecord) !== width) return count;
       if (next - runEnd > grammar.maxRecordBytes || !opensWithText(grammar, runEnd, end)) return count;
+      if (ends !== 0) store<u32>(ends + 4 * <usize>count, <u32>next);
       delimiters &= ~inRecord;
       fields = 1;
       runEnd = next;
@@ -79,11 +91,12 @@ function countRegularRecords(grammar: Grammar, end: usize, width: u32): u32 {
 }
 
 /**
- * Whether the record's first byte shows that it is not blank.
+ * Whether the record's first bytes show that it is neither blank nor all empty fields.
  * @inline
  */
 function opensWithText(grammar: Grammar, start: usize, end: usize): bool {
   const byte = byteAt(start);
+  if (byte === grammar.quote) return byteAt(start + 1) !== byte;
   return byte !== SPACE && byte !== grammar.delimiterByte && !isLineEnd(byte) && grammar.bomBytes(start, end) === 0;
 }
 
