@@ -15,7 +15,13 @@ export interface ColumnProfile {
 /** May be shorter than the table is wide. Nothing is known of the other columns. */
 export type Profile = ColumnProfile[];
 
-const KINDS: Record<string, ColumnKind> = { n: 'number', d: 'date', t: 'text', a: 'any' };
+const LETTERS = { number: 'nN', date: 'dD', text: 'tT', any: 'aA' } as const;
+
+function kindOfLetter(letter: string): ColumnKind {
+  if (letter === 'n' || letter === 'N') return 'number';
+  if (letter === 'd' || letter === 'D') return 'date';
+  return letter === 't' || letter === 'T' ? 'text' : 'any';
+}
 
 /** Whether the table was found to end in the sum of its rows, or in a row that only looks like one. */
 export type SumCheck = 'sum' | 'nosum';
@@ -25,16 +31,16 @@ export function sumCheckOf(option: string): SumCheck | undefined {
 }
 
 export function readProfile(option: string): Profile {
-  const [letters = ''] = option.split(':');
-  return letters
-    .split('')
-    .map((letter) => ({ kind: KINDS[letter.toLowerCase()] ?? 'any', isNeverEmpty: letter < 'a' }));
+  const profile: Profile = [];
+  for (const letter of option) {
+    if (letter === ':') break;
+    profile.push({ kind: kindOfLetter(letter), isNeverEmpty: letter < 'a' });
+  }
+  return profile;
 }
 
 export function writeProfile(profile: Profile): string {
-  return profile
-    .map(({ kind, isNeverEmpty }) => (isNeverEmpty ? kind.charAt(0).toUpperCase() : kind.charAt(0)))
-    .join('');
+  return profile.map(({ kind, isNeverEmpty }) => LETTERS[kind].charAt(isNeverEmpty ? 1 : 0)).join('');
 }
 
 /** Whether the column holds numbers or dates, so that a word in it stands out. */

@@ -12,6 +12,12 @@ import { delimiterRule } from './delimiter.js';
 import { pin } from './pin.js';
 
 const NULL_MARK = '\\N';
+const BACKSLASH = 0x5c;
+
+/** The bytes that follow the backslash in `MAY_HAVE_MARK`. */
+const MARK_BYTES = new Set(Buffer.from('N.\t\r\n'));
+/** Past this many backslashes, decoding the sample costs less than looking at each. */
+const MAX_CHECKED_BACKSLASHES = 4000;
 
 /** `\N`, `\.` or an escaped separator. */
 const MAY_HAVE_MARK = /\\(?:N(?![\w ])|\.(?![^\r\n])|[\t\r\n])/;
@@ -34,7 +40,8 @@ export const dumpRule: Rule<LayoutState> = {
   detect(state) {
     const { options } = state;
     const bytes = bytesOf(state.text);
-    const written = bytes.includes('\\') ? bytes.toString('latin1') : '';
+    const isWorthDecoding = options.escape ? bytes.includes(BACKSLASH) : mayHaveEscapes(bytes);
+    const written = isWorthDecoding ? bytes.toString('latin1') : '';
     // JSON in a cell has the same escapes, and they are its own.
     const mayBeEscapedTsv = written.includes('\t') && !written.includes('"') && !WINDOWS_PATH.test(written);
     if (!options.escape && !mayBeEscapedTsv && !MAY_HAVE_MARK.test(written)) return undefined;
@@ -68,6 +75,17 @@ export const dumpRule: Rule<LayoutState> = {
     return { warning: { code: 'escapes_kept', message } };
   },
 };
+
+/** A quick test, which spares most files with a backslash the decoding of the whole sample. */
+function mayHaveEscapes(bytes: Buffer): boolean {
+  let at = bytes.indexOf(BACKSLASH);
+  if (at !== -1 && bytes.includes('\t') && !bytes.includes('"')) return true;
+  for (let checked = 0; at !== -1; checked++) {
+    if (checked === MAX_CHECKED_BACKSLASHES || MARK_BYTES.has(bytes[at + 1] ?? 0)) return true;
+    at = bytes.indexOf(BACKSLASH, at + 1);
+  }
+  return false;
+}
 
 /** A database writes no totals and no null in a header, so a sparse first or last record is a row. */
 function rowsOnly({ text, options, limits }: LayoutState, grammar: Grammar, written: string): Partial<Dialect> {

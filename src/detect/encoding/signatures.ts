@@ -54,8 +54,12 @@ const SIGNATURES: [RegExp, Format][] = [
 ];
 // biome-ignore-end lint/suspicious/noControlCharactersInRegex: the table ends here
 
+/** Clears a table with one match, rather than one for each format. */
+const ANY_SIGNATURE = new RegExp(SIGNATURES.map(([{ source }]) => source).join('|'), 's');
+
 export function refuseKnownFormats(bytes: Buffer): void {
   const head = bytes.toString('latin1', 0, HEAD_BYTES);
+  if (!ANY_SIGNATURE.test(head)) return;
   const signed = SIGNATURES.find(([signature]) => signature.test(head))?.[1];
   if (!signed) return;
   const { id, name, wayOut } = signed;

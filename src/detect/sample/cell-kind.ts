@@ -43,11 +43,12 @@ function isPlainNumber(text: string): boolean {
   return true;
 }
 
-const [SMALL_A, SMALL_Z, CASE_BIT] = [0x61, 0x7a, 0x20];
+const [SMALL_A, SMALL_F, SMALL_N, SMALL_T, SMALL_Z, CASE_BIT] = [0x61, 0x66, 0x6e, 0x74, 0x7a, 0x20];
 
 /** The same for most words: only ASCII letters, and not the first letter of a placeholder or a boolean. */
 function isPlainWord(text: string): boolean {
-  if (text.length <= 5 && 'nNtTfF'.includes(text.charAt(0))) return false;
+  const first = text.charCodeAt(0) | CASE_BIT;
+  if (text.length <= 5 && (first === SMALL_N || first === SMALL_T || first === SMALL_F)) return false;
   for (let index = 0; index < text.length; index++) {
     const code = text.charCodeAt(index) | CASE_BIT;
     if (code < SMALL_A || code > SMALL_Z) return false;

@@ -47,15 +47,13 @@ function decoded({ text }: Cell): string {
 
 /** `textCounts` has how many cells in a row of each column proved to be text. After a few, no more are tried as values. */
 function kindsOf({ cells }: ExcerptRecord, textCounts: number[] = []): ValueKind[] {
-  const kinds: ValueKind[] = [];
-  for (const cell of cells) {
-    const texts = textCounts[kinds.length] ?? 0;
+  return cells.map((cell, place) => {
+    const texts = textCounts[place] ?? 0;
     const isText = cell.kind === CellKind.Text;
     const kind = !isText ? valueKindOf(cell.text, cell.kind) : texts < MAX_TRIES ? valueKindOf(decoded(cell)) : 'text';
-    textCounts[kinds.length] = kind === 'text' ? texts + 1 : kind === 'none' ? texts : 0;
-    kinds.push(kind);
-  }
-  return kinds;
+    textCounts[place] = kind === 'text' ? texts + 1 : kind === 'none' ? texts : 0;
+    return kind;
+  });
 }
 
 /** The records before the first that follows a blank line and is unlike the one above it. */

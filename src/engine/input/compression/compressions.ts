@@ -45,7 +45,10 @@ export const SIGNATURE_BYTES = Math.max(...COMPRESSIONS.flatMap(({ signatures })
 /** A file that ends within a signature, after at least this much of it, is a cut stream and not a table. */
 const MIN_CUT_SIGNATURE_BYTES = 5;
 
+const FIRST_BYTES = new Set(COMPRESSIONS.flatMap(({ signatures }) => signatures.map((s) => s.charCodeAt(0))));
+
 export function compressionOf(firstBytes: Uint8Array): Compression | undefined {
+  if (!FIRST_BYTES.has(firstBytes[0] ?? -1)) return undefined;
   const head = String.fromCharCode(...firstBytes.subarray(0, SIGNATURE_BYTES));
   const matches = (signature: string): boolean =>
     head.startsWith(signature) || (head.length >= MIN_CUT_SIGNATURE_BYTES && signature.startsWith(head));
