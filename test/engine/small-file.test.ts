@@ -25,7 +25,7 @@ test('a small file parsed in one step gives the bytes, or the failure, of the st
   const engine = engineWith({ workers: 1 });
   const extra = fc.constantFrom({}, {}, { shape: 'array' }, typed);
   let taken = 0;
-  await holds(900, { file: anyFile, isStated: fc.boolean(), extra }, async ({ file, isStated, extra }) => {
+  await holds(1100, { file: anyFile, isStated: fc.boolean(), extra }, async ({ file, isStated, extra }) => {
     const bytes = Buffer.from(file.hex, 'hex');
     const options = checked({ ...(isStated && file.options), onError: undefined, ...extra });
     if (!isSmallFile(bytes.length, options, engine.settings)) return;
