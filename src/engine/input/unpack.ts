@@ -5,7 +5,7 @@ import type { Contents } from '../../plan/contents.js';
 import type { Layout, Warning } from '../../plan/layout.js';
 import { invalidOption, type OptionName, type Options, refuseConflicts } from '../../plan/options/options.js';
 import type { Limits } from '../../plan/settings.js';
-import type { Engine } from '../engine.js';
+import type { EngineResources } from '../runtime/resources.js';
 import { compressionOf, decompressed, SIGNATURE_BYTES } from './compression/compressions.js';
 import { readSample, type SampleAnalyzer, type SampledFile } from './sample.js';
 import { type ByteSource, limitSize, peek } from './source.js';
@@ -21,7 +21,7 @@ export function packingOf(firstBytes: Buffer): string | undefined {
 }
 
 /** Closing the result's source closes `upload`, and so does a failure. */
-export async function unpack(upload: ByteSource, options: Options, engine: Engine): Promise<Unpacked> {
+export async function unpack(upload: ByteSource, options: Options, engine: EngineResources): Promise<Unpacked> {
   const { maxUploadBytes } = engine.settings;
   let source = upload;
   try {

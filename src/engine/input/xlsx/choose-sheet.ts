@@ -1,6 +1,6 @@
 import { type FailureCode, listed, quoted, RowmarkError } from '../../../failures/failure.js';
 import type { Warning } from '../../../plan/layout.js';
-import type { Engine } from '../../engine.js';
+import type { EngineResources } from '../../runtime/resources.js';
 import type { ZipEntry } from '../zip/archive.js';
 import type { Parts } from './parts.js';
 import { sheetHasValues } from './sheet-text.js';
@@ -38,7 +38,11 @@ export function statedSheet(sheets: WorkbookSheet[], wanted: string): SheetChoic
 }
 
 /** The first visible sheet that has cells, or else the first hidden one that has. */
-export async function defaultSheet(sheets: WorkbookSheet[], parts: Parts, engine: Engine): Promise<SheetChoice> {
+export async function defaultSheet(
+  sheets: WorkbookSheet[],
+  parts: Parts,
+  engine: EngineResources,
+): Promise<SheetChoice> {
   const worksheets = sheets.filter(isWorksheet).sort((a, b) => Number(a.hidden) - Number(b.hidden));
   const filled: Worksheet[] = [];
   const empty = new Set<ZipEntry>();
@@ -64,7 +68,7 @@ export async function defaultSheet(sheets: WorkbookSheet[], parts: Parts, engine
 }
 
 /** A sheet that is missing or broken must not pass for an empty one. It fails only the parse that goes on to read it. */
-async function hasCells({ name, part }: Worksheet, parts: Parts, engine: Engine): Promise<boolean> {
+async function hasCells({ name, part }: Worksheet, parts: Parts, engine: EngineResources): Promise<boolean> {
   try {
     return await sheetHasValues(engine, name, await openAsUtf8(parts.archive, parts.get(part)));
   } catch (error) {

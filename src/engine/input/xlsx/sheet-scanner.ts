@@ -4,9 +4,9 @@ import { copyOf } from '../../../../workers/memory/kernel-instance.js';
 import { PROGRESS_WORDS, type WorkbookTables } from '../../../../workers/tasks/scan-part.js';
 import { yieldToEventLoop } from '../../../base/time-slices.js';
 import { KiB, MiB } from '../../../base/units.js';
-import type { Engine } from '../../engine.js';
 import { Arena } from '../../runtime/arena.js';
 import type { MemoryBudget } from '../../runtime/memory-budget.js';
+import type { EngineResources } from '../../runtime/resources.js';
 import { type ByteSource, copyInSlices, readFully } from '../source.js';
 import { cutShort, faultIn, stepTooLarge } from './sheet-failures.js';
 
@@ -40,13 +40,13 @@ export function newProgress(): Uint32Array {
  */
 export class SheetScanner {
   tables = NO_TABLES;
-  readonly #engine: Engine;
+  readonly #engine: EngineResources;
   readonly #budget: MemoryBudget;
   readonly #arena: Arena;
   readonly #blocks = new Set<Range>();
   readonly #sources = new Set<ByteSource>();
 
-  constructor(engine: Engine) {
+  constructor(engine: EngineResources) {
     this.#engine = engine;
     this.#budget = engine.budget;
     this.#arena = new Arena(this.#budget);

@@ -12,7 +12,7 @@ import { GiB, MiB } from '../../../base/units.js';
 import { cancelled } from '../../../failures/cancelled.js';
 import { quoted } from '../../../failures/failure.js';
 import type { Warning } from '../../../plan/layout.js';
-import type { Engine } from '../../engine.js';
+import type { EngineResources } from '../../runtime/resources.js';
 import { type ByteSource, partsOf } from '../source.js';
 import { loadSharedStrings } from './shared-strings.js';
 import { cellName, tooSparse } from './sheet-failures.js';
@@ -60,7 +60,7 @@ const MAX_SPOOL_BYTES = GiB;
 const MAX_SPOOL_BYTES_OVER_XML = 16 * MiB;
 
 /** Checks a sheet, and opens its text. The parts' sources are closed with it, or if this throws. */
-export async function openSheetText(engine: Engine, parts: SheetParts): Promise<SheetText> {
+export async function openSheetText(engine: EngineResources, parts: SheetParts): Promise<SheetText> {
   const scanner = new SheetScanner(engine);
   const spool = new TextSpool();
   const close = () => scanner.close().finally(() => spool.close());
@@ -97,7 +97,7 @@ export async function openSheetText(engine: Engine, parts: SheetParts): Promise<
 }
 
 /** Reads only as far as the first value, and closes the source. An empty shared string counts, as does a formula. */
-export async function sheetHasValues(engine: Engine, name: string, source: ByteSource): Promise<boolean> {
+export async function sheetHasValues(engine: EngineResources, name: string, source: ByteSource): Promise<boolean> {
   const scanner = new SheetScanner(engine);
   try {
     const found = await measure(scanner, { pass: Pass.Probe, subject: subjectOf(name), source });

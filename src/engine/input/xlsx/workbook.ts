@@ -1,7 +1,7 @@
 // Opens an xlsx workbook: reads its small parts, chooses a sheet, and starts that sheet's translation to text.
 
 import type { Options } from '../../../plan/options/options.js';
-import type { Engine } from '../../engine.js';
+import type { EngineResources } from '../../runtime/resources.js';
 import type { Unpacked } from '../unpacked.js';
 import type { ZipArchive } from '../zip/archive.js';
 import { defaultSheet, statedSheet } from './choose-sheet.js';
@@ -24,7 +24,7 @@ const SHEET_GRAMMAR: Options = {
 /** An empty cell is null, and `#N/A` starts no comment. */
 const SHEET_DEFAULTS: Options = { nulls: 'unquoted', comment: '' };
 
-export async function openWorkbook(archive: ZipArchive, options: Options, engine: Engine): Promise<Unpacked> {
+export async function openWorkbook(archive: ZipArchive, options: Options, engine: EngineResources): Promise<Unpacked> {
   const parts = await Parts.of(archive);
   const { sheets, date1904, stylesPart, sharedStringsPart } = await readWorkbookPart(parts);
   const { sheet, warnings } =

@@ -2,7 +2,7 @@
 
 import { RowmarkError } from '../../../failures/failure.js';
 import type { Options } from '../../../plan/options/options.js';
-import type { Engine } from '../../engine.js';
+import type { EngineResources } from '../../runtime/resources.js';
 import type { Unpacked } from '../unpacked.js';
 import { isWorkbook } from '../xlsx/recognise.js';
 import type { ZipArchive } from './archive.js';
@@ -11,7 +11,7 @@ interface Container {
   /** The names are in lower case. */
   matches(names: Set<string>): boolean;
   /** The caller closes the archive. */
-  open(archive: ZipArchive, options: Options, engine: Engine): Promise<Unpacked>;
+  open(archive: ZipArchive, options: Options, engine: EngineResources): Promise<Unpacked>;
 }
 
 const SAVE_AS = 'Save it as xlsx or CSV, and send that.';

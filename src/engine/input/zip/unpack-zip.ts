@@ -1,7 +1,7 @@
 import { quoted, RowmarkError } from '../../../failures/failure.js';
 import { uploadTooLarge } from '../../../plan/limit-failures.js';
 import { invalidOption, type Options } from '../../../plan/options/options.js';
-import type { Engine } from '../../engine.js';
+import type { EngineResources } from '../../runtime/resources.js';
 import { decompressed } from '../compression/compressions.js';
 import { maxUnpackedBytes, ratioTooHigh } from '../compression/ratio.js';
 import { seekableOf } from '../seekable.js';
@@ -23,7 +23,7 @@ export async function unpackZip(
   source: ByteSource,
   upload: CountedSource,
   options: Options,
-  engine: Engine,
+  engine: EngineResources,
   outerEntry?: string,
 ): Promise<Unpacked> {
   const file = await seekableOf(source);
@@ -48,7 +48,7 @@ async function openTable(
   archive: ZipArchive,
   upload: CountedSource,
   options: Options,
-  engine: Engine,
+  engine: EngineResources,
 ): Promise<Unpacked> {
   const { entry, entries, warnings } = await chooseEntry(archive.entries, options.entry);
   const { maxUploadBytes } = engine.settings;
