@@ -16,6 +16,8 @@ const NOTE_LEAD = new RegExp(
 const WORD = /[a-z\u00c0-\u1fff]{2}|[\u3040-\ud7af]/i;
 /** More than a stray word or two. */
 const PHRASE = /\S\s+\S+\s+\S|[:：]|[a-z] \d|[\u3040-\ud7af]{4}/i;
+/** `not a row` is as likely to be damage as a note. */
+const LOWER_CASE_WORDS = /^[a-z ]+$/;
 const SENTENCE = /^(?:\S+\s+){4}.*[.!]$|^(?:\S+\s+){9}|。$/s;
 /** The start of a date or a number, such as `2031-0` or `Nov 0`. */
 const CUT_VALUE =
@@ -55,7 +57,8 @@ function judgeLine(record: TailRecord, text: string, table: Table): Verdict {
   // A row that has lost or gained a field still has most of its values.
   const values = kinds.filter((kind) => kind === 'number' || kind === 'date').length;
   const isProse = isSentence && values === 0;
-  if (hasTypedKey) return isProse || (2 * filled.length < width + 1 && PHRASE.test(text)) ? 'sure' : 'possible';
+  const isPhrase = PHRASE.test(text) && !LOWER_CASE_WORDS.test(text);
+  if (hasTypedKey) return isProse || (2 * filled.length < width + 1 && isPhrase) ? 'sure' : 'possible';
   // Under a column of text, only a finished sentence is unlike a row that was cut off.
   return isProse && cells.length === 1 && /[.:!。]$/.test(text) ? 'sure' : 'possible';
 }

@@ -74,6 +74,12 @@ describe('a record between the rows', () => {
     },
   );
 
+  test.each(['short', 'Oops', 'not a row'])('stays a bad record if it does not read as a heading: %j', async (line) => {
+    for (const after of [GROUP, '']) {
+      expect((await read(`${HEADER}${GROUP}${line}\n${after}`)).errors).toEqual(['field_count']);
+    }
+  });
+
   test('stays a bad record if it may be the rest of a value, or a row that lost its fields', async () => {
     expect((await read('id,note\n1,a\n2,first line\nsecond line\n3,c\n4,d\n')).errors).toEqual(['field_count']);
     expect((await read('name,age\nAda,31\nBen\nCy,33\nDi,34\n')).errors).toEqual(['field_count']);

@@ -8,6 +8,9 @@ const DECORATED = /^(?:\[[^[\]]+\]|[-=*#]{2,}.+[-=*#]{2,})$/;
 /** Words, and at most a short number after them, as in `March 2031`. */
 const WORDS = new RegExp(`^[${LETTERS}][${LETTERS} &'’()/.:-]+(?: \\d{1,4}:?)?$`);
 
+/** Not in lower case, and more than one bare word. `Oops` and `not a row` are as likely to be damage. */
+const HEADING = /^\P{Ll}.*[ :]/u;
+
 /** Words alone, where a row has a number or a date. A row that has lost its other fields is not one. */
 export function isSectionTitle({ cells, text, width }: Suspect, table: KnownTable): boolean {
   const { columns, fieldCount, allowsRagged, quote } = table;
@@ -22,7 +25,8 @@ export function isSectionTitle({ cells, text, width }: Suspect, table: KnownTabl
     return (isDecorated || !/\d/.test(title)) && columns.slice(1).some(({ isNeverEmpty }) => isNeverEmpty);
   }
   if (width > 1 || allowsRagged) return false;
+  if (isDecorated) return true;
+  if (/\d/.test(title) && columns[0]?.holdsDates) return false;
   // After an unquoted line end in a last column of text, the rest of the value looks the same.
-  const isWhole = isDecorated || text.startsWith(quote) || (columns[fieldCount - 1]?.holdsValues ?? false);
-  return isWhole && (isDecorated || !/\d/.test(title) || !columns[0]?.holdsDates);
+  return text.startsWith(quote) || (HEADING.test(title) && (columns[fieldCount - 1]?.holdsValues ?? false));
 }
