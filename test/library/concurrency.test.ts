@@ -80,5 +80,6 @@ test('detection on a worker waits for memory', async () => {
   } finally {
     for (const block of blocks) free(block);
   }
-  expect(await rows).toBe(5 * (ROWS + 1) - 1);
+  // The four repeats of the header are no rows.
+  expect(await rows).toBe(5 * ROWS);
 });

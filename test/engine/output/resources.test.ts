@@ -36,7 +36,8 @@ test.each([
   ['format=json', NOISE, NOISE.length],
   ['format=arrow', NOISE, NOISE.length],
   ['format=arrow&compress=gzip', NOISE, NOISE.length],
-  ['format=parquet', Buffer.concat([NOISE, NOISE]), 2 * NOISE.length],
+  // Up to three row groups are read ahead, and only what follows them is spooled.
+  ['format=parquet', Buffer.concat(Array(5).fill(NOISE)), 5 * NOISE.length],
   ['format=npy', MATRIX, 8 * MiB],
   ['format=npy', MATRIX.subarray(0, 8 * MiB), 8 * MiB],
   ['format=npy&compress=gzip', MATRIX, 8 * MiB],
